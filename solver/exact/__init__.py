@@ -1,0 +1,1 @@
+"""Markov chains and policy iteration in fractions."""

@@ -1,0 +1,1 @@
+"""The engine for large models: floating point, with proven bounds."""

@@ -1,0 +1,1 @@
+"""The linear programs of the paper, solved by cvxpy with HiGHS."""

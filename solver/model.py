@@ -1,0 +1,225 @@
+"""The Markov decision process: immutable and sparse, with its names beside the arrays.
+
+Each action belongs to one state and has a distribution over next states and a reward per objective.
+State s owns actions `action_start[s]:action_start[s + 1]`, and action a owns outcomes
+`outcome_start[a]:outcome_start[a + 1]`.
+"""
+
+import difflib
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray, entries_of, owners, starts_from
+from solver.errors import InputError
+from solver.numbers import quoted
+
+Sense = Literal["max", "min"]
+# A pure memoryless strategy: for each state, which of its own actions it plays (0 is the first).
+Policy = IntArray
+
+
+@dataclass(frozen=True)
+class Objective:
+    name: str
+    sense: Sense = "max"
+    unit: str = ""
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.sense == "max" else -1
+
+
+@dataclass(frozen=True, eq=False)
+class ExactNumbers:
+    """A model's numbers as arrays of Fractions."""
+
+    probabilities: NumberArray
+    rewards: NumberArray
+
+
+class PickedNames(Sequence[str]):
+    """Some names of a longer list, looked up only when shown."""
+
+    def __init__(self, names: Sequence[str], picked: IntArray) -> None:
+        self._names, self._picked = names, picked
+
+    def __len__(self) -> int:
+        return len(self._picked)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return PickedNames(self._names, self._picked[index])
+        return self._names[int(self._picked[index])]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model:
+    """Every state has an action; an action's outcomes are distinct, positive and sum to 1.
+
+    Without `exact`, each float is taken to be within a few units in the last place of the truth.
+    """
+
+    action_start: IntArray
+    outcome_start: IntArray
+    successors: IntArray
+    probabilities: FloatArray
+    rewards: FloatArray
+    initial: int
+    objectives: tuple[Objective, ...]
+    state_names: Sequence[str]
+    action_names: Sequence[str]
+    exact: ExactNumbers | None = None
+    name: str = ""
+    description: str = ""
+    positions: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    labels: Mapping[str, BoolArray] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        # One type per array, so that compiled loops are compiled once.
+        for name, dtype in _ARRAY_TYPES.items():
+            array = np.ascontiguousarray(getattr(self, name), dtype=dtype)
+            array.flags.writeable = False
+            object.__setattr__(self, name, array)
+        if self.exact:
+            self.exact.probabilities.flags.writeable = self.exact.rewards.flags.writeable = False
+
+    def __repr__(self) -> str:
+        objectives = ", ".join(objective.name for objective in self.objectives)
+        return f"<Model {self.name!r}: {self.n_states} states, {self.n_actions} actions; {objectives}>"
+
+    @property
+    def n_states(self) -> int:
+        return len(self.action_start) - 1
+
+    @property
+    def n_actions(self) -> int:
+        return len(self.outcome_start) - 1
+
+    @property
+    def n_transitions(self) -> int:
+        return len(self.successors)
+
+    @cached_property
+    def state_of_action(self) -> IntArray:
+        return owners(self.action_start)
+
+    @cached_property
+    def action_of_outcome(self) -> IntArray:
+        return owners(self.outcome_start)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Equal for models with the same structure, numbers and senses, whatever their names."""
+        digest = hashlib.sha256(repr((self.initial, [o.sense for o in self.objectives])).encode())
+        for name in _ARRAY_TYPES:
+            array = getattr(self, name)
+            digest.update(repr(array.shape).encode() + array.tobytes())
+        if self.exact:
+            for number in (*self.exact.probabilities, *self.exact.rewards.flat):
+                digest.update(b"%x/%x " % (number.numerator, number.denominator))
+        return digest.hexdigest()
+
+    def actions_of(self, state: int) -> range:
+        return range(self.action_start[state], self.action_start[state + 1])
+
+    def outcomes_of(self, action: int) -> range:
+        return range(self.outcome_start[action], self.outcome_start[action + 1])
+
+    def chosen(self, policy: Policy) -> IntArray:
+        """The action that the policy plays in each state."""
+        return self.action_start[:-1] + policy
+
+    def numbers(self, exact: bool) -> tuple[NumberArray, NumberArray]:
+        """Probabilities and rewards: Fractions if they are wanted and known, else floats."""
+        source = self.exact if exact and self.exact else self
+        return source.probabilities, source.rewards
+
+    def select(self, objectives: Sequence[str]) -> "Model":
+        """Keep the objectives given as NAME, NAME:min or NAME:max. A label is the share of time in it."""
+        picked = [self._find_objective(text) for text in objectives]
+        names = [objective.name for objective, _ in picked]
+        for name in names:
+            if names.count(name) > 1:
+                raise InputError(f"The objective {quoted(name)} is chosen twice.")
+        if not picked:
+            raise InputError("Choose at least one objective.")
+        rewards = np.stack([column for _, column in picked], axis=1)
+        return self.with_rewards(tuple(objective for objective, _ in picked), rewards)
+
+    def _find_objective(self, text: str) -> tuple[Objective, NumberArray]:
+        known = [objective.name for objective in self.objectives] + list(self.labels)
+        name, _, sense = text.rpartition(":")
+        if text in known or sense not in ("min", "max"):
+            name, sense = text, ""
+        if name not in known:
+            listed = difflib.get_close_matches(name, known) or known[:12]
+            raise InputError(
+                f"The model has no objective {quoted(name)}. Try {', '.join(map(quoted, listed))}."
+            )
+        index = known.index(name)
+        if index < len(self.objectives):
+            objective, column = self.objectives[index], self.numbers(exact=True)[1][:, index]
+        else:
+            zero_one = np.array([Fraction(0), Fraction(1)], dtype=object if self.exact else float)
+            objective = Objective(name, unit="share of time")
+            column = zero_one[self.labels[name][self.state_of_action].astype(int)]
+        if sense:
+            objective = replace(objective, sense="min" if sense == "min" else "max")
+        return objective, column
+
+    def with_rewards(self, objectives: tuple[Objective, ...], rewards: NumberArray) -> "Model":
+        """The same structure with other rewards, which are Fractions if the model's numbers are."""
+        exact = ExactNumbers(self.exact.probabilities, rewards) if self.exact else None
+        return replace(self, objectives=objectives, rewards=rewards.astype(float), exact=exact)
+
+    def maximising(self) -> "Model":
+        """Minimised objectives negated, so that more is better in all of them."""
+        if all(objective.sense == "max" for objective in self.objectives):
+            return self
+        rewards = self.numbers(exact=True)[1]
+        signs = np.array([objective.sign for objective in self.objectives], dtype=rewards.dtype)
+        return self.with_rewards(tuple(replace(o, sense="max") for o in self.objectives), rewards * signs)
+
+    def restrict(self, actions: IntArray) -> "Model":
+        """The part with only these actions (ascending), which must not lead out of their own states.
+
+        It starts in its first state if it does not hold the initial one.
+        """
+        states, counts = np.unique(self.state_of_action[actions], return_counts=True)
+        outcomes, lengths = entries_of(self.outcome_start, actions)
+        exact = self.exact and ExactNumbers(self.exact.probabilities[outcomes], self.exact.rewards[actions])
+        if 8 * len(states) < self.n_states:
+            successors = np.searchsorted(states, self.successors[outcomes])
+        else:
+            renumbered = np.zeros(self.n_states, dtype=np.int32)
+            renumbered[states] = np.arange(len(states))
+            successors = renumbered[self.successors[outcomes]]
+        return replace(
+            self,
+            action_start=starts_from(counts),
+            outcome_start=starts_from(lengths),
+            successors=successors,
+            probabilities=self.probabilities[outcomes],
+            rewards=self.rewards[actions],
+            initial=int(np.argmax(states == self.initial)),
+            state_names=PickedNames(self.state_names, states),
+            action_names=PickedNames(self.action_names, actions),
+            exact=exact,
+            labels={label: members[states] for label, members in self.labels.items()},
+        )
+
+
+_ARRAY_TYPES = {
+    "action_start": np.int64,
+    "outcome_start": np.int64,
+    "successors": np.int32,
+    "probabilities": np.float64,
+    "rewards": np.float64,
+}

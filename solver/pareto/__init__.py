@@ -1,0 +1,1 @@
+"""Achievable regions and their Pareto curves."""

@@ -1,0 +1,1 @@
+"""Strategies: how each kind is built, evaluated and simulated."""
