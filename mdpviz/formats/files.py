@@ -1,0 +1,147 @@
+"""Bytes to and from the disk, and text from bytes, with errors that a user can act on."""
+
+import codecs
+import os
+import re
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from solver import limits
+from solver.errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+LEGACY_ENCODING = "windows-1252"
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_SIGNATURES = {
+    b"\x89PNG": "a PNG picture",
+    b"\xff\xd8\xff": "a JPEG picture",
+    b"GIF87a": "a GIF picture",
+    b"GIF89a": "a GIF picture",
+    b"%PDF-": "a PDF document",
+    b"PK\x03\x04": "a ZIP archive or an XLSX workbook",
+    b"\x1f\x8b": "a gzip archive",
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Office file",
+}
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+
+
+@contextmanager
+def errors_from(place: str) -> Iterator[None]:
+    """Start the message of any input error with `place`. Its type and attributes stay."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (f"{place}: {error}", *error.args[1:])
+        raise
+
+
+def read_file(path: FilePath) -> bytes:
+    """The content of a file. Errors begin with its path."""
+    with errors_from(os.fspath(path)):
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
+            raise InputError("This is a folder, not a file.")
+        try:
+            with Path(path).open("rb") as file:
+                limits.FILE_BYTES.check(os.fstat(file.fileno()).st_size, "The file has")
+                # A pipe has no size until it is read.
+                data = file.read(limits.FILE_BYTES.value + 1)
+        except InputError:
+            raise
+        except FileNotFoundError:
+            raise InputError("There is no such file.") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"The file cannot be read: {_cause(error)}.") from None
+        limits.FILE_BYTES.check(len(data), "The file has at least")
+    return data
+
+
+def write_file(path: FilePath, data: bytes) -> None:
+    """Write all or nothing: an interrupted save leaves the old file whole. Errors begin with the path."""
+    target = Path(path)
+    with errors_from(os.fspath(path)):
+        if os.path.isdir(path):  # noqa: PTH112
+            raise InputError("This is a folder, not a file.")
+        try:
+            if target.exists() and not target.is_file():
+                target.write_bytes(data)  # A pipe or a device, which must not be replaced.
+            else:
+                _replace(target.resolve(), data)
+        except FileNotFoundError:
+            raise InputError("The file cannot be written: its folder does not exist.") from None
+        except (OSError, ValueError) as error:
+            raise InputError(f"The file cannot be written: {_cause(error)}.") from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError("it is read-only")
+    draft = target.with_name(f".mdpviz-{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _cause(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()
+
+
+def binary_kind(data: bytes) -> str | None:
+    """What the data is, if it starts like a well-known binary format."""
+    return next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), None)
+
+
+def encoding_of(data: bytes) -> str:
+    """The encoding that a mark names or that the bytes show; `LEGACY_ENCODING` is only a guess."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:200]
+    even, odd = start[::2].count(0), start[1::2].count(0)
+    if 4 * abs(even - odd) > len(start):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return LEGACY_ENCODING
+    return "utf-8"
+
+
+def decode(data: bytes, place: str = "The file") -> str:
+    """Text in UTF-8, UTF-16, UTF-32 or Windows-1252. `place` is the subject of an error's sentence."""
+    if kind := binary_kind(data):
+        raise InputError(f"{place} is {kind}, not text.")
+    encoding = encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        if _CONTROL.search(data[:1000].decode(encoding, "replace")):
+            raise InputError(f"{place} holds binary data, not text.") from None
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"{place} is damaged or in an unknown encoding: line {line} is not {encoding.upper()} text. "
+            "Save it as UTF-8."
+        ) from None
+    # Old DOS programs end a file with Ctrl-Z.
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"{place} holds binary data, not text (a control character in line {line}).")
+    return text

@@ -1,0 +1,154 @@
+"""The project's own model file."""
+
+from typing import Any
+
+from mdpviz.formats.json_document import (
+    check_format,
+    dump_json,
+    expect_choice,
+    expect_list,
+    expect_name,
+    expect_number,
+    expect_object,
+    expect_text,
+    json_number,
+    parse_json,
+    require_keys,
+    unknown_keys,
+)
+from solver import limits
+from solver.building import MAX_WARNINGS, Action, build_model, named_actions
+from solver.errors import InputError
+from solver.model import Model, Objective
+from solver.numbers import quoted
+
+FORMAT = "mdpviz-model"
+VERSION = 1
+
+
+def read(data: bytes) -> Model:
+    return model_from_document(parse_json(data))
+
+
+def write(model: Model) -> bytes:
+    return dump_json(model_to_document(model))
+
+
+def model_from_document(document: Any) -> Model:
+    top = expect_object(document, "The model")
+    check_format(top, FORMAT, VERSION)
+    warnings: list[str] = []
+    optional = ("format", "version", "name", "description", "states")
+    _record(top, "The model", ("initial", "objectives", "actions"), optional, warnings)
+    objectives = [
+        _objective(entry, f"Objective {number}", warnings)
+        for number, entry in enumerate(expect_list(top["objectives"], "'objectives'"), 1)
+    ]
+    states = expect_object(top.get("states", {}), "'states'")
+    limits.STATES.check(len(states), "The model has")
+    positions, labels = {}, dict[str, list[str]]()
+    for state, entry in states.items():
+        place = f"State {quoted(state)}"
+        details = _record(entry, place, (), ("position", "labels"), warnings)
+        if "position" in details:
+            positions[state] = _position(details["position"], f"{place}, 'position'")
+        for label in expect_list(details.get("labels", []), f"{place}, 'labels'"):
+            labels.setdefault(expect_name(label, f"{place}, 'labels'"), []).append(state)
+    actions = [
+        _action(entry, f"Action {number}", warnings)
+        for number, entry in enumerate(expect_list(top["actions"], "'actions'"), 1)
+    ]
+    return build_model(
+        expect_name(top["initial"], "'initial'"),
+        objectives,
+        actions,
+        states=_state_order(states, actions),
+        name=expect_text(top.get("name", ""), "'name'"),
+        description=expect_text(top.get("description", ""), "'description'"),
+        positions=positions,
+        labels=labels,
+        warnings=warnings,
+    )
+
+
+def _state_order(states: dict[str, Any], actions: list[Action]) -> list[str]:
+    """`states` sets the order only if it is complete, so that labelling one state does not move it."""
+    acting = [action.state for action in actions]
+    return [*states] if states.keys() >= set(acting) else [*acting, *states]
+
+
+def _record(
+    value: Any, place: str, required: tuple[str, ...], optional: tuple[str, ...], warnings: list[str]
+) -> dict[str, Any]:
+    members = expect_object(value, place)
+    require_keys(members, required, place)
+    if len(warnings) <= MAX_WARNINGS:
+        warnings += unknown_keys(members, required + optional, place)
+    return members
+
+
+def _objective(entry: Any, place: str, warnings: list[str]) -> Objective:
+    if isinstance(entry, str):
+        return Objective(entry)
+    members = _record(entry, place, ("name",), ("sense", "unit"), warnings)
+    sense = expect_choice(members.get("sense", "max"), ("max", "min"), f"{place}, 'sense'")
+    return Objective(
+        expect_name(members["name"], f"{place}, 'name'"),
+        "min" if sense == "min" else "max",
+        expect_text(members.get("unit", ""), f"{place}, 'unit'"),
+    )
+
+
+def _position(value: Any, place: str) -> tuple[float, float]:
+    pair = expect_list(value, place)
+    if len(pair) != 2:
+        raise InputError(f"{place}: expected two numbers [x, y], but found {len(pair)}.")
+    return float(expect_number(pair[0], place)), float(expect_number(pair[1], place))
+
+
+def _action(entry: Any, place: str, warnings: list[str]) -> Action:
+    members = _record(entry, place, ("state", "name", "to"), ("reward",), warnings)
+    return Action(
+        expect_name(members["state"], f"{place}, 'state'"),
+        expect_name(members["name"], f"{place}, 'name'"),
+        expect_object(members["to"], f"{place}, 'to'"),
+        expect_object(members.get("reward", {}), f"{place}, 'reward'"),
+    )
+
+
+def model_to_document(model: Model) -> dict[str, Any]:
+    """Plain lists, dictionaries, text and numbers, which `json.dumps` accepts too."""
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    if model.name:
+        document["name"] = model.name
+    if model.description:
+        document["description"] = model.description
+    document["initial"] = model.state_names[model.initial]
+    document["objectives"] = [
+        {"name": objective.name, "sense": objective.sense}
+        | ({"unit": objective.unit} if objective.unit else {})
+        for objective in model.objectives
+    ]
+    if model.positions or model.labels:
+        document["states"] = {
+            name: _state_details(model, state, name) for state, name in enumerate(model.state_names)
+        }
+    document["actions"] = [
+        {
+            "state": action.state,
+            "name": action.name,
+            "to": {state: json_number(chance) for state, chance in action.to.items()},
+            "reward": {name: json_number(reward) for name, reward in action.reward.items() if reward},
+        }
+        for action in named_actions(model)
+    ]
+    return document
+
+
+def _state_details(model: Model, state: int, name: str) -> dict[str, Any]:
+    details: dict[str, Any] = {}
+    if name in model.positions:
+        details["position"] = [json_number(float(coordinate)) for coordinate in model.positions[name]]
+    if labels := [label for label, members in model.labels.items() if members[state]]:
+        details["labels"] = labels
+    return details
