@@ -1,43 +1,139 @@
-"""Models in and out of files. The extension picks the format, whose module is imported when needed."""
+"""Models in and out of files. The extension picks the format, whose module is imported when it is needed."""
 
 import os
-from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from importlib import import_module
 from pathlib import PureWindowsPath
+from types import ModuleType
 
-from mdpviz.formats.files import FilePath, errors_from, read_file, write_file
+from mdpviz.formats.constants import Constants, parse_constants
+from mdpviz.formats.errors import MissingConstantsError, SeveralInitialStatesError
+from mdpviz.formats.files import LEGACY_ENCODING, FilePath, encoding_of, errors_from, read_file, write_file
 from solver import limits
 from solver.building import starting_in
 from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import quoted
 
-Constants = Mapping[str, object] | str | None
+__all__ = [
+    "READABLE",
+    "WRITABLE",
+    "MissingConstantsError",
+    "SeveralInitialStatesError",
+    "constants_of",
+    "load",
+    "read",
+    "save",
+    "write",
+]
 
-READABLE = (".json",)
-WRITABLE = (".json",)
+_OWN_READERS = {
+    ".json": "model_json",
+    ".csv": "delimited",
+    ".tsv": "delimited",
+    ".txt": "delimited",
+    ".xlsx": "xlsx",
+}
+_STORM_LANGUAGES = {
+    ".prism": "prism",
+    ".nm": "prism",
+    ".pm": "prism",
+    ".jani": "jani",
+    ".drn": "drn",
+    ".umb": "umb",
+}
+_WITH_CONSTANTS = ("prism", "jani")
+_WRITERS = {
+    ".json": ("model_json", "write"),
+    ".csv": ("delimited", "write_csv"),
+    ".tsv": ("delimited", "write_tsv"),
+    ".xlsx": ("xlsx", "write"),
+    ".prism": ("prism", "write"),
+    ".dot": ("dot", "write"),
+}
+
+READABLE = (*_OWN_READERS, *_STORM_LANGUAGES)
+WRITABLE = tuple(_WRITERS)
 
 
 def load(path: FilePath, *, constants: Constants = None, initial: str | None = None) -> Model:
-    """Read a model file."""
+    """Read a model file: JSON, CSV, TSV, XLSX or, with stormpy, PRISM, JANI, DRN or UMB.
+
+    `constants` gives values to a PRISM or JANI model's constants, as a mapping or like "N=3,p=0.5".
+    `initial` names the state to start in.
+    """
     return read(read_file(path), os.fspath(path), constants=constants, initial=initial)
 
 
 def read(data: bytes, filename: str, *, constants: Constants = None, initial: str | None = None) -> Model:
-    """Read an upload. `filename` only picks the format and names the model; it is never opened."""
-    path = PureWindowsPath(filename)
-    with errors_from(path.name):
+    """Read an upload as `load` would. `filename` picks the format and names the model; it is never opened."""
+    name, stem, extension = _parts(filename)
+    with errors_from(name):
+        if extension not in READABLE:
+            raise _unknown_extension(extension, "reads", READABLE)
         limits.FILE_BYTES.check(len(data), "The file has")
-        model = starting_in(import_module("mdpviz.formats.model_json").read(data), initial)
-    return replace(model, name=model.name or path.stem)
+        language, values = _STORM_LANGUAGES.get(extension), parse_constants(constants)
+        if values and language not in _WITH_CONSTANTS:
+            raise InputError(
+                f"The model has no constant {quoted(min(values))}: only PRISM and JANI have any."
+            )
+        model: Model
+        if language:
+            model = _module("storm").read(data, language, values, initial)
+        else:
+            model = starting_in(_module(_OWN_READERS[extension]).read(data), initial)
+    if not language and extension != ".xlsx" and encoding_of(data) == LEGACY_ENCODING:
+        note = (
+            "The file is not in UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8."
+        )
+        model = replace(model, warnings=(note, *model.warnings))
+    return replace(model, name=model.name or stem)
+
+
+def constants_of(
+    data: bytes, filename: str, *, constants: Constants = None
+) -> dict[str, int | Fraction | None]:
+    """The numeric constants of a PRISM or JANI file, once `constants` is applied. Other formats have none.
+
+    A value is an int or a Fraction, as the constant's type is, or None if it still has to be given.
+    """
+    name, _, extension = _parts(filename)
+    language = _STORM_LANGUAGES.get(extension)
+    if language not in _WITH_CONSTANTS:
+        return {}
+    with errors_from(name):
+        limits.FILE_BYTES.check(len(data), "The file has")
+        return _module("storm").numeric_constants(data, language, parse_constants(constants))
 
 
 def write(model: Model, extension: str) -> bytes:
-    if extension.lower().lstrip(".") != "json":
-        raise InputError(f"Models cannot be written as {quoted(extension)}.")
-    return import_module("mdpviz.formats.model_json").write(model)
+    """The content of a file with one of the `WRITABLE` extensions. The dot and letter case are free."""
+    extension = extension and "." + extension.lower().removeprefix(".")
+    if extension not in _WRITERS:
+        raise _unknown_extension(extension, "writes", WRITABLE)
+    module, function = _WRITERS[extension]
+    return getattr(_module(module), function)(model)
 
 
 def save(model: Model, path: FilePath) -> None:
-    write_file(path, write(model, PureWindowsPath(path).suffix))
+    """Write a model as JSON, CSV, TSV, XLSX, PRISM or DOT. An interrupted save leaves the old file whole."""
+    name, _, extension = _parts(os.fspath(path))
+    with errors_from(name):
+        data = write(model, extension)
+    write_file(path, data)
+
+
+def _parts(filename: str) -> tuple[str, str, str]:
+    """Name, stem and extension. An upload may come from any system, so both kinds of slash count."""
+    path = PureWindowsPath(filename.encode(errors="replace").decode())
+    return path.name, path.stem, path.suffix.lower()
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"{__name__}.{name}")
+
+
+def _unknown_extension(extension: str, verb: str, known: tuple[str, ...]) -> InputError:
+    problem = f"The extension {quoted(extension)} is not known" if extension else "The name has no extension"
+    return InputError(f"{problem}. mdpviz {verb} {', '.join(known)}.")

@@ -1,0 +1,139 @@
+"""networkx graphs, with an edge for each outcome."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from mdpviz.formats.cells import computed_number
+from mdpviz.formats.interop.naming import distinct_names, objectives_from
+from mdpviz.formats.outcomes import Outcome, actions_from_outcomes
+from solver.building import build_model, named_actions
+from solver.errors import InputError
+from solver.model import Model, Objective
+from solver.numbers import quoted
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+_STRUCTURE = ("action", "probability")
+
+
+def from_networkx(
+    graph: "nx.Graph",
+    *,
+    objectives: Sequence[Objective | str] | None = None,
+    initial: Hashable | None = None,
+    name: str = "",
+) -> Model:
+    """A model from a graph whose nodes are states and whose edges are outcomes.
+
+    An edge has an `action`, a `probability` (default 1) and rewards: attributes named like the objectives,
+    or a mapping under `reward`. A missing reward is 0. An edge with neither action nor probability is an
+    action of its own, and edges with only a probability form one action, as in a Markov chain.
+
+    `objectives` holds NAME, NAME:min or Objective; by default, the graph's attribute of that name, or
+    every numeric edge attribute. `initial` defaults to the graph's attribute, or the first node.
+    """
+    import networkx as nx
+
+    if not isinstance(graph, nx.Graph):
+        raise InputError(f"Expected a networkx graph, not {type(graph).__name__}.")
+    states = distinct_names(graph, "state")
+    if not states:
+        raise InputError("The graph has no nodes.")
+    directed = graph if graph.is_directed() else graph.to_directed(as_view=True)
+    edges = [(str(source), str(target), data) for source, target, data in directed.edges(data=True)]
+    if objectives is None:
+        found = (
+            key for *_, data in edges for key, v in _rewards(data).items() if isinstance(v, numbers.Real)
+        )
+        objectives = graph.graph.get("objectives") or [Objective(key) for key in dict.fromkeys(found)]
+    chosen = objectives_from(objectives)
+    present = {key for *_, data in edges for key in _rewards(data)}
+    for objective in chosen:
+        if objective.name not in present:
+            raise InputError(f"No edge has the reward {quoted(objective.name)}.")
+    positions, labels = _node_details(graph)
+    return build_model(
+        str(graph.graph.get("initial", states[0]) if initial is None else initial),
+        chosen,
+        actions_from_outcomes(_outcomes(edges, chosen), chosen),
+        states=states,
+        name=name or str(graph.name),
+        description=str(graph.graph.get("description", "")),
+        positions=positions,
+        labels=labels,
+    )
+
+
+def _rewards(data: Mapping[Any, Any]) -> dict[str, Any]:
+    rewards = {str(key): value for key, value in data.items() if key not in _STRUCTURE}
+    if isinstance(rewards.get("reward"), Mapping):
+        rewards |= {str(key): value for key, value in rewards.pop("reward").items()}
+    return rewards
+
+
+def _outcomes(edges: Iterable[tuple[str, str, Any]], objectives: Sequence[Objective]) -> Iterator[Outcome]:
+    parallel: dict[tuple[str, str], int] = {}
+    for source, target, data in edges:
+        place = f"The edge from {quoted(source)} to {quoted(target)}"
+        if "action" in data or "probability" in data:
+            action = str(data.get("action", "step"))
+        else:
+            count = parallel[source, target] = parallel.get((source, target), 0) + 1
+            action = f"to {target}" if count == 1 else f"way {count} to {target}"
+        given = _rewards(data)
+        rewards = [computed_number(given.get(o.name, 0), f"{place}, {quoted(o.name)}") for o in objectives]
+        chance = computed_number(data.get("probability", 1), f"{place}, 'probability'")
+        yield Outcome(place, source, action, target, chance, rewards)
+
+
+def _node_details(graph: "nx.Graph") -> tuple[dict[str, tuple[float, float]], dict[str, list[str]]]:
+    positions, labels = {}, dict[str, list[str]]()
+    for node, data in graph.nodes(data=True):
+        place = f"Node {quoted(node)}"
+        try:
+            if "position" in data:
+                x, y = (float(computed_number(value, place)) for value in data["position"])
+                positions[str(node)] = x, y
+            given = data.get("labels", ())
+            for label in [given] if isinstance(given, str) else given:
+                labels.setdefault(str(label), []).append(str(node))
+        except (TypeError, ValueError):
+            raise InputError(
+                f"{place}: 'position' must be two numbers, and 'labels' a list of names."
+            ) from None
+    return positions, labels
+
+
+def to_networkx(model: Model, *, exact: bool = False) -> "nx.MultiDiGraph":
+    """The graph that `from_networkx` reads: an edge per outcome, keyed by its action's name.
+
+    Edges have `action`, `probability` and the mapping `reward`; nodes have `labels` and `position` if
+    there are any. Numbers are floats, or with `exact` Fractions where known.
+    """
+    import networkx as nx
+
+    graph = nx.MultiDiGraph(
+        name=model.name,
+        description=model.description,
+        initial=model.state_names[model.initial],
+        objectives=model.objectives,
+    )
+    for number, state in enumerate(model.state_names):
+        graph.add_node(state)
+        if labels := [label for label, members in model.labels.items() if members[number]]:
+            graph.nodes[state]["labels"] = labels
+        if state in model.positions:
+            graph.nodes[state]["position"] = model.positions[state]
+    for action in named_actions(model):
+        for state, chance in action.to.items():
+            graph.add_edge(
+                action.state,
+                state,
+                key=action.name,
+                action=action.name,
+                probability=chance if exact else float(chance),
+                reward={name: value if exact else float(value) for name, value in action.reward.items()},
+            )
+    return graph

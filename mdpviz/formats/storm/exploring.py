@@ -1,0 +1,142 @@
+"""Have Storm build a model's states, first in floats and, if it is small, again in fractions.
+
+Runs in the child process.
+"""
+
+import re
+import tarfile
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import stormpy
+import stormpy.io
+from stormpy import developer
+
+from mdpviz.formats.flat import FLOAT_NOISE, small_enough_for_fractions, with_intended_fractions
+from mdpviz.formats.storm import programs
+from mdpviz.formats.storm.extraction import extract
+from solver import limits
+from solver.arrays import IntArray
+from solver.building import RESCALED_WITHIN
+from solver.errors import InputError, LimitError
+from solver.model import Model
+from solver.numbers import parse_number
+
+# Given whether fractions are wanted, builds Storm's model.
+Builder = Callable[[bool], Any]
+
+_OUT_OF_BOUNDS = "out_of_bounds"
+
+
+def build(path: Path, language: str, constants: programs.Values) -> tuple[Model, IntArray]:
+    """The checked model and its initial states."""
+    builder: Builder
+    if language == "drn":
+        builder, variables, rewards = partial(_from_drn, path), None, _check_drn_header(path)
+    elif language == "umb":
+        _check_unpacked_size(path)
+        builder, variables, rewards = partial(_from_umb, path), None, []
+    else:
+        program = programs.parse(path, language, constants)
+        builder, variables, rewards = (
+            partial(_explore, program.description),
+            program.variables,
+            program.rewards,
+        )
+    model, starts = extract(builder(False), variables, rewards)
+    if not small_enough_for_fractions(model.n_states, model.n_transitions):
+        return model, starts
+    try:
+        precise = builder(True)
+    except RuntimeError:
+        note = "The model uses roots or logarithms, which fractions cannot hold, so its numbers are rounded."
+        return replace(model, warnings=(*model.warnings, note)), starts
+    return (
+        extract(precise, variables, rewards) if precise.is_exact else (with_intended_fractions(model), starts)
+    )
+
+
+def _explore(description: Any, exact: bool) -> Any:
+    try:
+        return _explore_once(description, exact, checks=True)
+    except RuntimeError as error:
+        if not _is_rounding(str(error)):
+            raise
+    # Storm's check has no tolerance: in floats it rejects 0.7 + 0.2 + 0.1. The sums are checked again later.
+    built = _explore_once(description, exact, checks=False)
+    if built.labeling.contains_label(_OUT_OF_BOUNDS) and built.labeling.get_states(_OUT_OF_BOUNDS).count():
+        raise InputError("An update takes a variable out of its declared range.")
+    return built
+
+
+def _is_rounding(message: str) -> bool:
+    try:
+        if found := re.search(r"actually sum to ([^)]+)\)", message):
+            return abs(parse_number(found[1], "") - 1) <= RESCALED_WITHIN
+        if found := re.search(r"evaluates to negative value (\S+?)\.?$", message):
+            return parse_number(found[1], "") >= -FLOAT_NOISE
+    except InputError:
+        pass
+    return False
+
+
+def _explore_once(description: Any, exact: bool, checks: bool) -> Any:
+    options = stormpy.BuilderOptions(build_full=True)
+    options.set_build_choice_origins(False)
+    options.set_exploration_checks(checks)
+    options.set_add_out_of_bounds_state(not checks)
+    if exact:
+        return stormpy.build_model[stormpy.Rational](description, options=options)
+    most = limits.STATES.value
+    exploration = developer.ExplicitModelBuilderOptions[float]()
+    exploration.exploration_state_limit = most + 1
+    built = developer.make_explicit_model_builder[float](description, options, None, exploration).build()
+    if built.nr_states > most:
+        raise LimitError(
+            f"The model has more than {most:,} states, which is the limit. "
+            f"The setting {limits.STATES.setting} raises it."
+        )
+    return built
+
+
+def _check_drn_header(path: Path) -> list[str]:
+    """Refuse what the header shows to be of no use, and return the names of its rewards."""
+    header = re.sub(r"(?m)^//.*\n", "", path.read_text(encoding="utf-8").partition("\n@model")[0])
+    fields = {key: value.strip() for key, value in re.findall(r"(?m)^@(\w+):?([^@]*)", header)}
+    if "type" not in fields:
+        raise InputError("This is not a DRN model: the line '@type:' is missing.")
+    programs.check_model_type(fields["type"])
+    if fields.get("parameters") or re.search("interval|parametric", fields.get("value_type", "")):
+        raise InputError("The model has parameters or intervals. mdpviz needs plain probabilities.")
+    for key, limit in (("nr_states", limits.STATES), ("nr_choices", limits.TRANSITIONS)):
+        if fields.get(key, "").isdecimal():
+            limit.check(int(fields[key][:30]), "The model has at least")
+    return fields.get("reward_models", "").split()
+
+
+def _from_drn(path: Path, exact: bool) -> Any:
+    options = stormpy.io.DirectEncodingParserOptions()
+    options.build_choice_labeling = True
+    return stormpy.build_model_from_drn[stormpy.Rational if exact else float](path, options=options)
+
+
+def _check_unpacked_size(path: Path) -> None:
+    total = 0
+    try:
+        with tarfile.open(path) as archive:
+            for member in archive:
+                total += member.size + tarfile.BLOCKSIZE
+                limits.FILE_BYTES.check(total, "Unpacked, the file has at least")
+    except (tarfile.TarError, EOFError, OSError):
+        raise InputError("This is not a UMB archive, or it is damaged.") from None
+
+
+def _from_umb(path: Path, exact: bool) -> Any:
+    options = stormpy.io.UmbImportOptions()
+    options.build_choice_labeling = options.build_state_valuations = True
+    kinds = stormpy.io.UmbImportValueType
+    options.value_type = kinds.DEFAULT if exact else kinds.DOUBLE
+    return stormpy.build_model_from_umb(path, options=options)
