@@ -1,0 +1,5 @@
+"""`streamlit run app.py` opens the explorer."""
+
+from mdpviz.ui import shell
+
+shell.show()

@@ -1,0 +1,87 @@
+"""Start the explorer's server, and tell its pages what it was started with."""
+
+import errno
+import importlib
+import os
+import socket
+import threading
+import time
+import webbrowser
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from solver.errors import InputError
+from solver.numbers import quoted
+
+DEFAULT_PORT = 8501
+_SPARE_PORTS = 20
+_EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+@dataclass(frozen=True)
+class StartOptions:
+    """What a new visitor sees first. It comes from whoever started the server, never from a visitor."""
+
+    model: str | None = None
+    constants: Mapping[str, Any] | None = None
+    initial: str | None = None
+    objectives: tuple[str, ...] = ()
+
+
+_options = StartOptions()
+
+
+def start_options() -> StartOptions:
+    return _options
+
+
+def serve(
+    model: str | None = None,
+    host: str = "localhost",
+    port: int = DEFAULT_PORT,
+    open_browser: bool = True,
+    constants: Mapping[str, Any] | None = None,
+    initial: str | None = None,
+    objectives: Sequence[str] = (),
+) -> None:
+    """Serve the explorer from this process until it is interrupted. `model` is a path or a sample's name."""
+    global _options
+    _options = StartOptions(model, constants, initial, tuple(objectives))
+    port = _free_port(host, port)
+    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    # By name, so that the command line depends on neither the pages nor Streamlit.
+    importlib.import_module("mdpviz.ui.server").run(host, port)
+
+
+def _free_port(host: str, port: int) -> int:
+    """The port asked for. Only the default one gives way to the next when it is taken."""
+    if not 0 < port < 65536:
+        raise InputError(f"The port must be between 1 and 65535, not {port}.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for candidate in range(port, port + (_SPARE_PORTS if port == DEFAULT_PORT else 1)):
+        try:
+            socket.create_server((host, candidate), family=family).close()
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "There is no such address"
+                raise InputError(f"Cannot listen on {quoted(host)}, port {candidate}. {cause}.") from None
+        else:
+            return candidate
+    raise InputError(f"Port {port} is in use. Choose another with --port.")
+
+
+def _announce(host: str, port: int, open_browser: bool) -> None:
+    local = "localhost" if host in _EVERY_ADDRESS else host
+    while True:
+        try:
+            socket.create_connection((local, port), timeout=1).close()
+            break
+        except OSError:
+            time.sleep(0.1)
+    url = f"http://[{local}]:{port}" if ":" in local else f"http://{local}:{port}"
+    print(f"mdpviz is running at {url} (Ctrl+C stops it)", flush=True)
+    if host in _EVERY_ADDRESS:
+        print(f"Others can try http://{socket.gethostname()}:{port}. There is no login.", flush=True)
+    if open_browser:
+        webbrowser.open(url)

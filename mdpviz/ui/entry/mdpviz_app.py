@@ -1,0 +1,5 @@
+"""Streamlit runs this afresh on every change in a page."""
+
+from mdpviz.ui.shell import show
+
+show()

@@ -1,0 +1,140 @@
+import struct
+from pathlib import Path
+
+import pytest
+
+from mdpviz.figures.style import palette
+from tests.browser.awkward import AWKWARD_TEXTS
+from tests.browser.driving import (
+    chart,
+    click_at,
+    drag_between,
+    pixel_of,
+    read_chart,
+    runs_requested,
+    settle,
+    trace,
+    visit,
+)
+from tests.browser.serving import serving
+
+
+@pytest.fixture(scope="module")
+def scene(browser):
+    with serving(Path(__file__).with_name("components_app.py")) as url:
+        yield lambda name: f"{url}/?scene={name}"
+
+
+def near(*values):
+    return pytest.approx(values, abs=0.01)
+
+
+def target(page):
+    marker = trace(page, "flat", "target")
+    return marker["x"][0], marker["y"][0]
+
+
+def type_number(page, label, value):
+    box = page.get_by_role("spinbutton", name=label, exact=True)
+    box.fill(str(value))
+    box.press("Enter")
+    settle(page)
+
+
+def test_the_target_follows_clicks_and_drags_and_the_zoom_holds_still(page, scene):
+    fetched = []
+    page.on("request", lambda request: fetched.append(request.url))
+    visit(page, scene("picking"))
+    click_at(page, "flat", 1.2, 1.1)
+    assert target(page) == near(1.2, 1.1)
+    click_at(page, "flat", 0.3, 0.4)
+    assert target(page) == near(0.3, 0.4)
+
+    grip, runs = page.locator(".st-key-flat .mdpviz-handle"), runs_requested(page)
+    page.mouse.move(*pixel_of(page, "flat", 0.3, 0.4))
+    page.mouse.down()
+    for point, words in [
+        ((0.48, 0.48), ["✓", "achievable"]),
+        ((0.52, 0.52), ["✕", "not", "achievable"]),
+        ((1.4, 0.1), ["✓", "achievable"]),
+    ]:
+        page.mouse.move(*pixel_of(page, "flat", *point))
+        assert grip.inner_text().split() == words
+    assert runs_requested(page) == runs
+    page.mouse.up()
+    settle(page)
+    assert target(page) == near(1.4, 0.1)
+    assert grip.inner_text() == ""
+
+    drag_between(page, "flat", (0.2, 0.2), (0.8, 0.9))
+    assert target(page) == near(1.4, 0.1)
+    type_number(page, "x", 0.5)
+    assert target(page) == near(0.5, 0.1)
+    assert read_chart(page, "flat")["x_range"] == near(0.2, 0.8)
+    page.get_by_text("Other view").click()
+    settle(page)
+    assert read_chart(page, "flat")["x_range"] == near(0, 1.55)
+    assert sum(url.endswith("plotly.min.js") for url in fetched) == 1
+
+
+def test_a_chart_follows_the_theme_fits_a_tab_and_downloads(page, scene):
+    visit(page, scene("picking"))
+    page.emulate_media(color_scheme="dark")
+    settle(page)
+    assert read_chart(page, "flat")["layout"]["template"]["layout"]["font"]["color"] == palette(True).ink
+
+    figure = page.get_by_role("figure", name="Triangle")
+    files = {}
+    for kind in ("SVG", "PNG"):
+        figure.hover()
+        with page.expect_download() as download:
+            figure.get_by_label(f"Download as {kind}").click()
+        files[download.value.suggested_filename] = download.value.path().read_bytes()
+    assert b"fill: rgb(17, 22, 29); fill-opacity: 1" in files["triangle.svg"]
+    assert struct.unpack(">I", files["triangle.png"][20:24]) == (3 * 420,)
+
+    page.get_by_role("tab", name="Second").click()
+    page.set_viewport_size({"width": 1000, "height": 800})
+    settle(page)
+    room = page.locator(".st-key-tabbed").bounding_box()["width"]
+    assert read_chart(page, "tabbed")["layout"]["width"] == pytest.approx(room, abs=1)
+
+
+def test_a_finger_taps_and_drags_the_target_on_a_phone(new_page, scene):
+    page = new_page(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
+    visit(page, scene("picking"))
+    assert chart(page, "flat").bounding_box()["width"] <= 390
+    page.touchscreen.tap(*pixel_of(page, "flat", 1, 1))
+    settle(page)
+    assert target(page) == near(1, 1)
+    screen = page.context.new_cdp_session(page)
+    for kind, point in [("touchStart", (1, 1)), ("touchMove", (0.8, 0.7)), ("touchMove", (0.5, 0.3))]:
+        x, y = pixel_of(page, "flat", *point)
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    settle(page)
+    assert target(page) == near(0.5, 0.3)
+
+
+def test_the_camera_holds_still_while_the_figure_changes(page, scene):
+    visit(page, scene("solid"))
+    before = read_chart(page, "solid")["camera"]["eye"]
+    chart(page, "solid").drag_to(chart(page, "solid"), target_position={"x": 400, "y": 150}, steps=4)
+    settle(page)
+    turned = read_chart(page, "solid")["camera"]["eye"]
+    assert turned != pytest.approx(before, abs=0.05)
+    type_number(page, "z", 3)
+    assert trace(page, "solid", "points")["z"] == [0, 0, 3]
+    assert read_chart(page, "solid")["camera"]["eye"] == pytest.approx(turned, abs=0.05)
+
+
+def test_awkward_names_show_as_typed(page, scene):
+    visit(page, scene("texts"))
+    for place in (".st-key-bodies", ".st-key-labels"):
+        shown = page.locator(f'{place} [data-testid="stMarkdownContainer"]:visible')
+        assert shown.all_inner_texts() == AWKWARD_TEXTS
+        assert page.locator(place).locator("a, img, strong, em, code, .katex, li, hr").count() == 0
+    assert page.locator(".legendtext").all_text_contents() == AWKWARD_TEXTS
+    row = AWKWARD_TEXTS.index("%{x} <extra>z</extra>")
+    page.mouse.move(*pixel_of(page, "texts", row, row))
+    assert page.locator(".hovertext").text_content() == AWKWARD_TEXTS[row]
