@@ -1,0 +1,135 @@
+"""A model's drawing and hover texts: all that stays the same while a slider moves."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdpviz.figures.graph_geometry import Drawing, Fork, Sketch, draw
+from mdpviz.figures.graph_parts import Excerpt, Recent, excerpt, fits, outcomes_by_action, structure
+from mdpviz.figures.graph_traces import name_lines, shortened
+from mdpviz.figures.layout import state_positions, tidy_positions
+from mdpviz.figures.style import plain
+from solver.arrays import BoolArray, IntArray
+from solver.errors import InputError
+from solver.model import Model
+from solver.numbers import quoted
+
+_HOVER_OUTCOMES = 8
+_drawings = Recent(64)
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnModel:
+    """Nodes, forks and arrows of the drawing are the states, actions and outcomes of `part`, in order."""
+
+    part: Excerpt
+    drawing: Drawing
+    fork_of_arrow: IntArray
+    mecs: list[int]
+    """The MEC of each shaded group."""
+    cut: BoolArray
+    """The nodes that have arrows which are not drawn."""
+    state_hovers: list[str]
+    action_hovers: list[str]
+
+
+def drawn_model(model: Model, focus: int | str | None = None) -> DrawnModel:
+    centre = model.initial if fits(model) else _state_index(model, focus)
+    part = excerpt(model, centre)
+    states = tuple(model.state_names[state] for state in part.states.tolist())
+    actions = tuple(model.action_names[action] for action in part.actions.tolist())
+    positions = tuple(tuple(model.positions.get(name, ())) for name in states)
+    key = (model.fingerprint, centre, states, actions, positions, model.objectives)
+    return _drawings.get(key, lambda: _draw_model(model, part, states, actions))
+
+
+def _state_index(model: Model, focus: int | str | None) -> int:
+    if focus is None:
+        return model.initial
+    if isinstance(focus, str):
+        if focus in model.state_names:
+            return model.state_names.index(focus)
+    elif 0 <= focus < model.n_states:
+        return int(focus)
+    raise InputError(f"The model has no state {quoted(focus)}.")
+
+
+def _draw_model(model: Model, part: Excerpt, states: tuple[str, ...], actions: tuple[str, ...]) -> DrawnModel:
+    node = {state: index for index, state in enumerate(part.states.tolist())}
+    shown = outcomes_by_action(model, part)
+    forks = []
+    for action, name, outcomes in zip(part.actions, actions, shown, strict=True):
+        certain = len(model.outcomes_of(action)) == 1
+        chances = tuple("" if certain else _chance(model, outcome) for outcome in outcomes)
+        targets = tuple(node[state] for state in model.successors[outcomes].tolist())
+        forks.append(Fork(node[model.state_of_action[action]], shortened(name, 14), targets, chances))
+    if fits(model):
+        positions = state_positions(model)
+    else:
+        edges = [(states[fork.source], states[target]) for fork in forks for target in fork.targets]
+        positions = tidy_positions(states, edges, states[0])
+
+    known = structure(model)
+    of_node, of_fork = known.mecs.of_state[part.states], known.mecs.of_action[part.actions]
+    mecs = np.unique(of_node[of_node >= 0]).tolist()
+    groups = [
+        (mec_name(mec), np.flatnonzero(of_node == mec).tolist(), np.flatnonzero(of_fork == mec).tolist())
+        for mec in mecs
+    ]
+    entries = [(node[model.initial], "start")] if model.initial in node else []
+    # Room for the dots and labels of states with several actions.
+    spread = float(np.clip(0.85 + 0.075 * len(part.outcomes) / len(states), 1, 1.3))
+    points = [positions[name] for name in states]
+    sketch = Sketch([name_lines(name) for name in states], points, forks, entries, groups, spread)
+
+    fork_of_arrow = np.repeat(np.arange(len(forks)), [len(outcomes) for outcomes in shown])
+    arrows = np.bincount([fork.source for fork in forks for _ in fork.targets], minlength=len(states))
+    first, last = (model.outcome_start[model.action_start[part.states + step]] for step in (0, 1))
+    cut = arrows < last - first
+    state_hovers = [
+        _state_hover(name, state == model.initial, known.reachable[state], mec, partial)
+        for name, state, mec, partial in zip(states, node, of_node, cut, strict=True)
+    ]
+    named = dict(zip(node, states, strict=True))
+    action_hovers = [
+        _action_hover(model, action, outcomes, named)
+        for action, outcomes in zip(part.actions.tolist(), shown, strict=True)
+    ]
+    return DrawnModel(part, draw(sketch), fork_of_arrow, mecs, cut, state_hovers, action_hovers)
+
+
+def mec_name(mec: int) -> str:
+    return f"end component {mec + 1}"
+
+
+def _chance(model: Model, outcome: int) -> str:
+    """Three digits, or as many as it takes not to look certain."""
+    chance = model.probabilities[outcome]
+    texts = (f"{chance:.{digits}g}" for digits in range(3, 17))
+    return next((text for text in texts if text != "1"), "1")
+
+
+def _hover_name(name: str) -> str:
+    return plain(shortened(name, 90))
+
+
+def _state_hover(name: str, initial: bool, reachable: bool, mec: int, partial: bool) -> str:
+    facts = {
+        "the initial state": initial,
+        "cannot be reached": not reachable,
+        f"in {mec_name(mec)}": mec >= 0,
+        "has more arrows than are drawn": partial,
+    }
+    return "<br>".join([f"<b>{_hover_name(name)}</b>", *(fact for fact, holds in facts.items() if holds)])
+
+
+def _action_hover(model: Model, action: int, outcomes: list[int], named: dict[int, str]) -> str:
+    state = named[int(model.state_of_action[action])]
+    lines = [f"<b>{_hover_name(model.action_names[action])}</b> in {_hover_name(state)}"]
+    listed = outcomes[:_HOVER_OUTCOMES]
+    lines += [f"→ {_hover_name(named[int(model.successors[o])])}: {_chance(model, o)}" for o in listed]
+    if more := len(model.outcomes_of(action)) - len(listed):
+        lines.append(f"→ {more:,} more")
+    for objective, reward in zip(model.objectives[:_HOVER_OUTCOMES], model.rewards[action], strict=False):
+        lines.append(_hover_name(f"{objective.name}: {reward:.6g} {objective.unit}".strip()))
+    return "<br>".join(lines)
