@@ -9,7 +9,7 @@ from mdpviz.formats.spreadsheet import unguarded
 from solver.errors import InputError
 from solver.numbers import parse_number, quoted
 
-_MONTH = r"(?:jan|feb|f[eé]v|mar|m[aä]r|mrz|apr|avr|abr|ma[iy]|jun|jui|jul|aug|ago|ao[uû]|sep|o[ck]t|nov|d[eéi][cz]|ene)"
+_MONTH = r"(?:jan|ene|f[eé][bv]|m[aä]r|mrz|a[bpv]r|ma[iy]|ju[iln]|aug|ago|ao[uû]|sep|o[ck]t|nov|d[eéi][cz])"
 _DATE = re.compile(
     r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d|\d{4}))(?:[ T]\d\d?:.*)?"
     rf"|(?:\d\d?[-/. ]{{1,2}}){_MONTH}[^\W\d]*\.?(?:[-/. ]\d{{2,4}})?|{_MONTH}[^\W\d]*\.?[-/. ]\d{{1,4}}",

@@ -169,7 +169,7 @@ _one_line = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain
 
 def json_number(number: Fraction | float) -> int | float | str:
     """A JSON number where that reads back exactly, else text such as "1/3"."""
-    if abs(number) <= _LARGEST_SAFE_INTEGER and number == math.floor(number):
+    if -_LARGEST_SAFE_INTEGER <= number <= _LARGEST_SAFE_INTEGER and number == math.floor(number):
         return int(number)
     if isinstance(number, float) or Fraction(repr(float(number))) == number:
         return float(number)

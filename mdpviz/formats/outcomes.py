@@ -71,7 +71,7 @@ def _hint(group: list[Outcome], total: Fraction) -> str:
     # Spreadsheets count days from 1900.
     if any(o.probability.denominator == 1 and 30_000 < o.probability < 80_000 for o in group):
         return " A spreadsheet may have turned a fraction into a date, and the date into its number."
-    seen = {}
+    seen: dict[str, str] = {}
     for outcome in group:
         if total > 1 and outcome.next_state in seen:
             return f" {outcome.place} has the same next state as {seen[outcome.next_state]}."

@@ -21,7 +21,7 @@ def _is_padded(name: str) -> bool:
 
 
 def guarded(name: str) -> str:
-    """`=1+1` becomes `'=1+1`. A name with spaces at its ends goes between two apostrophes, which keep them."""
+    """`=1+1` becomes `'=1+1`. A name with spaces at its ends goes between apostrophes, to keep them."""
     if _is_padded(name):
         return f"'{name}'"
     return f"'{name}" if name.startswith(_GUARDED_STARTS) else name

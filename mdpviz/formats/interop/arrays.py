@@ -70,7 +70,7 @@ def from_arrays(
     objectives = objectives_from(given)
     table = np.stack([_column(pairs, r, o) for o, r in zip(objectives, given.values(), strict=True)], axis=1)
     order = np.lexsort((pairs.actions, pairs.states))
-    order = order[~np.isneginf(table).any(axis=1)[order]]
+    order = order[~np.isneginf(table[order]).any(axis=1)]
     matrix = pairs.matrix[order]
     action_start = starts_from(np.bincount(pairs.states[order], minlength=pairs.n_states))
     words = _names(actions, pairs.n_actions, "action")
@@ -168,7 +168,7 @@ def _fitting_layout(shape: tuple[int, ...], wanted: Layout | None, place: str) -
     fitting = [layout for layout, size in sizes.items() if size == shape[2] and wanted in (None, layout)]
     if not fitting:
         raise InputError(
-            f"{place} have the shape {shape}. The layout 'pymdptoolbox' is (A, S, S), and 'quantecon' (S, A, S)."
+            f"{place} have the shape {shape}. 'pymdptoolbox' means (A, S, S), and 'quantecon' (S, A, S)."
         )
     if len(fitting) > 1 and shape[2] > 1:
         raise InputError(

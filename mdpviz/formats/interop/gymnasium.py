@@ -50,9 +50,7 @@ def from_gymnasium(
     outcomes = []
     for outcome, done in steps:
         if len(outcome.rewards) != len(chosen):
-            raise InputError(
-                f"{outcome.place}: the reward has {len(outcome.rewards)} entries for {len(chosen)} objectives."
-            )
+            raise InputError(f"{outcome.place}: {len(outcome.rewards)} rewards for {len(chosen)} objectives.")
         targets = after_episode if done and after_episode else {outcome.next_state: Fraction(1)}
         outcomes += [
             replace(outcome, next_state=s, probability=outcome.probability * p) for s, p in targets.items()

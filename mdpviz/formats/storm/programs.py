@@ -159,7 +159,7 @@ def _parse_prism(text: str, overridden: Collection[str]) -> Program:
 
 
 def _with_named_rewards(text: str) -> tuple[str, list[str]]:
-    """Storm drops all but the first of the structures that share a name or have none, and rejects empty ones."""
+    """Of structures with one name, or with none, Storm keeps only the first. It rejects empty ones."""
     typed = [found[1] and found[1].strip().strip('"') for found in _REWARDS.finditer(text)]
     for name, count in Counter(filter(None, typed)).items():
         if count > 1:
