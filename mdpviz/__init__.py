@@ -1,1 +1,53 @@
-"""mdpviz"""
+"""Explore Markov decision processes with several long-run average objectives.
+
+    explorer = mdpviz.Explorer(mdpviz.load("server"))
+    explorer.check([4, 12]).achievable
+
+`__all__` is the public API. Each name is imported on first use, so importing the package is quick.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from mdpviz.explorer import Explorer
+    from mdpviz.formats import save
+    from mdpviz.samples import load, sample_names
+    from solver.building import Action, build_model
+    from solver.errors import InputError, LimitError, MdpvizError, NoStrategyError
+    from solver.model import Model, Objective
+
+__all__ = [
+    "Action",
+    "Explorer",
+    "InputError",
+    "LimitError",
+    "MdpvizError",
+    "Model",
+    "NoStrategyError",
+    "Objective",
+    "build_model",
+    "load",
+    "sample_names",
+    "save",
+]
+
+_HOMES = {
+    "mdpviz.explorer": ("Explorer",),
+    "mdpviz.formats": ("save",),
+    "mdpviz.samples": ("load", "sample_names"),
+    "solver.building": ("Action", "build_model"),
+    "solver.errors": ("InputError", "LimitError", "MdpvizError", "NoStrategyError"),
+    "solver.model": ("Model", "Objective"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(home), name)
+    raise AttributeError(f"module 'mdpviz' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

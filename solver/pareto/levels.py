@@ -1,0 +1,100 @@
+"""The satisfaction region as a staircase: finitely many levels ν, each a union of convex regions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from solver import limits
+from solver.numbers import Vector
+from solver.pareto.cone import Cone
+from solver.pareto.polytope import Halfspace, Polytope, below, corners
+from solver.pareto.satisfaction import Chance, ShapeSet, Zone
+
+ZoneSet = frozenset[int]
+# Cells are only a means, and many share a set of zones.
+CELLS_PER_PIECE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """Every target in `region` can be met with probability `nu`."""
+
+    nu: Fraction
+    region: Polytope
+
+    @cached_property
+    def cone(self) -> Cone:
+        return below(self.region.top, self.region.facets)
+
+
+def staircase(zones: list[Zone], chance: Callable[[ShapeSet], Chance]) -> list[Step]:
+    """Highest level first. No step lies within another that is as high."""
+    top = tuple(map(max, zip(*(zone.curve.inner.top for zone in zones), strict=True)))
+    found = _occurring_sets(zones, top)
+    chances = {members: chance(frozenset().union(*(zones[i].shapes for i in members))) for members in found}
+    levels = _levels(set(chances.values()))
+    kept: list[ZoneSet] = []
+    for members in sorted(
+        found, key=lambda members: (-levels[chances[members]], len(members), sorted(members))
+    ):
+        # Fewer zones make a larger region, so a set adds nothing if part of it is as likely.
+        if chances[members].low > 0 and not any(other <= members for other in kept):
+            kept.append(members)
+    return [
+        Step(levels[chances[members]], _intersection([zones[i].curve.inner for i in members], top))
+        for members in kept
+    ]
+
+
+def _levels(chances: set[Chance]) -> dict[Chance, Fraction]:
+    """Chances that rounding cannot tell apart share the lowest of their proven values."""
+    levels: dict[Chance, Fraction] = {}
+    lowest = None
+    for chance in sorted(chances, key=lambda chance: chance.low):
+        if lowest is None or chance.low > lowest.high or lowest.low == 0:
+            lowest = chance
+        levels[chance] = lowest.low
+    return levels
+
+
+def _intersection(polytopes: list[Polytope], top: Vector) -> Polytope:
+    if len(polytopes) == 1:
+        return polytopes[0]
+    return Polytope.of(corners(below(top, (facet for polytope in polytopes for facet in polytope.facets))))
+
+
+def _occurring_sets(zones: list[Zone], top: Vector) -> set[ZoneSet]:
+    """The sets of zones that hold some target, found by cutting space into cells, not by trying subsets.
+
+    A target just below any other lies in the same zones, so cells with an interior show every set.
+    """
+    if len(zones) == 1:
+        return {frozenset([0])}
+    cells: list[tuple[Cone, ZoneSet]] = [(below(top), frozenset())]
+    for index, zone in enumerate(zones):
+        cut: list[tuple[Cone, ZoneSet]] = []
+        for cell, members in cells:
+            inside, outside = _split(cell, list(zone.curve.inner.facets))
+            cut += [(part, members) for part in outside]
+            cut += [(inside, members | {index})] if inside else []
+        cells = cut
+        limits.CURVE_PIECES.check(len(cells) // CELLS_PER_PIECE, "The satisfaction curve may have")
+    return {members for _, members in cells if members}
+
+
+def opposite(plane: Halfspace) -> Halfspace:
+    return tuple(-value for value in plane)
+
+
+def _split(cell: Cone, planes: list[Halfspace]) -> tuple[Cone | None, list[Cone]]:
+    """The part of a cell within all the halfspaces, if it has an interior, and convex parts for the rest."""
+    inside, outside = cell, []
+    for plane in planes:
+        signs = inside.signs(plane)
+        if max(signs) <= 0:
+            return None, [cell]
+        if min(signs) < 0:
+            outside.append(inside.cut(opposite(plane)))
+            inside = inside.cut(plane)
+    return inside, outside

@@ -1,0 +1,167 @@
+"""What a strategy really achieves, from its product chain. Nothing here knows how it was made."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+import numpy as np
+
+from solver.arrays import BoolArray, FloatArray, NumberArray, is_exact, sum_by
+from solver.chain import Chain, LongRun
+from solver.errors import InputError
+from solver.long_run import long_run, occupation
+from solver.model import Model
+from solver.numbers import Vector, quoted
+from solver.pareto.satisfaction import Chance
+from solver.strategies.product import Product
+from solver.strategies.strategy import Strategy, alike
+
+ROUNDING = 2.0**-50
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """Almost every run ends in a bottom class; class c has `probabilities[c]` and averages `payoffs[c]`.
+
+    Figures are in the user's units. The errors are proven absolute bounds, all zero if `exact`.
+    """
+
+    expectation: Vector
+    error: Vector
+    probabilities: NumberArray
+    payoffs: NumberArray
+    probability_error: float
+    payoff_errors: FloatArray
+    signs: tuple[int, ...]
+
+    @property
+    def exact(self) -> bool:
+        return is_exact(self.payoffs)
+
+    def meets(self, target: Vector) -> bool | None:
+        """Whether the expectation is at least as good as the target; None if rounding hides that."""
+        spare = [
+            sign * (got - asked)
+            for sign, got, asked in zip(self.signs, self.expectation, target, strict=True)
+        ]
+        if all(room >= error for room, error in zip(spare, self.error, strict=True)):
+            return True
+        return False if any(room < -error for room, error in zip(spare, self.error, strict=True)) else None
+
+    def chance_of(self, target: Vector, epsilon: Vector | None = None) -> Chance:
+        """The probability that a run's averages are at least as good as the target, within ε."""
+        slack = epsilon or (Fraction(0),) * len(target)
+        asked = [sign * value - give for sign, value, give in zip(self.signs, target, slack, strict=True)]
+        got = self.payoffs * np.array(self.signs, dtype=self.payoffs.dtype)
+        if self.exact:
+            chance = Fraction(self.probabilities[(got >= np.array(asked)).all(axis=1)].sum())
+            return Chance(chance, chance)
+        spare = got - np.array(asked, dtype=float)
+        rounded = np.array([abs(float(value)) * ROUNDING * (float(value) != value) for value in asked])
+        doubt = (self.payoff_errors + rounded) * (1 + ROUNDING)
+        return Chance(
+            self._mass((spare >= doubt).all(axis=1), -1), self._mass((spare >= -doubt).all(axis=1), 1)
+        )
+
+    def _mass(self, classes: BoolArray, side: int) -> Fraction:
+        if classes.all() or not classes.any():
+            return Fraction(int(classes.all()))
+        error = self.probability_error + ROUNDING * len(classes)
+        return Fraction(min(1.0, max(0.0, float(self.probabilities[classes].sum()) + side * error)))
+
+
+def evaluate(model: Model, strategy: Strategy) -> Evaluation:
+    product = Product(model, strategy)
+    chain = product.chain(product.visited, product.scheduled)
+    extra = np.zeros((chain.n_states, len(model.objectives)))
+    if strategy.rounds and product.phases:
+        schedule = strategy.rounds.schedule_of_state[product.visited[: model.n_states]]
+        payoffs, errors = _schedule_payoffs(product)
+        probabilities, rewards, initial, payoffs = alike(
+            [chain.probabilities, chain.rewards, chain.initial, payoffs]
+        )
+        rewards[schedule >= 0], extra[schedule >= 0] = (
+            payoffs[schedule[schedule >= 0]],
+            errors[schedule[schedule >= 0]],
+        )
+        chain = replace(chain, probabilities=probabilities, rewards=rewards, initial=initial)
+    run = long_run(chain)
+    if not is_exact(run.payoffs):
+        # An action's share of a mixed reward is rounded before the chain sees it.
+        mixed = np.flatnonzero(strategy.moves.probability != 1)
+        sizes = np.abs(model.rewards[strategy.moves.action[mixed]]) * strategy.moves.probability[
+            mixed, None
+        ].astype(float)
+        by_node = sum_by(product.node_of_move[mixed], sizes, product.n_nodes)
+        extra += by_node[product.visited] * ROUNDING * np.diff(model.action_start).max()
+    class_extra = np.zeros(run.payoffs.shape)
+    recurrent = run.class_of_state >= 0
+    np.maximum.at(class_extra, run.class_of_state[recurrent], extra[recurrent])
+    return Evaluation(
+        expectation=tuple(map(Fraction, run.expectation)),
+        error=tuple(map(Fraction, run.expectation_errors + class_extra.max(axis=0))),
+        probabilities=run.probabilities,
+        payoffs=run.payoffs,
+        probability_error=run.probability_error,
+        payoff_errors=run.payoff_errors + class_extra,
+        signs=tuple(objective.sign for objective in model.objectives),
+    )
+
+
+def _phase_chain(product: Product, phase: int) -> tuple[Chain, np.ndarray]:
+    """One phase of every schedule that has it, on all of those schedules' states."""
+    chain, states = product.chain(product.in_phase(phase)), product.phases[phase]
+    start = np.full(len(states), Fraction(1, len(states)), dtype=chain.probabilities.dtype)
+    return replace(chain, initial=start), states
+
+
+def _schedule_payoffs(product: Product) -> tuple[NumberArray, FloatArray]:
+    """Phases grow without bound, so each schedule's averages tend to the mean of its phases' averages."""
+    rounds = product.strategy.rounds
+    assert rounds
+    parts, errors = [], np.zeros((len(rounds.shares), len(product.model.objectives)))
+    for phase in product.phases:
+        chain, states = _phase_chain(product, phase)
+        payoff, error = _one_payoff(
+            long_run(chain), rounds.schedule_of_state[states], len(rounds.shares), phase
+        )
+        share, payoff = alike([rounds.shares[:, phase, None], payoff])
+        parts.append(share * payoff)
+        errors += share.astype(float) * error
+    total = np.sum(alike(parts), axis=0)
+    if not is_exact(total):
+        errors += ROUNDING * len(parts) * np.abs(np.array(parts, dtype=float)).sum(axis=0)
+    return total, errors
+
+
+def _one_payoff(run: LongRun, schedule: np.ndarray, count: int, phase: int) -> tuple[NumberArray, FloatArray]:
+    """A phase's averages per schedule. They must not depend on the state in which the phase begins."""
+    recurrent = np.flatnonzero(run.class_of_state >= 0)
+    owner = np.zeros(len(run.payoffs), dtype=int)
+    owner[run.class_of_state[recurrent]] = schedule[recurrent]
+    payoff = np.zeros((count, run.payoffs.shape[1]), dtype=run.payoffs.dtype)
+    error = np.zeros(payoff.shape)
+    payoff[owner], error[owner] = run.payoffs, run.payoff_errors
+    apart = np.abs(run.payoffs - payoff[owner])
+    if (apart > 2 * (run.payoff_errors + error[owner])).any():
+        raise InputError(f"The averages of phase {phase + 1} depend on the state in which it begins.")
+    np.maximum.at(error, owner, apart.astype(float) + run.payoff_errors)
+    return payoff, error
+
+
+def action_frequencies(model: Model, strategy: Strategy) -> tuple[FloatArray, BoolArray]:
+    """Each action's expected long-run share of the steps, and whether any run plays it. For drawing."""
+    product = Product(model, strategy)
+    share, used = np.zeros(product.n_nodes), product.visited.copy()
+    share[used] = occupation(product.chain(used, product.scheduled)).frequency
+    if rounds := strategy.rounds:
+        n, scheduled = model.n_states, rounds.schedule_of_state >= 0
+        mass = sum_by(rounds.schedule_of_state[scheduled], share[:n][scheduled], len(rounds.shares))
+        for phase in product.phases:
+            chain, states = _phase_chain(product, phase)
+            schedule, time = rounds.schedule_of_state[states], occupation(chain).frequency.astype(float)
+            weight = (mass * rounds.shares[:, phase].astype(float))[schedule]
+            share[(phase + 1) * n + states] = weight * time / sum_by(schedule, time, len(mass))[schedule]
+            used[(phase + 1) * n + states] = weight > 0
+    moves, nodes = strategy.moves, product.node_of_move
+    frequency = sum_by(moves.action, share[nodes] * moves.probability.astype(float), model.n_actions)
+    return frequency, np.bincount(moves.action[used[nodes]], minlength=model.n_actions) > 0

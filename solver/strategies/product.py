@@ -1,0 +1,167 @@
+"""The product of a model and a strategy: a Markov chain over (memory, state), numbered memory·n + state."""
+
+from functools import cached_property
+
+import numpy as np
+
+from solver import limits
+from solver.arrays import BoolArray, IntArray, NumberArray, entries_of, starts_from, sum_by
+from solver.chain import Chain
+from solver.errors import InputError
+from solver.exact.budget import small_enough
+from solver.graph import reachable
+from solver.model import Model
+from solver.numbers import quoted
+from solver.strategies.strategy import ANY, Strategy, Updates
+
+
+class Product:
+    """Edge e leaves node `source[e]` by move `move[e]` and rule `rule[e]` (−1: none) for node `target[e]`.
+
+    Edges are sorted by source. Under `rounds`, the edges keep the memory and the clock changes it.
+    """
+
+    def __init__(self, model: Model, strategy: Strategy) -> None:
+        self.model, self.strategy = model, strategy
+        n, moves = model.n_states, strategy.moves
+        self.n_nodes = n * len(strategy.memory)
+        limits.TRANSITIONS.check(self.n_nodes, "With its memory the strategy has at least")
+        self.exact = strategy.exact and model.exact is not None and small_enough(n)
+        self.node_of_move = moves.memory.astype(np.int64) * n + model.state_of_action[moves.action]
+        order = np.argsort(self.node_of_move, kind="stable")
+        outcome, lengths = entries_of(model.outcome_start, moves.action[order])
+        move = np.repeat(order, lengths)
+        self.rule, copies = _matching_rules(
+            model, strategy.updates, moves.memory[move], moves.action[move], model.successors[outcome]
+        )
+        self.move, self._outcome = np.repeat(move, copies), np.repeat(outcome, copies)
+        memory = moves.memory[self.move].astype(np.int64)
+        memory[self.rule >= 0] = strategy.updates.to[self.rule[self.rule >= 0]]
+        self.source = self.node_of_move[self.move]
+        self.target = memory * n + model.successors[self._outcome]
+        self.start = starts_from(np.bincount(self.source, minlength=self.n_nodes))
+        self.roots = np.flatnonzero(strategy.initial) * n + model.initial
+
+    def probabilities(self, edges: IntArray | slice, exact: bool) -> NumberArray:
+        dtype, rule = object if exact else float, self.rule[edges]
+        chances = self.strategy.moves.probability.astype(dtype)[self.move[edges]]
+        chances = chances * self.model.numbers(exact)[0][self._outcome[edges]]
+        chances[rule >= 0] *= self.strategy.updates.probability.astype(dtype)[rule[rule >= 0]]
+        return chances
+
+    def reach(self, roots: IntArray, stop: BoolArray | None = None) -> BoolArray:
+        """The nodes that runs from the roots may visit, each of which must have a move or be a stop."""
+        start, target = self.start, self.target
+        if stop is not None:
+            start, target = starts_from(np.diff(start) * ~stop), target[~stop[self.source]]
+        found = reachable(start, target, roots)
+        stuck = found & (np.diff(start) == 0)
+        for node in np.flatnonzero(stuck if stop is None else stuck & ~stop)[:1]:
+            memory, state = divmod(int(node), self.model.n_states)
+            raise InputError(
+                f"The strategy has no move for state {quoted(self.model.state_names[state])} "
+                f"with memory {quoted(self.strategy.memory[memory])}, which a run can reach."
+            )
+        return found
+
+    def chain(self, nodes: BoolArray, stop: BoolArray | None = None) -> Chain:
+        """The chain on a closed set of nodes. A stop is absorbing and pays nothing."""
+        size, number = int(nodes.sum()), np.cumsum(nodes) - 1
+        moving = nodes if stop is None else nodes & ~stop
+        edges, stops = np.flatnonzero(moving[self.source]), number[nodes & ~moving]
+        chances = self.probabilities(edges, self.exact)
+        pairs = np.concatenate(
+            [number[self.source[edges]] * size + number[self.target[edges]], stops * (size + 1)]
+        )
+        pairs, pair_of_edge = np.unique(pairs, return_inverse=True)
+        chances = sum_by(
+            pair_of_edge, np.concatenate([chances, np.ones(len(stops), chances.dtype)]), len(pairs)
+        )
+        moves, played = self.strategy.moves, np.flatnonzero(moving[self.node_of_move])
+        earned = (
+            moves.probability[played, None].astype(chances.dtype)
+            * (self.model.numbers(self.exact)[1][moves.action[played]])
+        )
+        initial = np.zeros(size, dtype=chances.dtype)
+        inside = nodes[self.roots]
+        initial[number[self.roots[inside]]] = self.strategy.initial[self.strategy.initial > 0][inside]
+        return Chain(
+            start=starts_from(np.bincount(pairs // size, minlength=size)),
+            successors=(pairs % size).astype(np.int32),
+            probabilities=chances,
+            rewards=sum_by(number[self.node_of_move[played]], earned, size),
+            initial=initial,
+        )
+
+    @cached_property
+    def scheduled(self) -> BoolArray | None:
+        """The travelling nodes at which a schedule takes over."""
+        if self.strategy.rounds is None:
+            return None
+        stop = np.zeros(self.n_nodes, dtype=bool)
+        stop[: self.model.n_states] = self.strategy.rounds.schedule_of_state >= 0
+        return stop
+
+    @cached_property
+    def visited(self) -> BoolArray:
+        return self.reach(self.roots, self.scheduled)
+
+    @cached_property
+    def phases(self) -> dict[int, IntArray]:
+        """For each phase in use, the states of the schedules that have it. It never leaves a schedule."""
+        rounds, n = self.strategy.rounds, self.model.n_states
+        if rounds is None:
+            return {}
+        schedule_of = rounds.schedule_of_state
+        leaving = (self.source >= n) & (schedule_of[self.source % n] != schedule_of[self.target % n])
+        for node in self.source[leaving][:1]:
+            memory, state = divmod(int(node), n)
+            raise InputError(
+                f"With memory {quoted(self.strategy.memory[memory])}, a run can leave its schedule's "
+                f"states from {quoted(self.model.state_names[state])}."
+            )
+        return {
+            phase: np.flatnonzero((schedule_of >= 0) & (shares > 0)[schedule_of])
+            for phase, shares in enumerate(rounds.shares.T)
+            if (shares > 0).any()
+        }
+
+    def in_phase(self, phase: int) -> BoolArray:
+        return self.reach((phase + 1) * self.model.n_states + self.phases[phase])
+
+    def check(self) -> BoolArray:
+        """The nodes that runs can use, having made sure that none of them lacks a move."""
+        return np.logical_or.reduce([self.visited, *map(self.in_phase, self.phases)])
+
+
+def _matching_rules(
+    model: Model, updates: Updates, memory: IntArray, action: IntArray, enter: IntArray
+) -> tuple[IntArray, IntArray]:
+    """The rows of the rule that wins for each step (one −1 if none does), and how many there are."""
+    first, count = np.full(len(memory), -1), np.ones(len(memory), dtype=int)
+    if not len(updates.memory):
+        return first, count
+
+    def key(memory: IntArray, action: IntArray | int, enter: IntArray | int) -> IntArray:
+        return (
+            (memory.astype(np.int64) * (model.n_actions + 1) + action + 1) * (model.n_states + 1) + enter + 1
+        )
+
+    keys = key(updates.memory, updates.action, updates.enter)
+    order = np.argsort(keys, kind="stable")
+    rules, begins, sizes = np.unique(keys[order], return_index=True, return_counts=True)
+    for wanted in (key(memory, ANY, enter), key(memory, action, ANY), key(memory, action, enter)):
+        at = np.minimum(np.searchsorted(rules, wanted), len(rules) - 1)
+        hit = rules[at] == wanted
+        first[hit], count[hit] = begins[at[hit]], sizes[at[hit]]
+    offsets = starts_from(count)
+    position = np.repeat(first - offsets[:-1], count) + np.arange(offsets[-1])
+    return np.where(position < 0, -1, order[position]), count
+
+
+def trimmed(model: Model, strategy: Strategy) -> Strategy:
+    """Without the moves and updates that no run uses."""
+    product = Product(model, strategy)
+    used = product.check()
+    rules = product.rule[used[product.source]]
+    return strategy.only(used[product.node_of_move], np.unique(rules[rules >= 0]))

@@ -1,0 +1,107 @@
+"""Seeded runs of a strategy, from the same tables that are saved."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from solver import limits
+from solver.arrays import FloatArray, IntArray
+from solver.errors import InputError
+from solver.model import Model
+from solver.strategies.evaluation import Evaluation
+from solver.strategies.product import Product
+from solver.strategies.strategy import Strategy
+
+# Runs have settled when this share of them is this near, per unit of reward range, to a bottom class's averages.
+SETTLED_SHARE, SETTLED_WITHIN = 0.95, 0.02
+SHORTEST_HORIZON = 1_000
+# Left to itself, the horizon grows only until all runs together take this many steps.
+HORIZON_BUDGET = 30_000_000
+CHECKPOINTS, STORED_VALUES = 120, 5_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """`history[run, c]` is a run's average reward after `checkpoints[c]` steps."""
+
+    checkpoints: IntArray
+    history: FloatArray
+    nearest_class: IntArray
+    """For each run, the bottom class whose averages are nearest to its own."""
+    settled: bool
+
+    @property
+    def steps(self) -> int:
+        return int(self.checkpoints[-1])
+
+    @property
+    def averages(self) -> FloatArray:
+        return self.history[:, -1]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run in full. Step t plays `actions[t]` in `states[t]` with `memory[t]`."""
+
+    states: IntArray
+    actions: IntArray
+    memory: IntArray
+    memory_names: tuple[str, ...]
+
+
+def _play(product: Product, runs: int, checkpoints: IntArray, seed: int) -> tuple[FloatArray, IntArray]:
+    from solver.strategies.stepping import play
+
+    model, strategy, random = product.model, product.strategy, np.random.default_rng(seed)
+    initial = strategy.initial[strategy.initial > 0].astype(float)
+    schedule, shares = np.full(model.n_states, -1), np.zeros((0, 0))
+    if strategy.rounds:
+        schedule, shares = strategy.rounds.schedule_of_state, strategy.rounds.shares
+        # A share too small for a float still gets its one step a round.
+        shares = np.where(shares > 0, np.maximum(shares.astype(float), 1e-300), 0.0)
+    return play(
+        product.start,
+        product.probabilities(slice(None), exact=False),
+        product.target,
+        strategy.moves.action[product.move].astype(np.int64),
+        model.rewards,
+        schedule.astype(np.int64),
+        np.ascontiguousarray(shares),
+        random.choice(product.roots, size=runs, p=initial / initial.sum()).astype(np.int64),
+        checkpoints.astype(np.int64),
+        random,
+    )
+
+
+def simulate(
+    model: Model, strategy: Strategy, evaluation: Evaluation, runs: int, steps: int | None, seed: int
+) -> Runs:
+    """Without `steps`, the horizon grows until the runs have settled or the budget is spent."""
+    for name, value, least in (("number of runs", runs, 1), ("number of steps", steps, 1), ("seed", seed, 0)):
+        if value is not None and value < least:
+            raise InputError(f"The {name} must be at least {least}, not {value}.")
+    limits.RUNS.check(runs, "This asks for")
+    product = Product(model, strategy)
+    size = np.ptp(model.rewards[strategy.moves.action], axis=0)
+    size = np.where(size > 0, size, np.abs(model.rewards).max(axis=0) + 1e-300)
+    classes = cKDTree(evaluation.payoffs.astype(float) / size)
+    horizon = steps or SHORTEST_HORIZON
+    while True:
+        limits.SIMULATED_STEPS.check(runs * horizon, "This asks for")
+        count = max(1, min(CHECKPOINTS, STORED_VALUES // (runs * len(size))))
+        checkpoints = np.unique(np.geomspace(horizon, 1, count).round().astype(np.int64))
+        history, _ = _play(product, runs, checkpoints, seed)
+        distance, nearest = classes.query(history[:, -1] / size, p=np.inf)
+        settled = bool((distance <= SETTLED_WITHIN).mean() >= SETTLED_SHARE)
+        if steps or settled or 4 * horizon * runs > min(HORIZON_BUDGET, limits.SIMULATED_STEPS.value):
+            return Runs(checkpoints, history, nearest, settled)
+        horizon *= 4
+
+
+def one_run(model: Model, strategy: Strategy, steps: int, seed: int) -> Run:
+    """The strategy must have passed evaluation."""
+    product = Product(model, strategy)
+    edges = _play(product, 1, np.arange(1, steps + 2), seed)[1][0]
+    memory, states = np.divmod(product.source[edges], model.n_states)
+    return Run(states, strategy.moves.action[product.move[edges[:-1]]], memory, strategy.memory)

@@ -1,0 +1,121 @@
+"""What a strategy is. Its tables are parallel arrays, so that they scale with the model."""
+
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Literal, get_args
+
+import numpy as np
+
+from solver.arrays import IntArray, NumberArray, is_exact, sum_by
+from solver.model import Model
+
+Kind = Literal["memoryless", "two-memory", "deterministic-update", "three-memory", "infinite-memory"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+ANY = -1
+
+
+@dataclass(frozen=True, eq=False)
+class Moves:
+    """With this memory, the action's state plays it with this probability, which is positive."""
+
+    memory: IntArray
+    action: IntArray
+    probability: NumberArray
+
+    @staticmethod
+    def in_proportion(model: Model, weights: Sequence[NumberArray]) -> "Moves":
+        """For each memory, play in proportion to its weights; a state whose weights are all 0 gets no move."""
+        memories, actions, chances = [], [], []
+        for memory, weight in enumerate(weights):
+            played = np.flatnonzero(weight > 0)
+            states = model.state_of_action[played]
+            memories.append(np.full(len(played), memory))
+            actions.append(played)
+            chances.append(weight[played] / sum_by(states, weight[played], model.n_states)[states])
+        return Moves(np.concatenate(memories), np.concatenate(actions), joined(chances))
+
+
+@dataclass(frozen=True, eq=False)
+class Updates:
+    """After `action` leads to `enter` (either may be ANY), `memory` becomes `to` with this probability.
+
+    A rule that names both wins, then one that names the action. With no rule the memory stays.
+    """
+
+    memory: IntArray
+    action: IntArray
+    enter: IntArray
+    to: IntArray
+    probability: NumberArray
+
+
+_NOTHING = np.zeros(0, dtype=int)
+NO_UPDATES = Updates(_NOTHING, _NOTHING, _NOTHING, _NOTHING, np.zeros(0, dtype=object))
+
+
+@dataclass(frozen=True, eq=False)
+class Rounds:
+    """Memory 0 travels until the run enters a state that has a schedule, which it then follows for ever.
+
+    Round n of schedule c plays memory j + 1 for ⌈n·shares[c, j]⌉ steps, for each j in turn.
+    """
+
+    schedule_of_state: IntArray
+    shares: NumberArray
+
+
+@dataclass(frozen=True, eq=False)
+class Strategy:
+    """A strategy on one model. Only the infinite-memory kind has `rounds`, and it has no updates."""
+
+    kind: Kind
+    memory: tuple[str, ...]
+    initial: NumberArray
+    moves: Moves
+    updates: Updates = NO_UPDATES
+    rounds: Rounds | None = None
+    made_for: int | None = None
+    """`numbering` of its model, so that its action numbers are never read against another."""
+
+    @property
+    def pure(self) -> bool:
+        return len(self.memory) == 1 and bool((self.moves.probability == 1).all())
+
+    @property
+    def exact(self) -> bool:
+        return all(map(is_exact, (self.initial, self.moves.probability, self.updates.probability)))
+
+    def only(self, kept_moves: np.ndarray, kept_updates: np.ndarray) -> "Strategy":
+        moves = Moves(*(column[kept_moves] for column in vars(self.moves).values()))
+        updates = Updates(*(column[kept_updates] for column in vars(self.updates).values()))
+        return replace(self, moves=moves, updates=updates)
+
+
+def numbering(model: Model) -> int:
+    return zlib.crc32(model.successors.tobytes(), zlib.crc32(model.action_start.tobytes()))
+
+
+def certain(index: int, size: int) -> NumberArray:
+    return np.array([Fraction(i == index) for i in range(size)], dtype=object)
+
+
+def memoryless(model: Model, weights: NumberArray) -> Strategy:
+    return Strategy("memoryless", ("m1",), certain(0, 1), Moves.in_proportion(model, [weights]))
+
+
+def alike(arrays: Sequence[NumberArray]) -> list[NumberArray]:
+    """All in fractions if all are, else all in floats."""
+    return list(arrays) if all(map(is_exact, arrays)) else [array.astype(float) for array in arrays]
+
+
+def joined(arrays: Sequence[NumberArray]) -> NumberArray:
+    return np.concatenate(alike(arrays))
+
+
+def indicator(actions: IntArray, size: int, exact: bool) -> NumberArray:
+    """Weights that play just these actions."""
+    weights = np.zeros(size, dtype=object if exact else float)
+    weights[actions] = Fraction(1)
+    return weights
