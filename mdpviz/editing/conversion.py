@@ -1,0 +1,78 @@
+"""From a Model to a draft and back, losing nothing."""
+
+from collections import defaultdict
+from fractions import Fraction
+
+from mdpviz.editing.draft import (
+    Draft,
+    DraftAction,
+    DraftObjective,
+    DraftOutcome,
+    DraftState,
+    check_size,
+    new_id,
+    number_in,
+)
+from mdpviz.figures.layout import state_positions
+from mdpviz.formats.table import cell_text
+from solver.building import Action, build_model
+from solver.model import Model, Objective
+
+
+def draft_of(model: Model) -> Draft:
+    """Raises LimitError if the model is too large to draw."""
+    check_size(model.n_states, model.n_transitions, len(model.objectives), "It has")
+    objectives = tuple(DraftObjective(new_id(), o.name, o.sense, o.unit) for o in model.objectives)
+    positions = state_positions(model)
+    states = tuple(
+        DraftState(
+            new_id(),
+            name,
+            *map(float, positions[name]),
+            labels=tuple(label for label, members in model.labels.items() if members[number]),
+        )
+        for number, name in enumerate(model.state_names)
+    )
+    probabilities, rewards = model.numbers(exact=True)
+    actions = []
+    for action, name in enumerate(model.action_names):
+        # An even split stays automatic, so that it adapts to one more outcome.
+        even = len({probabilities[outcome] for outcome in model.outcomes_of(action)}) == 1
+        outcomes = tuple(
+            DraftOutcome(
+                new_id(), states[model.successors[o]].id, "" if even else cell_text(probabilities[o])
+            )
+            for o in model.outcomes_of(action)
+        )
+        paid = {
+            o.id: cell_text(reward) for o, reward in zip(objectives, rewards[action], strict=True) if reward
+        }
+        actions.append(DraftAction(new_id(), name, states[model.state_of_action[action]].id, outcomes, paid))
+    initial = states[model.initial].id
+    return Draft(
+        objectives, states, tuple(actions), initial, model.name, model.description, tuple(model.labels)
+    )
+
+
+def model_of(draft: Draft) -> Model:
+    """The model of a draft that has no blocking problem."""
+    return build_model(
+        draft.name_of(draft.initial),
+        [Objective(objective.name, objective.sense, objective.unit) for objective in draft.objectives],
+        [_action(draft, action) for action in draft.actions],
+        states=[state.name for state in draft.states],
+        name=draft.name,
+        description=draft.description,
+        positions={state.name: (state.x, state.y) for state in draft.states},
+        labels={label: [s.name for s in draft.states if label in s.labels] for label in draft.labels},
+    )
+
+
+def _action(draft: Draft, action: DraftAction) -> Action:
+    to: dict[str, Fraction] = defaultdict(Fraction)
+    for outcome, chance in zip(action.outcomes, action.chances, strict=True):
+        to[draft.name_of(outcome.to)] += chance or 0
+    rewards = {
+        draft.name_of(objective): number_in(text) for objective, text in action.rewards.items() if text
+    }
+    return Action(draft.name_of(action.state), action.name, to, rewards)

@@ -1,0 +1,117 @@
+// The boxes and buttons that the panel and the tables share. `scope` says which of the two shows one.
+
+import { app, change, chanceText, nameOf, problemsAt, send, severity } from "./app.js";
+import { h } from "./dom.js";
+import { newId } from "./outbox.js";
+
+const TYPING_PAUSE_MS = 450;
+
+// Sends what has been typed into a box, if that is news.
+export function commit(input, { stillTyping = false } = {}) {
+  if (!input?.typing) return;
+  clearTimeout(input.timer);
+  input.typing = stillTyping;
+  if (input.value !== input.props.value) send(input.toEdit(input.value), input.burst);
+}
+
+// A `live` box is also sent whenever the typing pauses.
+export function box({ field, label, value, toEdit, live = false, tag = "input", ...props }) {
+  return h(tag, {
+    key: field,
+    "data-field": field,
+    "aria-label": label,
+    value,
+    autocomplete: "off",
+    spellcheck: "false",
+    onfocus({ target }) {
+      target.burst = newId();
+      if (tag === "input") target.select();
+    },
+    oninput({ target }) {
+      Object.assign(target, { typing: true, toEdit });
+      clearTimeout(target.timer);
+      if (live) target.timer = setTimeout(() => commit(target, { stillTyping: true }), TYPING_PAUSE_MS);
+    },
+    onblur: ({ target }) => commit(target),
+    ...props,
+  });
+}
+
+export function button(text, onclick, props = {}) {
+  return h("button", { type: "button", onclick, ...props }, text);
+}
+
+export function deleteButton(id, label) {
+  return button("×", () => send({ kind: "delete", id }), { class: "remove", title: label, "aria-label": label });
+}
+
+// A text field of a part, or of the drawing itself.
+export function textBox(scope, part, field, label, props = {}) {
+  const id = part.id ?? "";
+  const value = [part[field]].flat().join(", ");
+  const toEdit = (text) => ({ kind: "set", id, field, value: text });
+  return box({ field: `${scope} ${id} ${field}`, label, value, toEdit, ...props });
+}
+
+function faultOf(action, id) {
+  const level = severity(problemsAt(action.id).filter((problem) => problem.fields.includes(id)));
+  return { class: `number ${level}`, "aria-invalid": level === "error" && "true" };
+}
+
+export function probabilityBox(scope, action, outcome) {
+  return textBox(scope, outcome, "probability", `Probability of ${nameOf(outcome.to)}`, {
+    live: true,
+    placeholder: outcome.probability ? "" : chanceText(action, outcome),
+    ...faultOf(action, outcome.id),
+  });
+}
+
+export function rewardBox(scope, action, objective) {
+  return box({
+    field: `${scope} ${action.id} ${objective.id}`,
+    label: `Reward ${objective.name}`,
+    value: action.rewards[objective.id] ?? "",
+    toEdit: (value) => ({ kind: "set_reward", id: action.id, objective: objective.id, value }),
+    live: true,
+    placeholder: "0",
+    ...faultOf(action, objective.id),
+  });
+}
+
+export function grid(kind, headers, rows) {
+  const head = h("tr", {}, headers.map((text) => h("th", { scope: "col", title: text }, text)));
+  return h("table", { key: kind, class: kind }, h("thead", {}, head), h("tbody", {}, rows));
+}
+
+export function row(props, ...cells) {
+  return h("tr", props, cells.flat().map((cell) => h("td", {}, cell)));
+}
+
+export function objectivesView(scope) {
+  const rows = app.draft.objectives.map((objective) => {
+    const { id, name, sense } = objective;
+    const flip = () => send({ kind: "set", id, field: "sense", value: sense === "max" ? "min" : "max" });
+    return row(
+      { key: id },
+      textBox(scope, objective, "name", "Objective name"),
+      button(sense === "max" ? "↑ maximise" : "↓ minimise", flip, { class: "sense", title: "Switch the direction" }),
+      textBox(scope, objective, "unit", `Unit of ${name}`, { placeholder: "none" }),
+      deleteButton(id, `Remove the objective ${name}`),
+    );
+  });
+  const add = () => {
+    const id = newId();
+    send({ kind: "add_objective", id });
+    change({ focusNext: `${scope} ${id} name` });
+  };
+  return [grid("objectives", ["objective", "direction", "unit", ""], rows), button("+ Objective", add, { class: "add" })];
+}
+
+export function problemView(problem) {
+  const show = () => change({ selected: problem.part, focusNext: problem.part && "drawing" });
+  return h(
+    "li", { key: problem.message, class: severity([problem]) },
+    button([h("span", { class: "sign" }, problem.blocking ? "✕" : "!"), problem.message], show, { class: "message" }),
+    problem.fixes.map((fix) => button(fix.label, () => send(fix.edit), { class: "fix" })),
+  );
+}

@@ -1,0 +1,72 @@
+"""Beside the canvas: what to start from, and what the drawing gives."""
+
+import re
+
+import streamlit as st
+
+from mdpviz import formats
+from mdpviz.editing.editor import Editor
+from mdpviz.samples import catalogue, load_sample
+from mdpviz.ui.session import Session
+from mdpviz.ui.shell import go_to
+from mdpviz.ui.text import md
+from solver.errors import MdpvizError
+from solver.model import Model
+
+_SAMPLE_KEY = "edit_sample"
+
+
+def starting_points(session: Session, editor: Editor) -> None:
+    def open_sample() -> None:
+        if name := st.session_state[_SAMPLE_KEY]:
+            session.open(load_sample(name), name)
+            editor.follow(session, afresh=True)
+            st.session_state[_SAMPLE_KEY] = None
+
+    st.subheader("Start from")
+    with st.container(horizontal=True):
+        st.button("A blank canvas", on_click=editor.start_blank, width="stretch")
+        with st.popover("A file", width="stretch"):
+            pass  # UPLOAD
+    st.selectbox(
+        "A sample",
+        catalogue(),
+        index=None,
+        format_func=lambda name: catalogue()[name].title,
+        key=_SAMPLE_KEY,
+        on_change=open_sample,
+        placeholder="A sample",
+        label_visibility="collapsed",
+    )
+
+
+def results(editor: Editor) -> None:
+    model = editor.model
+    st.subheader("What it achieves")
+    with st.container(horizontal=True):
+        if st.button("Explore it", type="primary", disabled=model is None, width="stretch"):
+            go_to("explore")
+        with st.popover(
+            "Download", disabled=model is None, width="stretch", key="edit_download", on_change="rerun"
+        ) as menu:
+            if model is not None and menu.open:
+                _downloads(model)
+    if model is not None:
+        pass  # PREVIEW
+    elif editor.draft.states:
+        st.caption("The Pareto curve comes back once the problems marked ✕ are put right.")
+    else:
+        st.caption("The Pareto curve appears here as you draw.")
+
+
+def _downloads(model: Model) -> None:
+    stem = re.sub(r"\W+", "-", model.name).strip("-")[:60].lower() or "model"
+    st.caption("JSON keeps everything, including the positions.")
+    for extension in formats.WRITABLE:
+        label = extension[1:].upper()
+        try:
+            data = formats.write(model, extension)
+        except MdpvizError as error:
+            st.caption(md(f"{label}: {error}"))
+        else:
+            st.download_button(label, data, stem + extension, on_click="ignore", width="stretch")
