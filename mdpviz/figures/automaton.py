@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import plotly.graph_objects as go
 
-from mdpviz.figures.graph_geometry import Fork, Sketch, draw
+from mdpviz.figures.graph_geometry import draw
+from mdpviz.figures.graph_sketch import Fork, Sketch
 from mdpviz.figures.graph_traces import Canvas, name_lines, shortened
 from mdpviz.figures.layout import tidy_positions
 from mdpviz.figures.style import plain

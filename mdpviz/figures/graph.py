@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import plotly.graph_objects as go
 
-from mdpviz.figures.graph_geometry import Fork, Sketch, draw
+from mdpviz.figures.graph_geometry import draw
 from mdpviz.figures.graph_model import DrawnModel, drawn_model, mec_name
 from mdpviz.figures.graph_parts import Recent, fits, structure, summary
+from mdpviz.figures.graph_sketch import Fork, Sketch
 from mdpviz.figures.graph_traces import Canvas
 from mdpviz.figures.layout import tidy_positions
 from mdpviz.figures.style import translucent
@@ -52,7 +53,7 @@ def model_graph(
     canvas.arrows("start", drawing.entries, [], colours.ink, 2.2)
     for name, chosen, colour, dash in (
         ("states", reachable & ~drawn.cut, colours.ink, "solid"),
-        ("states with more arrows", reachable & drawn.cut, colours.ink, "dash"),
+        ("states with more arrows", reachable & drawn.cut, colours.ink, "4px,2px"),
         ("unreachable states", ~reachable, colours.muted, "dot"),
     ):
         nodes = np.flatnonzero(chosen).tolist()
@@ -111,7 +112,7 @@ def _draw_actions(
         stems = [drawing.stems[fork] for fork in np.flatnonzero(of_fork == look)]
         canvas.arrows(name, arrows, stems, colour, width, dash=dash)
     dots = [colours.muted if look == _UNUSED else colours.ink for look in of_fork]
-    size = canvas.pixels(10)
+    size = max(3, round(10 * canvas.scale))
     canvas.hovers("actions", drawing.dots, hovers, color=dots, size=size, opacity=1, line={"width": 0})
 
 
@@ -136,26 +137,31 @@ def mec_overview(
     colours, count = canvas.colours, len(parts.members)
     canvas.arrows("arrows", [*drawing.arrows, *drawing.entries], drawing.stems, colours.muted, 1.8)
     canvas.labels("start", drawing.labels, colours.ink)
-    canvas.shapes("passing states", drawing.outlines[count:], colours.background, colours.muted, dash="dash")
+    canvas.shapes(
+        "passing states", drawing.outlines[count:], colours.background, colours.muted, dash="4px,2px"
+    )
 
     inside = mecs.of_state >= 0
     able = None if good is None else np.bincount(mecs.of_state[inside & good], minlength=mecs.count) > 0
     time = usage and np.bincount(mecs.of_action + 1, np.asarray(usage.frequency, dtype=float))[1:]
+    names = [list(name) for name in drawing.sketch.names]
     for node, members in enumerate(parts.members):
-        colour, facts = colours.curve, []
+        colour = colours.curve
         if able is not None:
-            number = int(able[members].sum())
-            colour = colours.yes if number else colours.muted
-            some = f"{number:,} " if len(members) > 1 else ""
-            facts.append(f"✓ {some}can meet the target" if number else "✕ cannot meet the target")
+            colour, sign = (colours.yes, "✓") if able[members].any() else (colours.muted, "✕")
+            some = 0 < able[members].sum() < len(members)
+            names[node][0] = f"{sign} {f'{able[members].sum():,} of ' if some else ''}{names[node][0]}"
         if time is not None:
-            facts.append(f"{100 * time[members].sum():.3g}% of runs end here")
+            names[node][1] += f" · {100 * time[members].sum():.3g}%"
         canvas.shapes(f"node {node}", [drawing.outlines[node]], translucent(colour, 0.14), colour)
-        below = drawing.centres[node] + (33 + 10 * len(facts)) * 1j
-        canvas.labels(f"node {node}: facts", [(below, "\n".join(facts))] if facts else [], colour, height=17)
-    canvas.names("names", range(len(drawing.centres)), colours.ink)
-    canvas.size += 110j
-    return canvas.figure(f"{_counted(mecs.count, 'end component')} in {_counted(model.n_states, 'state')}")
+    texts = ["\n".join(name) for name in names]
+    canvas.labels("names", list(zip(drawing.centres, texts, strict=True)), colours.ink, height=17)
+    canvas.hovers("about nodes", drawing.centres, ["<br>".join(name) for name in names])
+    notes = [_counted(mecs.count, "end component")]
+    notes += ["✓ can meet the target"] * (able is not None) + ["% of runs that end there"] * (
+        time is not None
+    )
+    return canvas.figure(" · ".join(notes))
 
 
 def _overview_sketch(model: Model) -> Sketch:
@@ -171,8 +177,9 @@ def _overview_sketch(model: Model) -> Sketch:
         edges += [(start, node) for node in parts.first]
     keys = [str(node) for node in range(len(names))]
     positions = tidy_positions(keys, [(str(a), str(b)) for a, b in edges], str(start))
-    forks = [Fork(source, "", (target,), ("",)) for source, target in edges]
-    return Sketch(names, list(positions.values()), forks, [(start, "start")], spread=0.9)
+    targets = {source: tuple(b for a, b in edges if a == source) for source, _ in edges}
+    forks = [Fork(source, "", ends, ("",) * len(ends)) for source, ends in targets.items()]
+    return Sketch(names, list(positions.values()), forks, [(start, "start")], spread=0.8)
 
 
 def _counted(number: int, noun: str) -> str:

@@ -1,10 +1,5 @@
-"""The shapes of a graph drawing: nodes, action dots, curved arrows, shading and where labels go.
+"""The shapes of a graph drawing: curved arrows, shading, and where labels go."""
 
-A point is a complex number x + yj, in canvas pixels with y downwards. A node is a pill: all points
-within RADIUS of a level line segment.
-"""
-
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,39 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import ConvexHull, KDTree
 
-Points = NDArray[np.complex128]
+from mdpviz.figures.graph_sketch import (
+    ALONG,
+    COMPASS,
+    RADIUS,
+    Fork,
+    Nodes,
+    Points,
+    Sketch,
+    half_size,
+    place_dots,
+    unit,
+)
 
-RADIUS = 27
-NAME_HEIGHT = 19
 LABEL_HEIGHT = 15
-_LETTER_WIDTH = 0.5
 _ARROW = np.array([0, -14 + 5.5j, -14 - 5.5j, 0])
-_COMPASS = np.exp(2j * np.pi * np.arange(24) / 24)
-_ALONG = np.linspace(0, 1, 13)
-
-
-@dataclass(frozen=True)
-class Fork:
-    """An action: a stem from its node to a dot, and from there an arrow to each target."""
-
-    source: int
-    label: str
-    targets: tuple[int, ...]
-    target_labels: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Sketch:
-    """What to draw. A name is a list of lines."""
-
-    names: Sequence[Sequence[str]]
-    positions: Sequence[tuple[float, float]]
-    forks: Sequence[Fork]
-    entries: Sequence[tuple[int, str]]
-    """Nodes that get a labelled arrow from nowhere."""
-    groups: Sequence[tuple[str, Sequence[int], Sequence[int]]] = ()
-    """A label, and the nodes and forks to shade under it."""
-    spread: float = 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +50,15 @@ class Drawing:
 
 
 def draw(sketch: Sketch) -> Drawing:
-    nodes = _Nodes(sketch)
-    dots, doors = _place_dots(sketch, nodes)
+    nodes = Nodes(sketch)
+    dots, doors = place_dots(sketch, nodes)
     stems, fans = [], []
     for fork, dot in zip(sketch.forks, dots, strict=True):
         stems.append(_stem(nodes, fork, dot))
         fans.append([_arrow(_branch(nodes, fork, dot, target)) for target in fork.targets])
     arrows = [arrow for fan in fans for arrow in fan]
     entries = [
-        _arrow(nodes.clipped(door + (nodes.centres[node] - door) * _ALONG, node))
+        _arrow(nodes.clipped(door + (nodes.centres[node] - door) * ALONG, node))
         for (node, _), door in zip(sketch.entries, doors, strict=True)
     ]
     outlines = [nodes.outline(node) for node in range(len(nodes.centres))]
@@ -104,114 +81,31 @@ def draw(sketch: Sketch) -> Drawing:
     )  # fmt: skip
 
 
-def _half_size(text: str, height: float) -> complex:
-    return complex(len(text) * _LETTER_WIDTH, 1) * height / 2
-
-
 def _pairs(points: Points) -> NDArray[Any]:
     return np.column_stack([points.real, points.imag])
 
 
-def _unit(vector: Any) -> Any:
-    return np.exp(1j * np.angle(vector))
-
-
-class _Nodes:
-    def __init__(self, sketch: Sketch) -> None:
-        widths = [max(_half_size(line, NAME_HEIGHT).real for line in name) for name in sketch.names]
-        self.stretch = np.maximum(np.array(widths) + 9 - RADIUS, 0)
-        x, y = np.array(sketch.positions, dtype=float).T
-        # Wide nodes move apart, to leave the same room for arrows.
-        widest = self.stretch.max()
-        self.centres = (x * (1 + widest / 80) + 1j * y * (1 + widest / 300)) * sketch.spread
-
-    def gap(self, points: Any, nodes: Any) -> Any:
-        """How far points are outside nodes, broadcast over both."""
-        offset = points - self.centres[nodes]
-        return np.hypot(np.maximum(abs(offset.real) - self.stretch[nodes], 0), offset.imag) - RADIUS
-
-    def outline(self, node: int) -> Points:
-        ring = np.append(_COMPASS, 1) * np.exp(1j * np.pi / 24)
-        return self.centres[node] + ring * RADIUS + np.sign(ring.real) * self.stretch[node]
-
-    def around(self, node: int, margin: float) -> Points:
-        return self.centres[node] + _COMPASS * (RADIUS + margin) + _COMPASS.real * self.stretch[node]
-
-    def clipped(self, line: Points, node: int) -> Points:
-        """A line that ends inside the node, cut off at its edge and sampled evenly again."""
-        gaps = self.gap(line, node) - 1
-        if not (gaps > 0).any():
-            return line
-        last = min(np.flatnonzero(gaps > 0)[-1], len(line) - 2)
-        end = last + gaps[last] / max(gaps[last] - gaps[last + 1], 1e-9)
-        return np.interp(_ALONG * end, np.arange(len(line)), line)
-
-
-def _place_dots(sketch: Sketch, nodes: _Nodes) -> tuple[Points, list[complex]]:
-    """Each fork's dot, and the tail of each entry: near its node, on its way, and clear of the rest."""
-    everyone = np.arange(len(nodes.centres))
-    taken: list[complex] = []
-    ways = np.zeros(0, dtype=complex)
-
-    def best(spots: Points, cost: Any) -> complex:
-        nearby = everyone[abs(nodes.centres - spots.mean()) < 400]
-        cost = cost + (np.maximum(24 - nodes.gap(spots[:, None], nearby), 0) ** 2).sum(axis=1)
-        cost += (np.maximum(46 - abs(spots[:, None] - np.array(taken)), 0) ** 2).sum(axis=1) / 6
-        close = ways[abs(ways - spots.mean()) < 200]
-        cost += np.maximum(22 - abs(spots[:, None] - close).min(axis=1, initial=22), 0) * 1.5
-        taken.append(spots[np.round(cost, 6).argmin()])
-        return taken[-1]
-
-    dots = np.zeros(len(sketch.forks), dtype=complex)
-    onward = [[target for target in fork.targets if target != fork.source] for fork in sketch.forks]
-    for index in sorted(range(len(dots)), key=lambda index: not onward[index]):
-        fork, ends = sketch.forks[index], nodes.centres[onward[index]]
-        centre = nodes.centres[fork.source]
-        if len(ends):
-            spots = np.concatenate([nodes.around(fork.source, gap * sketch.spread) for gap in (30, 48)])
-            cost = abs(spots - centre) + abs(spots[:, None] - ends).mean(axis=1)
-            # Keeping to one side leaves room for the way back.
-            returns = any(f.source in onward[index] and fork.source in f.targets for f in sketch.forks)
-            side = ((spots - centre) / _unit(ends.mean() - centre)).imag
-            cost += abs(side + 24 * returns) * 0.6 - 0.05 * abs(spots - centre)
-        else:
-            spots = nodes.around(fork.source, 42)
-            cost = _crowding(spots, np.concatenate([ways, taken])) + 0.03 * (spots - centre).imag
-            cost += 25 * (spots.real < centre.real - 40) * any(n == fork.source for n, _ in sketch.entries)
-        dot = dots[index] = best(spots, cost)
-        ways = np.concatenate([ways, *(dot + (end - dot) * _ALONG for end in (centre, *ends))])
-    doors = []
-    for node, _ in sketch.entries:
-        spots = nodes.around(node, 36)
-        doors.append(best(spots, _crowding(spots, ways) / 2 + 0.2 * spots.real))
-    return dots, doors
-
-
-def _crowding(spots: Points, others: Points) -> Any:
-    return np.maximum(70 - abs(spots[:, None] - others).min(axis=1, initial=70), 0)
-
-
 def _curve(start: complex, first: Any, second: Any, end: complex) -> Points:
     """A cubic Bézier curve."""
-    t, rest = _ALONG, 1 - _ALONG
+    t, rest = ALONG, 1 - ALONG
     return rest**3 * start + 3 * rest**2 * t * first + 3 * rest * t**2 * second + t**3 * end
 
 
-def _heading(nodes: _Nodes, fork: Fork, dot: complex) -> complex:
+def _heading(nodes: Nodes, fork: Fork, dot: complex) -> complex:
     """The direction in which lines pass through the dot."""
     centre = nodes.centres[fork.source]
     ends = nodes.centres[[target for target in fork.targets if target != fork.source]]
-    return _unit(_unit(dot - centre) + _unit(ends - dot).mean()) if len(ends) else 1j * _unit(dot - centre)
+    return unit(unit(dot - centre) + unit(ends - dot).mean()) if len(ends) else 1j * unit(dot - centre)
 
 
-def _half_loop(nodes: _Nodes, node: int, dot: complex, heading: complex) -> Points:
+def _half_loop(nodes: Nodes, node: int, dot: complex, heading: complex) -> Points:
     centre = nodes.centres[node]
     return nodes.clipped(
         _curve(dot, dot + heading * 24, 0.6 * dot + 0.4 * centre + heading * 36, centre), node
     )
 
 
-def _stem(nodes: _Nodes, fork: Fork, dot: complex) -> Points:
+def _stem(nodes: Nodes, fork: Fork, dot: complex) -> Points:
     back = -_heading(nodes, fork, dot)
     if fork.targets == (fork.source,):
         return _half_loop(nodes, fork.source, dot, back)[::-1]
@@ -219,18 +113,18 @@ def _stem(nodes: _Nodes, fork: Fork, dot: complex) -> Points:
     return nodes.clipped(line, fork.source)[::-1]
 
 
-def _branch(nodes: _Nodes, fork: Fork, dot: complex, target: int) -> Points:
+def _branch(nodes: Nodes, fork: Fork, dot: complex, target: int) -> Points:
     end, heading = nodes.centres[target], _heading(nodes, fork, dot)
     if fork.targets == (fork.source,):
         return _half_loop(nodes, target, dot, heading)
     if target == fork.source:
-        outward = _unit(dot - end)
+        outward = unit(dot - end)
         side = outward * (-1j if (heading / outward).imag >= 0 else 1j)
         return nodes.clipped(_curve(dot, dot + side * 30, (dot + end) / 2 + side * 44, end), target)
     # The gentlest bow that misses the other nodes.
     span = end - dot
-    bows = np.array([0, -35, 35, -70, 70, -110, 110, -160, 160])[:, None] * 1j * _unit(span)
-    first = dot + _unit(heading + _unit(span)) * abs(span) / 3.5
+    bows = np.array([0, -35, 35, -70, 70, -110, 110, -160, 160])[:, None] * 1j * unit(span)
+    first = dot + unit(heading + unit(span)) * abs(span) / 3.5
     lines = _curve(dot, first + bows, dot + span * 0.7 + bows, end)
     others = np.flatnonzero(abs(nodes.centres - (dot + end) / 2) < abs(span) / 2 + 100)
     dense = np.hstack([lines, (lines[:, 1:] + lines[:, :-1]) / 2])
@@ -243,7 +137,7 @@ def _arrow(line: Points) -> Arrow:
     """The line stops inside its head, so that a wide one does not blunt the tip."""
     tip = line[-1]
     shaft = line[: max(np.flatnonzero(abs(line - tip) > 13), default=0) + 1]
-    heading = _unit(tip - shaft[-1])
+    heading = unit(tip - shaft[-1])
     return Arrow(np.append(shaft, tip - 11 * heading), tip + _ARROW * heading)
 
 
@@ -251,7 +145,7 @@ def _shade(parts: list[Points], strangers: Points) -> list[Points]:
     """One rounded patch under all the parts, or one for each if that would take in other nodes."""
 
     def patch(points: Points) -> tuple[Points, ConvexHull]:
-        padded = (points[:, None] + 13 * _COMPASS[::2]).ravel()
+        padded = (points[:, None] + 13 * COMPASS[::2]).ravel()
         hull = ConvexHull(_pairs(padded))
         return padded[np.append(hull.vertices, hull.vertices[0])], hull
 
@@ -269,11 +163,11 @@ class _Page:
         self.centres = self.halves = np.zeros(0, dtype=complex)
 
     def beside(self, point: complex, text: str) -> tuple[complex, str]:
-        return self._put(np.full(12, point), np.roll(_COMPASS[::2], 3), text, 7), text
+        return self._put(np.full(12, point), np.roll(COMPASS[::2], 3), text, 7), text
 
     def along(self, line: Points, text: str) -> tuple[complex, str]:
         steps = np.unique(np.round((len(line) - 2) * np.array([0.3, 0.45, 0.6, 0.75])).astype(int))
-        normals = 1j * _unit(line[steps + 1] - line[steps])
+        normals = 1j * unit(line[steps + 1] - line[steps])
         return self._put(np.tile(line[steps], 2), np.concatenate([-normals, normals]), text, 3), text
 
     def outside(self, shape: Points, text: str) -> complex:
@@ -284,7 +178,7 @@ class _Page:
         return self._put(np.array(ends), np.array([-1j, 1j, 1, -1]), text, 3)
 
     def _put(self, anchors: Points, directions: Points, text: str, gap: float) -> complex:
-        half = _half_size(text, LABEL_HEIGHT)
+        half = half_size(text, LABEL_HEIGHT)
         reach = 1 / np.maximum(
             abs(directions.real) / (half.real + gap), abs(directions.imag) / (half.imag + gap)
         )
@@ -295,7 +189,7 @@ class _Page:
         cost = ((abs(to_ink.real) < half.real + 2) & (abs(to_ink.imag) < half.imag + 2)).sum(axis=1)
         to_text, room = spots[:, None] - self.centres, self.halves + half
         cost += 15 * ((abs(to_text.real) < room.real + 4) & (abs(to_text.imag) < room.imag)).sum(axis=1)
-        spot = spots[(cost + reach / 100).argmin()]
+        spot = spots[(cost + reach / 25).argmin()]
         self.centres, self.halves = np.append(self.centres, spot), np.append(self.halves, half)
         return spot
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mdpviz.figures.graph_geometry import Drawing, Fork, Sketch, draw
+from mdpviz.figures.graph_geometry import Drawing, draw
 from mdpviz.figures.graph_parts import Excerpt, Recent, excerpt, fits, outcomes_by_action, structure
+from mdpviz.figures.graph_sketch import Fork, Sketch
 from mdpviz.figures.graph_traces import name_lines, shortened
 from mdpviz.figures.layout import state_positions, tidy_positions
 from mdpviz.figures.style import plain
@@ -78,7 +79,9 @@ def _draw_model(model: Model, part: Excerpt, states: tuple[str, ...], actions: t
     ]
     entries = [(node[model.initial], "start")] if model.initial in node else []
     # Room for the dots and labels of states with several actions.
-    spread = float(np.clip(0.85 + 0.075 * len(part.outcomes) / len(states), 1, 1.3))
+    spread = float(
+        np.clip(0.8 + 0.16 * len(part.outcomes) / len(states), 1, 1.6 if len(states) <= 12 else 1.2)
+    )
     points = [positions[name] for name in states]
     sketch = Sketch([name_lines(name) for name in states], points, forks, entries, groups, spread)
 

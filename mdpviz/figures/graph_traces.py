@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mdpviz.figures.graph_geometry import LABEL_HEIGHT, NAME_HEIGHT, Arrow, Drawing, Points
+from mdpviz.figures.graph_geometry import LABEL_HEIGHT, Arrow, Drawing
+from mdpviz.figures.graph_sketch import NAME_HEIGHT, Points
 from mdpviz.figures.style import base_layout, palette, plain
 
 # The room that a chart is expected to have. The page measures the real one and sizes text again.

@@ -68,14 +68,16 @@ def _candidates(graph: nx.DiGraph, plain: nx.Graph, root: int) -> Iterator[Float
         return
     for layers in (_layers(graph, plain, root), _layers(plain, plain, root), [[node] for node in walk]):
         yield _folded(layers, len(layers))
+        if (tallest := max(map(len, layers))) > 5:
+            yield _folded(layers, len(layers)) * [tallest / 4, 1]
         if len(layers) > 4:
-            columns = math.ceil(math.sqrt(len(layers) * max(map(len, layers)) * _ASPECT))
+            columns = math.ceil(math.sqrt(len(layers) * tallest * _ASPECT))
             yield _folded(layers, columns)
     if size < 3:
         return
     angles = 2 * np.pi * np.argsort(walk) / size
     ring = -np.column_stack([np.cos(angles), np.sin(angles)]) / (2 * math.sin(math.pi / size))
-    yield ring * 1.1
+    yield ring
     hops = csgraph.shortest_path(nx.to_scipy_sparse_array(plain), unweighted=True)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     random = np.random.default_rng(0)

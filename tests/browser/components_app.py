@@ -1,14 +1,18 @@
 """A small Streamlit script that shows the components, one scene at a time."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
 from mdpviz.figures.style import base_layout, plain
 from mdpviz.ui.components.plot import DragTarget, plot
+from mdpviz.ui.components.run_player import run_player
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from tests.browser.awkward import AWKWARD_TEXTS
+from tests.figures.graph_models import case
 
 
 def move_target(x, y):
@@ -56,5 +60,17 @@ def texts():
     plot({"data": data, "layout": base_layout()}, "texts", height=600)
 
 
+def playing():
+    """The running example: s1 to s3, and then 100 times round s3, s4."""
+    run = SimpleNamespace(
+        states=np.array([0, *[2, 3] * 100, 2]),
+        actions=np.array([1, *[3, 5] * 100]),
+        memory=np.array([0, *[1] * 201]),
+        memory_names=["on the way", "<b>settled</b>"],
+    )
+    axes = (0, None) if st.checkbox("One objective") else (0, 1)
+    run_player(case("running-example"), run, triangle(0.25, 0.25), axes, "player")
+
+
 st.set_page_config(page_icon="📈", layout="wide")
-{"picking": picking, "solid": solid, "texts": texts}[st.query_params["scene"]]()
+{"picking": picking, "solid": solid, "texts": texts, "playing": playing}[st.query_params["scene"]]()

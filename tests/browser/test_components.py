@@ -138,3 +138,44 @@ def test_awkward_names_show_as_typed(page, scene):
     row = AWKWARD_TEXTS.index("%{x} <extra>z</extra>")
     page.mouse.move(*pixel_of(page, "texts", row, row))
     assert page.locator(".hovertext").text_content() == AWKWARD_TEXTS[row]
+
+
+def test_a_run_plays_in_the_browser_by_mouse_and_keyboard(page, scene):
+    visit(page, scene("playing"))
+    runs = runs_requested(page)
+
+    def readout():
+        return page.locator(".mdpviz-readout dd").all_text_contents()
+
+    def drawn_average():
+        box = page.locator(".mdpviz-average").bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def on_chart(x, y):
+        return pytest.approx(pixel_of(page, "player .mdpviz-chart:last-child", x, y), abs=1.5)
+
+    assert readout() == ["–", "s1", "on the way", "–", "–"]
+    page.get_by_role("button", name="Step").click()
+    for key in ("ArrowRight", "ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"):
+        page.keyboard.press(key)
+    assert readout() == ["a4\nin s3", "s4", "<b>settled</b>", "r1 0\nr2 1", "r1 0.25\nr2 0.5"]
+    assert drawn_average() == on_chart(0.25, 0.5)
+    ring, name = (
+        page.locator(".mdpviz-state").bounding_box(),
+        page.locator("text", has_text="s4").bounding_box(),
+    )
+    assert ring["x"] < name["x"] < ring["x"] + ring["width"]
+    assert ring["y"] < name["y"] < ring["y"] + ring["height"]
+
+    page.get_by_label("Speed").select_option("1000")
+    page.get_by_role("button", name="Play").click()
+    page.get_by_text("step 201 of 201").wait_for()
+    assert readout()[-1] == "r1 0.4975\nr2 0.4975"
+    page.get_by_label("Step of the run").fill("2")
+    assert readout()[-1] == "r1 0\nr2 0.5"
+    assert runs_requested(page) == runs
+
+    page.get_by_text("One objective").click()
+    settle(page)
+    assert page.get_by_text("step 2 of 201").is_visible()
+    assert drawn_average() == on_chart(0, 0)

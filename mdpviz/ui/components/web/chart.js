@@ -54,6 +54,9 @@ export class Chart {
     }
     const afresh = this.afresh;
     this.afresh = false;
+    // Plotly's own record of the camera lags behind a quick turn.
+    const camera = !afresh && this.plot._fullLayout?.scene?._scene?.getCamera();
+    if (camera) layout.scene = { ...layout.scene, camera, uirevision: performance.now() };
     await (afresh ? Plotly.newPlot : Plotly.react)(this.plot, data, layout, this.config());
     if (afresh) this.plot.on("plotly_relayout", (change) => this.remember(change));
     await this.fitText();

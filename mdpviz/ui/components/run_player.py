@@ -1,0 +1,88 @@
+"""Watch one run on the model's graph, and its running average on the Pareto chart."""
+
+from collections.abc import Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from mdpviz.figures.graph import model_graph
+from mdpviz.figures.graph_model import drawn_model
+from mdpviz.figures.graph_sketch import Points
+from mdpviz.ui.components.mounting import Figure, figure_json, mount
+from mdpviz.ui.theme import is_dark
+from solver.arrays import IntArray
+from solver.model import Model
+
+MOST_STEPS = 20_000
+
+
+class Run(Protocol):
+    """T steps: `actions[t]` leads from `states[t]` to `states[t + 1]`. Indices are the model's own."""
+
+    @property
+    def states(self) -> IntArray: ...
+    @property
+    def actions(self) -> IntArray: ...
+    @property
+    def memory(self) -> IntArray: ...
+    @property
+    def memory_names(self) -> Sequence[str]: ...
+
+
+def run_player(
+    model: Model, run: Run, chart: Figure, axes: tuple[int, int | None], key: str, *, height: int = 360
+) -> None:
+    """Play the first MOST_STEPS steps in the browser. `axes` are the objectives on the chart's x and y.
+
+    Of a model too large to draw, the graph shows the neighbourhood of the state that the run visits most.
+    """
+    played = np.asarray(run.actions)[:MOST_STEPS]
+    visited, remembered = (np.asarray(steps)[: len(played) + 1] for steps in (run.states, run.memory))
+    # Only what the run meets is sent, numbered afresh.
+    states, state_steps, visits = np.unique(visited, return_inverse=True, return_counts=True)
+    actions, action_steps = np.unique(played, return_inverse=True)
+    memories, memory_steps = np.unique(remembered, return_inverse=True)
+    focus = int(states[visits.argmax()])
+    outlines, routes = _shapes(model, focus, states, actions)
+    data = {
+        "graph": figure_json(model_graph(model, focus=focus, dark=is_dark())),
+        "chart": figure_json(chart),
+        "height": height,
+        "axes": [None if axis is None else int(axis) for axis in axes],
+        "objectives": [{"name": objective.name, "unit": objective.unit} for objective in model.objectives],
+        "states": [
+            {"name": model.state_names[state], "outline": outlines.get(state)} for state in states.tolist()
+        ],
+        "actions": [
+            {"name": model.action_names[a], "reward": model.rewards[a].tolist(), "routes": routes.get(a, {})}
+            for a in actions.tolist()
+        ],
+        "memories": [run.memory_names[memory] for memory in memories.tolist()],
+        "run": {
+            "states": state_steps.tolist(),
+            "actions": action_steps.tolist(),
+            "memory": memory_steps.tolist(),
+        },
+    }
+    mount("run_player", key, data)
+
+
+def _shapes(
+    model: Model, focus: int, states: IntArray, actions: IntArray
+) -> tuple[dict[int, Any], dict[int, dict[int, Any]]]:
+    """The outline of each drawn state, and each action's line to each of `states`, by its place in them."""
+    drawn = drawn_model(model, focus)
+    drawing, part = drawn.drawing, drawn.part
+    place = {state: index for index, state in enumerate(states.tolist())}
+    outlines = {s: _listed(line) for s, line in zip(part.states.tolist(), drawing.outlines, strict=True)}
+    routes: dict[int, dict[int, Any]] = {action: {} for action in actions.tolist()}
+    for outcome, fork, arrow in zip(part.outcomes, drawn.fork_of_arrow, drawing.arrows, strict=True):
+        action, target = int(part.actions[fork]), int(model.successors[outcome])
+        if action in routes and target in place:
+            line = np.concatenate([drawing.stems[fork], arrow.line, arrow.head])
+            routes[action][place[target]] = _listed(line)
+    return outlines, routes
+
+
+def _listed(line: Points) -> list[list[float]]:
+    return np.column_stack([line.real, line.imag]).round(1).tolist()
