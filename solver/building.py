@@ -2,6 +2,7 @@
 
 import difflib
 import re
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -77,11 +78,9 @@ def build_model(
         raise unknown_initial_state(initial, rows)
     limits.STATES.check(len(rows), "The model has")
     check_reward_count(len(rows), len(checked))
-    for state, own in rows.items():
+    for state in rows:
         check_name(state, "A state")
-        if not own:
-            own[ADDED_LOOP] = {state: Fraction(1)}, [Fraction(0)] * len(checked)
-            notes.append(f"State {quoted(state)} has no action, so it got a self-loop without reward.")
+    notes += _add_loops(rows, len(checked))
 
     index = {state: number for number, state in enumerate(rows)}
     flat = [row for own in rows.values() for row in own.values()]
@@ -108,6 +107,23 @@ def build_model(
         labels=_label_masks(labels or {}, index),
         warnings=abridged(notes),
     )
+
+
+def _add_loops(rows: dict[str, dict[str, _Row]], n_objectives: int) -> list[str]:
+    """Give each state without an action a self-loop, and a warning: it is often a slip of the pen."""
+
+    def plain(name: str) -> str:
+        return unicodedata.normalize("NFKC", name).casefold().strip()
+
+    stuck = [state for state, own in rows.items() if not own]
+    acting = {plain(state): state for state, own in rows.items() if own} if stuck else {}
+    notes = []
+    for state in stuck:
+        rows[state][ADDED_LOOP] = {state: Fraction(1)}, [Fraction(0)] * n_objectives
+        twin = acting.get(plain(state))
+        hint = f" Is it another spelling of {quoted(twin)}?" if twin else ""
+        notes.append(f"State {quoted(state)} has no action, so it got a self-loop without reward.{hint}")
+    return notes
 
 
 def named_actions(model: Model) -> Iterator[Action]:

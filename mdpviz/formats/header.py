@@ -24,7 +24,8 @@ _SYNONYMS = {
 COLUMNS = tuple(_SYNONYMS)
 _COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks", "description")
 _KNOWN_WORDS = frozenset(_COMMENTS).union(*_SYNONYMS.values())
-_SENSE = re.compile(r"\(\s*(min|max)(?:imi[sz]ed?)?\s*\)$", re.IGNORECASE)
+_SENSE = re.compile(r"[(（\[:]\s*(min|max)(?:imi[sz]ed?)?\s*[)）\]]?$", re.IGNORECASE)
+_STRAY_MIN = re.compile(r"\bmin(?:imi[sz]ed?)?\b", re.IGNORECASE)
 # What pandas calls a column without a header.
 _UNNAMED = re.compile(r"Unnamed: \d+")
 
@@ -67,8 +68,11 @@ def parse_header(cells: Sequence[object]) -> Header:
         if word in _COMMENTS:
             comments.append(place)
             warnings.append(f"The column {quoted(cell_name(cell))} was ignored.")
-        else:
-            objectives[place] = objective_from_header(cell if isinstance(cell, str) else cell_name(cell))
+            continue
+        title = cell.strip() if isinstance(cell, str) else cell_name(cell)
+        objectives[place] = objective_from_header(title)
+        if _STRAY_MIN.search(title) and not _SENSE.search(title):
+            warnings.append(f"{quoted(title)} is maximised. To minimise it, end its header with (min).")
     if not objectives:
         raise InputError("The header has no objective. Add a column of rewards for each one.")
     checked = checked_objectives(list(objectives.values()))
@@ -85,5 +89,5 @@ def objective_from_header(text: str) -> Objective:
 def objective_header(objective: Objective, protect: Callable[[str], str] = name_cell) -> str:
     """ "power (min)". "(max)" is only added to a name that would be taken for something else."""
     text = protect(objective.name)
-    mistaken = _word(text) in _KNOWN_WORDS or _SENSE.search(text) or _UNNAMED.fullmatch(text)
+    mistaken = _word(text) in _KNOWN_WORDS or any(p.search(text) for p in (_SENSE, _STRAY_MIN, _UNNAMED))
     return f"{text} ({objective.sense})" if mistaken or objective.sense == "min" else text

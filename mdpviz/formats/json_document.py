@@ -119,7 +119,7 @@ def _token_problem(match: re.Match[str], open_keys: list[set[str]]) -> str | Non
 
 def _explain(error: json.JSONDecodeError) -> str:
     before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].strip()
-    if error.msg[0].islower():
+    if not error.msg[0].isupper():  # One of `_first_fault`.
         return f"{error.msg}."
     if not rest or error.msg.startswith("Unterminated"):
         return "the file ends too early. It may have been cut off, or lack a closing bracket or quote."

@@ -1,5 +1,6 @@
 """A model as rows of cells, one row for each outcome. CSV, XLSX, pandas and pasted text all come here."""
 
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
@@ -60,13 +61,14 @@ class _RowReader:
         self._used = {*self.header.columns, *self.header.objective_columns, *self.header.comment_columns}
         self._width = max(*self.header.columns, *self.header.objective_columns) + 1
         self._numbers: dict[tuple[str, bool], Fraction] = {}
+        self._spellings: dict[str, str] = {}
         self._rows = 0
         self._short_rows: list[int] = []
         self._last_row = 0
 
     def outcome(self, number: int, row: Row) -> Outcome | None:
         """None for an empty row or a repeated header."""
-        if all(map(is_blank, row)) or all(map(self._repeats_title, self.header.columns, [row] * 4)):
+        if all(map(is_blank, row)) or self._repeats_header(row):
             return None
         place = f"Row {number}"
         self._rows, self._last_row = self._rows + 1, number
@@ -78,9 +80,7 @@ class _RowReader:
         for column in self.header.columns:
             if is_blank(row[column]):
                 raise InputError(f"{place}: {quoted(self._titles[column])} is blank.{_blank_hint(row)}")
-        state, action, next_state = (cell_name(row[column]) for column in self.header.columns[:3])
-        for name in (state, action, next_state):
-            check_name(name, f"{place}: a state or action")
+        state, action, next_state = (self._name(row[column], place) for column in self.header.columns[:3])
         probability = self._number(row, self.header.columns[3], place)
         rewards = [
             None if is_blank(row[column]) else self._number(row, column, place)
@@ -88,8 +88,16 @@ class _RowReader:
         ]
         return Outcome(place, state, action, next_state, probability, rewards)
 
-    def _repeats_title(self, column: int, row: Row) -> bool:
-        return column < len(row) and cell_name(row[column]) == self._titles[column]
+    def _name(self, cell: object, place: str) -> str:
+        """Unicode has two ways to write é. Both mean the name as it was first written."""
+        name = cell_name(cell)
+        key = unicodedata.normalize("NFC", name)
+        if key not in self._spellings:
+            check_name(name, f"{place}: a state or action")
+        return self._spellings.setdefault(key, name)
+
+    def _repeats_header(self, row: Row) -> bool:
+        return all(c < len(row) and cell_name(row[c]) == self._titles[c] for c in self.header.columns)
 
     def _check_stray_cells(self, row: Row, place: str) -> None:
         for column, cell in enumerate(row):

@@ -79,7 +79,7 @@ def from_arrays(
         action_start=action_start,
         outcome_start=matrix.indptr,
         successors=matrix.indices,
-        probabilities=matrix.data,
+        probabilities=_without_rounding_error(matrix),
         rewards=table[order],
         objectives=objectives,
         state_names=_names(states, pairs.n_states, "state"),
@@ -89,6 +89,12 @@ def from_arrays(
     if isinstance(initial, int | np.integer) and 0 <= initial < model.n_states:
         return replace(model, initial=int(initial))
     return starting_in(model, str(initial))
+
+
+def _without_rounding_error(matrix: Any) -> FloatArray:
+    """Rows that were computed in single precision miss 1 by more than would pass without a warning."""
+    totals = matrix.sum(axis=1)
+    return matrix.data / np.repeat(np.where(abs(totals - 1) < 5e-7, totals, 1), np.diff(matrix.indptr))
 
 
 def _names(given: Sequence[Hashable] | None, count: int, kind: str) -> Sequence[str]:

@@ -16,7 +16,6 @@ from solver.arrays import IntArray
 from solver.building import starting_in
 from solver.errors import InputError
 from solver.model import Model
-from solver.numbers import quoted
 
 _MOST_STATES_OFFERED = 1_000
 
@@ -40,19 +39,20 @@ def numeric_constants(
 
 def _source(data: bytes, language: str) -> bytes:
     if language != "umb":
-        # Storm knows neither byte-order marks nor other line ends and spaces.
-        data = decode(data).replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").encode()
+        # Storm trips over byte-order marks, other line ends, and spaces that are trailing or unbreakable.
+        lines = decode(data).replace("\xa0", " ").encode().splitlines()
+        data = b"".join(line.rstrip() + b"\n" for line in lines)
     if not data.strip():
         raise InputError("The file is empty.")
     return data
 
 
 def _only_start(model: Model, starts: IntArray) -> str:
-    offered = starts if len(starts) else range(model.n_states)
-    names = [model.state_names[state] for state in offered[:_MOST_STATES_OFFERED]]
-    if len(starts) == 1:
+    names = [model.state_names[state] for state in starts[:_MOST_STATES_OFFERED]]
+    if len(names) == 1:
         return names[0]
-    count = f"{len(starts):,} initial states" if len(starts) else "no initial state"
+    # Not cut short like other names in messages, since one is to be copied.
+    examples = " or ".join(f"'{name}'" for name in names[:2])
     raise SeveralInitialStatesError(
-        f"The model has {count}. Choose one, such as {' or '.join(map(quoted, names[:3]))}.", names
+        f"The model has {len(starts):,} initial states. Choose one, such as {examples}.", names
     )

@@ -74,7 +74,11 @@ def _plain_message(error: Exception) -> str:
     text = " ".join(re.sub(r"^\w+Exception: |\n\s*\^\s*$", "", text).split())[:400].rstrip(".")
     if found := re.match(r"Parsing error at (\d+):(\d+): (.*)", text):
         return f"Line {found[1]}, column {found[2]}: {found[3]}"
-    return f"Storm cannot read the model: {re.sub(rf'(?: in)?(?: file)? {SOURCE}(?=[,:])', '', text)}."
+    if found := re.match(r"Error in \S+, line (\d+): (.*)", text):
+        return f"Line {found[1]}: {found[2]}."
+    if "not have a single initial state" in text:
+        return "The model has no initial state. Is a variable's first value outside its range?"
+    return f"Storm cannot read the model: {text}."
 
 
 if __name__ == "__main__":

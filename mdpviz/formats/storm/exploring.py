@@ -52,7 +52,9 @@ def build(path: Path, language: str, constants: programs.Values) -> tuple[Model,
     try:
         precise = builder(True)
     except RuntimeError:
-        note = "The model uses roots or logarithms, which fractions cannot hold, so its numbers are rounded."
+        note = (
+            "Storm cannot compute this model in fractions (it has roots, log or mod), so numbers are rounded."
+        )
         return replace(model, warnings=(*model.warnings, note)), starts
     return (
         extract(precise, variables, rewards) if precise.is_exact else (with_intended_fractions(model), starts)
@@ -67,7 +69,7 @@ def _explore(description: Any, exact: bool) -> Any:
             raise
     # Storm's check has no tolerance: in floats it rejects 0.7 + 0.2 + 0.1. The sums are checked again later.
     built = _explore_once(description, exact, checks=False)
-    if built.labeling.contains_label(_OUT_OF_BOUNDS) and built.labeling.get_states(_OUT_OF_BOUNDS).count():
+    if built.labeling.contains_label(_OUT_OF_BOUNDS) and list(built.labeling.get_states(_OUT_OF_BOUNDS)):
         raise InputError("An update takes a variable out of its declared range.")
     return built
 
@@ -92,7 +94,7 @@ def _explore_once(description: Any, exact: bool, checks: bool) -> Any:
         return stormpy.build_model[stormpy.Rational](description, options=options)
     most = limits.STATES.value
     exploration = developer.ExplicitModelBuilderOptions[float]()
-    exploration.exploration_state_limit = most + 1
+    exploration.exploration_state_limit = min(most + 1, 2**32 - 1)
     built = developer.make_explicit_model_builder[float](description, options, None, exploration).build()
     if built.nr_states > most:
         raise LimitError(
@@ -104,7 +106,9 @@ def _explore_once(description: Any, exact: bool, checks: bool) -> Any:
 
 def _check_drn_header(path: Path) -> list[str]:
     """Refuse what the header shows to be of no use, and return the names of its rewards."""
-    header = re.sub(r"(?m)^//.*\n", "", path.read_text(encoding="utf-8").partition("\n@model")[0])
+    text = re.sub(r"(?m)^//.*", "", path.read_text(encoding="utf-8"))
+    programs.check_exponents(text)
+    header = text.partition("\n@model")[0]
     fields = {key: value.strip() for key, value in re.findall(r"(?m)^@(\w+):?([^@]*)", header)}
     if "type" not in fields:
         raise InputError("This is not a DRN model: the line '@type:' is missing.")

@@ -62,13 +62,21 @@ def extract(built: Any, variables: list[str] | None, reward_order: list[str]) ->
     check_model_type(built.model_type.name)
     if built.supports_uncertainty:
         raise InputError("The model has intervals. mdpviz needs plain probabilities.")
+    if not built.labeling.contains_label("init") or not built.initial_states:
+        raise InputError("The model has no initial state. Give a state the label 'init'.")
     limits.STATES.check(built.nr_states, "The model has")
     limits.TRANSITIONS.check(built.nr_transitions, "The model has")
     archive = _Archive(built)
     action_start = archive.starts("state-to-choices.bin", built.nr_states)
     labels = _labels(archive, built.nr_states)
     state_names = _state_names(built, variables)
+    outcome_start = archive.starts("choice-to-branches.bin", built.nr_choices)
+    successors = archive.array("branch-to-target.bin", "<i8")
+    # In a DRN or UMB file the label may mean anything, so it is only believed of a lone self-loop.
     stuck = np.flatnonzero(labels.get(_DEADLOCK, []))
+    first, end = outcome_start[action_start[stuck]], outcome_start[action_start[stuck + 1]]
+    stuck, first = stuck[end - first == 1], first[end - first == 1]
+    stuck = stuck[successors[first] == stuck]
     objectives, rewards = _rewards(built, reward_order, labels, owners(action_start))
     if built.is_exact:
         probabilities = _numbers((entry.value for entry in built.transition_matrix), exact=True)
@@ -76,8 +84,8 @@ def extract(built: Any, variables: list[str] | None, reward_order: list[str]) ->
         probabilities = archive.array("branch-to-probability.bin", "<f8")
     flat = FlatModel(
         action_start=action_start,
-        outcome_start=archive.starts("choice-to-branches.bin", built.nr_choices),
-        successors=archive.array("branch-to-target.bin", "<i8"),
+        outcome_start=outcome_start,
+        successors=successors,
         probabilities=probabilities,
         rewards=rewards,
         objectives=objectives,

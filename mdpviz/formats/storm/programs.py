@@ -14,7 +14,7 @@ import stormpy
 from mdpviz.formats.errors import MissingConstantsError
 from mdpviz.formats.names import numbered_apart
 from solver.errors import InputError
-from solver.numbers import quoted
+from solver.numbers import parse_number, quoted
 
 Values = Mapping[str, Fraction | bool]
 
@@ -36,7 +36,8 @@ _OTHER_TYPES = {
 _PRISM_TYPE = re.compile(
     rf"(?:^|(?<=;))[ \t]*({'|'.join([*_ACCEPTED_TYPES, *_OTHER_TYPES])})\b(?!\s*[:=])", re.M
 )
-_REWARDS = re.compile(r'(?<!")\brewards\b(?!")(?:(\s*"\w+")(?!\s*[:&|=]))?(\s*endrewards\b)?')
+_REWARDS = re.compile(r'(?<!")\brewards\b(?!")(\s*"\w+")?(\s*endrewards\b)?')
+_HUGE_EXPONENT = re.compile(r"(?<![\w.])[\d.]++[eE][+-]?0*+\d{4,}\b")
 _PROBE = "value_of_constant_"
 
 
@@ -53,6 +54,13 @@ def check_model_type(kind: str) -> None:
     if kind.lower() not in _ACCEPTED_TYPES:
         named = _OTHER_TYPES.get(kind.lower(), f"of type {quoted(kind)}")
         raise InputError(f"The model is {named}. mdpviz reads MDPs and discrete-time Markov chains (DTMCs).")
+
+
+def check_exponents(text: str) -> None:
+    """Storm would spell out all the digits of 1e999999999."""
+    if found := _HUGE_EXPONENT.search(text):
+        line = text.count("\n", 0, found.start()) + 1
+        raise InputError(f"Line {line}: the exponent of {quoted(found[0])} is out of range.")
 
 
 def parse(path: Path, language: str, given: Values) -> Program:
@@ -78,24 +86,32 @@ def constant_values(path: Path, language: str, given: Values) -> dict[str, int |
     text = path.read_text(encoding="utf-8")
     if language == "prism":
         description = _parse_prism(text, given).description
+        formulas = {c.name: c.definition for c in description.substitute_formulas().constants if c.defined}
     else:
-        # Storm shows the value of a JANI variable, but not of a constant.
-        document = _jani_document(text, given)
-        document["variables"] = document.get("variables", []) + [
-            {"name": _PROBE + c["name"], "type": "real", "initial-value": c["name"]}
-            for c in document.get("constants", [])
-            if c["type"] != "bool"
-        ]
-        description = _parse_jani(document).description
-    types = {c.name: _type_of(c) for c in description.constants if not c.type.is_boolean}
-    definitions = _definitions(description, given)
-    description = description.define_undefined_constants(definitions).substitute_constants()
-    if language == "prism":
-        known = {c.name: c.definition for c in description.constants if c.defined}
-    else:
-        variable = description.global_variables.get_variable_by_name
-        known = {name: variable(_PROBE + name).init_expression for name in types}
-    return {name: _evaluate(known.get(name), kind) for name, kind in types.items()}
+        description, formulas = _jani_formulas(_jani_document(text, given))
+    known = _definitions(description, given)
+    # A constant may only refer to earlier ones.
+    for constant in description.constants:
+        if constant.name in formulas:
+            known[constant.expression_variable] = formulas[constant.name].substitute(known)
+    numeric = [constant for constant in description.constants if not constant.type.is_boolean]
+    return {c.name: _evaluate(known.get(c.expression_variable), _type_of(c)) for c in numeric}
+
+
+def _jani_formulas(document: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """stormpy shows the value of a JANI variable but not of a constant, so each gets a variable."""
+    document["variables"] = document.get("variables", []) + [
+        {
+            "name": _PROBE + c["name"],
+            "type": "bool" if c["type"] == "bool" else "real",
+            "initial-value": c["value"],
+        }
+        for c in document.get("constants", [])
+        if "value" in c
+    ]
+    model = _parse_jani(document).description
+    probes = [variable for variable in model.global_variables if variable.name.startswith(_PROBE)]
+    return model, {variable.name.removeprefix(_PROBE): variable.init_expression for variable in probes}
 
 
 def _evaluate(expression: Any, kind: str) -> int | str | None:
@@ -138,6 +154,7 @@ def _definitions(description: Any, given: Values) -> dict[Any, Any]:
 def _parse_prism(text: str, overridden: Collection[str]) -> Program:
     """The text is adjusted where Storm is stricter or less careful than PRISM. Line numbers stay."""
     text = re.sub(r"//.*", "", text)
+    check_exponents(text)
     if declared := _PRISM_TYPE.search(text):
         check_model_type(declared[1])
     else:
@@ -149,6 +166,8 @@ def _parse_prism(text: str, overridden: Collection[str]) -> Program:
     Path("model.prism").write_text(text, encoding="utf-8")
     program = stormpy.parse_prism_program("model.prism", prism_compatibility=True, simplify=False)
     check_model_type(program.model_type.name)
+    if not program.nr_modules:
+        raise InputError("The model has no module.")
     place = {name: number for number, name in enumerate(dict.fromkeys(re.findall(r"\b(\w+)\s*:", text)))}
     groups = [[*program.global_integer_variables, *program.global_boolean_variables]]
     groups += [[*module.integer_variables, *module.boolean_variables] for module in program.modules]
@@ -177,7 +196,7 @@ def _with_named_rewards(text: str) -> tuple[str, list[str]]:
 
 def _jani_document(text: str, overridden: Collection[str]) -> dict[str, Any]:
     try:
-        document = json.loads(text)
+        document = json.loads(text, parse_float=lambda number: float(parse_number(number, "A number")))
     except json.JSONDecodeError as error:
         raise InputError(f"Line {error.lineno}, column {error.colno}: this is not valid JSON.") from None
     if not isinstance(document, dict) or "jani-version" not in document:

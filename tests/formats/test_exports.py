@@ -1,0 +1,96 @@
+import csv
+import io
+import json
+import shutil
+import subprocess
+from fractions import Fraction
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from mdpviz import formats
+from mdpviz.formats import interop
+from mdpviz.formats.spreadsheet import frame_to_csv
+from solver.building import Action, build_model
+from tests.formats.models import (
+    AWKWARD_NAMES,
+    SERVER_FILE,
+    SERVER_TABLE,
+    actions_by_name,
+    awkward_model,
+    labels_by_name,
+    senses,
+)
+
+EVERY_NAME = awkward_model(0, size=len(AWKWARD_NAMES))
+MODELS = [EVERY_NAME, *(awkward_model(seed, size=1 + seed % 6) for seed in range(40))]
+
+
+def through(route, model):
+    if route == "frame":
+        return interop.from_frame(interop.to_frame(model, exact=True))
+    if route == "networkx":
+        return interop.from_networkx(interop.to_networkx(model, exact=True))
+    return formats.read(formats.write(model, route), f"model{route}")
+
+
+@pytest.mark.parametrize("route", [".json", ".csv", ".tsv", ".xlsx", ".prism", "frame", "networkx"])
+def test_a_model_with_awkward_names_and_numbers_comes_back_the_same(route):
+    if route == ".prism":
+        pytest.importorskip("stormpy")
+    for model in MODELS[: {".prism": 2, ".xlsx": 12}.get(route)]:
+        back = through(route, model)
+        assert actions_by_name(back) == actions_by_name(model)
+        assert (senses(back), back.warnings) == (senses(model), ())
+        assert back.state_names[back.initial] == model.state_names[model.initial]
+        if route in (".json", ".prism", "networkx"):
+            assert (back.objectives, labels_by_name(back)) == (model.objectives, labels_by_name(model))
+        if route in (".json", "networkx"):
+            assert (back.name, back.description) == (model.name, model.description)
+            assert (back.positions, back.state_names) == (model.positions, model.state_names)
+
+
+def test_a_written_table_is_the_plain_one():
+    assert formats.write(formats.load(SERVER_FILE), "csv").decode() == SERVER_TABLE
+
+
+def test_no_name_in_a_csv_file_starts_a_formula():
+    header, *rows = csv.reader(io.StringIO(formats.write(EVERY_NAME, ".csv").decode("utf-8-sig"), newline=""))
+    names = {*header, *(cell for row in rows for cell in row[:3])}
+    assert "'=1+1" in names
+    assert not [name for name in names if name.lstrip().startswith(("=", "+", "-", "@"))]
+
+
+def test_names_in_a_workbook_are_text_and_plain_numbers_are_numbers():
+    model = build_model("=1+1", ["#N/A"], [Action("=1+1", "007", {"=1+1": 1}, {"#N/A": "-2.5"})])
+    sheet = openpyxl.load_workbook(io.BytesIO(formats.write(model, ".xlsx"))).active
+    assert [(cell.value, cell.data_type) for cell in (sheet["E1"], *sheet[2])] == [
+        *[("#N/A", "s"), ("=1+1", "s"), ("007", "s"), ("=1+1", "s")],
+        *[(1, "n"), (-2.5, "n")],
+    ]
+
+
+def test_in_a_results_table_names_stay_text_and_numbers_stay_numbers():
+    frame = pd.DataFrame(
+        {"=cost": [-1.5, None], "run": [1, -2], "share": [Fraction(-1, 4), 1], "name": ["-x", "a;=1+1"]},
+        index=pd.Index([10, 20], name="step"),
+    )
+    assert frame_to_csv(frame) == b"step,'=cost,run,share,name\n10,-1.5,1,-0.25,'-x\n20,,-2,1,\"a;=1+1\"\n"
+
+
+@pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+def test_graphviz_shows_names_as_typed():
+    names = [name for name in AWKWARD_NAMES if "\n" not in name]
+    model = build_model(names[0], ["r"], [Action(name, "go", {name: 1}) for name in names])
+    drawing = json.loads(subprocess.check_output(["dot", "-Tjson"], input=formats.write(model, ".dot")))
+    shown = [
+        step["text"] for node in drawing["objects"] for step in node.get("_ldraw_", []) if "text" in step
+    ]
+    assert shown == names
+
+
+def test_a_dot_file_shows_actions_rewards_and_chances():
+    text = formats.write(formats.load(SERVER_FILE), ".dot").decode()
+    assert 's1 -> a2 [label="work\\njobs: 3\\npower: 12", arrowhead=none];' in text
+    assert 'a2 -> s0 [label="1/3"];' in text
