@@ -64,7 +64,8 @@ def _free_port(host: str, port: int) -> int:
             socket.create_server((host, candidate), family=family).close()
         except OSError as error:
             if error.errno != errno.EADDRINUSE:
-                cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "There is no such address"
+                code = error.errno or 0
+                cause = os.strerror(code) if code > 0 else "There is no such address"
                 raise InputError(f"Cannot listen on {quoted(host)}, port {candidate}. {cause}.") from None
         else:
             return candidate

@@ -143,7 +143,7 @@ def mec_overview(
 
     inside = mecs.of_state >= 0
     able = None if good is None else np.bincount(mecs.of_state[inside & good], minlength=mecs.count) > 0
-    time = usage and np.bincount(mecs.of_action + 1, np.asarray(usage.frequency, dtype=float))[1:]
+    time = np.bincount(mecs.of_action + 1, np.asarray(usage.frequency, dtype=float))[1:] if usage else None
     names = [list(name) for name in drawing.sketch.names]
     for node, members in enumerate(parts.members):
         colour = colours.curve

@@ -174,8 +174,9 @@ class _Page:
         ends = []
         for level in (shape.imag.min(), shape.imag.max()):
             ends.append(complex(shape.real[abs(shape.imag - level) < 12].mean(), level))
-        ends += [shape[shape.real.argmax()], shape[shape.real.argmin()]]
-        return self._put(np.array(ends), np.array([-1j, 1j, 1, -1]), text, 3)
+        # Further out, past an action's label; at the sides last, since that widens the drawing.
+        ends += [ends[0] - 16j, ends[1] + 16j, shape[shape.real.argmax()], shape[shape.real.argmin()]]
+        return self._put(np.array(ends), np.array([-1j, 1j, -1j, 1j, 1, -1]), text, 3)
 
     def _put(self, anchors: Points, directions: Points, text: str, gap: float) -> complex:
         half = half_size(text, LABEL_HEIGHT)

@@ -27,7 +27,7 @@ def run(host: str, port: int, script: Path = ENTRY_SCRIPT) -> None:
     }
     # Streamlit asks a web service for this machine's address when a request comes from another
     # origin, and has no setting against it.
-    net_util.get_external_ip = lambda: None
+    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
     bootstrap.load_config_options(options)
     bootstrap.run(str(script), is_hello=False, args=[], flag_options=options)
 

@@ -1,5 +1,6 @@
 """A small Streamlit script that shows the components, one scene at a time."""
 
+import sys
 from types import SimpleNamespace
 
 import numpy as np
@@ -7,10 +8,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mdpviz.figures.style import base_layout, plain
+from mdpviz.ui import shell
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.components.run_player import run_player
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
+from solver.errors import InputError
 from tests.browser.awkward import AWKWARD_TEXTS
 from tests.figures.graph_models import case
 
@@ -72,5 +75,19 @@ def playing():
     run_player(case("running-example"), run, triangle(0.25, 0.25), axes, "player")
 
 
+def navigating():
+    def explore():
+        if st.button("Go"):
+            shell.go_to("learn")
+
+    def learn():
+        raise InputError("No state **a**.")
+
+    for page in (explore, learn):
+        sys.modules[f"mdpviz.ui.{page.__name__}"] = SimpleNamespace(page=page)
+    shell.show()
+
+
 st.set_page_config(page_icon="📈", layout="wide")
-{"picking": picking, "solid": solid, "texts": texts, "playing": playing}[st.query_params["scene"]]()
+scenes = {scene.__name__: scene for scene in (picking, solid, texts, playing, navigating)}
+scenes[st.query_params.get("scene", "navigating")]()

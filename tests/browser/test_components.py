@@ -179,3 +179,13 @@ def test_a_run_plays_in_the_browser_by_mouse_and_keyboard(page, scene):
     settle(page)
     assert page.get_by_text("step 2 of 201").is_visible()
     assert drawn_average() == on_chart(0, 0)
+
+
+def test_the_shell_changes_page_and_shows_an_escaped_error_plainly(page, scene):
+    visit(page, scene("navigating"))
+    assert page.get_by_test_id("stTopNavLink").all_inner_texts() == ["Explore", "Edit", "Learn"]
+    assert page.get_by_text("Deploy").count() == 0
+    page.get_by_role("button", name="Go", exact=True).click()
+    settle(page)
+    assert page.url.endswith("/learn")
+    assert page.get_by_test_id("stAlert").inner_text() == "No state **a**."

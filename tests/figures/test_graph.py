@@ -150,3 +150,8 @@ def test_the_figures_pass_the_checks_that_are_skipped_for_speed():
     usage = Usage(np.arange(8) / 28, np.ones(8, dtype=bool))
     for figure in (model_graph(model, usage=usage, dark=True), mec_overview(model, usage=usage)):
         assert len(go.Figure(figure.to_dict()).data) == len(figure.data)
+
+
+def test_a_lone_end_component_and_a_lone_memory_can_be_drawn():
+    assert texts(mec_overview(queue(3)), "names") == ["end component 1<br>3 states"]
+    assert texts(memory_automaton(["only"], {"only": ""}, []), "names") == ["only"]

@@ -41,6 +41,8 @@ export class Chart {
   }
 
   async render() {
+    // Text that came with the figure, a verdict above all, gets on the screen first.
+    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
     this.stale = false;
     this.width = this.frame.clientWidth;
     if (!this.width || !this.shown) return;

@@ -76,6 +76,7 @@ export default function (host) {
       data = component.data;
       player.style.setProperty("--mdpviz-run", data.colours.achieved);
       player.style.setProperty("--mdpviz-lines", Math.max(2, data.objectives.length));
+      player.style.colorScheme = data.dark ? "dark" : "light";
       averages = runningAverages(data);
       // The page runs again for many reasons; only another run starts the player over.
       const latest = JSON.stringify([data.run, data.states.map((state) => state.name)]);
