@@ -3,17 +3,10 @@
 from collections import defaultdict
 from fractions import Fraction
 
-from mdpviz.editing.draft import (
-    Draft,
-    DraftAction,
-    DraftObjective,
-    DraftOutcome,
-    DraftState,
-    check_size,
-    new_id,
-    number_in,
-)
-from mdpviz.figures.layout import state_positions
+from mdpviz.editing.draft import Draft, DraftAction, DraftObjective, DraftOutcome, DraftState, new_id
+from mdpviz.editing.placement import tidied
+from mdpviz.editing.size import check_size
+from mdpviz.formats.cells import cell_number
 from mdpviz.formats.table import cell_text
 from solver.building import Action, build_model
 from solver.model import Model, Objective
@@ -23,17 +16,8 @@ def draft_of(model: Model) -> Draft:
     """Raises LimitError if the model is too large to draw."""
     check_size(model.n_states, model.n_transitions, len(model.objectives), "It has")
     objectives = tuple(DraftObjective(new_id(), o.name, o.sense, o.unit) for o in model.objectives)
-    positions = state_positions(model)
-    states = tuple(
-        DraftState(
-            new_id(),
-            name,
-            *map(float, positions[name]),
-            labels=tuple(label for label, members in model.labels.items() if members[number]),
-        )
-        for number, name in enumerate(model.state_names)
-    )
-    probabilities, rewards = model.numbers(exact=True)
+    states = tuple(_state(model, number) for number in range(model.n_states))
+    probabilities, rewards = (array.tolist() for array in model.numbers(exact=True))
     actions = []
     for action, name in enumerate(model.action_names):
         # An even split stays automatic, so that it adapts to one more outcome.
@@ -49,9 +33,17 @@ def draft_of(model: Model) -> Draft:
         }
         actions.append(DraftAction(new_id(), name, states[model.state_of_action[action]].id, outcomes, paid))
     initial = states[model.initial].id
-    return Draft(
+    draft = Draft(
         objectives, states, tuple(actions), initial, model.name, model.description, tuple(model.labels)
     )
+    return tidied(draft, fixed={state.id for state in states if state.name in model.positions})
+
+
+def _state(model: Model, number: int) -> DraftState:
+    name = model.state_names[number]
+    x, y = model.positions.get(name, (0, 0))
+    labels = tuple(label for label, members in model.labels.items() if members[number])
+    return DraftState(new_id(), name, float(x), float(y), labels)
 
 
 def model_of(draft: Draft) -> Model:
@@ -73,6 +65,8 @@ def _action(draft: Draft, action: DraftAction) -> Action:
     for outcome, chance in zip(action.outcomes, action.chances, strict=True):
         to[draft.name_of(outcome.to)] += chance or 0
     rewards = {
-        draft.name_of(objective): number_in(text) for objective, text in action.rewards.items() if text
+        draft.name_of(objective): cell_number(text, "A reward")
+        for objective, text in action.rewards.items()
+        if text
     }
     return Action(draft.name_of(action.state), action.name, to, rewards)

@@ -12,16 +12,12 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
+from mdpviz.editing.size import check_size
 from mdpviz.formats.cells import cell_number
 from solver.building import check_name, exact_sum
 from solver.errors import InputError
-from solver.limits import Limit
 from solver.model import Sense
 from solver.numbers import quoted
-
-DRAWN_STATES = Limit("MAX_DRAWN_STATES", 150, "states")
-DRAWN_TRANSITIONS = Limit("MAX_DRAWN_TRANSITIONS", 800, "transitions")
-DRAWN_OBJECTIVES = Limit("MAX_DRAWN_OBJECTIVES", 24, "objectives")
 
 
 @dataclass(frozen=True)
@@ -146,12 +142,6 @@ def _check_names(names: Iterable[str], kind: str, already: str) -> None:
         check_name(name, kind.capitalize())
         if count > 1:
             raise InputError(f"{already} {kind} called {quoted(name)}.")
-
-
-def check_size(states: int, transitions: int, objectives: int, subject: str) -> None:
-    DRAWN_STATES.check(states, subject)
-    DRAWN_TRANSITIONS.check(transitions, subject)
-    DRAWN_OBJECTIVES.check(objectives, subject)
 
 
 def blank_draft() -> Draft:

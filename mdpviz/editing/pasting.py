@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from mdpviz.editing.draft import Draft, check_size, new_id, unused_name
+from mdpviz.editing.draft import Draft, new_id, unused_name
+from mdpviz.editing.size import check_size
 from mdpviz.editing.table import (
     ACTION,
     FIRST_REWARD,

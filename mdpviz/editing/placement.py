@@ -6,6 +6,9 @@ from dataclasses import replace
 from mdpviz.editing.draft import Draft
 from mdpviz.figures.layout import tidy_positions
 
+# The canvas writes rewards and probabilities between the states, so it needs more room than a chart.
+STRETCH = 1.5
+
 
 def tidied(draft: Draft, fixed: Container[str] = ()) -> Draft:
     """The states whose ids are in `fixed` hold still."""
@@ -15,5 +18,9 @@ def tidied(draft: Draft, fixed: Container[str] = ()) -> Draft:
         draft.initial,
         {state.id: (state.x, state.y) for state in draft.states if state.id in fixed},
     )
-    states = tuple(replace(s, x=positions[s.id][0], y=positions[s.id][1]) for s in draft.states)
+    stretch = 1.0 if any(state.id in fixed for state in draft.states) else STRETCH
+    states = tuple(
+        replace(state, x=positions[state.id][0] * stretch, y=positions[state.id][1] * stretch)
+        for state in draft.states
+    )
     return replace(draft, states=states)

@@ -11,11 +11,11 @@ from mdpviz.editing.draft import (
     DraftObjective,
     DraftOutcome,
     DraftState,
-    check_size,
     new_id,
     number_in,
 )
 from mdpviz.editing.placement import tidied
+from mdpviz.editing.size import check_size
 from mdpviz.formats.cells import cell_number
 from mdpviz.formats.header import COLUMNS, objective_from_header, objective_header
 from mdpviz.formats.outcomes import Outcome, actions_from_outcomes

@@ -54,7 +54,7 @@ def results(editor: Editor) -> None:
     if model is not None:
         pass  # PREVIEW
     elif editor.draft.states:
-        st.caption("The Pareto curve comes back once the problems marked ✕ are put right.")
+        st.caption("Put right the problems marked ✕ to see the curve. Explore keeps the last valid model.")
     else:
         st.caption("The Pareto curve appears here as you draw.")
 

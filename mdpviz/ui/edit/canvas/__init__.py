@@ -25,7 +25,9 @@ def _script() -> str:
             source = _read(f"{name}.js")
             exports = ", ".join(_EXPORT.findall(source))
             body = _IMPORT.sub(lambda match: f"const {match[1]} = {include(match[2])};", source)
-            wrapped[name] = f"const {name}_js = (() => {{\n{_EXPORT.sub('', body)}return {{ {exports} }};\n}})();"
+            wrapped[name] = (
+                f"const {name}_js = (() => {{\n{_EXPORT.sub('', body)}return {{ {exports} }};\n}})();"
+            )
         return f"{name}_js"
 
     entry = f"export default {include('main')}.show;"

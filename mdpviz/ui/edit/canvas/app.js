@@ -15,6 +15,7 @@ export const app = {
   focusNext: "", // the data-field to focus once it is drawn
   root: null,
   render: null,
+  version: 0, // rises whenever the panel or the tables may look different
 };
 
 let renderPending = false;
@@ -29,15 +30,14 @@ export function refresh() {
 }
 
 export function change(values) {
-  Object.assign(app, values);
+  Object.assign(app, values, { version: app.version + 1 });
   refresh();
 }
 
 export function reconcile() {
   app.draft = predicted(app.server.draft, app.outbox.steps);
   app.parts = partsOf(app.draft);
-  if (!app.parts.has(app.selected)) app.selected = "";
-  refresh();
+  change({ selected: app.parts.has(app.selected) ? app.selected : "" });
 }
 
 // One step of the undo history.

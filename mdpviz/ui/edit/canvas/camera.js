@@ -60,7 +60,11 @@ export function fit({ left, right, top, bottom }) {
 // Somewhere in view for a new state, clear of the others if there is room.
 export function freeSpot() {
   const shares = [0.2, 0.5, 0.8, 0.35, 0.65];
-  const spots = [0.5, 0.2, 0.8, 0.35, 0.65].flatMap((down) => shares.map((across) => pointAtShare(across, down)));
-  const room = spots.map((spot) => Math.min(ENOUGH_ROOM, ...app.draft.states.map((state) => distance(state, spot))));
+  const spots = [0.5, 0.2, 0.8, 0.35, 0.65].flatMap((down) =>
+    shares.map((across) => pointAtShare(across, down)),
+  );
+  const room = spots.map((spot) =>
+    Math.min(ENOUGH_ROOM, ...app.draft.states.map((state) => distance(state, spot))),
+  );
   return spots[room.indexOf(Math.max(...room))];
 }

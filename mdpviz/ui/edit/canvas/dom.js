@@ -3,13 +3,29 @@
 
 const SVG = "http://www.w3.org/2000/svg";
 
-export function h(tag, props = {}, ...children) {
+export function h(tag, props, ...children) {
   const shown = children.flat(Infinity).filter((child) => child || child === 0);
-  return { tag, props, children: shown.map((child) => (child.tag ? child : { tag: "#text", text: String(child) })) };
+  return {
+    tag,
+    props,
+    children: shown.map((child) => (child.tag ? child : { tag: "#text", text: String(child) })),
+  };
 }
 
 export function classes(names) {
-  return Object.keys(names).filter((name) => names[name]).join(" ");
+  return Object.keys(names)
+    .filter((name) => names[name])
+    .join(" ");
+}
+
+// Computes again only when an argument has changed. patch() skips a view that it has already drawn.
+export function remembering(compute) {
+  let last;
+  return (...inputs) => {
+    if (!last || inputs.some((input, index) => input !== last.inputs[index]))
+      last = { inputs, result: compute(...inputs) };
+    return last.result;
+  };
 }
 
 export function patch(parent, children) {
@@ -41,6 +57,7 @@ function update(node, view) {
     if (node.data !== view.text) node.data = view.text;
     return;
   }
+  if (node.props === view.props) return;
   const before = node.props ?? {};
   node.props = view.props;
   patch(node, view.children);

@@ -2,8 +2,19 @@
 
 import { app, chanceText, nameOf, problemsAt, severity } from "./app.js";
 import { camera, fit } from "./camera.js";
-import { classes, h } from "./dom.js";
-import { arrange, arrowheadOf, boundsOf, LINE_HEIGHT, pathOf, plus, RADIUS, rim, shapeOf, shortened } from "./geometry.js";
+import { classes, h, remembering } from "./dom.js";
+import {
+  arrange,
+  arrowheadOf,
+  boundsOf,
+  LINE_HEIGHT,
+  pathOf,
+  plus,
+  RADIUS,
+  rim,
+  shapeOf,
+  shortened,
+} from "./geometry.js";
 import { gestures, intent } from "./gestures.js";
 
 const RING_WIDTH = 15;
@@ -11,7 +22,8 @@ const PULLED = "pulled";
 
 function captions(action) {
   const rewards = app.draft.objectives.map((objective) => action.rewards[objective.id] || "0");
-  const paid = rewards.some((text) => text !== "0") && `(${rewards.map((text) => shortened(text, 8)).join(", ")})`;
+  const paid =
+    rewards.some((text) => text !== "0") && `(${rewards.map((text) => shortened(text, 8)).join(", ")})`;
   const fault = problemsAt(action.id).find((problem) => problem.blocking)?.brief;
   const chances = action.outcomes.map((outcome) => shortened(chanceText(action, outcome), 9));
   return {
@@ -32,18 +44,31 @@ function previewed({ move, from, target, point }) {
 }
 
 function arrow(curve) {
-  return [h("path", { class: "line", d: pathOf(curve) }), h("polygon", { class: "head", points: arrowheadOf(curve) })];
+  return [
+    h("path", { class: "line", d: pathOf(curve) }),
+    h("polygon", { class: "head", points: arrowheadOf(curve) }),
+  ];
 }
 
-function label({ x, y, lines }, kind) {
-  const top = y - ((lines.length - 1) * LINE_HEIGHT) / 2;
-  return lines.map((line, row) => h("text", { class: row ? "detail" : kind, x, y: top + row * LINE_HEIGHT }, line));
+function label({ x, y, lines, halfWidth, halfHeight }, kind) {
+  const top = y - halfHeight;
+  return [
+    h("rect", { x: x - halfWidth, y: top, width: 2 * halfWidth, height: 2 * halfHeight, rx: 5 }),
+    lines.map((line, row) =>
+      h("text", { class: row ? "detail" : kind, x, y: top + (row + 0.5) * LINE_HEIGHT }, line),
+    ),
+  ];
 }
 
 function badge({ x, y }, problems) {
   return (
     problems.length > 0 &&
-    h("g", { class: "badge", transform: `translate(${x} ${y})` }, h("circle", { r: 7.5 }), h("text", {}, "!"))
+    h(
+      "g",
+      { class: "badge", transform: `translate(${x} ${y})` },
+      h("circle", { r: 7.5 }),
+      h("text", {}, severity(problems) === "error" ? "✕" : "!"),
+    )
   );
 }
 
@@ -64,12 +89,24 @@ function group(kind, part, grip, title, ...children) {
   );
 }
 
-function arrowsView(action, { stem, arrows, chances, label: caption }) {
+function arrowsView(action, { stem, arrows }) {
   return group(
-    "arrows", action, "arrow", action.name,
+    "arrows",
+    action,
+    "arrow",
+    action.name,
     h("path", { class: "reach", d: [stem, ...arrows].map(pathOf).join("") }),
     h("path", { class: "line", d: pathOf(stem) }),
     arrows.map(arrow),
+  );
+}
+
+function labelsView(action, { chances, label: caption }) {
+  return group(
+    "labels",
+    action,
+    "arrow",
+    action.name,
     chances.map((chance) => chance && label(chance, "chance")),
     label(caption, "name"),
   );
@@ -77,7 +114,10 @@ function arrowsView(action, { stem, arrows, chances, label: caption }) {
 
 function dotView(action, { dot }) {
   return group(
-    "action", action, "dot", `${action.name} in ${nameOf(action.state)}: drag to a state to add an outcome`,
+    "action",
+    action,
+    "dot",
+    `${action.name} in ${nameOf(action.state)}: drag to a state to add an outcome`,
     h("circle", { class: "ring", cx: dot.x, cy: dot.y, r: 15 }),
     h("circle", { class: "dot", cx: dot.x, cy: dot.y, r: 6.5 }),
     badge(dot, problemsAt(action.id)),
@@ -86,9 +126,13 @@ function dotView(action, { dot }) {
 
 function stateView(shape, target) {
   const { x, y, rx, id } = shape;
-  const ellipse = (props, extra) => h("ellipse", { ...props, cx: x, cy: y, rx: rx + extra, ry: RADIUS + extra });
+  const ellipse = (props, extra) =>
+    h("ellipse", { ...props, cx: x, cy: y, rx: rx + extra, ry: RADIUS + extra });
   return group(
-    id === target ? "state target" : "state", shape, "body", shape.name,
+    id === target ? "state target" : "state",
+    shape,
+    "body",
+    shape.name,
     ellipse({ class: "ring", "data-id": id, "data-grip": "ring" }, RING_WIDTH),
     ellipse({ class: "body" }, 0),
     h("text", { x, y }, shape.text),
@@ -101,18 +145,44 @@ function pulledView({ from, target, point }, { shapes, routes }) {
   const end = shapes.get(target) ?? shapeOf({ ...point, name: "" });
   const start = routes.get(from)?.dot ?? rim(shapes.get(from), end);
   return h(
-    "g", { key: "pulled line", class: "arrows pulled" },
+    "g",
+    { key: "pulled line", class: "arrows pulled" },
     arrow([start, start, rim(end, start, 2)]),
-    !target && [h("circle", { class: "line", cx: end.x, cy: end.y, r: RADIUS }), h("text", { x: end.x, y: end.y }, "new")],
+    !target && [
+      h("circle", { class: "line", cx: end.x, cy: end.y, r: RADIUS }),
+      h("text", { x: end.x, y: end.y }, "new"),
+    ],
   );
 }
 
+const arranged = remembering((_, preview) => {
+  const draft = previewed(JSON.parse(preview));
+  return { draft, ...arrange(draft, captions) };
+});
+
+const layersView = remembering((layout, _, target) => {
+  const eachAction = (view) =>
+    layout.draft.actions.map((action) => view(action, layout.routes.get(action.id)));
+  return [
+    h("g", { class: "start" }, layout.start && [h("title", {}, "The initial state"), arrow(layout.start)]),
+    h("g", {}, eachAction(arrowsView)),
+    h("g", {}, eachAction(labelsView)),
+    h(
+      "g",
+      {},
+      [...layout.shapes.values()].map((shape) => stateView(shape, target)),
+    ),
+    h("g", {}, eachAction(dotView)),
+  ];
+});
+
 export function drawingView() {
   const pull = intent();
-  const draft = previewed(pull);
-  const layout = arrange(draft, captions);
+  const layout = arranged(
+    app.draft,
+    JSON.stringify(pull.move ? pull : { from: pull.from, target: pull.target }),
+  );
   if (camera.fitting && app.root.querySelector(".drawing")) fit(boundsOf(layout));
-  const eachAction = (view) => draft.actions.map((action) => view(action, layout.routes.get(action.id)));
   return h(
     "svg",
     {
@@ -124,11 +194,9 @@ export function drawingView() {
       ...gestures,
     },
     h(
-      "g", { transform: `translate(${camera.x} ${camera.y}) scale(${camera.scale})` },
-      h("g", { class: "start" }, layout.start && [h("title", {}, "The initial state"), arrow(layout.start)]),
-      h("g", {}, eachAction(arrowsView)),
-      h("g", {}, [...layout.shapes.values()].map((shape) => stateView(shape, pull.target))),
-      h("g", {}, eachAction(dotView)),
+      "g",
+      { transform: `translate(${camera.x} ${camera.y}) scale(${camera.scale})` },
+      layersView(layout, app.selected, pull.target),
       pulledView(pull, layout),
     ),
   );

@@ -2,9 +2,11 @@
 
 import { app, change, chanceText, nameOf, problemsAt, send, severity } from "./app.js";
 import { h } from "./dom.js";
+import { shortened } from "./geometry.js";
 import { newId } from "./outbox.js";
 
 const TYPING_PAUSE_MS = 450;
+const WIDEST_COLUMN = 18;
 
 // Sends what has been typed into a box, if that is news.
 export function commit(input, { stillTyping = false } = {}) {
@@ -42,7 +44,11 @@ export function button(text, onclick, props = {}) {
 }
 
 export function deleteButton(id, label) {
-  return button("×", () => send({ kind: "delete", id }), { class: "remove", title: label, "aria-label": label });
+  return button("×", () => send({ kind: "delete", id }), {
+    class: "remove",
+    title: label,
+    "aria-label": label,
+  });
 }
 
 // A text field of a part, or of the drawing itself.
@@ -78,13 +84,25 @@ export function rewardBox(scope, action, objective) {
   });
 }
 
+// A column is as wide as its longest text, within reason.
+function widthOf(rows, column) {
+  const lengths = rows.map((cells) => cells.children[column].children[0].props.value?.length ?? 0);
+  return `min-width: ${Math.min(WIDEST_COLUMN, Math.max(0, ...lengths)) * 0.95 + 2}ch`;
+}
+
 export function grid(kind, headers, rows) {
-  const head = h("tr", {}, headers.map((text) => h("th", { scope: "col", title: text }, text)));
+  const cell = (text, column) =>
+    h("th", { scope: "col", title: text, style: widthOf(rows, column) }, shortened(text, 24));
+  const head = h("tr", {}, headers.map(cell));
   return h("table", { key: kind, class: kind }, h("thead", {}, head), h("tbody", {}, rows));
 }
 
 export function row(props, ...cells) {
-  return h("tr", props, cells.flat().map((cell) => h("td", {}, cell)));
+  return h(
+    "tr",
+    props,
+    cells.flat().map((cell) => h("td", {}, cell)),
+  );
 }
 
 export function objectivesView(scope) {
@@ -94,7 +112,10 @@ export function objectivesView(scope) {
     return row(
       { key: id },
       textBox(scope, objective, "name", "Objective name"),
-      button(sense === "max" ? "↑ maximise" : "↓ minimise", flip, { class: "sense", title: "Switch the direction" }),
+      button(sense === "max" ? "↑ maximise" : "↓ minimise", flip, {
+        class: "sense",
+        title: "Switch the direction",
+      }),
       textBox(scope, objective, "unit", `Unit of ${name}`, { placeholder: "none" }),
       deleteButton(id, `Remove the objective ${name}`),
     );
@@ -104,14 +125,23 @@ export function objectivesView(scope) {
     send({ kind: "add_objective", id });
     change({ focusNext: `${scope} ${id} name` });
   };
-  return [grid("objectives", ["objective", "direction", "unit", ""], rows), button("+ Objective", add, { class: "add" })];
+  return [
+    grid("objectives", ["objective", "direction", "unit", ""], rows),
+    button("+ Objective", add, { class: "add" }),
+  ];
 }
 
 export function problemView(problem) {
   const show = () => change({ selected: problem.part, focusNext: problem.part && "drawing" });
   return h(
-    "li", { key: problem.message, class: severity([problem]) },
-    button([h("span", { class: "sign" }, problem.blocking ? "✕" : "!"), problem.message], show, { class: "message" }),
-    problem.fixes.map((fix) => button(fix.label, () => send(fix.edit), { class: "fix" })),
+    "li",
+    { key: problem.message, class: severity([problem]) },
+    h("span", { class: "sign" }, problem.blocking ? "✕" : "!"),
+    h(
+      "span",
+      {},
+      h("span", { class: "message", onclick: show }, problem.message),
+      problem.fixes.map((fix) => button(fix.label, () => send(fix.edit), { class: "fix" })),
+    ),
   );
 }

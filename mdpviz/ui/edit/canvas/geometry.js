@@ -3,8 +3,10 @@
 export const RADIUS = 26;
 export const LINE_HEIGHT = 15;
 const CELL = 10;
-const LETTER_WIDTH = 7;
-const PARALLEL_GAP = 52;
+const LETTER_WIDTH = 6.6;
+const PARALLEL_GAP = 56;
+const RETURN_GAP = 26; // more room for an action with an arrow back to its own state
+const MOST_ACTIONS_WEIGHED = 80;
 const LOOP_HEIGHT = 46;
 const ARROW_LENGTH = 11;
 
@@ -79,7 +81,9 @@ class Crowd {
   }
 
   add(point, halfWidth = 0, halfHeight = halfWidth, weight = 1) {
-    this.#visit(point, halfWidth, halfHeight, (cell) => this.#cells.set(cell, (this.#cells.get(cell) ?? 0) + weight));
+    this.#visit(point, halfWidth, halfHeight, (cell) =>
+      this.#cells.set(cell, (this.#cells.get(cell) ?? 0) + weight),
+    );
   }
 
   at(point, halfWidth = 0, halfHeight = halfWidth) {
@@ -136,9 +140,10 @@ function fannedOffsets(links) {
   }
   const offsets = new Map();
   for (const group of groups.values()) {
+    const gap = PARALLEL_GAP + (group.some((link) => link.targets.length > 1) ? RETURN_GAP : 0);
     group.forEach((link, index) => {
       const sign = link.source === group[0].source ? 1 : -1;
-      offsets.set(link, sign * PARALLEL_GAP * ((group.length - 1) / 2 - index));
+      offsets.set(link, sign * gap * ((group.length - 1) / 2 - index));
     });
   }
   return offsets;
@@ -149,21 +154,30 @@ function routesOf(shapes, draft, crowd) {
   const settle = (link, options) => {
     const route = cheapest(options, ({ dot, stem, arrows, cost }) => {
       const ends = [link.source, ...link.others];
-      const points = [stem, ...arrows].flatMap(pointsOf).filter((p) => ends.every((end) => !within(end, p, 14)));
+      const points = [stem, ...arrows]
+        .flatMap(pointsOf)
+        .filter((p) => ends.every((end) => !within(end, p, 14)));
       return points.reduce((sum, point) => sum + crowd.at(point), cost + crowd.at(dot, 14));
     });
     for (const point of [route.stem, ...route.arrows].flatMap(pointsOf)) crowd.add(point);
-    crowd.add(route.dot, 12, 12, 3);
+    crowd.add(route.dot, 8, 8, 5);
     routes.set(link.id, route);
   };
   const links = draft.actions.map((action) => {
     const source = shapes.get(action.state);
     const targets = action.outcomes.map((outcome) => shapes.get(outcome.to));
-    return { id: action.id, source, targets, others: [...new Set(targets)].filter((target) => target !== source) };
+    return {
+      id: action.id,
+      source,
+      targets,
+      others: [...new Set(targets)].filter((target) => target !== source),
+    };
   });
   const offsets = fannedOffsets(links);
-  const shifts = links.length > 80 ? [0] : [0, 30, -30, 60, -60, 95, -95];
-  for (const link of links.filter(({ others }) => others.length).sort((a, b) => a.others.length - b.others.length)) {
+  const shifts = links.length > MOST_ACTIONS_WEIGHED ? [0] : [0, 30, -30, 60, -60, 95, -95];
+  for (const link of links
+    .filter(({ others }) => others.length)
+    .sort((a, b) => a.others.length - b.others.length)) {
     const goal = goalOf(link.source, link.others);
     const option = (shift) => ({
       ...forwardRoute(link.source, link.targets, goal, (offsets.get(link) ?? 0) + shift),
@@ -177,28 +191,32 @@ function routesOf(shapes, draft, crowd) {
       const slanted = Math.abs(way.x * way.y);
       return { ...route, cost: crowd.at(plus(route.dot, way, 14), 34) / 3 + way.y + slanted };
     };
-    settle(link, compass(links.length > 80 ? 4 : 12, -Math.PI / 2).map(option));
+    settle(link, compass(links.length > MOST_ACTIONS_WEIGHED ? 4 : 12, -Math.PI / 2).map(option));
   }
   return routes;
 }
 
-function placeLabel(crowd, lines, options) {
-  const halfWidth = (Math.max(...lines.map((line) => line.length)) * LETTER_WIDTH) / 2;
+// `spots(halfWidth, halfHeight)` gives the centres to choose from, each with a cost.
+function placeLabel(crowd, lines, spots) {
+  const halfWidth = (Math.max(...lines.map((line) => line.length)) * LETTER_WIDTH) / 2 + 2;
   const halfHeight = (lines.length * LINE_HEIGHT) / 2;
-  const spots = options.map(({ from, way, gap, cost }) => {
-    const reach = Math.min(halfWidth / Math.abs(way.x), halfHeight / Math.abs(way.y));
-    return { ...plus(from, way, gap + reach), cost };
-  });
-  const spot = cheapest(spots, (option) => option.cost + crowd.at(option, halfWidth - 3, halfHeight - 3));
-  crowd.add(spot, halfWidth, halfHeight, 2);
-  return { x: spot.x, y: spot.y, lines, halfWidth, halfHeight };
+  const cost = (spot) => spot.cost + crowd.at(spot, halfWidth - 3, halfHeight - 3);
+  const { x, y } = cheapest(spots(halfWidth, halfHeight), cost);
+  crowd.add({ x, y }, halfWidth, halfHeight - 2, 5);
+  return { x, y, lines, halfWidth, halfHeight };
 }
 
-function besideCurve(curve) {
-  return [0.5, 0.35, 0.65].flatMap((t, rank) => {
-    const across = turned(heading(along(curve, t - 0.05), along(curve, t + 0.05)));
-    return [across, turned(turned(across))].map((way) => ({ from: along(curve, t), way, gap: 7, cost: rank + way.y / 2 }));
-  });
+// A probability sits on its own arrow, so that it is clear which one it belongs to.
+function onCurve(curve) {
+  return () => [0.5, 0.4, 0.6, 0.3, 0.7].map((t, rank) => ({ ...along(curve, t), cost: rank }));
+}
+
+function aroundDot({ dot, outward }) {
+  return (halfWidth, halfHeight) =>
+    compass(16, 0).map((way) => {
+      const reach = Math.min(halfWidth / Math.abs(way.x), halfHeight / Math.abs(way.y));
+      return { ...plus(dot, way, 12 + reach), cost: 2 * distance(way, outward) };
+    });
 }
 
 // `captions(action)` gives { lines, chances }: the text by its dot, and on each arrow (or "").
@@ -215,10 +233,14 @@ export function arrange(draft, captions) {
 
   for (const action of draft.actions) {
     const route = routes.get(action.id);
-    const { lines, chances } = captions(action);
-    const around = compass(8, 0).map((way) => ({ from: route.dot, way, gap: 13, cost: 2 * distance(way, route.outward) }));
-    route.label = placeLabel(crowd, lines, around);
-    route.chances = chances.map((text, index) => text && placeLabel(crowd, [text], besideCurve(route.arrows[index])));
+    const { chances } = captions(action);
+    route.chances = chances.map(
+      (text, index) => text && placeLabel(crowd, [text], onCurve(route.arrows[index])),
+    );
+  }
+  for (const action of draft.actions) {
+    const route = routes.get(action.id);
+    route.label = placeLabel(crowd, captions(action).lines, aroundDot(route));
   }
   return { shapes, routes, start };
 }

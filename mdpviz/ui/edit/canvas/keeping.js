@@ -49,7 +49,8 @@ export function earlierDrawingView() {
     change({ focusNext: "drawing" });
   };
   return h(
-    "div", { key: "earlier", class: "banner" },
+    "div",
+    { key: "earlier", class: "banner" },
     h("span", {}, `This browser has kept your last drawing, “${earlier.name}”.`),
     button("Restore it", restore),
     button("×", dismiss, { class: "remove", "aria-label": "Dismiss" }),

@@ -16,6 +16,8 @@ function escape(target) {
   if (target.typing) {
     clearTimeout(target.timer);
     target.typing = false;
+    target.value = target.props.value;
+    target.select();
   } else {
     change({ selected: "", notice: "", focusNext: target.closest(".tables") ? `tab ${app.tab}` : "drawing" });
   }

@@ -1,8 +1,8 @@
 // The component's entry. Streamlit calls it again with each new word from Python.
 
-import { app, reconcile, refresh } from "./app.js";
+import { app, reconcile } from "./app.js";
 import { camera, fitSoon, inView } from "./camera.js";
-import { patch } from "./dom.js";
+import { patch, remembering } from "./dom.js";
 import { commit } from "./fields.js";
 import { keep } from "./keeping.js";
 import { onKey, onPageKey } from "./keys.js";
@@ -10,20 +10,23 @@ import { panelView } from "./panel.js";
 import { stageView } from "./stage.js";
 import { tablesView } from "./tables.js";
 
-const LONGEST_LINK_DELAY_MS = 3000;
+const LONGEST_LINK_DELAY_MS = 8000;
 
 let delayedLink = null;
+
+const formsView = remembering(() => [panelView(), tablesView()]);
 
 function render() {
   const { root } = app;
   const focused = root.getRootNode().activeElement;
   const shown = root.querySelector(".tables .selected");
-  patch(root, [stageView(), panelView(), tablesView()]);
+  patch(root, [stageView(), ...formsView(app.version)]);
   root.setAttribute("aria-busy", app.outbox.steps.length > 0);
 
   const field = (name) => root.querySelector(`[data-field="${name}"]`);
   const lost = focused && (focused !== root.getRootNode().activeElement || focused.disabled);
-  const fallback = lost && (field(focused.dataset.field) ?? field(focused.inTables ? `tab ${app.tab}` : "drawing"));
+  const fallback =
+    lost && (field(focused.dataset.field) ?? field(focused.inTables ? `tab ${app.tab}` : "drawing"));
   (field(app.focusNext) || fallback || null)?.focus({ preventScroll: !app.focusNext.startsWith("new") });
   app.focusNext = "";
 
@@ -35,7 +38,8 @@ function render() {
 function reveal(row) {
   const pane = row.closest("[role=tabpanel]");
   const [inner, outer] = [row.getBoundingClientRect(), pane.getBoundingClientRect()];
-  pane.scrollTop += Math.max(0, inner.bottom - outer.bottom) - Math.max(0, outer.top + inner.height - inner.top);
+  pane.scrollTop +=
+    Math.max(0, inner.bottom - outer.bottom) - Math.max(0, outer.top + inner.height - inner.top);
 }
 
 // Leaving the page waits for the last edits, or the next page would show the model without them.
@@ -96,6 +100,5 @@ export function show({ data, parentElement, setStateValue }) {
   if (root !== app.root) mount(root);
   receive(data);
   app.outbox.connect((message) => setStateValue("outbox", message));
-  refresh();
   return () => root.isConnected || unmount(root);
 }

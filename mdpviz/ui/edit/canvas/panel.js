@@ -2,7 +2,15 @@
 
 import { app, change, nameOf, problemsAt, send } from "./app.js";
 import { h } from "./dom.js";
-import { button, deleteButton, objectivesView, probabilityBox, problemView, rewardBox, textBox } from "./fields.js";
+import {
+  button,
+  deleteButton,
+  objectivesView,
+  probabilityBox,
+  problemView,
+  rewardBox,
+  textBox,
+} from "./fields.js";
 
 function labelled(text, ...controls) {
   return h("label", { class: "labelled" }, h("span", { title: text }, text), controls);
@@ -11,10 +19,12 @@ function labelled(text, ...controls) {
 function heading(title, part) {
   const remove = () => send({ kind: "delete", id: part.id });
   return h(
-    "header", {},
+    "header",
+    {},
     h("h3", {}, title),
     part && button("Delete", remove, { title: "Delete (Del)" }),
-    part && button("Done", () => change({ selected: "" }), { title: "Back to the model and its objectives (Esc)" }),
+    part &&
+      button("Done", () => change({ selected: "" }), { title: "Back to the model and its objectives (Esc)" }),
   );
 }
 
@@ -22,7 +32,10 @@ function modelPanel() {
   return [
     heading("The model"),
     labelled("Name", textBox("panel", app.draft, "name", "Model name")),
-    labelled("About", textBox("panel", app.draft, "description", "Description", { tag: "textarea", rows: 2 })),
+    labelled(
+      "About",
+      textBox("panel", app.draft, "description", "Description", { tag: "textarea", rows: 2 }),
+    ),
     objectivesView("panel"),
   ];
 }
@@ -32,7 +45,10 @@ function statePanel(state) {
   return [
     heading("State", state),
     labelled("Name", textBox("panel", state, "name", "State name")),
-    labelled("Labels", textBox("panel", state, "labels", "Labels", { placeholder: "optional, such as: safe, busy" })),
+    labelled(
+      "Labels",
+      textBox("panel", state, "labels", "Labels", { placeholder: "optional, such as: safe, busy" }),
+    ),
     app.draft.initial === state.id
       ? h("p", { class: "aside" }, "This is the initial state: every run starts here.")
       : button("Make this the initial state", makeInitial, { class: "add" }),
@@ -44,15 +60,23 @@ function actionPanel(action) {
   const outcomes = action.outcomes.map((outcome) => {
     const probability = probabilityBox("panel", action, outcome);
     const remove = deleteButton(outcome.id, `Remove the outcome ${nameOf(outcome.to)}`);
-    return h("div", { key: outcome.id, class: "outcome" }, labelled(`→ ${nameOf(outcome.to)}`, probability), !single && remove);
+    return h(
+      "div",
+      { key: outcome.id, class: "outcome" },
+      labelled(`→ ${nameOf(outcome.to)}`, probability),
+      !single && remove,
+    );
   });
   const rewards = app.draft.objectives.map((o) => labelled(o.name, rewardBox("panel", action, o)));
-  const advice = single ? "Drag from the dot to a state to add an outcome." : "Blank boxes share what is left.";
+  const advice = single
+    ? "Drag from the dot to a state to add an outcome."
+    : "Blank boxes share what is left.";
   return [
     heading(`Action in ${nameOf(action.state)}`, action),
     labelled("Name", textBox("panel", action, "name", "Action name")),
     h(
-      "div", { class: "columns" },
+      "div",
+      { class: "columns" },
       h("div", {}, h("h4", {}, "Rewards"), rewards),
       h("div", {}, h("h4", {}, "Probabilities"), outcomes, h("p", { class: "aside" }, advice)),
     ),
@@ -63,5 +87,9 @@ export function panelView() {
   const part = app.parts.get(app.selected);
   const fields = part ? (part.outcomes ? actionPanel : statePanel)(part) : modelPanel();
   const problems = part && h("ul", { class: "problems" }, problemsAt(part.id).map(problemView));
-  return h("section", { class: "panel", "aria-label": "Selection" }, h("div", { key: app.selected }, fields, problems));
+  return h(
+    "section",
+    { class: "panel", "aria-label": "Selection" },
+    h("div", { key: app.selected }, fields, problems),
+  );
 }

@@ -11,16 +11,20 @@ const MOST_PROBLEMS_LISTED = 30;
 
 function toolbarView() {
   const waiting = app.outbox.steps.length > 0;
-  const step = (text, kind, title, possible) => button(text, () => send({ kind }), { title, disabled: !possible });
-  const zoomButton = (text, factor, title) => button(text, () => zoom(factor), { title, "aria-label": title });
+  const step = (text, kind, title, possible) =>
+    button(text, () => send({ kind }), { title, disabled: !possible });
+  const zoomButton = (text, factor, title) =>
+    button(text, () => zoom(factor), { title, "aria-label": title });
   return h(
-    "div", { class: "toolbar" },
+    "div",
+    { class: "toolbar" },
     button("+ State", () => addState(freeSpot()), { title: "Add a state (or double-click the canvas)" }),
     step("Undo", "undo", "Undo (Ctrl+Z)", app.server.canUndo || waiting),
     step("Redo", "redo", "Redo (Ctrl+Shift+Z)", app.server.canRedo),
     step("Tidy layout", "tidy", "Arrange the states automatically", app.draft.states.length > 1),
     h(
-      "span", { class: "zoom" },
+      "span",
+      { class: "zoom" },
       zoomButton("−", 0.8, "Zoom out"),
       zoomButton("+", 1.25, "Zoom in"),
       button("Fit", fitSoon, { title: "Show the whole drawing" }),
@@ -31,7 +35,8 @@ function toolbarView() {
 function emptyView() {
   const hint = (gesture, effect) => h("li", {}, h("b", {}, gesture), effect);
   return h(
-    "ol", { class: "empty" },
+    "ol",
+    { class: "empty" },
     hint("Double-click", " anywhere to add a state."),
     hint("Drag from a state to a state", ", or to itself, to add an action."),
     hint("Drag from an action’s dot", " to a state to add an outcome."),
@@ -42,9 +47,11 @@ function emptyView() {
 function nextHint() {
   const { states, actions } = app.draft;
   if (!states.length) return "";
-  if (!actions.length) return "Drag from the ring around a state to another state, or back to itself, to add an action.";
-  if (!actions.some((action) => Object.values(action.rewards).some(Boolean))) return "Click an action to give it rewards.";
-  return "Double-click: new state · Drag a ring: new action · Drag a dot: new outcome";
+  if (!actions.length)
+    return "Drag from the ring around a state to another state, or back to itself, to add an action.";
+  if (!actions.some((action) => Object.values(action.rewards).some(Boolean)))
+    return "Click an action to give it rewards.";
+  return "Drag a state to move it, its ring for an action, a dot for an outcome.";
 }
 
 function statusView() {
@@ -54,9 +61,15 @@ function statusView() {
   const ready = states.length > 0 && !problems.some((problem) => problem.blocking);
   const unlisted = problems.length - MOST_PROBLEMS_LISTED;
   return h(
-    "ul", { class: "problems status", "aria-label": "Problems", "aria-live": "polite" },
-    ready && h("li", { key: "ready", class: "ready" }, h("span", { class: "sign" }, "✓"),
-      `Ready to explore: ${counted(states, "state")}, ${counted(actions, "action")}.`),
+    "ul",
+    { class: "problems status", "aria-label": "Problems", "aria-live": "polite" },
+    ready &&
+      h(
+        "li",
+        { key: "ready", class: "ready" },
+        h("span", { class: "sign" }, "✓"),
+        `Ready to explore: ${counted(states, "state")}, ${counted(actions, "action")}.`,
+      ),
     problems.slice(0, MOST_PROBLEMS_LISTED).map(problemView),
     unlisted > 0 && h("li", { class: "aside" }, `And ${unlisted} more.`),
   );
@@ -64,17 +77,24 @@ function statusView() {
 
 function noticeView() {
   const dismiss = button("×", () => change({ notice: "" }), { class: "remove", "aria-label": "Dismiss" });
-  return app.notice && h("div", { key: "notice", class: "banner notice", role: "alert" }, h("span", {}, app.notice), dismiss);
+  return (
+    app.notice &&
+    h("div", { key: "notice", class: "banner notice", role: "alert" }, h("span", {}, app.notice), dismiss)
+  );
 }
 
 export function stageView() {
+  const objectives = app.draft.objectives.map((objective) => objective.name).join(", ");
   return h(
-    "section", { class: "stage" },
+    "section",
+    { class: "stage" },
     toolbarView(),
     h(
-      "div", { class: "paper" },
+      "div",
+      { class: "paper" },
       drawingView(),
       !app.draft.states.length && emptyView(),
+      app.draft.actions.length > 0 && h("p", { class: "legend" }, `Rewards: (${objectives})`),
       h("p", { class: "hint" }, nextHint()),
       h("div", { class: "banners" }, noticeView(), earlierDrawingView()),
     ),

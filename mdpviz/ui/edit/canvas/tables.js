@@ -3,7 +3,18 @@
 import { addState, app, change, nameOf, send } from "./app.js";
 import { freeSpot } from "./camera.js";
 import { classes, h } from "./dom.js";
-import { box, button, commit, deleteButton, grid, objectivesView, probabilityBox, rewardBox, row, textBox } from "./fields.js";
+import {
+  box,
+  button,
+  commit,
+  deleteButton,
+  grid,
+  objectivesView,
+  probabilityBox,
+  rewardBox,
+  row,
+  textBox,
+} from "./fields.js";
 
 const COLUMNS = ["state", "action", "next state", "probability"];
 const NEXT_STATE = 2;
@@ -25,10 +36,16 @@ function pasteAt(rowId) {
 
 function outcomeRow(action, outcome, index) {
   const scope = `table ${outcome.id}`;
-  const stateBox = (label, id, toEdit) => box({ field: `${scope} ${label}`, label, value: pendingName(toEdit("")) ?? nameOf(id), toEdit });
+  const stateBox = (label, id, toEdit) =>
+    box({ field: `${scope} ${label}`, label, value: pendingName(toEdit("")) ?? nameOf(id), toEdit });
   const marks = selecting(action.id);
   return row(
-    { ...marks, key: outcome.id, class: `${marks.class} ${index ? "continued" : ""}`, onpaste: pasteAt(outcome.id) },
+    {
+      ...marks,
+      key: outcome.id,
+      class: `${marks.class} ${index ? "continued" : ""}`,
+      onpaste: pasteAt(outcome.id),
+    },
     stateBox("State", action.state, (value) => ({ kind: "set_source", id: action.id, value })),
     textBox(scope, action, "name", "Action"),
     stateBox("Next state", outcome.to, (value) => ({ kind: "set_target", id: outcome.id, value })),
@@ -50,7 +67,10 @@ function addRow({ insist }) {
     send({ kind: "add_row", cells });
     change({ newRow: [], focusNext: insist ? "new 0" : "" });
   } else if (insist) {
-    change({ notice: "A row needs a state and a next state.", focusNext: `new ${cells[0] ? NEXT_STATE : 0}` });
+    change({
+      notice: "A row needs a state and a next state.",
+      focusNext: `new ${cells[0] ? NEXT_STATE : 0}`,
+    });
   }
 }
 
@@ -79,15 +99,28 @@ function newRow(headers) {
       if (document.hasFocus() && !currentTarget.contains(relatedTarget)) addRow({ insist: false });
     },
   };
-  return row(props, cells, button("+", () => addRow({ insist: true }), { class: "remove", "aria-label": "Add this row" }));
+  return row(
+    props,
+    cells,
+    button("+", () => addRow({ insist: true }), { class: "remove", "aria-label": "Add this row" }),
+  );
 }
 
 function actionsTable() {
-  const headers = [...COLUMNS, ...app.draft.objectives.map((o) => o.name + (o.sense === "min" ? " (min)" : ""))];
-  const rows = app.draft.actions.map((action) => action.outcomes.map((o, index) => outcomeRow(action, o, index)));
+  const headers = [
+    ...COLUMNS,
+    ...app.draft.objectives.map((o) => o.name + (o.sense === "min" ? " (min)" : "")),
+  ];
+  const rows = app.draft.actions.flatMap((action) =>
+    action.outcomes.map((o, index) => outcomeRow(action, o, index)),
+  );
   return [
-    grid("actions", [...headers, ""], [rows, newRow(headers)]),
-    h("p", { class: "aside" }, "A row per outcome. Type one and press Enter, or paste rows from a spreadsheet."),
+    grid("actions", [...headers, ""], [...rows, newRow(headers)]),
+    h(
+      "p",
+      { class: "aside" },
+      "A row per outcome. Type one and press Enter, or paste rows from a spreadsheet.",
+    ),
   ];
 }
 
@@ -141,7 +174,8 @@ export function tablesView() {
     }),
   );
   return h(
-    "section", { class: "tables", "aria-label": "Tables" },
+    "section",
+    { class: "tables", "aria-label": "Tables" },
     h("div", { role: "tablist" }, tabs),
     h("div", { key: app.tab, role: "tabpanel", onkeydown: moveInColumn }, TABS[app.tab][1]()),
   );
