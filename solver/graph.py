@@ -1,13 +1,31 @@
-"""Structure, decided from the graph alone and never from a float."""
+"""Structure, decided from the graph alone and never from a float.
+
+Small graphs are searched with SciPy. Large ones go to compiled loops, which take a moment to import.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
+from types import ModuleType
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from solver.arrays import BoolArray, IntArray, starts_from
 from solver.model import Model
+
+COMPILED_FROM_EDGES = 20_000
+
+
+def _compiled(edges: int) -> ModuleType | None:
+    if edges < COMPILED_FROM_EDGES:
+        return None
+    from solver.iterative import structure
+
+    return structure
+
+
+def _typed(start: IntArray, successors: IntArray) -> tuple[IntArray, IntArray]:
+    return np.ascontiguousarray(start, dtype=np.int64), np.ascontiguousarray(successors, dtype=np.int32)
 
 
 def digraph(start: IntArray, successors: IntArray) -> csr_array:
@@ -22,6 +40,8 @@ def digraph(start: IntArray, successors: IntArray) -> csr_array:
 
 
 def reachable(start: IntArray, successors: IntArray, roots: IntArray) -> BoolArray:
+    if compiled := _compiled(len(successors)):
+        return compiled.reachable(*_typed(start, successors), np.ascontiguousarray(roots, dtype=np.int64))
     size = len(start) - 1
     rooted = digraph(np.append(start, start[-1] + len(roots)), np.concatenate([successors, roots]))
     found = np.zeros(size + 1, dtype=bool)
@@ -34,6 +54,8 @@ def reachable_states(model: Model) -> BoolArray:
 
 
 def strong_components(start: IntArray, successors: IntArray) -> IntArray:
+    if compiled := _compiled(len(successors)):
+        return compiled.strong_components(*_typed(start, successors))
     return csgraph.connected_components(digraph(start, successors), connection="strong")[1]
 
 
@@ -47,6 +69,8 @@ def _numbered_in_order(component: IntArray, kept: BoolArray) -> IntArray:
 
 def bottom_classes(start: IntArray, successors: IntArray) -> IntArray:
     """The bottom class of each state of a Markov chain, or -1 for a transient state."""
+    if compiled := _compiled(len(successors)):
+        return compiled.bottom_classes(*_typed(start, successors))
     component = strong_components(start, successors)
     source = np.repeat(component, np.diff(start))
     leaks = np.zeros(len(component), dtype=bool)
@@ -76,6 +100,12 @@ class EndComponents:
 def end_components(model: Model, allowed: BoolArray | None = None) -> EndComponents:
     """The MECs of the model, or of its allowed actions."""
     inside = np.ones(model.n_actions, dtype=bool) if allowed is None else allowed.copy()
+    compiled = _compiled(model.n_transitions)
+    of_state = (compiled.prune_to_end_components if compiled else _prune_to_end_components)(model, inside)
+    return EndComponents(of_state, np.where(inside, of_state[model.state_of_action], -1))
+
+
+def _prune_to_end_components(model: Model, inside: BoolArray) -> IntArray:
     source = model.state_of_action[model.action_of_outcome]
     while True:
         live = inside[model.action_of_outcome]
@@ -83,14 +113,14 @@ def end_components(model: Model, allowed: BoolArray | None = None) -> EndCompone
         component = strong_components(start, model.successors[live])
         leaving = live & (component[source] != component[model.successors])
         if not leaving.any():
-            break
+            return _numbered_in_order(component, np.diff(start) > 0)
         inside[model.action_of_outcome[leaving]] = False
-    of_state = _numbered_in_order(component, np.diff(start) > 0)
-    return EndComponents(of_state, np.where(inside, of_state[model.state_of_action], -1))
 
 
 def walk_towards(model: Model, goal: BoolArray, allowed: BoolArray) -> IntArray:
     """For each state, an allowed action that may bring it nearer the goal; -1 in the goal or if none does."""
+    if compiled := _compiled(model.n_transitions):
+        return compiled.Backwards(compiled.Process.of(model)).walk(goal, allowed, np.full(model.n_states, -1))
     n_states, n_nodes = model.n_states, model.n_states + model.n_actions
     live = allowed[model.action_of_outcome]
     actions, goals = np.flatnonzero(allowed), np.flatnonzero(goal)

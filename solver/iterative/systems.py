@@ -1,0 +1,83 @@
+"""Solving a chain's linear system by whichever method has been cheaper on this model.
+
+Elimination is indifferent to slow mixing but can fill in. Iteration is indifferent to fill but needs the
+chain to mix. They take turns with growing budgets, so the cost is a small multiple of the better one's.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import IntArray, NumberArray
+from solver.iterative.arithmetic import DOUBLES, Arithmetic
+from solver.iterative.elimination import Factors, factorise
+from solver.iterative.krylov import NO_ANCHORS, Splitting
+from solver.iterative.rates import Rates
+
+# Costs are in passes over the matrix. An elimination this small is always worth doing.
+FREE_OPERATIONS = 100_000
+FIRST_PASSES = 16
+MOST_OPERATIONS = 20_000_000_000
+MOST_PASSES = 20_000
+DECIMAL_OPERATIONS = 20_000_000
+
+
+class TooCostlyError(Exception):
+    """The retry in Decimals has used up its operations."""
+
+
+@dataclass
+class Costs:
+    """What each method took, or is known to exceed, on the latest of a series of similar systems."""
+
+    elimination: float = 0
+    iteration: float = FIRST_PASSES
+    decimal_operations_left: int = DECIMAL_OPERATIONS
+
+
+class System:
+    def __init__(self, rates: Rates, arithmetic: Arithmetic, costs: Costs) -> None:
+        self.rates, self._arithmetic, self._costs = rates, arithmetic, costs
+        self.factors: Factors | None = None
+        self._splitting: Splitting | None = None
+        self._fills_in = False
+        self.passes = 0.0
+        """The work done so far."""
+        if arithmetic is not DOUBLES:
+            self.factors = factorise(rates, arithmetic, costs.decimal_operations_left)
+            if self.factors is None:
+                raise TooCostlyError
+            costs.decimal_operations_left -= self.factors.work + 10 * rates.size
+
+    def eliminate(self, passes: float = np.inf) -> Factors | None:
+        """The factors, unless they cost more than so many passes or more than is ever spent."""
+        if self.factors is None and not self._fills_in:
+            size = max(self.rates.size, 1)
+            budget = int(min(max(passes * size, FREE_OPERATIONS), MOST_OPERATIONS))
+            self.factors = factorise(self.rates, DOUBLES, budget)
+            self._fills_in = self.factors is None and budget == MOST_OPERATIONS
+            self._costs.elimination = (self.factors.work if self.factors else 2 * budget) / size
+            self.passes += self._costs.elimination
+        return self.factors
+
+    def solve(
+        self, right: NumberArray, accuracy: float, anchors: IntArray = NO_ANCHORS, transposed: bool = False
+    ) -> NumberArray:
+        """A solution with residuals of about `accuracy`, or the nearest that could be found.
+
+        With `anchors` it may be off by a constant on each set of states that share one.
+        """
+        costs = self._costs
+        while self.factors is None:
+            if not self._fills_in and costs.elimination <= max(costs.iteration, FIRST_PASSES):
+                self.eliminate(2 * max(costs.iteration, FIRST_PASSES))
+                continue
+            most = min(MOST_PASSES, MOST_OPERATIONS // max(self.rates.size, 1))
+            allowed = most if self._fills_in else int(min(most, 2 * costs.elimination))
+            self._splitting = self._splitting or Splitting.of(self.rates)
+            solution, made, reached = self._splitting.solve(right, accuracy, allowed, anchors, transposed)
+            self.passes += made
+            costs.iteration = made if reached else 2 * allowed
+            if reached or (allowed == most and self.eliminate() is None):
+                return solution
+        return self.factors.solve(right, transposed)
