@@ -1,11 +1,13 @@
 """From a Model to a draft and back, losing nothing."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from fractions import Fraction
 
 from mdpviz.editing.draft import Draft, DraftAction, DraftObjective, DraftOutcome, DraftState, new_id
-from mdpviz.editing.placement import tidied
+from mdpviz.editing.placement import in_pixels, tidied
 from mdpviz.editing.size import check_size
+from mdpviz.figures.layout import Point
 from mdpviz.formats.cells import cell_number
 from mdpviz.formats.table import cell_text
 from solver.building import Action, build_model
@@ -16,7 +18,8 @@ def draft_of(model: Model) -> Draft:
     """Raises LimitError if the model is too large to draw."""
     check_size(model.n_states, model.n_transitions, len(model.objectives), "It has")
     objectives = tuple(DraftObjective(new_id(), o.name, o.sense, o.unit) for o in model.objectives)
-    states = tuple(_state(model, number) for number in range(model.n_states))
+    positions = in_pixels(model.positions)
+    states = tuple(_state(model, number, positions) for number in range(model.n_states))
     probabilities, rewards = (array.tolist() for array in model.numbers(exact=True))
     actions = []
     for action, name in enumerate(model.action_names):
@@ -39,9 +42,9 @@ def draft_of(model: Model) -> Draft:
     return tidied(draft, fixed={state.id for state in states if state.name in model.positions})
 
 
-def _state(model: Model, number: int) -> DraftState:
+def _state(model: Model, number: int, positions: Mapping[str, Point]) -> DraftState:
     name = model.state_names[number]
-    x, y = model.positions.get(name, (0, 0))
+    x, y = positions.get(name, (0, 0))
     labels = tuple(label for label, members in model.labels.items() if members[number])
     return DraftState(new_id(), name, float(x), float(y), labels)
 

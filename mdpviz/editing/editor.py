@@ -18,7 +18,8 @@ from solver.numbers import exact_text, fraction_text
 class ModelHolder(Protocol):
     """Whatever holds the model that every page shows."""
 
-    model: Model | None
+    @property
+    def model(self) -> Model: ...
 
     def open(self, model: Model) -> None: ...
 
@@ -44,7 +45,7 @@ class Editor:
     def follow(self, holder: ModelHolder, *, afresh: bool = False) -> None:
         """Show the open model if it is a new one. The drawing that it replaces is one undo away."""
         with self._lock:
-            if holder.model is None or (holder.model is self._seen and not afresh):
+            if holder.model is self._seen and not afresh:
                 return
             self._seen = holder.model
             try:
@@ -58,10 +59,13 @@ class Editor:
                 self.history = History(draft)
             self.model, self.too_large = holder.model, ""
 
-    def start_blank(self) -> None:
+    def resume(self, draft: Draft, holder: ModelHolder) -> None:
+        """Go on with another draft, undoably. The open model stays open until the draft is edited."""
         with self._lock:
-            self.history.record(blank_draft())
-            self.model, self.too_large = None, ""
+            self.follow(holder)
+            self.history.record(draft)
+            self.too_large = ""
+            self._build()
 
     def receive(self, outbox: Any, holder: ModelHolder) -> None:
         """Take, once each, the steps that the canvas resends until they are acknowledged."""
@@ -78,7 +82,15 @@ class Editor:
                     except InputError as error:
                         self._refusal = number, str(error)
             if self.draft is not before:
-                self._publish(holder)
+                self._build()
+                self.publish(holder)
+
+    def publish(self, holder: ModelHolder) -> None:
+        """Make the draft the open model, if it is valid."""
+        with self._lock:
+            if self.model is not None and self.model is not holder.model:
+                self._seen, self.too_large = self.model, ""
+                holder.open(self.model)
 
     def _take(self, step: Fields) -> None:
         """A step's edits are made all or not at all, and undo as one."""
@@ -94,16 +106,13 @@ class Editor:
                     draft = apply(draft, edit)
                 self.history.record(draft, step.text("burst"))
 
-    def _publish(self, holder: ModelHolder) -> None:
+    def _build(self) -> None:
         blocked = any(problem.blocking for problem in problems_of(self.draft))
         self.model = None
         try:
             self.model = None if blocked else model_of(self.draft)
         except InputError as error:
             self._refusal = self._acknowledged, str(error)
-        if self.model is not None:
-            self._seen, self.too_large = self.model, ""
-            holder.open(self.model)
 
     def view(self) -> dict[str, Any]:
         """All that the canvas shows, as JSON."""
@@ -111,7 +120,6 @@ class Editor:
             return {
                 "draft": to_document(self.draft),
                 "shares": {action.id: _share(action) for action in self.draft.actions},
-                "untouched": self._seen is None and not self.history.past and not self.history.future,
                 "problems": [asdict(problem) for problem in problems_of(self.draft)],
                 "canUndo": bool(self.history.past),
                 "canRedo": bool(self.history.future),

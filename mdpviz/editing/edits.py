@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
 
-from mdpviz.editing.document import Fields, from_document
+from mdpviz.editing.document import Fields
 from mdpviz.editing.draft import (
     Draft,
     DraftAction,
@@ -210,5 +210,4 @@ _EDITS: dict[str, Callable[[Draft, Fields], Draft]] = {
     "paste": lambda draft, edit: pasted(
         draft, edit.text("row"), int(edit.number("column")), edit.text("text")
     ),
-    "restore": lambda _, edit: from_document(edit.members.get("document")),
 }

@@ -1,19 +1,16 @@
-import json
-
 import pytest
-from playwright.sync_api import expect
 
 from mdpviz import formats
 from mdpviz.samples import catalogue
 from tests.browser.awkward import AWKWARD_TEXTS
 from tests.browser.driving import chart, settle, trace
-from tests.editing.canvas import Canvas
+from tests.editing.canvas import Canvas, expect
 from tests.editing.drafts import running_model
 
 
 def download(canvas):
     canvas.acknowledged()
-    canvas.page.get_by_role("button", name="Download").click()
+    canvas.page.get_by_test_id("stPopoverButton").click()
     with canvas.page.expect_download() as started:
         canvas.button("JSON").click()
     canvas.press("Escape")
@@ -26,10 +23,10 @@ def test_the_running_example_drawn_with_the_mouse_gives_the_papers_curve(page, s
     drawn = download(canvas)
     assert drawn.fingerprint == running_model().fingerprint
     assert drawn.positions == {"s1": (120, 300), "s2": (330, 150), "s3": (330, 430), "s4": (530, 430)}
-    expect(chart(page, "edit_preview")).to_be_visible(timeout=60_000)
+    expect(chart(page, "edit_preview")).to_be_visible()
 
     page.get_by_role("link", name="Explore").click()
-    chart(page, "pareto").wait_for(timeout=60_000)
+    chart(page, "pareto").wait_for()
     settle(page)
     curve = trace(page, "pareto", "Pareto curve")
     assert sorted(zip(curve["x"], curve["y"], strict=True)) == [
@@ -81,11 +78,11 @@ def test_no_edit_is_lost_however_fast_they_come_or_if_messages_go_missing(page, 
     assert canvas.rows() == ["18 a1 19 3/4 0 0", "18 a1 17 1/4 0 0"]
 
     line.lossy = True
-    canvas.press("Delete")
+    canvas.press("Escape")
+    page.get_by_label("Model name").fill("Typed just before leaving")
     page.get_by_role("link", name="Explore").click()
     line.lossy = False
-    page.wait_for_url(lambda url: "/edit" not in url)
-    assert json.loads(page.evaluate("localStorage['mdpviz.draft']"))["actions"] == []
+    page.get_by_test_id("stMain").get_by_text("Typed just before leaving").wait_for()
 
 
 def test_an_unfinished_drawing_is_marked_survives_a_reload_and_is_fixed_with_a_click(page, server):
@@ -96,6 +93,7 @@ def test_an_unfinished_drawing_is_marked_survives_a_reload_and_is_fixed_with_a_c
     expect(canvas.drawing.locator(".labels.error")).to_contain_text("sums to 0.8")
     expect(canvas.button("Explore it")).to_be_disabled()
 
+    settle(page)
     page.reload()
     canvas.button("Scale to 1").click()
     assert canvas.rows() == ["idle wake busy 0.75 2", "idle wake idle 0.25 2"]
@@ -130,7 +128,7 @@ def test_a_model_can_be_made_from_the_keyboard_alone_and_its_names_stay_text(pag
     assert [(o.name, o.sense, o.unit) for o in model.objectives] == [(maths, "min", "W")]
 
 
-def test_a_sample_can_be_moved_cut_tidied_and_brought_back(page, server):
+def test_samples_and_files_open_on_the_canvas_and_every_change_can_be_undone(page, server):
     canvas = Canvas(page, server)
     page.get_by_role("combobox", name="A sample").click()
     page.get_by_role("option", name=catalogue()["running-example"].title).click()
@@ -143,7 +141,7 @@ def test_a_sample_can_be_moved_cut_tidied_and_brought_back(page, server):
     canvas.drag(canvas.at(20, 40), canvas.at(50, 60))
     assert canvas.state("s2") == pytest.approx((other[0] + 30, other[1] + 20), abs=1)
     width = canvas.states.first.bounding_box()["width"]
-    canvas.button("Zoom out").click()
+    page.locator(".editor").get_by_label("Zoom out").click()
     assert canvas.states.first.bounding_box()["width"] == pytest.approx(0.8 * width, abs=1)
 
     page.mouse.click(*canvas.state("s3"))
@@ -163,3 +161,14 @@ def test_a_sample_can_be_moved_cut_tidied_and_brought_back(page, server):
     expect(page.locator(".editor .empty")).to_contain_text("Double-click")
     canvas.press("Control+z")
     expect(canvas.states).to_have_count(5)
+
+    def upload(states):
+        rows = "".join(f"{state},go,0,1,1\n" for state in range(states))
+        file = {"name": f"{states}.csv", "mimeType": "text/csv", "buffer": f"s,a,to,p,r\n{rows}".encode()}
+        page.locator("input[type=file]").set_input_files(file)
+
+    upload(2)
+    expect(canvas.states).to_have_count(2)
+    upload(1000)
+    expect(page.get_by_test_id("stMain")).to_contain_text("too large to draw. It has 1,000 states")
+    expect(canvas.states).to_have_count(2)

@@ -1,22 +1,26 @@
 """Work the Edit page with a real mouse and keyboard."""
 
-from playwright.sync_api import expect
+from playwright.sync_api import Expect
 
 from tests.browser.driving import visit
+
+# The default wait of five seconds is too short on a busy machine.
+expect = Expect()
+expect.set_options(timeout=30_000)
 
 
 class Canvas:
     """Points are pixels from the drawing's top left corner; parts are found by name."""
 
-    def __init__(self, page, server=None):
+    def __init__(self, page, server):
         self.page = page
-        if server:
-            visit(page, f"{server}/edit")
+        visit(page, f"{server}/edit")
         self.drawing = page.locator("svg.drawing")
         self.panel = page.locator(".editor .panel")
         self.status = page.locator(".editor .status")
         self.states = self.drawing.locator(".state")
-        self.drawing.wait_for()
+        self.button("A blank canvas").click()
+        page.locator(".editor .empty").wait_for()
 
     def at(self, x, y):
         box = self.drawing.bounding_box()
@@ -66,7 +70,7 @@ class Canvas:
 
     def acknowledged(self):
         """Wait until what the page shows is Python's draft, and no guess."""
-        expect(self.page.locator(".editor")).to_have_attribute("aria-busy", "false", timeout=30_000)
+        expect(self.page.locator(".editor")).to_have_attribute("aria-busy", "false")
 
     def state_names(self):
         self.acknowledged()

@@ -28,7 +28,7 @@ def awkward_model():
         ],
         name=" **name** ",
         description="Two\nlines",
-        positions={"NA": (-3.25, 1e7)},
+        positions={"NA": (-3.25, 1e5)},
         labels={"z, y": ["7", "NA"], "nowhere": [], "a": ["007"]},
     )
 
@@ -65,6 +65,17 @@ def test_a_model_of_floats_keeps_its_floats():
     back = model_of(draft_of(model))
     assert back.rewards.tolist() == model.rewards.tolist()
     assert back.probabilities.tolist() == model.probabilities.tolist()
+
+
+@pytest.mark.parametrize("unit", [1e-300, 1, 1e99])
+def test_positions_in_another_unit_keep_their_shape_at_a_size_that_can_be_drawn(unit):
+    corners = {"s1": (0, 0), "s2": (0, 1), "s3": (1, 0), "s4": (2, 1)}
+    model = replace(
+        running_model(), positions={name: (x * unit, y * unit) for name, (x, y) in corners.items()}
+    )
+    assert model_of(draft_of(model)).positions == {
+        name: (x * 240, y * 240) for name, (x, y) in corners.items()
+    }
 
 
 def test_a_model_too_large_to_draw_is_refused_with_its_size():

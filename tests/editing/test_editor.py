@@ -1,22 +1,23 @@
 import random
 from dataclasses import dataclass
 
+from mdpviz.editing.draft import blank_draft
 from mdpviz.editing.editor import Editor
 from mdpviz.samples import load_sample
 from solver.building import Action, build_model
-from tests.editing.drafts import named, positions, running_model
+from tests.editing.drafts import named, positions, running_model, typed
 
 
 @dataclass
 class Holder:
-    model: object = None
+    model: object
 
     def open(self, model):
         self.model = model
 
 
 class Visitor:
-    def __init__(self, model=None):
+    def __init__(self, model):
         self.holder, self.editor, self.count = Holder(model), Editor(), 0
         self.editor.follow(self.holder)
 
@@ -35,6 +36,12 @@ class Visitor:
     def open_elsewhere(self, model):
         self.holder.open(model)
         self.editor.follow(self.holder)
+
+
+def blank_visitor():
+    visitor = Visitor(running_model())
+    visitor.editor.resume(blank_draft(), visitor.holder)
+    return visitor
 
 
 UNDO, REDO = {"kind": "undo"}, {"kind": "redo"}
@@ -85,6 +92,13 @@ def test_a_drawing_replaced_from_another_page_is_one_undo_away():
     assert visitor.editor.draft == drawing
 
 
+def test_a_resumed_drawing_is_not_replaced_by_the_model_that_was_open():
+    holder, editor, unfinished = Holder(running_model()), Editor(), typed("a|go|a|0.8")
+    editor.resume(unfinished, holder)
+    editor.follow(holder)
+    assert (editor.draft, editor.model, holder.model.n_states) == (unfinished, None, 4)
+
+
 def test_a_model_too_large_to_draw_stays_open_and_the_drawing_stays_too():
     visitor = Visitor(running_model())
     large = build_model("0", ["r"], [Action(str(n), "a", {"0": 1}) for n in range(1000)])
@@ -95,7 +109,7 @@ def test_a_model_too_large_to_draw_stays_open_and_the_drawing_stays_too():
 
 
 def test_steps_count_once_each_when_messages_are_lost_repeated_or_late():
-    chance, visitor, sent, heard = random.Random(0), Visitor(), [], 0
+    chance, visitor, sent, heard = random.Random(0), blank_visitor(), [], 0
     for number in range(1, 61):
         sent.append([state_step(n) for n in range(heard + 1, number + 1)])
         visitor.deliver(chance.choice(sent[-4:]))
@@ -106,14 +120,14 @@ def test_steps_count_once_each_when_messages_are_lost_repeated_or_late():
 
 
 def test_a_canvas_that_starts_counting_again_is_heard():
-    visitor = Visitor()
+    visitor = blank_visitor()
     visitor.deliver([state_step(1), state_step(2)])
     visitor.deliver([state_step(1)], sender="another")
     assert len(visitor.editor.draft.states) == 3
 
 
 def test_a_refused_step_changes_nothing_says_why_and_holds_up_no_other():
-    visitor = Visitor()
+    visitor = blank_visitor()
     refused = state_step(1)
     refused["edits"].append({"kind": "move", "id": "igone", "x": 0, "y": 0})
     visitor.deliver([refused, state_step(2)])

@@ -26,4 +26,4 @@ def page() -> None:
         )
     canvas(editor.view(), lambda outbox: editor.receive(outbox, session))
     with st.sidebar:
-        sidebar.results(editor)
+        sidebar.results(session, editor)

@@ -5,8 +5,11 @@ import re
 import streamlit as st
 
 from mdpviz import formats
+from mdpviz.editing.draft import blank_draft
 from mdpviz.editing.editor import Editor
 from mdpviz.samples import catalogue, load_sample
+from mdpviz.ui.opening import upload_box
+from mdpviz.ui.preview import curve_preview
 from mdpviz.ui.session import Session
 from mdpviz.ui.shell import go_to
 from mdpviz.ui.text import md
@@ -24,10 +27,7 @@ def starting_points(session: Session, editor: Editor) -> None:
             st.session_state[_SAMPLE_KEY] = None
 
     st.subheader("Start from")
-    with st.container(horizontal=True):
-        st.button("A blank canvas", on_click=editor.start_blank, width="stretch")
-        with st.popover("A file", width="stretch"):
-            pass  # UPLOAD
+    st.button("A blank canvas", on_click=lambda: editor.resume(blank_draft(), session), width="stretch")
     st.selectbox(
         "A sample",
         catalogue(),
@@ -38,13 +38,15 @@ def starting_points(session: Session, editor: Editor) -> None:
         placeholder="A sample",
         label_visibility="collapsed",
     )
+    upload_box("edit_upload")
 
 
-def results(editor: Editor) -> None:
+def results(session: Session, editor: Editor) -> None:
     model = editor.model
     st.subheader("What it achieves")
     with st.container(horizontal=True):
         if st.button("Explore it", type="primary", disabled=model is None, width="stretch"):
+            editor.publish(session)
             go_to("explore")
         with st.popover(
             "Download", disabled=model is None, width="stretch", key="edit_download", on_change="rerun"
@@ -52,7 +54,7 @@ def results(editor: Editor) -> None:
             if model is not None and menu.open:
                 _downloads(model)
     if model is not None:
-        pass  # PREVIEW
+        curve_preview(model, "edit_preview")
     elif editor.draft.states:
         st.caption("Put right the problems marked ✕ to see the curve. Explore keeps the last valid model.")
     else:

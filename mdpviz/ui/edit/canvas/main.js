@@ -4,7 +4,6 @@ import { app, reconcile } from "./app.js";
 import { camera, fitSoon, inView } from "./camera.js";
 import { patch, remembering } from "./dom.js";
 import { commit } from "./fields.js";
-import { keep } from "./keeping.js";
 import { onKey, onPageKey } from "./keys.js";
 import { panelView } from "./panel.js";
 import { stageView } from "./stage.js";
@@ -87,7 +86,6 @@ function receive(server) {
   const [refused, reason] = server.refusal ?? [];
   if (server.sender === app.outbox.sender && refused && refused !== before?.refusal?.[0]) app.notice = reason;
   reconcile();
-  keep(server, before);
   // States that Python has placed, by loading, tidying or pasting, are brought into view.
   const placed = app.draft.states.filter(({ id, x, y }) => shown.get(id)?.x !== x || shown.get(id)?.y !== y);
   const cleared = !app.draft.states.length;

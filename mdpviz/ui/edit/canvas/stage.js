@@ -5,7 +5,6 @@ import { fitSoon, freeSpot, zoom } from "./camera.js";
 import { h } from "./dom.js";
 import { drawingView } from "./drawing.js";
 import { button, problemView } from "./fields.js";
-import { earlierDrawingView } from "./keeping.js";
 
 const MOST_PROBLEMS_LISTED = 30;
 
@@ -77,10 +76,7 @@ function statusView() {
 
 function noticeView() {
   const dismiss = button("×", () => change({ notice: "" }), { class: "remove", "aria-label": "Dismiss" });
-  return (
-    app.notice &&
-    h("div", { key: "notice", class: "banner notice", role: "alert" }, h("span", {}, app.notice), dismiss)
-  );
+  return app.notice && h("div", { class: "notice", role: "alert" }, h("span", {}, app.notice), dismiss);
 }
 
 export function stageView() {
@@ -96,7 +92,7 @@ export function stageView() {
       !app.draft.states.length && emptyView(),
       app.draft.actions.length > 0 && h("p", { class: "legend" }, `Rewards: (${objectives})`),
       h("p", { class: "hint" }, nextHint()),
-      h("div", { class: "banners" }, noticeView(), earlierDrawingView()),
+      noticeView(),
     ),
     statusView(),
   );
