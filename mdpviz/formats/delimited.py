@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from mdpviz.formats.files import decode
+from mdpviz.formats.files import check_memory_needed, decode
 from mdpviz.formats.spreadsheet import guarded, rows_to_csv
 from mdpviz.formats.table import HEADER_WITHIN, cell_text, likeliest_header, model_from_rows, model_to_rows
 from solver.errors import InputError
@@ -18,6 +18,7 @@ _DECLARED = re.compile(r'"?sep=([^"\r\n\w ])', re.IGNORECASE)
 # A spreadsheet has 16,384 columns, and a cell 32,767 characters.
 _LONG_LINE = re.compile(r"(?<![^\r\n])[^\r\n]{2000000}")
 _HEADER_CHARACTERS = 2_000_000
+_BYTES_PER_ROW = 1_000
 
 
 def read(data: bytes) -> Model:
@@ -38,6 +39,7 @@ def _text_rows(model: Model) -> Iterator[Iterator[str]]:
 
 def split_rows(text: str) -> Iterator[list[str]]:
     """The cells of a file or of pasted text. The separator is the one that reveals a header."""
+    check_memory_needed(_BYTES_PER_ROW * max(text.count("\n"), text.count("\r")))
     if long := _LONG_LINE.search(text):
         line = text.count("\n", 0, long.start()) + 1
         raise InputError(f"Line {line} is too long for a row of a table.")

@@ -103,6 +103,11 @@ def _cause(error: Exception) -> str:
     return str(getattr(error, "strerror", None) or error).lower()
 
 
+def check_memory_needed(estimated_bytes: int) -> None:
+    """Text swells many times over as Python objects, so a file within the size limit may still not fit."""
+    limits.WORKER_MEGABYTES.check(estimated_bytes // 10**6, "Reading the file would take about")
+
+
 def binary_kind(data: bytes) -> str | None:
     """What the data is, if it starts like a well-known binary format."""
     return next((kind for start, kind in _SIGNATURES.items() if data.startswith(start)), None)

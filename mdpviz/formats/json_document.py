@@ -14,12 +14,13 @@ from typing import Any
 
 import numpy as np
 
-from mdpviz.formats.files import decode
+from mdpviz.formats.files import check_memory_needed, decode
 from solver import limits
 from solver.errors import InputError
 from solver.numbers import MAX_CHARACTERS, MAX_EXPONENT, fraction_text, parse_number, quoted
 
 MAX_DEPTH = 50
+_BYTES_PER_VALUE = 300
 # Beyond this, JavaScript and spreadsheets round integers.
 _LARGEST_SAFE_INTEGER = 2**53
 _TOKEN = re.compile(r'("(?:[^"\\]|\\.)*+")(\s*+:)?|[\[\]{}]|NaN|-?Infinity|-?[0-9][0-9.eE+-]*+', re.DOTALL)
@@ -36,6 +37,7 @@ def parse_json(data: bytes) -> Any:
     text = decode(data)
     if not text.strip():
         raise InputError("The file is empty.")
+    check_memory_needed(_BYTES_PER_VALUE * text.count(","))
     try:
         try:
             document = json.loads(
@@ -207,12 +209,6 @@ def expect_text(value: Any, place: str) -> str:
 def expect_name(value: Any, place: str) -> str:
     """Text, or a whole number that stands for its digits."""
     return str(value) if type(value) is int else expect_text(value, place)
-
-
-def expect_bool(value: Any, place: str) -> bool:
-    if not isinstance(value, bool):
-        raise _wrong_type(value, "true or false", place)
-    return value
 
 
 def expect_integer(value: Any, place: str) -> int:

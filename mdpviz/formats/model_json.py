@@ -2,20 +2,8 @@
 
 from typing import Any
 
-from mdpviz.formats.json_document import (
-    check_format,
-    dump_json,
-    expect_choice,
-    expect_list,
-    expect_name,
-    expect_number,
-    expect_object,
-    expect_text,
-    json_number,
-    parse_json,
-    require_keys,
-    unknown_keys,
-)
+from mdpviz.formats import json_document as strict
+from mdpviz.formats.json_document import dump_json, json_number, parse_json
 from solver import limits
 from solver.building import MAX_WARNINGS, Action, build_model, named_actions
 from solver.errors import InputError
@@ -35,16 +23,16 @@ def write(model: Model) -> bytes:
 
 
 def model_from_document(document: Any) -> Model:
-    top = expect_object(document, "The model")
-    check_format(top, FORMAT, VERSION)
+    top = strict.expect_object(document, "The model")
+    strict.check_format(top, FORMAT, VERSION)
     warnings: list[str] = []
     optional = ("format", "version", "name", "description", "states")
     _record(top, "The model", ("initial", "objectives", "actions"), optional, warnings)
     objectives = [
         _objective(entry, f"Objective {number}", warnings)
-        for number, entry in enumerate(expect_list(top["objectives"], "'objectives'"), 1)
+        for number, entry in enumerate(strict.expect_list(top["objectives"], "'objectives'"), 1)
     ]
-    states = expect_object(top.get("states", {}), "'states'")
+    states = strict.expect_object(top.get("states", {}), "'states'")
     limits.STATES.check(len(states), "The model has")
     positions, labels = {}, dict[str, list[str]]()
     for state, entry in states.items():
@@ -52,19 +40,19 @@ def model_from_document(document: Any) -> Model:
         details = _record(entry, place, (), ("position", "labels"), warnings)
         if "position" in details:
             positions[state] = _position(details["position"], f"{place}, 'position'")
-        for label in expect_list(details.get("labels", []), f"{place}, 'labels'"):
-            labels.setdefault(expect_name(label, f"{place}, 'labels'"), []).append(state)
+        for label in strict.expect_list(details.get("labels", []), f"{place}, 'labels'"):
+            labels.setdefault(strict.expect_name(label, f"{place}, 'labels'"), []).append(state)
     actions = [
         _action(entry, f"Action {number}", warnings)
-        for number, entry in enumerate(expect_list(top["actions"], "'actions'"), 1)
+        for number, entry in enumerate(strict.expect_list(top["actions"], "'actions'"), 1)
     ]
     return build_model(
-        expect_name(top["initial"], "'initial'"),
+        strict.expect_name(top["initial"], "'initial'"),
         objectives,
         actions,
         states=_state_order(states, actions),
-        name=expect_text(top.get("name", ""), "'name'"),
-        description=expect_text(top.get("description", ""), "'description'"),
+        name=strict.expect_text(top.get("name", ""), "'name'"),
+        description=strict.expect_text(top.get("description", ""), "'description'"),
         positions=positions,
         labels=labels,
         warnings=warnings,
@@ -80,10 +68,10 @@ def _state_order(states: dict[str, Any], actions: list[Action]) -> list[str]:
 def _record(
     value: Any, place: str, required: tuple[str, ...], optional: tuple[str, ...], warnings: list[str]
 ) -> dict[str, Any]:
-    members = expect_object(value, place)
-    require_keys(members, required, place)
+    members = strict.expect_object(value, place)
+    strict.require_keys(members, required, place)
     if len(warnings) <= MAX_WARNINGS:
-        warnings += unknown_keys(members, required + optional, place)
+        warnings += strict.unknown_keys(members, required + optional, place)
     return members
 
 
@@ -91,28 +79,28 @@ def _objective(entry: Any, place: str, warnings: list[str]) -> Objective:
     if isinstance(entry, str):
         return Objective(entry)
     members = _record(entry, place, ("name",), ("sense", "unit"), warnings)
-    sense = expect_choice(members.get("sense", "max"), ("max", "min"), f"{place}, 'sense'")
+    sense = strict.expect_choice(members.get("sense", "max"), ("max", "min"), f"{place}, 'sense'")
     return Objective(
-        expect_name(members["name"], f"{place}, 'name'"),
+        strict.expect_name(members["name"], f"{place}, 'name'"),
         "min" if sense == "min" else "max",
-        expect_text(members.get("unit", ""), f"{place}, 'unit'"),
+        strict.expect_text(members.get("unit", ""), f"{place}, 'unit'"),
     )
 
 
 def _position(value: Any, place: str) -> tuple[float, float]:
-    pair = expect_list(value, place)
+    pair = strict.expect_list(value, place)
     if len(pair) != 2:
         raise InputError(f"{place}: expected two numbers [x, y], but found {len(pair)}.")
-    return float(expect_number(pair[0], place)), float(expect_number(pair[1], place))
+    return float(strict.expect_number(pair[0], place)), float(strict.expect_number(pair[1], place))
 
 
 def _action(entry: Any, place: str, warnings: list[str]) -> Action:
     members = _record(entry, place, ("state", "name", "to"), ("reward",), warnings)
     return Action(
-        expect_name(members["state"], f"{place}, 'state'"),
-        expect_name(members["name"], f"{place}, 'name'"),
-        expect_object(members["to"], f"{place}, 'to'"),
-        expect_object(members.get("reward", {}), f"{place}, 'reward'"),
+        strict.expect_name(members["state"], f"{place}, 'state'"),
+        strict.expect_name(members["name"], f"{place}, 'name'"),
+        strict.expect_object(members["to"], f"{place}, 'to'"),
+        strict.expect_object(members.get("reward", {}), f"{place}, 'reward'"),
     )
 
 

@@ -51,6 +51,13 @@ def test_a_huge_file_is_refused_by_its_size(tmp_path):
         read_file(path)
 
 
+@pytest.mark.parametrize(("name", "piece"), [("a.csv", b"a,b,a,1,0\n"), ("a.json", b"[],[],[],[],")])
+def test_a_file_that_would_not_fit_in_memory_is_refused_before_it_is_parsed(name, piece, monkeypatch):
+    monkeypatch.setenv("MDPVIZ_MAX_WORKER_MEGABYTES", "50")
+    with pytest.raises(LimitError, match="Reading the file would take about"):
+        formats.read(piece * 100_000, name)
+
+
 def test_an_interrupted_save_leaves_the_old_file_and_nothing_else(tmp_path, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt

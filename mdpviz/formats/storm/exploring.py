@@ -53,7 +53,7 @@ def build(path: Path, language: str, constants: programs.Values) -> tuple[Model,
         precise = builder(True)
     except RuntimeError:
         note = (
-            "Storm cannot compute this model in fractions (it has roots, log or mod), so numbers are rounded."
+            "Storm cannot compute this model in fractions (roots, log or mod?), so its numbers are rounded."
         )
         return replace(model, warnings=(*model.warnings, note)), starts
     return (
