@@ -12,6 +12,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mdpviz.explorer import Explorer
     from mdpviz.formats import save
+    from mdpviz.formats.interop import (
+        from_arrays,
+        from_frame,
+        from_gymnasium,
+        from_networkx,
+        to_frame,
+        to_networkx,
+    )
     from mdpviz.samples import load, sample_names
     from solver.building import Action, build_model
     from solver.errors import InputError, LimitError, MdpvizError, NoStrategyError
@@ -27,14 +35,28 @@ __all__ = [
     "NoStrategyError",
     "Objective",
     "build_model",
+    "from_arrays",
+    "from_frame",
+    "from_gymnasium",
+    "from_networkx",
     "load",
     "sample_names",
     "save",
+    "to_frame",
+    "to_networkx",
 ]
 
 _HOMES = {
     "mdpviz.explorer": ("Explorer",),
     "mdpviz.formats": ("save",),
+    "mdpviz.formats.interop": (
+        "from_arrays",
+        "from_frame",
+        "from_gymnasium",
+        "from_networkx",
+        "to_frame",
+        "to_networkx",
+    ),
     "mdpviz.samples": ("load", "sample_names"),
     "solver.building": ("Action", "build_model"),
     "solver.errors": ("InputError", "LimitError", "MdpvizError", "NoStrategyError"),

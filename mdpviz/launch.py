@@ -7,10 +7,13 @@ import socket
 import threading
 import time
 import webbrowser
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from pathlib import Path
 
+from mdpviz import samples
+from mdpviz.formats.constants import parse_constants
+from mdpviz.formats.files import read_file
+from mdpviz.scenario import KEPT_ENDINGS, Choices, Origin, Source
 from solver.errors import InputError
 from solver.numbers import quoted
 
@@ -19,21 +22,12 @@ _SPARE_PORTS = 20
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
-@dataclass(frozen=True)
-class StartOptions:
+_start: tuple[Source, Choices | None] | None = None
+
+
+def start_options() -> tuple[Source, Choices | None] | None:
     """What a new visitor sees first. It comes from whoever started the server, never from a visitor."""
-
-    model: str | None = None
-    constants: Mapping[str, Any] | None = None
-    initial: str | None = None
-    objectives: tuple[str, ...] = ()
-
-
-_options = StartOptions()
-
-
-def start_options() -> StartOptions:
-    return _options
+    return _start
 
 
 def serve(
@@ -41,17 +35,29 @@ def serve(
     host: str = "localhost",
     port: int = DEFAULT_PORT,
     open_browser: bool = True,
-    constants: Mapping[str, Any] | None = None,
+    constants: str | None = None,
     initial: str | None = None,
     objectives: Sequence[str] = (),
 ) -> None:
     """Serve the explorer from this process until it is interrupted. `model` is a path or a sample's name."""
-    global _options
-    _options = StartOptions(model, constants, initial, tuple(objectives))
+    global _start
+    if model is not None:
+        source = _source(model, constants, initial)
+        _start = source, Choices.of(source.model.select(objectives)) if objectives else None
     port = _free_port(host, port)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     # By name, so that the command line depends on neither the pages nor Streamlit.
     importlib.import_module("mdpviz.ui.server").run(host, port)
+
+
+def _source(name: str, constants: str | None, initial: str | None) -> Source:
+    if name in samples.catalogue() and not (constants or initial or os.path.isfile(name)):  # noqa: PTH113
+        return Source(samples.load_sample(name), name)
+    model = samples.load(name, constants=constants, initial=initial)
+    if not name.lower().endswith(KEPT_ENDINGS):
+        return Source(model)
+    given = tuple((key, str(value)) for key, value in parse_constants(constants).items())
+    return Source(model, origin=Origin(read_file(name), Path(name).name, given, initial))
 
 
 def _free_port(host: str, port: int) -> int:

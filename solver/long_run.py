@@ -1,6 +1,7 @@
 """A chain's long run: in fractions where they are affordable, else in floats with proven errors."""
 
 from dataclasses import replace
+from importlib import import_module
 from types import ModuleType
 
 import numpy as np
@@ -28,9 +29,7 @@ def occupation(chain: Chain) -> Occupation:
 def _arithmetic_for(chain: Chain) -> tuple[ModuleType, Chain]:
     if affordable(chain):
         return exact_chain, chain
-    from solver.iterative import chain as float_chain
-
-    return float_chain, replace(
+    return import_module("solver.iterative.chain"), replace(
         chain,
         probabilities=np.maximum(chain.probabilities.astype(float), TINY),
         rewards=chain.rewards.astype(float),

@@ -196,7 +196,7 @@ class Model:
         outcomes, lengths = entries_of(self.outcome_start, actions)
         exact = self.exact and ExactNumbers(self.exact.probabilities[outcomes], self.exact.rewards[actions])
         if 8 * len(states) < self.n_states:
-            successors = np.searchsorted(states, self.successors[outcomes])
+            successors: IntArray = np.searchsorted(states, self.successors[outcomes])
         else:
             renumbered = np.zeros(self.n_states, dtype=np.int32)
             renumbered[states] = np.arange(len(states))

@@ -1,4 +1,4 @@
-"""A brute-force oracle in fractions. It shares no code with the solver: it enumerates pure memoryless policies."""
+"""An oracle in fractions that enumerates pure memoryless policies. It shares no code with the solver."""
 
 import itertools
 import random

@@ -7,11 +7,12 @@ import plotly.graph_objects as go
 
 from mdpviz.figures.graph_geometry import draw
 from mdpviz.figures.graph_model import DrawnModel, drawn_model, mec_name
-from mdpviz.figures.graph_parts import Recent, fits, structure, summary
+from mdpviz.figures.graph_parts import fits, structure, summary
 from mdpviz.figures.graph_sketch import Fork, Sketch
 from mdpviz.figures.graph_traces import Canvas
 from mdpviz.figures.layout import tidy_positions
 from mdpviz.figures.style import translucent
+from mdpviz.recent import Recent
 from solver.arrays import BoolArray, FloatArray
 from solver.model import Model
 

@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdpviz.figures.graph_geometry import Drawing, draw
-from mdpviz.figures.graph_parts import Excerpt, Recent, excerpt, fits, outcomes_by_action, structure
+from mdpviz.figures.graph_parts import Excerpt, excerpt, fits, outcomes_by_action, structure
 from mdpviz.figures.graph_sketch import Fork, Sketch
 from mdpviz.figures.graph_traces import name_lines, shortened
 from mdpviz.figures.layout import state_positions, tidy_positions
 from mdpviz.figures.style import plain
+from mdpviz.recent import Recent
 from solver.arrays import BoolArray, IntArray
 from solver.errors import InputError
 from solver.model import Model

@@ -1,15 +1,13 @@
 """Which part of a model gets drawn: all of a small one, and a neighbourhood or a summary of a large one."""
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from mdpviz.recent import Recent
 from solver.arrays import BoolArray, IntArray, entries_of
 from solver.graph import EndComponents, end_components, reachable_states
 from solver.model import Model
@@ -22,26 +20,6 @@ _NEIGHBOURS = 16
 _NEIGHBOUR_ACTIONS = 40
 _NEIGHBOUR_ARROWS = 120
 _SUMMARISED_MECS = 9
-
-
-class Recent:
-    """The values last used, shared by all threads. Two threads that miss at once both compute."""
-
-    def __init__(self, size: int) -> None:
-        self._size, self._lock = size, threading.Lock()
-        self._values: OrderedDict[Hashable, Any] = OrderedDict()
-
-    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
-                return self._values[key]
-        value = compute()
-        with self._lock:
-            self._values[key] = value
-            if len(self._values) > self._size:
-                self._values.popitem(last=False)
-        return value
 
 
 _small, _large = Recent(128), Recent(6)

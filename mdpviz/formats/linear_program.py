@@ -62,7 +62,10 @@ def _lp(
     for row, name in enumerate(rows):
         span = slice(matrix.indptr[row], matrix.indptr[row + 1])
         left = terms(zip(matrix.indices[span], matrix.data[span], strict=True))
-        yield f" {name}: {left} {_LP_RELATION[program.relation[row]]} {program.right[row] / program.scale[row]:.17g}"
+        yield (
+            f" {name}: {left} {_LP_RELATION[program.relation[row]]} "
+            f"{program.right[row] / program.scale[row]:.17g}"
+        )
     yield "Bounds"
     yield from (f" {name} free" for name, free in zip(columns, program.free, strict=True) if free)
     yield "End"

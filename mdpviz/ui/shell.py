@@ -5,20 +5,31 @@ from typing import Any, Literal, get_args
 
 import streamlit as st
 
-from mdpviz.ui.text import md
-from solver.errors import MdpvizError
+from mdpviz.ui.computing import begin_run, section
+from mdpviz.ui.keeping import keep
 
 PageName = Literal["explore", "edit", "learn"]
 
+SIDEBAR_PIXELS = 335
 _SPACING = """<style>
 @media (min-width: 736px) { [data-testid="stMainBlockContainer"] { padding-inline: 2rem; } }
 [data-testid="stSidebarHeader"] { height: 2.25rem; margin-bottom: 0; }
+.st-key-browser_storage { display: none; }
+/* The charts below must not jump when a verdict is longer or has no button. */
+.st-key-verdict { min-height: 6.4rem; gap: 0.5rem; }
+.st-key-verdict [data-testid="stAlertContainer"] { padding-block: 0.7rem; }
+.st-key-chart_heading, .st-key-graph_heading { min-height: 2.5rem; margin-bottom: -0.9rem; }
+[data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
+.st-key-typeset .katex-display { overflow-x: auto; overflow-y: hidden; margin: 0; padding-block: 0.2rem; }
+.st-key-typeset .katex-display > .katex { text-align: left; }
 </style>"""
 
 
 def show() -> None:
     # An emoji, and before the pages are made: any other icon is fetched from a font server.
-    st.set_page_config(page_title="mdpviz", page_icon="📈", layout="wide")
+    st.set_page_config(
+        page_title="mdpviz", page_icon="📈", layout="wide", initial_sidebar_state=SIDEBAR_PIXELS
+    )
     st.html(_SPACING)
     st.navigation([_page(name) for name in get_args(PageName)], position="top").run()
 
@@ -30,9 +41,9 @@ def go_to(name: PageName) -> None:
 
 def _page(name: PageName) -> Any:
     def run() -> None:
-        try:
+        begin_run()
+        keep()
+        with section():
             importlib.import_module(f"mdpviz.ui.{name}").page()
-        except MdpvizError as error:
-            st.error(md(str(error)))
 
     return st.Page(run, title=name.capitalize(), url_path=name, default=name == "explore")

@@ -4,6 +4,7 @@ By Hadamard's bound, a solution's numbers have about as many bits as all the row
 """
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -21,9 +22,7 @@ SCATTERED_ALLOWANCE = 25
 
 def _row_bits(start: IntArray, probabilities: NumberArray) -> IntArray:
     denominators = [chance.denominator for chance in probabilities]
-    return np.array(
-        [math.lcm(*denominators[a:b]).bit_length() for a, b in zip(start, start[1:], strict=False)]
-    )
+    return np.array([math.lcm(*denominators[a:b]).bit_length() for a, b in pairwise(start)])
 
 
 def why_not_exact(model: Model) -> str:

@@ -29,7 +29,7 @@ class Variables:
 
 @dataclass(frozen=True, eq=False)
 class Constraints:
-    """One row for each of the subjects: terms = right, terms ≥ right or terms ≤ right, by `relation` 0, 1, −1.
+    """A row per subject: its terms are =, ≥ or ≤ `right`, as `relation` is 0, 1 or −1.
 
     A solver gets each row divided by its `scale`.
     """

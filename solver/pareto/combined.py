@@ -14,7 +14,7 @@ from solver.linear.solving import CompiledProgram
 from solver.model import Policy
 from solver.numbers import Vector, dot
 from solver.pareto.curve import Curve, Reach
-from solver.pareto.polytope import Polytope, axis, below, corners, halfspace, moved
+from solver.pareto.polytope import Polytope, at_least, below, corners, moved
 from solver.pareto.region import Region
 from solver.pareto.satisfaction import Satisfaction
 from solver.problem import goal_weights
@@ -31,8 +31,8 @@ class Itinerary:
 def _aims(polytope: Polytope, floor: Vector) -> list[Vector]:
     guaranteed: list[Vector] = []
     if polytope.holds(floor):
-        at_least = [halfspace(tuple(-w for w in axis(i, len(floor))), -v) for i, v in enumerate(floor)]
-        guaranteed = corners(below(polytope.top, [*at_least, *polytope.facets]))
+        above = [at_least(index, value, len(floor)) for index, value in enumerate(floor)]
+        guaranteed = corners(below(polytope.top, [*above, *polytope.facets]))
     return [(*point, Fraction(1)) for point in guaranteed] + [(*p, Fraction(0)) for p in polytope.vertices]
 
 

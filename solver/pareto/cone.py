@@ -92,7 +92,7 @@ class Cone:
         return cone
 
     def _neighbours(self, ray: int, signs: list[int]) -> list[tuple[int, int]]:
-        """Rays on the positive side that span an edge with this one: no third lies on all that both lie on."""
+        """Positive rays that span an edge with this one: no third lies on all that both lie on."""
         own, needed = self.tight[ray], len(self.rays[ray]) - 2
         near = [
             (i, shared)

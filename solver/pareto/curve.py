@@ -58,7 +58,7 @@ class Curve:
         return Polytope.of(corners(below(moved(self.inner.top, self.scale, 1), self.bounds)))
 
     def without_slivers(self, allowance: Vector) -> tuple[list[Vector], Vector]:
-        """The vertices less those that only rounding made, and the error then; it grows by `allowance` at most."""
+        """The vertices less those that rounding made, and the error, grown by at most `allowance`."""
         assert self.error is not None
         if self.exact or not any(allowance):
             return self.inner.vertices, self.error

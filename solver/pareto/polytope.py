@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
+from solver.arrays import FloatArray
 from solver.exact.simplex import best_mixture
 from solver.numbers import Vector, dot
-from solver.pareto.cone import Cone, Row, product, whole
+from solver.pareto.cone import Cone, Row, in_floats, product, whole
 
 # (−w, c) stands for w·v ≤ c with w ≥ 0. Its product with (v, 1) is the slack of v.
 Halfspace = Row
@@ -36,6 +39,11 @@ def moved(origin: Vector, direction: Vector, distance: Distance) -> Vector:
 
 def axis(index: int, size: int) -> Vector:
     return tuple(Fraction(i == index) for i in range(size))
+
+
+def at_least(index: int, value: Fraction, size: int) -> Row:
+    """The constraint that coordinate `index` is at least the value."""
+    return whole([*axis(index, size), -value])
 
 
 def first_hit(
@@ -101,6 +109,11 @@ class Polytope:
             for ray, tight in zip(self._dual.rays, self._dual.tight, strict=True)
             if tight >> k
         }
+
+    @cached_property
+    def float_facets(self) -> FloatArray:
+        """A row (−w, c) per facet, for drawing."""
+        return np.array([in_floats(facet) for facet in self.facets])
 
     def points_on(self, facet: Halfspace) -> list[int]:
         found, bits = [], self.facets[facet]

@@ -51,7 +51,7 @@ class Region(Generic[Plan]):
         return self._inner
 
     def curve(self, precision: Vector, progress: Progress | None = None) -> Curve:
-        """Refine until the error is within `precision`, or as near as the engine can prove. Zero asks for all."""
+        """Refine until the error is within `precision`, which may be zero, or the engine can do no more."""
         if precision not in self._curves:
             self._begin(precision)
             while open_facets := [f for f in self.inner.facets if not self._settled(f, precision)]:
@@ -125,10 +125,9 @@ class Region(Generic[Plan]):
         self._bounds[key] = _Bound(halfspace(weights, bound), bound, wanted)
         if self._inner is None:
             self._inner = Polytope.of([found.point])
-        elif level is None and not self._inner.holds(found.point):
-            self._inner = self._inner.including(found.point)
-        # A gain that is small beside the precision, or beside the engine's own doubt, would only add noise.
-        elif level is not None and bound - level > wanted and value - level > max(wanted, bound - value) / 4:
+        elif (level is None and not self._inner.holds(found.point)) or (
+            level is not None and bound - level > wanted and value - level > max(wanted, bound - value) / 4
+        ):
             self._inner = self._inner.including(found.point)
         else:
             return

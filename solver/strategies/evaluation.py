@@ -10,7 +10,7 @@ from solver.chain import Chain, LongRun
 from solver.errors import InputError
 from solver.long_run import long_run, occupation
 from solver.model import Model
-from solver.numbers import Vector, quoted
+from solver.numbers import Vector
 from solver.pareto.satisfaction import Chance
 from solver.strategies.product import Product
 from solver.strategies.strategy import Strategy, alike

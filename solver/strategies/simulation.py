@@ -13,7 +13,7 @@ from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import Product
 from solver.strategies.strategy import Strategy
 
-# Runs have settled when this share of them is this near, per unit of reward range, to a bottom class's averages.
+# Runs have settled when this share of them is this near to a bottom class, per unit of reward range.
 SETTLED_SHARE, SETTLED_WITHIN = 0.95, 0.02
 SHORTEST_HORIZON = 1_000
 # Left to itself, the horizon grows only until all runs together take this many steps.

@@ -23,7 +23,7 @@ def travel_then_settle(
     """
     going_on = sum_by(model.state_of_action, weights[0], model.n_states)
     options = np.stack(alike([going_on, *settles]), axis=1)
-    states, to = np.nonzero((options > 0) & (options[:, 1:] > 0).any(axis=1)[:, None])
+    states, to = np.nonzero((options > 0) & (options[:, 1:] > 0).any(axis=1, keepdims=True))
     chances = options[states, to] / options[states].sum(axis=1)
     updates = Updates(np.zeros_like(states), np.full_like(states, ANY), states, to, chances)
     initial = options[model.initial] / options[model.initial].sum()

@@ -26,7 +26,7 @@ class Moves:
 
     @staticmethod
     def in_proportion(model: Model, weights: Sequence[NumberArray]) -> "Moves":
-        """For each memory, play in proportion to its weights; a state whose weights are all 0 gets no move."""
+        """For each memory, play in proportion to its weights. A state without any gets no move."""
         memories, actions, chances = [], [], []
         for memory, weight in enumerate(weights):
             played = np.flatnonzero(weight > 0)

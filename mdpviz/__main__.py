@@ -1,0 +1,5 @@
+import sys
+
+from mdpviz.cli import main
+
+sys.exit(main())

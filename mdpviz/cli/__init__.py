@@ -1,0 +1,34 @@
+"""The `mdpviz` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from mdpviz.cli.arguments import parse
+from solver.errors import LimitError, MdpvizError, NoStrategyError
+
+ANSWERED, NO_STRATEGY, BAD_INPUT, PAST_A_LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = parse(sys.argv[1:] if argv is None else argv)
+    from mdpviz.cli import commands
+    from mdpviz.cli.output import warn
+
+    try:
+        getattr(commands, options.command)(options)
+        sys.stdout.flush()
+    except MdpvizError as error:
+        warn(str(error))
+        if isinstance(error, NoStrategyError):
+            return NO_STRATEGY
+        return PAST_A_LIMIT if isinstance(error, LimitError) else BAD_INPUT
+    except MemoryError:
+        warn("There is not enough memory for this.")
+        return PAST_A_LIMIT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader, such as `head`, has seen enough; Python would complain again on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return ANSWERED

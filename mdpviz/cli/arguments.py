@@ -1,0 +1,104 @@
+"""The commands and their flags. Nothing heavy is imported here, so that --help is instant."""
+
+import argparse
+import re
+from collections.abc import Sequence
+from importlib.metadata import version
+
+KINDS = ("memoryless", "two-memory", "deterministic-update", "three-memory", "infinite-memory")
+_TAKE_NUMBERS = ("--target", "--expect", "--nu", "--epsilon", "--grid", "--precision")
+_EPSILON = "absolute: one number, or one per objective"
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mdpviz",
+        description="Explore MDPs with several long-run average objectives. Alone, it opens the explorer.",
+        epilog="Exit status: 0 answered (a no too), 1 no such strategy, 2 bad input, 3 past a limit.",
+    )
+    parser.add_argument("--version", action="version", version=f"mdpviz {version('mdpviz')}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        own.add_argument(
+            "model", metavar="MODEL", nargs="?" if name == "app" else None, help="a file, or a sample's name"
+        )
+        own.add_argument(
+            "--objective", action="append", metavar="NAME[:min|:max]", help="repeatable; default: all"
+        )
+        own.add_argument(
+            "--const", action="append", metavar="N=3,p=0.5", help="constants of a PRISM or JANI model"
+        )
+        own.add_argument("--initial", metavar="STATE", help="the state to start in")
+        if name != "app":
+            own.add_argument("--engine", choices=("auto", "lp", "iterative"), default="auto")
+            own.add_argument("--json", action="store_true", help="print JSON for programs to read")
+        return own
+
+    app = command("app", "open the explorer in a browser")
+    app.add_argument("--host", default="localhost", help="0.0.0.0 serves other machines too")
+    app.add_argument("--port", type=int, default=8501)
+    app.add_argument("--no-browser", action="store_true", help="do not open a browser")
+
+    command("info", "count states, actions and end components")
+
+    check = command("check", "say whether a target can be had")
+    _add_question(check)
+    check.add_argument("--program", metavar="FILE", help="also write the linear program, as .lp or .mps")
+
+    pareto = command("pareto", "print the Pareto curve")
+    pareto.add_argument("--view", choices=("expectation", "satisfaction"), default="expectation")
+    pareto.add_argument("--precision", metavar="P", help=f"the error allowed; {_EPSILON}")
+    pareto.add_argument("--grid", metavar="EPS", help=f"print the ε-approximate curve; {_EPSILON}")
+    pareto.add_argument("--csv", metavar="FILE", help="also write the points as a table")
+
+    strategy = command("strategy", "build, evaluate and save a strategy for a target")
+    _add_question(strategy)
+    strategy.add_argument("--kind", choices=KINDS, help="default: the simplest that works")
+    strategy.add_argument(
+        "--epsilon", metavar="E", help=f"what it may give up; {_EPSILON}; default: 1%% of each range"
+    )
+    strategy.add_argument("-o", "--output", metavar="FILE", help="where to save it")
+
+    evaluate = command("evaluate", "work out what a saved strategy achieves")
+    evaluate.add_argument("strategy", metavar="STRATEGY")
+    evaluate.add_argument("--target", metavar="V", help="also give the probability of meeting this")
+    evaluate.add_argument("--epsilon", metavar="E", help=f"within this much; {_EPSILON}")
+
+    simulate = command("simulate", "play runs of a saved strategy")
+    simulate.add_argument("strategy", metavar="STRATEGY")
+    simulate.add_argument("--runs", type=count, default=100, metavar="N")
+    simulate.add_argument("--steps", type=count, metavar="T", help="default: until the runs settle")
+    simulate.add_argument("--seed", type=count, default=0, metavar="S")
+    simulate.add_argument("--csv", metavar="FILE", help="also write each run's averages as a table")
+
+    convert = command("convert", "write a model in another format")
+    convert.add_argument("output", metavar="OUT", help="ends in .json, .csv, .tsv, .xlsx, .prism or .dot")
+    return parser
+
+
+def _add_question(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--target", required=True, metavar="V", help="such as 0.1,18/13: a floor or a ceiling per objective"
+    )
+    parser.add_argument("--nu", metavar="N", help="ask that runs meet the target with this probability")
+    parser.add_argument("--expect", metavar="U", help="with --nu: ask for this expectation as well")
+
+
+def count(text: str) -> int:
+    """A whole number, also as 1e6."""
+    if match := re.fullmatch(r"([0-9]+)[eE]([0-9]{1,2})", text):
+        return int(match[1]) * 10 ** int(match[2])
+    return int(text)
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    words: list[str] = []
+    for word in argv or ["app"]:
+        # argparse would take the -1 of "--target -1,2" for a flag.
+        if words and words[-1] in _TAKE_NUMBERS and re.match(r"-[0-9.]", word):
+            words[-1] += f"={word}"
+        else:
+            words.append(word)
+    return build_parser().parse_args(words)

@@ -1,0 +1,215 @@
+"""One function per command: load, ask, show."""
+
+import time
+from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from mdpviz import formats, launch, samples
+from mdpviz.cli.curves import Printed, expectation_curve, grid_points, satisfaction_curve
+from mdpviz.cli.output import fractions, show, table, upper_bounds, warn
+from mdpviz.explorer import Explorer, describe
+from mdpviz.formats.files import write_file
+from mdpviz.questions import read_tolerance, read_vector
+from mdpviz.wording import figures, strategies, verdicts
+from solver.analysis import load_libraries
+from solver.errors import InputError
+from solver.model import Model
+from solver.pareto.satisfaction import Chance
+from solver.strategies.evaluation import Evaluation
+
+MOST_WARNINGS = 20
+MOST_RULES = 30
+
+
+def _constants(options: Namespace) -> str | None:
+    return ";".join(options.const or ()) or None
+
+
+def _load(options: Namespace) -> Model:
+    model = samples.load(options.model, constants=_constants(options), initial=options.initial)
+    for warning in model.warnings[:MOST_WARNINGS]:
+        warn(warning)
+    if len(model.warnings) > MOST_WARNINGS:
+        warn(f"There are {len(model.warnings) - MOST_WARNINGS:,} more warnings.")
+    return model.select(options.objective) if options.objective else model
+
+
+def _explorer(options: Namespace) -> Explorer:
+    return Explorer(_load(options), engine=options.engine)
+
+
+def _chance_keys(key: str, chance: Chance) -> dict[str, Any]:
+    """The proven lower bound under `key`, with the upper one and, if they agree, the fraction."""
+    exact = {f"{key}_exact": fractions([chance.low])[0]} if chance.low == chance.high else {}
+    return {key: chance.low, f"{key}_bounds": [chance.low, chance.high], **exact}
+
+
+def _evaluation_keys(evaluation: Evaluation) -> dict[str, Any]:
+    exact = {"expectation_exact": fractions(evaluation.expectation)} if evaluation.exact else {}
+    return {"expectation": evaluation.expectation, "error": upper_bounds(evaluation.error), **exact}
+
+
+def _save_table(path: str | None, header: Sequence[str], rows: Any) -> None:
+    if path:
+        from mdpviz.formats.results import table_to_csv
+
+        write_file(path, table_to_csv(header, rows))
+
+
+def app(options: Namespace) -> None:
+    if options.model is None and (options.objective or options.const or options.initial):
+        raise InputError("--objective, --const and --initial need a MODEL.")
+    launch.serve(
+        options.model,
+        options.host,
+        options.port,
+        not options.no_browser,
+        _constants(options),
+        options.initial,
+        options.objective or (),
+    )
+
+
+def info(options: Namespace) -> None:
+    model = _load(options)
+    counts = describe(model)
+    lines = [
+        model.name,
+        model.description,
+        f"{counts.states:,} states, {counts.actions:,} actions, {counts.transitions:,} transitions, "
+        f"{counts.mecs:,} maximal end component{'s' * (counts.mecs != 1)}",
+        f"{counts.unreachable_states:,} more states cannot be reached." if counts.unreachable_states else "",
+        *table(["objective", "sense", "unit"], [[o.name, o.sense, o.unit] for o in model.objectives]),
+        f"Labels, usable as objectives: {', '.join(model.labels)}" if model.labels else "",
+    ]
+    show(options, {**asdict(counts), "labels": list(model.labels)}, lines)
+
+
+def check(options: Namespace) -> None:
+    explorer, question = _explorer(options), (options.target, options.nu, options.expect)
+    answer, advice, objectives = (
+        explorer.check(*question),
+        explorer.advise(*question),
+        explorer.model.objectives,
+    )
+    if options.program:
+        explorer.save_program(options.program, *question)
+    document = {
+        "achievable": answer.achievable,
+        "pareto_optimal": answer.pareto_optimal,
+        **(_chance_keys("max_probability", answer.max_probability) if answer.max_probability else {}),
+        "exact": not answer.inexact_because,
+        "margin": answer.margin,
+        "nearest": advice.nearest,
+        "best": advice.best,
+        "proof": asdict(answer.proof) if answer.proof and answer.achievable is False else None,
+    }
+    lines = [
+        f"{verdicts.headline(answer)} {verdicts.sentence(answer, objectives)}",
+        verdicts.proof(answer, objectives) if answer.achievable is False else "",
+        verdicts.margin(answer, objectives),
+        f"Nearest achievable: {figures.amounts(advice.nearest, objectives)}." if advice.nearest else "",
+        *(
+            f"With the rest held, {line}."
+            for line in verdicts.improvements(answer, advice, objectives).values()
+        ),
+        verdicts.precision_note(answer),
+    ]
+    show(options, document, lines)
+
+
+def pareto(options: Namespace) -> None:
+    began = time.perf_counter()
+    explorer = _explorer(options)
+    load_libraries(explorer.model, options.engine)
+    loaded = time.perf_counter()
+    printed: Printed
+    if options.grid:
+        printed = grid_points(explorer, options.grid, options.view)
+    elif options.view == "satisfaction":
+        printed = satisfaction_curve(explorer, options.precision)
+    else:
+        printed = expectation_curve(explorer, options.precision)
+    seconds = {"load": loaded - began, "solve": time.perf_counter() - loaded}
+    _save_table(options.csv, printed.header, printed.rows)
+    objectives = [objective.name for objective in explorer.model.objectives]
+    show(options, {"objectives": objectives, **printed.document, "seconds": seconds}, printed.lines)
+
+
+def strategy(options: Namespace) -> None:
+    explorer, question = _explorer(options), (options.target, options.nu, options.expect)
+    witness = explorer.strategy(*question, kind=options.kind, epsilon=options.epsilon)
+    if options.output:
+        explorer.save_strategy(witness.strategy, options.output)
+    model, epsilon = explorer.model, witness.epsilon
+    document = {"kind": witness.strategy.kind, **_evaluation_keys(witness.evaluation)}
+    if witness.probability:
+        document["epsilon"] = epsilon[0] if len(set(epsilon)) == 1 else epsilon
+        document |= _chance_keys("probability", witness.probability)
+    lines = [
+        f"{strategies.title(witness.strategy)}. {strategies.idea(witness.strategy)}",
+        *(f"  {line}" for line in strategies.sentences(model, witness.strategy, MOST_RULES)),
+        verdicts.sentence(explorer.check(*question), model.objectives, witness),
+        verdicts.given_up(witness, model.objectives),
+        f"Saved to {options.output}." if options.output else "",
+    ]
+    show(options, document, lines)
+
+
+def evaluate(options: Namespace) -> None:
+    if options.epsilon and not options.target:
+        raise InputError("--epsilon needs a --target.")
+    explorer = _explorer(options)
+    model = explorer.model
+    evaluation = explorer.evaluate(explorer.load_strategy(options.strategy))
+    classes = list(zip(evaluation.probabilities.tolist(), evaluation.payoffs.tolist(), strict=True))
+    document = _evaluation_keys(evaluation)
+    document["classes"] = [{"probability": chance, "averages": payoff} for chance, payoff in classes]
+    lines = [
+        f"On average: {figures.amounts(evaluation.expectation, model.objectives)}.",
+        *table(
+            ["share of runs", *(objective.name for objective in model.objectives)],
+            [[figures.percent(chance), *map(figures.number, payoff)] for chance, payoff in classes],
+        ),
+    ]
+    if options.target:
+        target = read_vector(model, options.target, "The target")
+        chance = evaluation.chance_of(
+            target, read_tolerance(model, options.epsilon or 0, "ε", may_be_zero=True)
+        )
+        document |= _chance_keys("probability", chance)
+        within = ", within ε" if options.epsilon else ""
+        lines.append(
+            f"{figures.chance(chance)} of runs have {figures.demands(target, model.objectives)}{within}."
+        )
+    show(options, document, lines)
+
+
+def simulate(options: Namespace) -> None:
+    explorer = _explorer(options)
+    runs = explorer.simulate(
+        explorer.load_strategy(options.strategy), options.runs, options.steps, options.seed
+    )
+    if not runs.settled:
+        warn(f"The runs have not settled after {runs.steps:,} steps; --steps makes them longer.")
+    names, averages = [objective.name for objective in explorer.model.objectives], runs.averages.tolist()
+    _save_table(options.csv, names, averages)
+    spread = zip(
+        names, runs.averages.min(axis=0), runs.averages.mean(axis=0), runs.averages.max(axis=0), strict=True
+    )
+    lines = [
+        f"Averages of {len(averages):,} runs after {runs.steps:,} steps:",
+        *table(
+            ["objective", "lowest", "mean", "highest"],
+            [[name, *map(figures.number, row)] for name, *row in spread],
+        ),
+    ]
+    show(options, {"averages": averages, "steps": runs.steps, "settled": runs.settled}, lines)
+
+
+def convert(options: Namespace) -> None:
+    model = _load(options)
+    formats.save(model, options.output)
+    show(options, {"output": options.output, "states": model.n_states}, [f"Wrote {options.output}."])

@@ -1,0 +1,180 @@
+"""The Pareto chart in two dimensions: the whole picture for two objectives, a slice for more."""
+
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+
+from mdpviz.figures.frame import Plane, Trace, clipped
+from mdpviz.figures.picture import CURVE, Figure, Picture, figure, line
+from mdpviz.figures.style import translucent
+from mdpviz.wording import figures
+from solver.numbers import Vector
+from solver.pareto.grid import Grid
+from solver.scene import Scene
+
+MOST_MARKED_VERTICES = 60
+GAPS_UP_TO = 90
+
+
+def pareto_chart(picture: Picture, axes: tuple[int, int] = (0, 1)) -> Figure:
+    plane = Plane.through(picture.frame, axes, picture.aim)
+    whole = len(picture.aim) == 2
+    traces = _grid(picture, plane) if picture.epsilon else []
+    traces += _regions(picture, plane)
+    if picture.satisfaction:
+        traces += _pieces(picture, plane) if whole else []
+    elif whole and picture.regions:
+        traces.append(_vertices(picture, plane))
+    traces += _markers(picture, plane)
+    notes = []
+    if not whole and picture.regions and not any(len(plane.polygon(region)) for region in picture.regions):
+        text = "Nothing is achievable here:<br>the other sliders ask for too much."
+        notes.append(
+            {"text": text, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.85, "showarrow": False}
+        )
+    frame = picture.frame
+    return figure(
+        traces, picture.dark, xaxis=frame.axis(plane.x), yaxis=frame.axis(plane.y), annotations=notes
+    )
+
+
+@lru_cache(64)
+def _classified(scene: Scene, nu: Fraction | None, ticks: tuple[tuple[Fraction, ...], ...]) -> Grid:
+    return scene.grid(nu, [list(own) for own in ticks])
+
+
+def grid_of(picture: Picture, axes: tuple[int, ...]) -> Grid:
+    # Under satisfaction the grid holds the best probability, whatever ν is asked for.
+    nu = Fraction(1) if picture.satisfaction else picture.nu
+    return picture.grid or _classified(picture.scene, nu, picture.ticks(axes))
+
+
+def _grid(picture: Picture, plane: Plane) -> list[Trace]:
+    """Each cell is drawn on the worse side of its grid point, so all of it is achievable."""
+    assert picture.epsilon
+    axes, colours = (plane.x, plane.y), picture.colours
+    grid = grid_of(picture, axes)
+    level = np.moveaxis(grid.level, axes[::-1], (0, 1)).reshape([len(grid.ticks[i]) for i in axes[::-1]])
+    values = np.array([None, *(round(100 * float(chance), 2) for chance in grid.levels[1:])], dtype=object)
+    x, y = (
+        [
+            picture.frame.objectives[i].sign * float(t)
+            for t in (grid.ticks[i][0] - picture.epsilon[i], *grid.ticks[i])
+        ]
+        for i in axes
+    )
+    gap = int(max(level.shape) <= GAPS_UP_TO)
+    cells = {
+        "type": "heatmap",
+        "name": "ε-grid",
+        "x": x,
+        "y": y,
+        "z": values[level].tolist(),
+        "xgap": gap,
+        "ygap": gap,
+    }
+    cells |= {"zmin": 0, "zmax": 100, "hoverongaps": False}
+    if picture.satisfaction:
+        bar = {
+            "title": {"text": "best chance", "side": "right"},
+            "thickness": 10,
+            "ticksuffix": "%",
+            "outlinewidth": 0,
+        }
+        hover = "best chance here: %{z}%<extra></extra>"
+        return [cells | {"colorscale": colours.sequential, "colorbar": bar, "hovertemplate": hover}]
+    tint = translucent(colours.curve, 0.16)
+    best = [picture.frame.flip(point) for _, point in grid.maximal_points()]
+    dots = {"marker": {"size": 4, "color": colours.muted}, "mode": "markers", "hoverinfo": "x+y"}
+    return [
+        cells | {"colorscale": [[0, tint], [1, tint]], "showscale": False, "hoverinfo": "skip"},
+        {"type": "scatter", "name": "Best on the ε-grid", **dots, **plane.points(best)},
+    ]
+
+
+def _regions(picture: Picture, plane: Plane) -> list[Trace]:
+    colours, scene, regions = picture.colours, picture.scene, picture.regions
+    edge = plane.path(*plane.outline(regions))
+    if picture.satisfaction:
+        assert picture.nu is not None
+        return [line(f"Edge for ν = {figures.percent(float(picture.nu))}", colours.ink, 1.6, "dot", **edge)]
+    tint = translucent(colours.curve, 0.08) if picture.epsilon else colours.region
+    area = plane.path(*map(plane.polygon, regions))
+    traces = [
+        line("Achievable", tint, 0, fill="toself", fillcolor=tint, showlegend=not picture.epsilon, **area),
+        line(
+            "Edge",
+            colours.curve,
+            1.2 if len(picture.aim) == 2 else 3,
+            showlegend=len(picture.aim) > 2,
+            **edge,
+        ),
+    ]
+    if scene.guaranteed:
+        free = plane.path(*plane.outline([scene.curve.inner]))
+        traces.append(line("Without the guarantee", colours.muted, 2, "dash", **free))
+    elif not scene.curve.complete and _visible(scene.curve.error, plane):
+        bound = plane.path(*plane.outline([scene.curve.outer]))
+        traces.append(line("Proven bound", colours.muted, 1.5, "dash", **bound))
+    return traces
+
+
+def _visible(error: Vector | None, plane: Plane) -> bool:
+    frame = plane.frame
+    return error is None or any(1000 * error[i] > frame.high[i] - frame.low[i] for i in (plane.x, plane.y))
+
+
+def _vertices(picture: Picture, plane: Plane) -> Trace:
+    (region,) = picture.regions
+    vertices = [picture.frame.flip(vertex) for vertex in region.vertices]
+    trace = line(CURVE, picture.colours.curve, 3, **plane.points(vertices))
+    if len(vertices) > MOST_MARKED_VERTICES:
+        return trace
+    hovers = [picture.describe(vertex) for vertex in vertices]
+    return trace | {"mode": "lines+markers", "marker": {"size": 7}, "hovertext": hovers, "hoverinfo": "text"}
+
+
+def _pieces(picture: Picture, plane: Plane) -> list[Trace]:
+    """Pieces at the chosen ν or above are strong, the others faint; an end that is left out is hollow."""
+    colours, traces = picture.colours, []
+    for name, colour, chosen in (("Optimal at a lower ν", colours.muted, False), (CURVE, colours.ink, True)):
+        rows: list[tuple] = []
+        for piece in (p for p in picture.scene.pieces if (p.nu >= (picture.nu or 0)) == chosen):
+            for index, vertex in enumerate(map(picture.frame.flip, piece.vertices)):
+                left_out = (index,) in piece.excluded
+                note = (
+                    "open end: another point beats it" if left_out else f"chance {figures.percent(piece.nu)}"
+                )
+                look = (colours.background, 10) if left_out else (colour, 6 if len(piece.vertices) > 1 else 9)
+                hover = f"<b>{note}</b><br>{picture.describe(vertex)}"
+                rows.append((float(vertex[plane.x]), float(vertex[plane.y]), *look, hover))
+            rows.append((None, None, colour, 0, ""))
+        if rows:
+            x, y, fills, sizes, hovers = map(list, zip(*rows, strict=True))
+            marker = {"color": fills, "size": sizes, "opacity": 1, "line": {"color": colour, "width": 2}}
+            style = {"mode": "lines+markers", "marker": marker, "hovertext": hovers, "hoverinfo": "text"}
+            traces.append(line(name, colour, 3 if chosen else 1.5, x=x, y=y) | style)
+    return traces
+
+
+def _markers(picture: Picture, plane: Plane) -> list[Trace]:
+    question, answer, colours, traces = picture.question, picture.answer, picture.colours, []
+    if question and question.expect is not None:
+        x, y = picture.frame.to_unit(question.target)[[plane.x, plane.y]]
+        corner = plane.path(np.array([[x, 1], [x, y], [1, y]]))
+        traces.append(line("Floor for each run", colours.unsure, 2, "dot", **corner))
+    if answer and answer.achievable is False and answer.proof and any(answer.proof.weights):
+        proof, frame = answer.proof, picture.frame
+        level = proof.bound - proof.chance_weight * (picture.nu or 0)
+        facet = np.array([[*(-w for w in frame.flip(proof.weights)), level]], dtype=float)
+        halfplane = plane.halfplanes(facet)
+        corners = clipped(halfplane)
+        on_line = corners[np.abs(corners @ halfplane[0, :2] - halfplane[0, 2]) < 1e-9]
+        traces.append(line("No strategy passes", colours.no, 1.8, "dash", **plane.path(on_line)))
+    if question:
+        traces.append({"type": "scatter", **picture.target_look(), **plane.points([question.aim])})
+    if picture.evaluation:
+        points, look = picture.achieved()
+        traces.append({"type": "scatter", **look, **plane.points(points)})
+    return traces

@@ -1,0 +1,133 @@
+"""Rotatable charts: the region of three objectives, and the staircase of two objectives over ν."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy.spatial import ConvexHull, HalfspaceIntersection
+
+from mdpviz.figures.frame import Frame, Plane, Trace
+from mdpviz.figures.picture import CURVE, Figure, Picture, figure
+from mdpviz.figures.style import plain
+from mdpviz.wording import figures
+from solver.arrays import FloatArray
+from solver.pareto.polytope import Polytope
+
+MOST_SOLIDS = 40
+_LIGHT = {"ambient": 0.65, "diffuse": 0.55, "specular": 0.05, "fresnel": 0}
+
+
+def _xyz(points: Any) -> Trace:
+    return {name: [None if p is None else float(p[i]) for p in points] for i, name in enumerate("xyz")}
+
+
+def _mesh(name: str, points: list[Any], triangles: Any, colour: str, opacity: float) -> Trace:
+    corners = dict(zip("ijk", np.array(triangles).T.tolist(), strict=True))
+    look = {"color": colour, "opacity": opacity, "flatshading": True, "lighting": _LIGHT, "hoverinfo": "skip"}
+    return {"type": "mesh3d", "name": name, **_xyz(points), **corners, **look}
+
+
+def _wire(name: str, points: list[Any], colour: str, width: float, **rest: Any) -> Trace:
+    style = {"mode": "lines", "line": {"color": colour, "width": width}, "hoverinfo": "skip"}
+    return {"type": "scatter3d", "name": name, **_xyz(points), **style, **rest}
+
+
+def _space(picture: Picture, traces: list[Trace], z_axis: Trace | None = None) -> Figure:
+    frame = picture.frame
+    axes = {}
+    for index, objective in enumerate(frame.objectives):
+        text = f"{plain(objective.name)} ({'more' if objective.sense == 'max' else 'less'} is better)"
+        axes[f"{'xyz'[index]}axis"] = frame.axis(index) | {"title": {"text": text, "font": {"size": 12}}}
+    # Seen from the better side, where the curve is.
+    signs = [objective.sign for objective in frame.objectives] + [1]
+    eye = {"x": 1.55 * signs[0], "y": 1.35 * signs[1], "z": 0.85 * signs[2]}
+    scene = {"zaxis": z_axis, **axes, "aspectmode": "cube", "camera": {"eye": eye, "center": {"z": -0.15}}}
+    return figure(traces, picture.dark, scene=scene)
+
+
+@lru_cache(64)
+def _solid(frame: Frame, region: Polytope) -> tuple[list[Any], FloatArray, list[Any]] | None:
+    """Corners, triangles and creases of the region within the frame."""
+    planes = np.vstack([frame.unit_planes(region.float_facets), np.column_stack([np.eye(3), np.ones(3)])])
+    depth = planes[:, -1].min()
+    if depth < 1e-6:
+        return None
+    walls = np.vstack([planes * [1, 1, 1, -1], np.column_stack([-np.eye(3), np.zeros(3)])])
+    hull = ConvexHull(
+        HalfspaceIntersection(walls, np.full(3, depth / 2), qhull_options="QJ").intersections.round(7),
+        qhull_options="Qt Q12",
+    )
+    points = list(zip(*(frame.from_unit(hull.points[:, i], i) for i in range(3)), strict=True))
+    creases: list[Any] = []
+    for face, neighbours in enumerate(hull.neighbors):
+        for corner, other in enumerate(neighbours):
+            if other > face and np.abs(hull.equations[face] - hull.equations[other]).max() > 1e-4:
+                creases += [*(points[i] for i in np.delete(hull.simplices[face], corner)), None]
+    return points, hull.simplices, creases
+
+
+def surface_chart(picture: Picture) -> Figure:
+    frame, colours, traces = picture.frame, picture.colours, []
+    for index, region in enumerate(picture.regions[:MOST_SOLIDS]):
+        if solid := _solid(frame, region):
+            points, triangles, creases = solid
+            vertices = [frame.flip(vertex) for vertex in region.vertices]
+            dots: Trace = {
+                "mode": "markers",
+                "marker": {"size": 3.5, "color": colours.curve},
+                "hoverinfo": "text",
+            }
+            dots |= {"hovertext": [picture.describe(vertex) for vertex in vertices], "showlegend": index == 0}
+            traces += [
+                _mesh("Achievable", points, triangles, colours.curve, 0.3) | {"showlegend": index == 0},
+                _wire("Edges", creases, colours.curve, 2, showlegend=False),
+                _wire("Pareto vertices", vertices, colours.curve, 2) | dots,
+            ]
+    if picture.question:
+        traces.append({"type": "scatter3d", **picture.target_look(solid=True), **_xyz([picture.aim])})
+    if picture.evaluation:
+        points, look = picture.achieved()
+        traces.append({"type": "scatter3d", **look, **_xyz(points), "marker": look["marker"] | {"size": 5}})
+    return _space(picture, traces)
+
+
+def staircase_chart(picture: Picture) -> Figure:
+    """Each step is a block as high as its chance. An end that a piece leaves out is hollow."""
+    frame, colours = picture.frame, picture.colours
+    traces: list[Trace] = []
+    plane = Plane.through(frame, (0, 1), picture.aim)
+    steps = (picture.scene.steps or ())[:MOST_SOLIDS]
+    levels = sorted({step.nu for step in steps}, reverse=True)
+    for step in steps:
+        floor = plane.path(plane.polygon(step.region))
+        rim, n = list(zip(floor["x"], floor["y"], strict=True)), len(floor["x"])
+        if n < 3:
+            continue
+        top = [(x, y, 100 * float(step.nu)) for x, y in rim]
+        lid = [(0, i, i + 1) for i in range(1, n - 1)]
+        sides = [
+            face
+            for i in range(n)
+            for face in ((i, (i + 1) % n, n + i), (n + i, (i + 1) % n, n + (i + 1) % n))
+        ]
+        colour = colours.categorical[levels.index(step.nu) % len(colours.categorical)]
+        name = f"ν = {figures.percent(step.nu)}"
+        first = not any(trace["name"] == name for trace in traces)
+        traces.append(
+            _mesh(name, top + [(x, y, 0) for x, y in rim], lid + sides, colour, 0.5) | {"showlegend": first}
+        )
+        traces.append(_wire("Rim", [*top, top[0]], colour, 2, showlegend=False))
+    path: list[Any] = []
+    symbols: list[str] = []
+    for piece in picture.scene.pieces:
+        path += [*((*frame.flip(vertex), 100 * piece.nu) for vertex in piece.vertices), None]
+        symbols += [
+            "circle-open" if (i,) in piece.excluded else "circle" for i in range(len(piece.vertices) + 1)
+        ]
+    marker = {"size": 5, "color": colours.ink, "symbol": symbols}
+    traces.append(
+        _wire(CURVE, path, colours.ink, 6) | {"mode": "lines+markers", "marker": marker, "hoverinfo": "x+y+z"}
+    )
+    target = _xyz([(*picture.aim, 100 * (picture.nu or 0))])
+    traces.append({"type": "scatter3d", **picture.target_look(solid=True), **target})
+    return _space(picture, traces, {"title": {"text": "chance (ν)"}, "range": [0, 105], "ticksuffix": "%"})

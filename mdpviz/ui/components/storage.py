@@ -1,0 +1,25 @@
+"""The browser's own storage for this site: read once a visit, written when there is something new."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import streamlit as st
+
+KEY = "browser_storage"
+
+
+@cache
+def _component() -> Callable[..., Any]:
+    script = (files(__package__) / "storage.js").read_text(encoding="utf-8")
+    return st.components.v2.component("mdpviz_storage", js=script, isolate_styles=False)
+
+
+def storage(read: bool, write: dict[str, str] | None, on_read: Callable[[dict[str, Any]], None]) -> None:
+    def received() -> None:
+        found = (st.session_state.get(KEY) or {}).get("found")
+        if isinstance(found, dict):
+            on_read(found)
+
+    _component()(key=KEY, data={"read": read, "write": write}, on_found_change=received)

@@ -1,0 +1,66 @@
+"""The Explore page: get the model, get the question, show the answer."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from mdpviz.ui.asking import view_scene
+from mdpviz.ui.computing import section
+from mdpviz.ui.explore import (
+    charts,
+    compare,
+    model_menu,
+    program,
+    runs,
+    share,
+    sliders,
+    strategy,
+    verdict,
+    watch,
+    what_if,
+    why,
+)
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.keeping import show_link
+from mdpviz.ui.session import Session, current
+
+TABS: dict[str, Callable[[Asked], None]] = {
+    "Simulated runs": runs.show,
+    "Strategy": strategy.show,
+    "Why": why.show,
+    "Linear program": program.show,
+    "What if": what_if.show,
+    "Compare": compare.show,
+    "Watch a run": watch.show,
+    "Save and share": share.show,
+}
+
+
+def page() -> None:
+    session = current()
+    with st.sidebar:
+        model_menu.show(session)
+        sliders.view_switch(session)
+    with st.container():
+        model_menu.introduce(session)
+    with section(lambda curve: charts.tightening(session.subject, curve)):
+        _explore(session)
+
+
+def _explore(session: Session) -> None:
+    scene = view_scene(session.subject, session.choices.view)
+    asked = Asked.settling_target(session, scene)
+    with st.container(key="verdict"), section():
+        verdict.show(asked)
+    with st.sidebar:
+        sliders.show(asked, scene)
+    show_link(session)
+    left, right = st.columns([6, 5])
+    with left, section():
+        charts.pareto(asked)
+    with right, section():
+        charts.graph(asked)
+    for tab, show in zip(st.tabs(list(TABS), key="tab", on_change="rerun"), TABS.values(), strict=True):
+        if tab.open:
+            with tab, section():
+                show(asked)

@@ -1,0 +1,121 @@
+"""Scenarios, pinned by name and shown in one chart and one table."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from mdpviz.figures.overlay import Layer, overlay_chart
+from mdpviz.scenario import MOST_SCENARIOS, Scenario
+from mdpviz.service import tasks
+from mdpviz.service.subject import subject_of
+from mdpviz.ui.asking import picture_of, verdict_of
+from mdpviz.ui.components.plot import plot
+from mdpviz.ui.computing import compute
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.explore.pickers import pick, pick_axes
+from mdpviz.ui.text import md
+from mdpviz.ui.theme import is_dark
+from mdpviz.ui.widgets import text_table
+from mdpviz.wording import figures, strategies, verdicts
+
+# A larger strategy is not kept with its scenario, which has to fit in the browser's storage.
+KEPT_MOVES = 20_000
+_HEADER = ["Scenario", "Model", "Target", "Chance (ν)", "Verdict", "Strategy", "Its averages"]
+
+
+def show(asked: Asked) -> None:
+    session = asked.session
+    _pin_form(asked)
+    if not session.scenarios:
+        st.caption(
+            "Pin this model, target and strategy. Then change anything, pin again, and see them side by side."
+        )
+        return
+    chosen = [asked.model.objectives[index] for index in pick_axes(asked.names, "compare_axes")]
+    layers, rows = [], []
+    for scenario in session.scenarios:
+        layer, row = _described(scenario)
+        rows.append(row)
+        own = [(o.name, o.sense) for o in layer.frame.objectives]
+        if all((o.name, o.sense) in own for o in chosen):
+            layers.append(replace(layer, axes=tuple(own.index((o.name, o.sense)) for o in chosen)))
+    if layers:
+        plot(
+            overlay_chart(layers, is_dark()),
+            "scenarios",
+            height=380,
+            view=str(chosen),
+            label="The pinned scenarios",
+        )
+    elsewhere = (
+        " Scenarios without these objectives are only in the table." if len(layers) < len(rows) else ""
+    )
+    st.caption(f"A ring is a target, and a diamond is its strategy's expectation.{elsewhere}")
+    text_table(_HEADER, rows)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        with st.container(width=280):
+            scenario = session.scenarios[
+                pick("Scenario", "scenario", {i: s.name for i, s in enumerate(session.scenarios)})
+            ]
+        st.button("Open it", on_click=session.show, args=(scenario.source, scenario.choices))
+        others = tuple(other for other in session.scenarios if other is not scenario)
+        st.button("Unpin it", on_click=setattr, args=(session, "scenarios", others))
+
+
+def _pin_form(asked: Asked) -> None:
+    session, taken = asked.session, {scenario.name for scenario in asked.session.scenarios}
+    suggestion = next(
+        name for number in range(1, len(taken) + 2) if (name := f"Scenario {number}") not in taken
+    )
+    strategy = asked.witness.strategy if asked.witness else None
+    kept = strategy if strategy and len(strategy.moves.action) <= KEPT_MOVES else None
+    pinned = Scenario(suggestion, session.source, session.choices, kept)
+
+    def pin() -> None:
+        name = st.session_state["scenario_name"].strip() or suggestion
+        session.scenarios = (
+            *(other for other in session.scenarios if other.name != name),
+            replace(pinned, name=name),
+        )
+
+    with (
+        st.form("pin", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        st.text_input("Name", key="scenario_name", placeholder=suggestion, max_chars=60, width=280)
+        full = len(taken) >= MOST_SCENARIOS
+        st.form_submit_button(
+            "Pin this scenario",
+            on_click=pin,
+            icon=":material/keep:",
+            disabled=full,
+            help=md("Unpin one first.") if full else None,
+        )
+
+
+def _described(scenario: Scenario) -> tuple[Layer, list[str]]:
+    subject, question = (
+        subject_of(scenario.source.model, scenario.choices.objectives),
+        scenario.choices.question,
+    )
+    assert question
+    objectives, strategy = subject.model.objectives, scenario.strategy
+    picture, (answer, _) = picture_of(subject, question), verdict_of(subject, question)
+    achieved = (
+        compute(subject, tasks.evaluation, strategy, doing="Evaluating a scenario").expectation
+        if strategy
+        else None
+    )
+    target = figures.demands(question.target, objectives)
+    row = [
+        scenario.name,
+        subject.model.name,
+        target
+        if question.expect is None
+        else f"{target}; on average {figures.demands(question.expect, objectives)}",
+        "on average" if question.nu is None else figures.percent(question.nu),
+        verdicts.headline(answer).removesuffix("."),
+        strategies.title(strategy) if strategy else "–",
+        figures.amounts(achieved, objectives) if achieved else "–",
+    ]
+    return Layer(scenario.name, picture.frame, (), picture.regions, question.aim, question.aim, achieved), row

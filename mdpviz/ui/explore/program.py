@@ -1,0 +1,74 @@
+"""The linear programs of this very model and question, typeset, solved and ready to download."""
+
+from functools import partial
+
+import streamlit as st
+
+from mdpviz.service import programs
+from mdpviz.service.programs import Typeset
+from mdpviz.ui.computing import compute_now
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.explore.pickers import pick
+from mdpviz.ui.text import md
+from mdpviz.ui.widgets import download, text_table
+from mdpviz.wording import figures
+
+TYPESET_UP_TO = 3_000
+_LEGEND = (
+    "$y$ of an action is how often it is played on the way, $y$ of a "
+    "state is the chance of settling there, and "
+    "$x$ of an action is its share of all steps in the long run. All are at least 0. "
+    "Variables that the solution uses are **bold**."
+)
+
+
+def show(asked: Asked) -> None:
+    question, mec = asked.question, None
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    small = asked.model.n_actions <= TYPESET_UP_TO
+    if question.view == "satisfaction" and small:
+        titles = asked.compute(programs.mec_titles, doing="Listing the end components")
+        with row, st.container(width=420):
+            chosen = pick(
+                "Program", "program", {-1: "Reaching the good end components", **dict(enumerate(titles))}
+            )
+        mec = None if chosen < 0 else chosen
+    with row:
+        for extension in ("lp", "mps"):
+            make = partial(
+                compute_now,
+                asked.subject,
+                programs.program_file,
+                question,
+                mec,
+                extension,
+                visitor=asked.session.visitor,
+            )
+            download(f"{extension.upper()} file", f"program.{extension}", make, f"program_{extension}")
+    if not small:
+        st.info("This program is too large to read here, but you can download it.")
+        return
+    typeset = asked.compute(programs.typeset, question, mec, doing="Solving the linear program")
+    st.markdown(f"{_reading(asked, typeset, mec)} {_LEGEND}")
+    left, right = st.columns([8, 3])
+    with left, st.container(key="typeset"):
+        st.latex(typeset.objective)
+        for meaning, rows, left_out in typeset.blocks:
+            st.caption(meaning + (f" ({left_out:,} more rows are in the file)" if left_out else ""))
+            st.latex(rows)
+    with right:
+        text_table(["In the solution", "Value"], typeset.solution)
+        st.caption(
+            "Solved by cvxpy and HiGHS in floating point. The verdict does not "
+            "rest on it: it is confirmed on the model."
+        )
+
+
+def _reading(asked: Asked, typeset: Typeset, mec: int | None) -> str:
+    if typeset.value is None:
+        return "**HiGHS finds no solution.**"
+    value = md(figures.decimal(round(typeset.value, 12)))
+    if asked.question.view == "satisfaction" and mec is None:
+        return f"**The best chance of settling in a good end component is {value}.**"
+    subject = "The target is achievable" if mec is None else "This end component is good"
+    return f"**The widest margin is $t$ = {value}.** {subject} exactly when $t$ is at least 0."

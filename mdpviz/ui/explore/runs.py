@@ -1,0 +1,109 @@
+"""Simulated runs, beside the exact figures."""
+
+import numpy as np
+import streamlit as st
+
+from mdpviz.figures.picture import outcomes
+from mdpviz.figures.runs import endings_chart, running_averages_chart
+from mdpviz.formats.results import table_to_csv
+from mdpviz.service import tasks
+from mdpviz.ui.components.plot import plot
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.explore.pickers import pick_axes
+from mdpviz.ui.widgets import download, text_table
+from mdpviz.wording import figures
+from solver.strategies.evaluation import Evaluation
+from solver.strategies.simulation import Runs
+
+HEIGHT = 330
+LISTED_OUTCOMES = 8
+# More steps than this, over all runs, are left to a worker.
+QUICK_STEPS = 10_000_000
+_HORIZONS = {None: "Until they settle", **{10**power: f"{10**power:,}" for power in range(2, 8)}}
+
+
+def show(asked: Asked) -> None:
+    witness = asked.required_witness()
+    if witness is None:
+        return
+    charts, notes = st.container(), st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        count = st.selectbox("Runs", [20, 100, 500, 1000], 1, key="runs", width=110, persist_state="session")
+        steps = st.selectbox(
+            "Steps",
+            list(_HORIZONS),
+            format_func=_HORIZONS.__getitem__,
+            key="steps",
+            width=180,
+            persist_state="session",
+        )
+        seed = st.number_input("Seed", 0, 10**9, key="seed", width=130, persist_state="session")
+        shown = pick_axes(asked.names, "runs_axes")
+        runs = asked.compute(
+            tasks.runs,
+            witness,
+            count,
+            steps,
+            seed,
+            doing="Simulating",
+            heavy=count * (steps or 0) > QUICK_STEPS,
+        )
+        download(
+            "Runs (CSV)", "runs.csv", lambda: table_to_csv(asked.names, runs.averages.tolist()), "runs_csv"
+        )
+    left, right = charts.columns([6, 5])
+    view = f"{asked.subject.key} {shown} {runs.steps}"
+    with left:
+        st.markdown("**Each run's average so far**")
+        plot(
+            running_averages_chart(asked.picture, runs, shown),
+            "averages",
+            height=HEIGHT,
+            view=view,
+            label="Running averages",
+        )
+    with right:
+        st.markdown(f"**Where {count:,} runs ended up after {runs.steps:,} steps**")
+        plot(
+            endings_chart(asked.picture, runs, shown),
+            "endings",
+            height=HEIGHT,
+            view=view,
+            label="Where runs ended up",
+        )
+    with notes:
+        if not runs.settled:
+            st.warning(
+                f"These runs have not settled after {runs.steps:,} steps. The exact figures are their limits."
+            )
+        _beside_exact(asked, witness.evaluation, runs)
+
+
+def _beside_exact(asked: Asked, evaluation: Evaluation, runs: Runs) -> None:
+    def row(name: str, chance: str, exact: tuple, own: np.ndarray) -> list[str]:
+        simulated = [*map(figures.decimal, own.mean(axis=0))] if len(own) else ["–"] * len(exact)
+        share = figures.percent(len(own) / len(runs.averages))
+        return [
+            name,
+            chance,
+            share,
+            *(cell for pair in zip(map(figures.number, exact), simulated, strict=True) for cell in pair),
+        ]
+
+    ends = outcomes(evaluation)
+    rows = [
+        row(
+            f"Ending {number}",
+            figures.percent(end.chance),
+            end.payoff,
+            runs.averages[np.isin(runs.nearest_class, end.classes)],
+        )
+        for number, end in enumerate(ends[:LISTED_OUTCOMES] if len(ends) > 1 else [], 1)
+    ]
+    rows.append(row("All runs", "100%", evaluation.expectation, runs.averages))
+    source = "exact" if evaluation.exact else "computed"
+    text_table(
+        ["", *(f"{name}, {how}" for name in ["share", *asked.names] for how in (source, "simulated"))], rows
+    )
+    if len(ends) > LISTED_OUTCOMES:
+        st.caption(f"These are the likeliest of {len(ends):,} endings.")

@@ -1,0 +1,63 @@
+"""Taking things away: the workspace, a report, the model and the curve's numbers."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from mdpviz import formats
+from mdpviz.formats.workspace import write_workspace
+from mdpviz.service import exports
+from mdpviz.ui.computing import compute_now, run_now
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.widgets import download
+
+_MODEL_FORMATS = {".json": "JSON", ".csv": "CSV", ".xlsx": "XLSX", ".prism": "PRISM", ".dot": "DOT"}
+
+
+def show(asked: Asked) -> None:
+    session, question = asked.session, asked.question
+    name = session.sample or session.model.name or "model"
+    task = partial(compute_now, asked.subject, visitor=session.visitor)
+    light = asked.subject.light and all(s.source.model.n_transitions < 5_000 for s in session.scenarios)
+    write = partial(run_now, light, session.visitor)
+    everything, numbers, model = st.columns(3, border=True)
+    with everything:
+        st.markdown("**Everything**")
+        report = partial(
+            task, exports.report, replace(asked.picture, dark=False), asked.answer, asked.witness
+        )
+        download("Report (HTML)", f"{name}.report.html", report, "report")
+        download(
+            "Workspace (JSON)",
+            f"{name}.workspace.json",
+            partial(write, write_workspace, session.workspace),
+            "workspace",
+        )
+        st.caption(
+            "The report opens offline. A workspace restores the model, "
+            "question and scenarios: see Open your own."
+        )
+    with numbers:
+        st.markdown("**The trade-off**")
+        satisfaction = question.view == "satisfaction"
+        download("Curve (CSV)", f"{name}.curve.csv", partial(exports.curve_table, asked.picture), "curve_csv")
+        if len(question.aim) <= 3:
+            grid = partial(task, exports.grid_table, asked.epsilon, satisfaction)
+            download("ε-grid (CSV)", f"{name}.grid.csv", grid, "grid_csv", disabled=question.view == "both")
+        st.caption("Every chart downloads as SVG or PNG from the buttons that appear at its top right.")
+    with model:
+        st.markdown("**The model**")
+        with st.container(horizontal=True):
+            for extension, title in _MODEL_FORMATS.items():
+                download(
+                    title,
+                    name + extension,
+                    partial(write, formats.write, session.model, extension),
+                    f"model_{title}",
+                )
+    st.caption(
+        "The address of this page opens this very picture, so it can go on a slide."
+        if session.sample
+        else "Your model is kept in this browser only. To show it to someone else, send the workspace."
+    )

@@ -1,0 +1,91 @@
+"""The question: which semantics, the target, ν and ε."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Literal
+
+import streamlit as st
+
+from mdpviz.figures.frame import Frame
+from mdpviz.scenario import COARSEST_GRID, FINEST_GRID
+from mdpviz.ui.asking import frame_for
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.session import Session
+from mdpviz.ui.text import md
+from mdpviz.ui.widgets import bound, number_slider
+from mdpviz.wording.figures import amounts
+from solver.numbers import Vector
+from solver.question import View
+from solver.scene import Scene
+
+_MEANINGS: dict[View, str] = {
+    "expectation": "Meet the target on average, over all runs.",
+    "satisfaction": "Have single runs meet the target, with chance ν.",
+    "both": "A good average, while runs keep a floor with chance ν.",
+}
+
+
+def view_switch(session: Session) -> None:
+    def switched(view: View) -> None:
+        question = session.choices.question
+        aim = question.aim if question else None
+        target = question.target if question and view == "satisfaction" else aim
+        session.choose(view=view, target=target, expect=aim if view == "both" else None, kind=None)
+
+    chosen = bound("view", session.choices.view, switched)
+    st.segmented_control(
+        "What should hold",
+        list(_MEANINGS),
+        format_func=str.capitalize,
+        required=True,
+        width="stretch",
+        label_visibility="collapsed",
+        **chosen,
+    )
+    st.caption(_MEANINGS[session.choices.view])
+
+
+def show(asked: Asked, scene: Scene) -> None:
+    session, question = asked.session, asked.question
+    frame = frame_for(asked.subject, scene, question)
+    if question.expect is not None:
+        _vector(session, frame, "expect", question.expect, "Average ")
+    _vector(session, frame, "target", question.target, "" if question.expect is None else "Each run: ")
+    if question.nu is not None:
+        number_slider(
+            "Chance of meeting it (ν)",
+            "nu",
+            question.nu,
+            (Fraction(0), Fraction(1)),
+            Fraction(1, 100),
+            lambda nu: session.choose(nu=nu),
+            strict=True,
+        )
+    number_slider(
+        "Grid step (ε), % of range",
+        "epsilon",
+        100 * session.choices.grid,
+        (100 * FINEST_GRID, 100 * COARSEST_GRID),
+        Fraction(1, 2),
+        lambda percent: session.choose(grid=percent / 100),
+        strict=True,
+        help=md(
+            "The size of the chart's cells. Under satisfaction it is also the most that a strategy "
+            f"without infinite memory may give up. Now: {amounts(asked.epsilon, asked.model.objectives)}."
+        ),
+    )
+
+
+def _vector(
+    session: Session, frame: Frame, field: Literal["target", "expect"], values: Vector, prefix: str
+) -> None:
+    def moved(index: int, value: Fraction) -> None:
+        old = getattr(session.choices, field) or values
+        session.choose(**{field: (*old[:index], value, *old[index + 1 :])})
+
+    for index, (objective, value) in enumerate(zip(frame.objectives, values, strict=True)):
+        side, unit = "at least" if objective.sense == "max" else "at most", objective.unit
+        label = f"{prefix}{objective.name} {side}{f' ({unit})' if unit else ''}"
+        number_slider(
+            label, f"{field}_{index}", value, frame.limits(index), frame.step(index), partial(moved, index)
+        )

@@ -1,0 +1,85 @@
+"""The verdict in a sentence, and buttons that lead to a better question."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+
+import streamlit as st
+
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.text import md
+from mdpviz.wording import figures, verdicts
+from solver.witness import Witness
+
+MOST_BUTTONS = 3
+_BOXES = {
+    True: (st.success, ":material/check_circle:"),
+    False: (st.error, ":material/cancel:"),
+    None: (st.warning, ":material/help:"),
+}
+
+
+def show(asked: Asked) -> None:
+    answer, objectives = asked.answer, asked.model.objectives
+    box, icon = _BOXES[answer.achievable]
+    slot = st.empty()
+
+    def say(witness: Witness | None) -> None:
+        with slot:
+            box(
+                f"**{verdicts.headline(answer)}** {md(verdicts.sentence(answer, objectives, witness))}",
+                icon=icon,
+            )
+
+    # A worker's strategy may take a while, so the verdict goes out first and is then filled in.
+    if not asked.subject.light:
+        say(None)
+    say(asked.witness)
+    with st.container(horizontal=True, vertical_alignment="center", gap="small"):
+        _next_steps(asked)
+        if answer.inexact_because:
+            st.caption(
+                "Floating point, with proven bounds",
+                help=md(verdicts.precision_note(answer)),
+                width="content",
+            )
+
+
+def _next_steps(asked: Asked) -> None:
+    (answer, advice), question, objectives = asked.verdict, asked.question, asked.model.objectives
+
+    def button(label: str, key: str, on_click: Callable[..., None], *arguments: object) -> None:
+        st.button(md(label), key=key, on_click=on_click, args=arguments, icon=":material/arrow_forward:")
+
+    if advice.nearest:
+        nearest = tuple(asked.presentable(value, index) for index, value in enumerate(advice.nearest))
+        text = (
+            figures.amounts(nearest, objectives)
+            if len(nearest) <= 3
+            else ", ".join(map(figures.decimal, nearest))
+        )
+        button(f"Go to the nearest achievable: {text}", "nearest", asked.ask, question.aiming(nearest))
+    elif answer.achievable:
+        room = verdicts.improvements(answer, advice, objectives)
+        for index, text in list(room.items())[:MOST_BUTTONS]:
+            best = advice.best[index]
+            assert best is not None
+            button(text, f"improve_{index}", asked.aim_at, {index: asked.presentable(best, index)})
+    best_chance = answer.max_probability
+    if best_chance and question.nu is not None and best_chance.low > 0:
+        nu = (
+            best_chance.low
+            if best_chance.low == best_chance.high
+            else best_chance.low * 10**6 // 1 / Fraction(10**6)
+        )
+        if best_chance.high < question.nu:
+            button(
+                f"Ask for a chance of {figures.percent(nu)}", "best_nu", asked.ask, replace(question, nu=nu)
+            )
+        elif nu > question.nu and question.expect is None:
+            button(
+                f"The chance can rise to {figures.percent(nu)}",
+                "best_nu",
+                asked.ask,
+                replace(question, nu=nu),
+            )

@@ -1,0 +1,15 @@
+"""What if: push one objective, change the model, or play it my way."""
+
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.explore.what_if import best, changed_model, own_strategy
+from mdpviz.ui.widgets import switch
+
+_TOOLS = {
+    "Best I can get": best.show,
+    "Change the model": changed_model.show,
+    "Try my own strategy": own_strategy.show,
+}
+
+
+def show(asked: Asked) -> None:
+    _TOOLS[switch("What if", list(_TOOLS), "what_if")](asked)

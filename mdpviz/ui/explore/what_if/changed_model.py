@@ -1,0 +1,179 @@
+"""Change one thing in the model, and see the new curve over the old."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+
+import streamlit as st
+
+from mdpviz.figures.overlay import Layer, overlay_chart, target_on
+from mdpviz.formats import constants_of
+from mdpviz.recent import Recent
+from mdpviz.scenario import Origin, Source
+from mdpviz.service.subject import subject_of
+from mdpviz.ui.asking import picture_of, verdict_of
+from mdpviz.ui.components.plot import plot
+from mdpviz.ui.computing import in_worker, section
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.explore.pickers import pick, pick_axes, pick_objective, pick_state
+from mdpviz.ui.opening import opened
+from mdpviz.ui.text import md
+from mdpviz.ui.widgets import number_slider
+from mdpviz.wording import verdicts
+from mdpviz.wording.figures import round_step
+from solver import variations
+from solver.model import Model
+from solver.numbers import exact_text, parse_number
+
+REWARD, PROBABILITY, FORBID, CONSTANT = "A reward", "A probability", "Forbid an action", "A constant"
+
+
+@dataclass
+class _Trial:
+    """The slider's value, and the last changed model, so that it is not made again on every run."""
+
+    about: tuple = ()
+    value: Fraction = Fraction(0)
+    made: Recent = field(default_factory=lambda: Recent(1))
+
+
+def show(asked: Asked) -> None:
+    source, changed = asked.session.source, None
+    left, right = st.columns([5, 6])
+    with left, section():
+        kinds = [CONSTANT] * bool(source.origin) + [REWARD, PROBABILITY, FORBID]
+        kind = st.radio("Change", kinds, horizontal=True, key="change_kind", label_visibility="collapsed")
+        changed = (
+            _constant(asked, source.origin) if source.origin and kind == CONSTANT else _in_action(asked, kind)
+        )
+    if changed is None:
+        return
+    subject = subject_of(changed.model, asked.session.choices.objectives)
+    with right, section():
+        before, after = asked.picture, picture_of(subject, asked.question)
+        answer, _ = verdict_of(subject, asked.question)
+        axes = pick_axes(asked.names, "change_axes")
+        layers = [
+            Layer(name, p.frame, axes, p.regions, p.aim)
+            for name, p in (("Changed", after), ("As it is", before))
+        ]
+        figure = overlay_chart(layers, before.dark, [target_on(replace(after, answer=answer), axes)])
+        plot(
+            figure,
+            "changed",
+            height=380,
+            view=f"{asked.subject.key} {axes}",
+            label="The changed curve over the old",
+        )
+        with left, st.container(key="changed_verdict"):
+            st.markdown(
+                f"**After the change: {verdicts.headline(answer).lower()}** "
+                f"{md(verdicts.sentence(answer, asked.model.objectives))}"
+            )
+            st.button(
+                "Keep this change",
+                on_click=asked.session.show,
+                args=(changed, asked.session.choices),
+                disabled=changed is source,
+            )
+
+
+def _slider(
+    asked: Asked,
+    label: str,
+    about: tuple,
+    now: Fraction,
+    limits: tuple[Fraction, Fraction],
+    step: Fraction,
+    strict: bool = False,
+) -> Fraction:
+    trial = asked.session.part(_Trial)
+    if trial.about != (about := (asked.session.source, *about)):
+        trial.about, trial.value = about, now
+    limits = min(limits[0], trial.value), max(limits[1], trial.value)
+    number_slider(
+        label,
+        "change",
+        trial.value,
+        limits,
+        step,
+        lambda value: setattr(trial, "value", value),
+        strict=strict,
+    )
+    return trial.value
+
+
+def _around(now: Fraction, reach: Fraction) -> tuple[tuple[Fraction, Fraction], Fraction]:
+    step = round_step(reach / 50)
+    return ((now - reach) // step * step, (now + reach) // step * step), step
+
+
+def _in_action(asked: Asked, kind: str) -> Source | None:
+    source = asked.session.source
+    model, trial = source.model, asked.session.part(_Trial)
+
+    def made(vary: Callable[..., Model], *arguments: object) -> Source:
+        return trial.made.get((source, vary, arguments), lambda: Source(vary(model, *arguments)))
+
+    columns = st.columns(2 if kind == FORBID else 3)
+    with columns[0]:
+        state = pick_state(model, "change_state")
+    with columns[1]:
+        action = pick("Action", "change_action", {a: model.action_names[a] for a in model.actions_of(state)})
+    if kind == FORBID:
+        return made(variations.without_action, action)
+    chances, rewards = model.numbers(exact=True)
+    if kind == REWARD:
+        with columns[2]:
+            index = pick_objective(
+                [objective.name for objective in model.objectives], "Reward", "change_reward"
+            )
+        now = parse_number(rewards[action, index], "The reward")
+        reach = Fraction(float(abs(model.rewards[:, index]).max())) or Fraction(1)
+        value = _slider(asked, "New reward", (kind, action, index), now, *_around(now, reach))
+        return source if value == now else made(variations.with_reward, action, index, value)
+    with columns[2]:
+        outcome = pick(
+            "Next state",
+            "change_outcome",
+            {o: model.state_names[model.successors[o]] for o in model.outcomes_of(action)},
+        )
+    if len(model.outcomes_of(action)) == 1:
+        st.info("This action has only one outcome, so its probability is always 1. Choose another.")
+        return None
+    now = parse_number(chances[outcome], "The probability")
+    value = _slider(
+        asked,
+        "New probability",
+        (kind, outcome),
+        now,
+        (Fraction(0), Fraction(1)),
+        Fraction(1, 100),
+        strict=True,
+    )
+    st.caption("The action's other outcomes keep their proportions.")
+    return source if value == now else made(variations.with_probability, outcome, value)
+
+
+def _numeric_constants(origin: Origin) -> dict[str, int | Fraction]:
+    found = constants_of(origin.data, origin.filename, constants=dict(origin.constants))
+    return {name: value for name, value in found.items() if value is not None}
+
+
+def _constant(asked: Asked, origin: Origin) -> Source | None:
+    constants = in_worker(("constants", origin), "Listing the constants", None, _numeric_constants, origin)
+    if not constants:
+        st.info("This file has no numeric constants.")
+        return None
+    name = list(constants)[pick("Constant", "change_constant", dict(enumerate(constants)))]
+    now = Fraction(constants[name])
+    limits, step = _around(now, abs(now) or Fraction(1))
+    if isinstance(constants[name], int):
+        limits, step = (min(now, Fraction(0)), 2 * abs(now) + 2), Fraction(1)
+    value = _slider(asked, f"New value of {name}", (name,), now, limits, step)
+    if value == now:
+        return asked.session.source
+    given = dict(origin.constants) | {name: exact_text(value)}
+    found = opened(replace(origin, constants=tuple(given.items())), "Building the changed model")
+    assert isinstance(found, Source)
+    return found

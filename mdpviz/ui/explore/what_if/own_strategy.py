@@ -1,0 +1,124 @@
+"""Set the chances by hand or upload a strategy, and see where it lands."""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+import streamlit as st
+
+from mdpviz.figures.picture import TARGET
+from mdpviz.figures.standalone import flat_chart
+from mdpviz.formats.files import errors_from
+from mdpviz.service import tasks
+from mdpviz.ui.asking import picture_of, verdict_of
+from mdpviz.ui.components.plot import plot
+from mdpviz.ui.computing import section
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.explore.pickers import pick_axes
+from mdpviz.ui.text import md
+from mdpviz.ui.widgets import bound
+from mdpviz.wording import figures, verdicts
+from solver.errors import InputError
+from solver.model import Model
+from solver.numbers import parse_number, quoted
+from solver.question import Question
+from solver.strategies.strategy import Strategy
+
+STATES_PER_PAGE = 6
+
+
+@dataclass
+class _Typed:
+    """What was typed for each action; an untouched state plays its actions evenly."""
+
+    model: Model | None = None
+    by_action: dict[int, str] = field(default_factory=dict)
+
+
+def show(asked: Asked) -> None:
+    left, right = st.columns([5, 6])
+    strategy = None
+    with left, section():
+        file = st.file_uploader("Upload a strategy, or set the chances below", key="own_strategy")
+        if file is None:
+            strategy = asked.compute(tasks.memoryless_with, _by_hand(asked), doing="Building your strategy")
+        else:
+            with errors_from(file.name):
+                strategy = asked.compute(
+                    tasks.uploaded_strategy, file.getvalue(), doing="Reading your strategy"
+                )
+    if strategy:
+        with right, section():
+            _landing(asked, strategy)
+
+
+def _by_hand(asked: Asked) -> tuple[tuple[int, Fraction], ...]:
+    model, typed = asked.model, asked.session.part(_Typed)
+    if typed.model is not asked.session.model:
+        typed.model, typed.by_action = asked.session.model, {}
+    choosing = np.flatnonzero(np.diff(model.action_start) > 1)
+    pages = -(-len(choosing) // STATES_PER_PAGE)
+    page = st.number_input(f"Page, of {pages:,}", 1, pages, width=160) - 1 if pages > 1 else 0
+
+    def text_of(action: int) -> str:
+        return typed.by_action.get(action, f"1/{len(model.actions_of(int(model.state_of_action[action])))}")
+
+    for state in choosing[page * STATES_PER_PAGE :][:STATES_PER_PAGE].tolist():
+        with st.container(horizontal=True):
+            for action in model.actions_of(state):
+                label = md(f"{model.state_names[state]}: {model.action_names[action]}")
+                st.text_input(
+                    label,
+                    width=130,
+                    **bound(f"own_{action}", text_of(action), partial(typed.by_action.__setitem__, action)),
+                )
+    st.caption("Each state's chances are scaled to sum to 1." if pages else "This model offers no choice.")
+    weights: list[tuple[int, Fraction]] = []
+    for state in sorted({int(model.state_of_action[action]) for action in typed.by_action}):
+        place = f"State {quoted(model.state_names[state])}"
+        own = {
+            a: parse_number(text_of(a).strip() or 0, f"{place}, action {quoted(model.action_names[a])}")
+            for a in model.actions_of(state)
+        }
+        if min(own.values()) < 0 or not any(own.values()):
+            raise InputError(f"{place}: chances cannot be negative, and one must be above 0.")
+        weights += own.items()
+    return tuple(weights)
+
+
+def _landing(asked: Asked, strategy: Strategy) -> None:
+    objectives = asked.model.objectives
+    evaluation = asked.compute(tasks.evaluation, strategy, doing="Evaluating your strategy")
+    proven = tuple(
+        value - o.sign * error
+        for value, error, o in zip(evaluation.expectation, evaluation.error, objectives, strict=True)
+    )
+    answer, advice = verdict_of(asked.subject, Question(proven))
+    room = list(verdicts.improvements(answer, advice, objectives).values())
+    distance = (
+        f"With the rest held, {figures.listed(room, 'or')}."
+        if room
+        else "That is on the Pareto curve."
+        if answer.pareto_optimal
+        else "That is within rounding of the Pareto curve."
+    )
+    averages = figures.amounts(evaluation.expectation, objectives)
+    with st.container(key="own_value"):
+        st.markdown(f"**Your strategy averages {md(averages)}.** {md(distance)}")
+        if asked.question.nu is not None:
+            chance = figures.chance(evaluation.chance_of(asked.question.target))
+            st.markdown(
+                md(f"{chance} of its runs have {figures.demands(asked.question.target, objectives)}.")
+            )
+    axes = pick_axes(asked.names, "own_axes")
+    picture = picture_of(asked.subject, Question(proven))
+    figure = flat_chart(replace(picture, evaluation=evaluation), axes)
+    figure["data"] = [trace for trace in figure["data"] if trace["name"] != TARGET]
+    plot(
+        figure,
+        "own",
+        height=340,
+        view=f"{asked.subject.key} {axes}",
+        label="Your strategy on the Pareto chart",
+    )

@@ -1,0 +1,98 @@
+"""Widgets that show a value which the session owns, and hand a change back through a callback."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from mdpviz.ui.session import current
+from mdpviz.ui.text import md
+from mdpviz.wording.figures import typed
+from solver.errors import InputError
+from solver.numbers import parse_number
+
+LISTED_ROWS = 14
+
+
+@dataclass
+class _Refusals:
+    by_key: dict[str, str] = field(default_factory=dict)
+
+
+def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """Arguments for a widget to show the value. Setting it needlessly would undo a move in flight."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def number_slider(
+    label: str,
+    key: str,
+    value: Fraction,
+    limits: tuple[Fraction, Fraction],
+    step: Fraction,
+    on_change: Callable[[Fraction], None],
+    *,
+    strict: bool = False,
+    help: str | None = None,
+) -> None:
+    """A slider with a box for 0.25, 0,25 or 1/4. Unless `strict`, the box may go past the limits."""
+    refusals, (low, high) = current().part(_Refusals).by_key, limits
+
+    def slid(position: float) -> None:
+        on_change(min(high, max(low, round(Fraction(position) / step) * step)))
+
+    def entered(text: str) -> None:
+        try:
+            number = parse_number(text.removeprefix("≈"), label)
+            if strict and not low <= number <= high:
+                raise InputError(f"{label}: {typed(number)} is not between {typed(low)} and {typed(high)}.")
+            on_change(number)
+        except InputError as error:
+            refusals[key] = str(error)
+
+    row = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
+    position = bound(f"{key}_slider", float(min(high, max(low, value))), slid)
+    row.slider(md(label), float(low), float(high), step=float(step), format="%.4g", help=help, **position)
+    row.text_input(
+        md(f"{label}, typed"),
+        label_visibility="collapsed",
+        width=80,
+        **bound(f"{key}_box", typed(value), entered),
+    )
+    if key in refusals:
+        st.error(md(refusals.pop(key)))
+
+
+def switch(label: str, options: Sequence[str], key: str) -> str:
+    """One of a few views. It falls back to the first when the chosen one is no longer offered."""
+    if len(options) == 1:
+        return options[0]
+    if st.session_state.get(key) not in options:
+        st.session_state[key] = options[0]
+    chosen = st.segmented_control(
+        label, options, key=key, required=True, label_visibility="collapsed", persist_state="session"
+    )
+    return chosen or options[0]
+
+
+def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """A short table is plain HTML, which screen readers can read; a long one scrolls."""
+    if len(rows) <= LISTED_ROWS:
+        cells = [[md(cell) for cell in row] for row in rows]
+        # Equal headers would be refused, so each gets its own number of empty spans.
+        columns = [md(title) + ":red[]" * list(header[:i]).count(title) for i, title in enumerate(header)]
+        st.table(pd.DataFrame(cells, columns=columns), hide_index=True, border="horizontal")
+    else:
+        names = {str(index): title for index, title in enumerate(header)}
+        st.dataframe(pd.DataFrame(rows, columns=list(names)), column_config=names, hide_index=True)
+
+
+def download(label: str, filename: str, make: Callable[[], bytes], key: str, **options: Any) -> None:
+    """The file is made only when the button is pressed."""
+    plain = "".join(sign if sign.isalnum() or sign in "-." else "-" for sign in filename[-80:]).lstrip("-.")
+    st.download_button(label, make, plain, key=key, on_click="ignore", icon=":material/download:", **options)

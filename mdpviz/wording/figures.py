@@ -1,0 +1,103 @@
+"""Numbers and quantities as people read them."""
+
+import math
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+
+from solver.model import Objective
+from solver.numbers import Vector, exact_text, fraction_text
+from solver.pareto.satisfaction import Chance
+
+# A fraction is short, as 22/13 is, if its two parts multiply to less than this.
+SHORT_FRACTION = 20_000
+DIGITS = 4
+
+
+def decimal(number: Fraction | float, digits: int = DIGITS) -> str:
+    """To so many significant digits, but never with a whole number cut short."""
+    if number and not 1e-6 <= abs(float(number)) < 1e15:
+        return f"{float(number):.{digits}g}"
+    digits = max(digits, len(str(abs(int(number)))))
+    return f"{Decimal(f'{float(number) + 0.0:.{digits}g}'):f}"
+
+
+def is_short(number: Fraction) -> bool:
+    return abs(number.numerator) * number.denominator < SHORT_FRACTION
+
+
+def number(value: Fraction | float) -> str:
+    """A decimal, with the fraction beside it if that is short and the decimal is not exact."""
+    text = decimal(value)
+    if isinstance(value, Fraction) and is_short(value) and Fraction(text) != value:
+        typed = exact_text(value)
+        return f"{typed} ≈ {text}" if "/" in typed else typed
+    return text
+
+
+def typed(value: Fraction) -> str:
+    """As a person would type it: exact if that is short, else marked as rounded."""
+    text = exact_text(value)
+    return text if len(text) <= 24 else f"≈{decimal(value, 6)}"
+
+
+def percent(chance: Fraction | float) -> str:
+    """Never rounds to 0% or 100%, which would say "never" or "always"."""
+    if 0.9999 < chance < 1:
+        return "over 99.99%"
+    text = f"{decimal(100 * chance)}%"
+    if isinstance(chance, Fraction) and is_short(chance) and Fraction(text[:-1]) != 100 * chance:
+        return f"{fraction_text(chance)} ≈ {text}"
+    return text
+
+
+def chance(bounds: Chance) -> str:
+    if bounds.low == bounds.high:
+        return percent(bounds.low)
+    low, high = percent(float(bounds.low)), percent(float(bounds.high))
+    return low if low == high else f"between {low} and {high}"
+
+
+def with_unit(text: str, objective: Objective) -> str:
+    return f"{text}{'' if objective.unit[:1] in ('', '%') else ' '}{objective.unit}"
+
+
+def amount(value: Fraction | float, objective: Objective) -> str:
+    return with_unit(number(value), objective)
+
+
+def listed(parts: Iterable[str], joiner: str = "and") -> str:
+    *first, last = parts
+    return f"{', '.join(first)} {joiner} {last}" if first else last
+
+
+def some_of(names: Sequence[str], count: int, joiner: str = "and") -> str:
+    """ "a, b and 7 more"."""
+    return listed([*names, f"{count - len(names):,} more"] if count > len(names) else names, joiner)
+
+
+def amounts(values: Iterable[Fraction | float], objectives: Sequence[Objective]) -> str:
+    """ "jobs 4.2 per second and power 11 W"."""
+    return listed(f"{o.name} {amount(value, o)}" for value, o in zip(values, objectives, strict=True))
+
+
+def demands(target: Vector, objectives: Sequence[Objective]) -> str:
+    """ "jobs ≥ 4.2 per second and power ≤ 11 W"."""
+    return listed(
+        f"{o.name} {'≥' if o.sense == 'max' else '≤'} {with_unit(typed(value), o)}"
+        for value, o in zip(target, objectives, strict=True)
+    )
+
+
+def round_step(span: Fraction) -> Fraction:
+    """The largest of 1, 2 or 5 times a power of ten that is at most the span."""
+    power = Fraction(10) ** math.floor(math.log10(span.numerator) - math.log10(span.denominator) + 1e-12)
+    return next((power * factor for factor in (5, 2, 1) if power * factor <= span), power / 2)
+
+
+def modest(value: Fraction, objective: Objective, scale: Fraction) -> Fraction:
+    """The value if it is short to type, else a slightly less demanding one that is."""
+    if value.denominator <= 10**6 or len(exact_text(value)) <= 12:
+        return value
+    step = round_step(scale / 10**6)
+    return objective.sign * (objective.sign * value // step) * step

@@ -1,0 +1,152 @@
+"""Verdicts, their reasons and what to do next."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from mdpviz.wording import figures
+from mdpviz.wording.figures import amount, amounts, demands, listed, percent
+from solver.answer import Advice, Answer
+from solver.model import Objective
+from solver.pareto.exchange import Exchange
+from solver.question import Question
+from solver.witness import Witness
+
+# In floats, less room than this share of a value is only what rounding to the safe side left.
+NEGLIGIBLE = Fraction(1, 10**4)
+
+
+def headline(answer: Answer) -> str:
+    if answer.achievable is None:
+        return "Too close to call."
+    if not answer.achievable:
+        return "Not achievable."
+    return "Achievable, and Pareto optimal." if answer.pareto_optimal else "Achievable."
+
+
+def question(asked: Question, objectives: Sequence[Objective]) -> str:
+    target = demands(asked.target, objectives)
+    if asked.nu is None:
+        return f"Can a strategy have {target} on average?"
+    also = "" if asked.expect is None else f", and {demands(asked.expect, objectives)} on average"
+    return f"Can a run have {target} with a chance of {percent(asked.nu)}{also}?"
+
+
+def sentence(answer: Answer, objectives: Sequence[Objective], witness: Witness | None = None) -> str:
+    """The verdict in one sentence. A strategy's figures are its evaluated ones."""
+    question, best = answer.question, answer.max_probability
+    asked = demands(question.target, objectives)
+    if answer.achievable is None:
+        return f"The target lies within the proven error of the curve, because {answer.inexact_because}."
+    if question.nu is None or best is None:
+        if not answer.achievable:
+            return f"No strategy has {asked} on average."
+        if witness:
+            return f"This strategy averages {_expected(witness, objectives)}."
+        return f"Some strategy has {asked} on average."
+    wanted = percent(question.nu)
+    if best.high < question.nu:
+        if best.high == 0:
+            return f"No strategy gives a run any chance of {asked}."
+        return f"The best chance that a run has {asked} is {figures.chance(best)}; you ask for {wanted}."
+    if not answer.achievable:
+        return (
+            f"No strategy that keeps the {wanted} guarantee has "
+            f"{demands(question.aim, objectives)} on average."
+        )
+    if witness is None or witness.probability is None:
+        kept = f"A run can have {asked} with a chance of {figures.chance(best)}"
+        if question.expect is None:
+            return f"{kept}."
+        return f"{kept}; keeping {wanted} allows {demands(question.expect, objectives)} on average."
+    within = ", within ε" if any(witness.epsilon) else ""
+    kept = f"With this strategy {figures.chance(witness.probability)} of runs have {asked}{within}"
+    return f"{kept}." if question.expect is None else f"{kept}; it averages {_expected(witness, objectives)}."
+
+
+def _expected(witness: Witness, objectives: Sequence[Objective]) -> str:
+    evaluation = witness.evaluation
+    return amounts(
+        evaluation.expectation if evaluation.exact else map(float, evaluation.expectation), objectives
+    )
+
+
+def margin(answer: Answer, objectives: Sequence[Objective]) -> str:
+    """How far inside or outside the target is; empty if there is nothing to say."""
+    if not answer.margin or not any(answer.margin) or answer.achievable is None:
+        return ""
+    sizes = amounts((float(abs(size)) for size in answer.margin), objectives)
+    together = " all at once" if len(objectives) > 1 else ""
+    return f"To spare{together}: {sizes}." if answer.achievable else f"Short by{together}: {sizes}."
+
+
+def improvements(answer: Answer, advice: Advice, objectives: Sequence[Objective]) -> dict[int, str]:
+    """For each objective that can still improve, by how much."""
+    found = {}
+    for index, (objective, best) in enumerate(zip(objectives, advice.best, strict=True)):
+        if best is not None and (room := objective.sign * (best - answer.question.aim[index])) > 0:
+            if answer.inexact_because and room < abs(best) * NEGLIGIBLE:
+                continue
+            verb = "rise" if objective.sense == "max" else "fall"
+            found[index] = (
+                f"{objective.name} can {verb} by {figures.decimal(room)} to {amount(best, objective)}"
+            )
+    return found
+
+
+def proof(answer: Answer, objectives: Sequence[Objective]) -> str:
+    """ "No strategy gets 3·jobs − power above 7.2; you ask for 7.9." Empty if no single bound decides."""
+    if answer.proof is None:
+        return ""
+    names = [*(objective.name for objective in objectives), "chance"]
+    weights = [*answer.proof.weights, answer.proof.chance_weight]
+    unit = min(abs(weight) for weight in weights if weight)
+    if max(weights) <= 0:
+        unit = -unit
+    terms = sorted(
+        ((w / unit, name) for w, name in zip(weights, names, strict=True) if w), key=lambda t: t[0] < 0
+    )
+    formula = " ".join(f"{'+' if w > 0 else '−'} {_coefficient(abs(w))}{name}" for w, name in terms)
+    bound, asked = _told_apart(answer.proof.bound / unit, answer.proof.asked / unit)
+    side = "above" if unit > 0 else "below"
+    return f"No strategy gets {formula.removeprefix('+ ')} {side} {bound}; you ask for {asked}."
+
+
+def _coefficient(weight: Fraction) -> str:
+    if weight == 1:
+        return ""
+    text = figures.typed(weight) if figures.is_short(weight) else figures.decimal(weight)
+    return f"({text})·" if "/" in text else f"{text}·"
+
+
+def _told_apart(bound: Fraction, asked: Fraction) -> tuple[str, str]:
+    if bound == asked or figures.decimal(bound) != figures.decimal(asked):
+        return figures.number(bound), figures.number(asked)
+    more = "more" if asked > bound else "less"
+    return figures.number(bound), f"{figures.decimal(abs(asked - bound))} {more} than that"
+
+
+def precision_note(answer: Answer) -> str:
+    if not answer.inexact_because:
+        return "Computed exactly, in fractions."
+    return f"Computed in floating point with proven error bounds, because {answer.inexact_because}."
+
+
+def given_up(witness: Witness, objectives: Sequence[Objective]) -> str:
+    if not any(witness.epsilon):
+        return ""
+    parts = (f"{amount(give, o)} of {o.name}" for give, o in zip(witness.epsilon, objectives, strict=True))
+    return f"It gives up at most ε: {listed(parts)}."
+
+
+def exchange_rate(exchange: Exchange, objectives: Sequence[Objective], gained: int, paid: int) -> str:
+    """ "From jobs 4.2 and power 8 W on the curve, each 1 more of jobs costs 2.3 W of power, up to 5.1"."""
+    gain, price = objectives[gained], objectives[paid]
+    start = amounts([objectives[i].sign * exchange.start[i] for i in (gained, paid)], [gain, price])
+    if exchange.rate is None:
+        return f"At {start}, no sacrifice of {price.name} improves {gain.name}."
+    more, until = ("more", "up to") if gain.sense == "max" else ("less", "down to")
+    cost = (
+        f"costs {amount(exchange.rate, price)} of {price.name}" if exchange.rate else f"costs no {price.name}"
+    )
+    limit = amount(gain.sign * exchange.until, gain)
+    return f"From {start}, each {amount(1, gain)} {more} of {gain.name} {cost}, {until} {limit}."
