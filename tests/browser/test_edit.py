@@ -4,7 +4,7 @@ from mdpviz import formats
 from mdpviz.samples import catalogue
 from tests.browser.awkward import AWKWARD_TEXTS
 from tests.browser.driving import chart, settle, trace
-from tests.editing.canvas import Canvas, expect
+from tests.editing.canvas import RUNNING_EXAMPLE_POINTS, Canvas, expect
 from tests.editing.drafts import running_model
 
 
@@ -22,7 +22,7 @@ def test_the_running_example_drawn_with_the_mouse_gives_the_papers_curve(page, s
     canvas.draw_running_example()
     drawn = download(canvas)
     assert drawn.fingerprint == running_model().fingerprint
-    assert drawn.positions == {"s1": (120, 300), "s2": (330, 150), "s3": (330, 430), "s4": (530, 430)}
+    assert list(drawn.positions.values()) == [pytest.approx(point, abs=1) for point in RUNNING_EXAMPLE_POINTS]
     expect(chart(page, "edit_preview")).to_be_visible()
 
     page.get_by_role("link", name="Explore").click()

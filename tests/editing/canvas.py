@@ -8,6 +8,8 @@ from tests.browser.driving import visit
 expect = Expect()
 expect.set_options(timeout=30_000)
 
+RUNNING_EXAMPLE_POINTS = ((100, 320), (290, 170), (290, 450), (540, 450))
+
 
 class Canvas:
     """Points are pixels from the drawing's top left corner; parts are found by name."""
@@ -85,7 +87,7 @@ class Canvas:
         )
 
     def draw_running_example(self):
-        for point in ((120, 300), (330, 150), (330, 430), (530, 430)):
+        for point in RUNNING_EXAMPLE_POINTS:
             self.add_state(*point)
         self.drag(self.ring("s1"), self.state("s2"))
         self.drag(self.state("s1"), self.state("s2"))
@@ -96,6 +98,6 @@ class Canvas:
         self.type("\t\t1")
         self.drag(self.dot("a4"), self.state("s4"))
         self.type("3/10")
-        self.drag(self.state("s3"), self.at(330, 530), self.state("s3"))
+        self.drag(self.state("s3"), self.at(290, 550), self.state("s3"))
         self.drag(self.ring("s4"), self.state("s3"))
         self.type("\t1\n")

@@ -6,7 +6,7 @@ import { patch, remembering } from "./dom.js";
 import { commit } from "./fields.js";
 import { onKey, onPageKey } from "./keys.js";
 import { panelView } from "./panel.js";
-import { stageView } from "./stage.js";
+import { noticeView, stageView } from "./stage.js";
 import { tablesView } from "./tables.js";
 
 const LONGEST_LINK_DELAY_MS = 8000;
@@ -19,7 +19,7 @@ function render() {
   const { root } = app;
   const focused = root.getRootNode().activeElement;
   const shown = root.querySelector(".tables .selected");
-  patch(root, [stageView(), ...formsView(app.version)]);
+  patch(root, [stageView(), ...formsView(app.version), noticeView()].filter(Boolean));
   root.setAttribute("aria-busy", app.outbox.steps.length > 0);
 
   const field = (name) => root.querySelector(`[data-field="${name}"]`);

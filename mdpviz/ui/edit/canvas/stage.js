@@ -74,7 +74,7 @@ function statusView() {
   );
 }
 
-function noticeView() {
+export function noticeView() {
   const dismiss = button("×", () => change({ notice: "" }), { class: "remove", "aria-label": "Dismiss" });
   return app.notice && h("div", { class: "notice", role: "alert" }, h("span", {}, app.notice), dismiss);
 }
@@ -92,7 +92,6 @@ export function stageView() {
       !app.draft.states.length && emptyView(),
       app.draft.actions.length > 0 && h("p", { class: "legend" }, `Rewards: (${objectives})`),
       h("p", { class: "hint" }, nextHint()),
-      noticeView(),
     ),
     statusView(),
   );

@@ -62,7 +62,8 @@ function pendingName({ kind, id }) {
 }
 
 function addRow({ insist }) {
-  const cells = Array.from(app.newRow, (text) => text?.trim() ?? "");
+  const length = COLUMNS.length + app.draft.objectives.length;
+  const cells = Array.from({ length }, (_, column) => app.newRow[column]?.trim() ?? "");
   if (cells[0] && cells[NEXT_STATE]) {
     send({ kind: "add_row", cells });
     change({ newRow: [], focusNext: insist ? "new 0" : "" });
