@@ -19,7 +19,7 @@ def random_sparse(size: int) -> Model:
 
 
 def slippery_grid(size: int) -> Model:
-    """A robot slips sideways one time in five. Ore is richest in one corner, and sunlight in the opposite one.
+    """A robot slips sideways one time in five. Ore is richest in one corner, sunlight in the opposite one.
 
     The floor is uneven, so the best places to linger are separate and the chain leaves them very rarely.
     """

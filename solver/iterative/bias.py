@@ -52,15 +52,20 @@ class Smoother:
     def drift(self, rewards: NumberArray, bias: NumberArray) -> Drift:
         return Drift(*_drift(*self.system.rates[:3], rewards, bias, *self._groups, self._unit))
 
-    def smooth(self, rewards: NumberArray, bias: NumberArray, target: float, solves: int) -> Drift:
-        """Update `bias` until the drift spreads by at most `target` in every group, or stops narrowing."""
+    def smooth(
+        self, rewards: NumberArray, bias: NumberArray, target: float, solves: int, rough: float = 0
+    ) -> Drift:
+        """Update `bias` until the drift spreads by at most `target` in every group, or stops narrowing.
+
+        Iteration, whose cost grows with its accuracy, may stop at `rough`.
+        """
         drift = self.drift(rewards, bias)
         spread = drift.spread
         for solve in range(solves):
-            if spread <= target:
+            if spread <= (target if self.system.factors else max(target, rough)):
                 break
             right = drift.values - drift.values[drift.anchors]
-            _advance(bias, self.system.solve(right, target / 4, drift.anchors), drift.anchors)
+            _advance(bias, self.system.solve(right, max(target, rough) / 4, drift.anchors), drift.anchors)
             drift, before = self.drift(rewards, bias), spread
             spread = drift.spread
             if solve and spread > before / 2:

@@ -34,8 +34,11 @@ _KERNELS: list["Kernel[..., Any]"] = []
 
 
 def subroutine(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """A function that only kernels of the same file call: Numba's cache watches one file."""
-    return numba.njit(error_model="numpy")(function)
+    """A function that only kernels of the same file call, since Numba's cache watches one file.
+
+    It must not allocate: counting references to its arrays would cost more than its work.
+    """
+    return numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function)
 
 
 class Kernel(Generic[Arguments, Result]):

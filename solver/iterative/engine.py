@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray, entries_of, is_exact, starts_from
+from solver.arrays import FloatArray, IntArray, NumberArray, entries_of, is_exact, starts_from
 from solver.engine import Optimum
 from solver.graph import EndComponents
 from solver.iterative import structure
@@ -76,7 +76,7 @@ class IterativeEngine:
         return Optimum(point, bound, self._policy(self._latest, route))
 
     def _settle(self, gains: Gains, tolerance: float) -> tuple[IntArray, IntArray, FloatArray]:
-        """Leave one bottom class in each MEC. Returns the actions, those classes' states and their payoffs."""
+        """Leave one bottom class in each MEC. Returns the actions, the classes' states and their payoffs."""
         inside, actions = self._inside, gains.actions
         rates = rates_of(*inside.process[1:], actions)
         classes = structure.bottom_classes(rates.start, rates.columns)
@@ -89,7 +89,7 @@ class IterativeEngine:
             kept = classes == best[inside.mecs.of_state]
             recurrent = np.flatnonzero(kept)
             backwards = structure.reverse(rates.start, rates.columns, len(actions))
-            actions = inside.walk(structure.reachable(*backwards, recurrent), actions)
+            actions = self._gains.walk(structure.reachable(*backwards, recurrent), actions)
         if len(recurrent) < len(actions):
             rates = part_of(*rates[:3], recurrent)
         groups = Groups(inside.mecs.of_state[recurrent], inside.mecs.total)
@@ -111,7 +111,7 @@ class IterativeEngine:
             if left.any():
                 exits = np.zeros(model.n_states, dtype=bool)
                 exits[model.state_of_action[moves]] = True
-                staying = inside.walk(exits[inside.states] | ~left[inside.mecs.of_state], staying)
+                staying = self._gains.walk(exits[inside.states] | ~left[inside.mecs.of_state], staying)
         chosen[inside.states] = inside.actions[staying]
         chosen[model.state_of_action[moves]] = moves
         return (chosen - model.action_start[:-1]).astype(self._policy_type)
@@ -135,15 +135,7 @@ class _Inside:
                 model.probabilities[outcomes],
             )
 
-    @cached_property
-    def _backwards(self) -> structure.Backwards:
-        return structure.Backwards(self.process)
-
     def adopt(self, chosen: IntArray, otherwise: IntArray) -> IntArray:
         """The model's `chosen` actions, where they stay inside."""
         own = self._number[chosen[self.states]]
         return np.where(own >= 0, own, otherwise)
-
-    def walk(self, goal: BoolArray, actions: IntArray) -> IntArray:
-        """Keep the actions in the goal, and head for it from everywhere else."""
-        return self._backwards.walk(goal, np.ones(len(self.actions), dtype=bool), actions)

@@ -6,10 +6,11 @@ in a MEC gains more than the greatest drift of its actions, and a policy gains a
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import FloatArray, IntArray, NumberArray
+from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray
 from solver.iterative.arithmetic import (
     DOUBLES,
     INPUT_ULPS,
@@ -18,10 +19,9 @@ from solver.iterative.arithmetic import (
     input_sensitivity,
     longer_arithmetics,
 )
-from solver.iterative.bias import Groups, Smoother
+from solver.iterative.bias import Drift, Groups, Smoother
 from solver.iterative.compiled import (
     Count,
-    Flag,
     Ints,
     Kernel,
     Longs,
@@ -31,7 +31,7 @@ from solver.iterative.compiled import (
     WritableReals,
 )
 from solver.iterative.rates import rates_of
-from solver.iterative.structure import Process
+from solver.iterative.structure import Backwards, Process
 from solver.iterative.systems import Costs, TooCostlyError
 
 # Rounds without a narrower gap after which the horizon grows, or the search ends at the longest.
@@ -88,18 +88,17 @@ class GainSolver:
         threshold = arithmetic.number(tolerance / 4)
         upper = np.ones(self._mecs.total)
         best, target, rounds = None, 0.01, 0
+        redirected_at, was_split = np.full(self._mecs.total, -np.inf), False
         for horizon in arithmetic.horizons:
             stalled = 0
             while stalled < PATIENCE:
                 rates = rates_of(*process[1:], actions)
                 smoother = Smoother(rates, self._mecs, arithmetic, horizon, costs)
-                if smoother.system.factors or costs.elimination <= costs.iteration:
-                    target = tolerance / 4
-                drift = smoother.smooth(rewards[actions], bias, target, solves=2)
+                drift = smoother.smooth(rewards[actions], bias, tolerance / 4, solves=2, rough=target)
                 greatest = _greatest_drift(*process, rewards, bias, *self._mecs, arithmetic.unit)
                 upper = np.minimum(upper, greatest)
                 gap = float((upper - np.maximum(drift.low, 0)).max())
-                stalled = 0 if best is None or gap < 0.99 * best.gap else stalled + 1
+                narrower = best is None or gap + allowance < 0.99 * best.gap
                 if best is None or gap + allowance < best.gap:
                     best = Gains(
                         upper + allowance, gap + allowance, actions.copy(), drift.values.astype(float)
@@ -107,29 +106,40 @@ class GainSolver:
                 if gap <= tolerance:
                     return best
                 rounds += 1
+                accuracy = tolerance / 4 if smoother.system.factors else target
+                split = (drift.high - drift.low > 8 * accuracy) & (drift.high > redirected_at + tolerance)
+                if was_split and split.any():
+                    actions = self._redirect(drift, split, actions)
+                    redirected_at[split], was_split = drift.high[split], False
+                    bias[split[self._mecs.of_state]] = arithmetic.number(0)
+                    continue
+                was_split = bool(split.any())
                 effort = smoother.system.passes * rates.size / len(process.successors)
-                changes = 0
-                for sweep in range(2 + int(effort / 4) + rounds // 4):
-                    changed = _improve(
-                        *process,
-                        rewards,
-                        drift.values,
-                        bias,
-                        actions,
-                        threshold,
-                        arithmetic.unit,
-                        sweep % 2 == 0,
-                    )
-                    changes += changed
-                    if not changed:
-                        break
-                if not changes and target <= tolerance / 4:
-                    stalled += PATIENCE // 2
-                    if gap >= best.gap - allowance and drift.spread > tolerance / 2 and stalled >= PATIENCE:
-                        break
+                sweeps = 1 + int(effort / 4) + rounds // 3
+                changes = _improve(
+                    *process, rewards, drift.values, bias, actions, threshold, arithmetic.unit, sweeps
+                )
+                stuck = not changes and accuracy <= tolerance / 4
+                stalled = 0 if narrower else stalled + (PATIENCE // 2 if stuck else 1)
                 target = max(tolerance / 4, min(target, gap / 30) if changes else 0)
         assert best is not None
         return best
+
+    @cached_property
+    def _backwards(self) -> Backwards:
+        return Backwards(self._process)
+
+    def walk(self, goal: BoolArray, actions: IntArray) -> IntArray:
+        """Keep the actions in the goal, and head for it from everywhere else."""
+        return self._backwards.walk(goal, np.ones(len(self._process.outcome_start) - 1, dtype=bool), actions)
+
+    def _redirect(self, drift: Drift, split: BoolArray, actions: IntArray) -> IntArray:
+        """Send the states that are caught in a poorer part of their MEC to its best part.
+
+        Improvement alone would only wear such a part down from its edge.
+        """
+        good_enough = np.where(split, 0.9 * drift.high + 0.1 * drift.low, -np.inf)
+        return self.walk(drift.values.astype(float) >= good_enough[self._mecs.of_state], actions)
 
 
 @Kernel
@@ -172,24 +182,31 @@ def _improve(
     actions: WritableLongs,
     threshold: Real,
     unit: Real,
-    backwards: Flag,
+    sweeps: Count,
 ) -> int:
-    """One Gauss-Seidel sweep that raises the bias and never lowers the policy's drift below `gain`."""
+    """Gauss-Seidel sweeps, in alternate directions, while they change the policy.
+
+    They raise the bias, and never lower the policy's drift below `gain`.
+    """
     size, changes = len(bias), 0
-    for step in range(size):
-        state = size - 1 - step if backwards else step
-        here, current = bias[state], actions[state]
-        best, best_total, current_total = current, gain[state], gain[state]
-        for action in range(action_start[state], action_start[state + 1]):
-            total = rewards[action]
-            for outcome in range(outcome_start[action], outcome_start[action + 1]):
-                total += probabilities[outcome] * (bias[np.uint32(successors[outcome])] - here)
-            if action == current:
-                current_total = total
-            if total > best_total:
-                best, best_total = action, total
-        if best != current and best_total > current_total + threshold + 4 * unit * abs(here):
-            actions[state], current_total = best, best_total
-            changes += 1
-        bias[state] = here + (current_total - gain[state])
+    for sweep in range(sweeps):
+        before = changes
+        for step in range(size):
+            state = step if sweep % 2 else size - 1 - step
+            here, current = bias[state], actions[state]
+            best, best_total, current_total = current, gain[state], gain[state]
+            for action in range(action_start[state], action_start[state + 1]):
+                total = rewards[action]
+                for outcome in range(outcome_start[action], outcome_start[action + 1]):
+                    total += probabilities[outcome] * (bias[np.uint32(successors[outcome])] - here)
+                if action == current:
+                    current_total = total
+                if total > best_total:
+                    best, best_total = action, total
+            if best != current and best_total > current_total + threshold + 4 * unit * abs(here):
+                actions[state], current_total = best, best_total
+                changes += 1
+            bias[state] = here + (current_total - gain[state])
+        if changes == before:
+            break
     return changes

@@ -1,7 +1,7 @@
 """BiCGSTAB with a symmetric Gauss-Seidel preconditioner, for chains that elimination would fill in.
 
-With rows scaled, the matrix is I − L − U. The iteration runs on (I − L)⁻¹(I − L − U)(I − U)⁻¹, which costs one
-pass over the entries (Eisenstat's trick). Its result is only a proposal: callers prove their own bounds.
+With rows scaled, the matrix is I − L − U. The iteration runs on (I − L)⁻¹(I − L − U)(I − U)⁻¹, which costs
+one pass over the entries (Eisenstat's trick). Its result is only a proposal: callers prove their bounds.
 """
 
 from dataclasses import dataclass

@@ -13,6 +13,8 @@ from solver.arrays import FloatArray, IntArray
 from solver.iterative.compiled import Ints, Kernel, Longs, Real, Reals, Table, subroutine
 
 _SHORT = 16
+# When more than one state in so many has moved, signing them all is quicker than finding those affected.
+_MANY = 16
 
 
 @subroutine
@@ -27,6 +29,11 @@ def _mix(value: Any) -> Any:
 @subroutine
 def _bits(number: float) -> Any:
     return np.float64(number + 0.0).view(np.int64)
+
+
+@subroutine
+def _entry_hash(block: int, weight: float) -> Any:
+    return _mix(np.int64(block + 1) * 0x2545F4914F6CDD1D + _bits(weight))
 
 
 @Kernel
@@ -73,7 +80,7 @@ def _lump(
     """Sums are compensated, so that they hardly depend on the order and stay within an ulp."""
     count = 0
     for outcome in range(first, end):
-        target, weight = block[successors[outcome]], weights[outcome]
+        target, weight = np.uint32(block[np.uint32(successors[outcome])]), weights[outcome]
         slot = place[target]
         if slot < count and blocks[at + slot] == target:
             before = totals[at + slot]
@@ -107,7 +114,6 @@ def refine(
     members, position = np.arange(size).astype(np.int32), np.arange(size).astype(np.int32)
     begin, finish, n_stale = np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int32)
     finish[0] = n_stale[0] = size
-    stale_action = np.ones(len(labels), np.bool_)
     action_hash, state_hash = np.zeros(len(labels), np.int64), np.zeros(size, np.int64)
     pending, moved = np.zeros(size, np.int32), np.empty(size, np.int32)
     place, lost = np.zeros(size, np.int32), np.empty(size)
@@ -116,22 +122,35 @@ def refine(
     part, copied = np.empty(size, np.int32), np.empty(size, np.int32)
     part_hash, part_end = np.empty(size + 1, np.int64), np.empty(size + 1, np.int32)
     n_blocks = n_pending = 1
+    everything = True
     while n_pending:
-        for own in pending[:n_pending]:
-            for state in members[begin[own] : begin[own] + n_stale[own]]:
-                first, end = action_start[state], action_start[state + 1]
-                for action in range(first, end):
-                    if stale_action[action]:
-                        stale_action[action] = False
-                        low, high = outcome_start[action], outcome_start[action + 1]
-                        count = _lump(
-                            successors, weights, modulus, block, low, high, place, lost, blocks, totals, 0
-                        )
-                        signature = labels[action]
-                        for slot in range(count):
-                            signature += _mix(_mix(blocks[slot] + 1) + _bits(totals[slot]))
-                        action_hash[action] = _mix(signature)
-                state_hash[state] = _set_hash(action_hash, first, end, table)
+        n_listed = 0
+        if everything:
+            # In the order of memory, which is several times quicker than block by block.
+            for state in range(size):
+                moved[n_listed] = state
+                n_listed += n_stale[block[state]] > 0
+        else:
+            for own in pending[:n_pending]:
+                for index in range(begin[own], begin[own] + n_stale[own]):
+                    moved[n_listed] = members[index]
+                    n_listed += 1
+        for index in range(n_listed):
+            state = moved[index]
+            first, end = action_start[state], action_start[state + 1]
+            for action in range(first, end):
+                low, high = outcome_start[action], outcome_start[action + 1]
+                signature = labels[action]
+                if high - low == 1:
+                    signature += _entry_hash(block[np.uint32(successors[low])], weights[low])
+                else:
+                    count = _lump(
+                        successors, weights, modulus, block, low, high, place, lost, blocks, totals, 0
+                    )
+                    for slot in range(count):
+                        signature += _entry_hash(blocks[slot], totals[slot])
+                action_hash[action] = _mix(signature)
+            state_hash[state] = _set_hash(action_hash, first, end, table)
 
         n_moved = 0
         for own in pending[:n_pending]:
@@ -168,16 +187,22 @@ def refine(
                     begin[own], finish[own] = low, high
                 elif low < high:
                     begin[n_blocks], finish[n_blocks] = low, high
-                    for state in members[low:high]:
-                        block[state], moved[n_moved] = n_blocks, state
+                    for member in range(low, high):
+                        block[members[member]], moved[n_moved] = n_blocks, members[member]
                         n_moved += 1
                     n_blocks += 1
 
         n_pending = 0
-        for target in moved[: n_moved if n_blocks < size else 0]:
-            for action in entering[entering_start[target] : entering_start[target + 1]]:
-                stale_action[action] = True
-                state = owner[action]
+        everything = n_moved * _MANY > size
+        if everything:
+            for own in range(n_blocks):
+                if finish[own] - begin[own] > 1:
+                    n_stale[own], pending[n_pending] = finish[own] - begin[own], own
+                    n_pending += 1
+            continue
+        for index in range(n_moved):
+            for entry in range(entering_start[moved[index]], entering_start[moved[index] + 1]):
+                state = owner[entering[entry]]
                 own = block[state]
                 boundary = begin[own] + n_stale[own]
                 if position[state] >= boundary and finish[own] - begin[own] > 1:

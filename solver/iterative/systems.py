@@ -16,7 +16,8 @@ from solver.iterative.rates import Rates
 
 # Costs are in passes over the matrix. An elimination this small is always worth doing.
 FREE_OPERATIONS = 100_000
-FIRST_PASSES = 16
+FIRST_PASSES = 24
+FADING = 0.7
 MOST_OPERATIONS = 20_000_000_000
 MOST_PASSES = 20_000
 DECIMAL_OPERATIONS = 20_000_000
@@ -70,7 +71,9 @@ class System:
         costs = self._costs
         while self.factors is None:
             if not self._fills_in and costs.elimination <= max(costs.iteration, FIRST_PASSES):
-                self.eliminate(2 * max(costs.iteration, FIRST_PASSES))
+                if self.eliminate(2 * max(costs.iteration, FIRST_PASSES)):
+                    # One hard system must not rule iteration out for good.
+                    costs.iteration = max(min(costs.iteration, 2 * costs.elimination) * FADING, FIRST_PASSES)
                 continue
             most = min(MOST_PASSES, MOST_OPERATIONS // max(self.rates.size, 1))
             allowed = most if self._fills_in else int(min(most, 2 * costs.elimination))
