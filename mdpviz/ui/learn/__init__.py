@@ -1,0 +1,84 @@
+"""The Learn page: a lesson's text and task, above a small explorer of its own."""
+
+import re
+from dataclasses import replace
+
+import streamlit as st
+
+from mdpviz.formats.lesson import Lesson
+from mdpviz.lessons import find_lessons
+from mdpviz.ui.asking import view_scene
+from mdpviz.ui.computing import section
+from mdpviz.ui.explore import charts, sliders, verdict
+from mdpviz.ui.explore.asked import Asked
+from mdpviz.ui.learn import extras, navigation, task
+from mdpviz.ui.learn.progress import progress
+from mdpviz.ui.text import md
+from solver.scene import Scene
+
+_SPACING = """<style>
+/* Side by side while each is wide enough to read; one under the other on a phone. */
+.st-key-lesson_controls > div { flex: 1 1 15rem; }
+.st-key-lesson_controls, .st-key-lesson_view { column-gap: 2rem; }
+.st-key-lesson_task [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
+.st-key-lesson_feedback { min-height: 4.3rem; }
+</style>"""
+_WITHOUT_EPSILON = "<style>.st-key-lesson_controls > div:has(.st-key-epsilon_box) { display: none; }</style>"
+
+
+def page() -> None:
+    shelf = find_lessons()
+    with st.container():
+        for problem in shelf.problems:
+            st.warning(md(f"A lesson could not be read. {problem}"))
+    if not shelf.lessons:
+        return
+    name = navigation.choose(shelf.lessons)
+    lesson = shelf.lessons[name]
+    st.html(_SPACING + _WITHOUT_EPSILON * ("epsilon" not in lesson.extras))
+    reading, doing = st.columns([6, 5], gap="medium")
+    reading.markdown(_text(lesson))
+    session = progress().session_for(name, lesson)
+    scene = view_scene(session.subject, session.choices.view)
+    asked = Asked.settling_target(session, scene)
+    with doing, st.container(border=True, key="lesson_task", gap="xsmall"), section():
+        task.show(name, lesson, asked)
+    _explore(lesson, asked, scene)
+    navigation.onwards(shelf.lessons, name, session)
+
+
+def _text(lesson: Lesson) -> str:
+    """As typed, with each term in bold where it first appears."""
+    waiting, paragraphs = set(lesson.terms), []
+    longest_first = sorted(lesson.terms, key=len, reverse=True)
+    terms = re.compile(rf"\b({'|'.join(map(re.escape, longest_first)) or '(?!)'})\b")
+    for paragraph in lesson.paragraphs:
+        parts = []
+        for part in terms.split(paragraph):
+            # `md` drops the spaces at either end.
+            before, after = " " * part.startswith(" "), " " * part.endswith(" ")
+            parts.append(f"**{md(part)}**" if part in waiting else before + md(part) + after)
+            waiting.discard(part)
+        paragraphs.append("".join(parts))
+    return "\n\n".join(paragraphs)
+
+
+def _explore(lesson: Lesson, asked: Asked, scene: Scene) -> None:
+    if "view" in lesson.extras:
+        with st.container(horizontal=True, vertical_alignment="center", key="lesson_view"):
+            sliders.view_switch(asked.session)
+    with st.container(horizontal=True, key="lesson_controls"):
+        sliders.show(asked, scene)
+    with st.container(key="verdict"), section():
+        verdict.show(asked)
+    left, right = st.columns([6, 5])
+    with left, section():
+        if "epsilon" not in lesson.extras and (asked.question.nu is None or scene.steps is not None):
+            asked.picture = replace(asked.picture, epsilon=None)
+        charts.pareto(asked)
+    with right, section():
+        charts.graph(asked)
+    for extra, show in extras.PANELS.items():
+        if extra in lesson.extras:
+            with st.container(key=f"lesson_{extra}"), section():
+                show(asked)
