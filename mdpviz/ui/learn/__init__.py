@@ -18,7 +18,7 @@ from solver.scene import Scene
 
 _SPACING = """<style>
 /* Side by side while each is wide enough to read; one under the other on a phone. */
-.st-key-lesson_controls > div { flex: 1 1 15rem; }
+.st-key-lesson_controls > div { flex: 1 1 13rem; }
 .st-key-lesson_controls, .st-key-lesson_view { column-gap: 2rem; }
 .st-key-lesson_task [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
 .st-key-lesson_feedback { min-height: 4.3rem; }
@@ -44,7 +44,7 @@ def page() -> None:
     with doing, st.container(border=True, key="lesson_task", gap="xsmall"), section():
         task.show(name, lesson, asked)
     _explore(lesson, asked, scene)
-    navigation.onwards(shelf.lessons, name, session)
+    navigation.into_explore(session)
 
 
 def _text(lesson: Lesson) -> str:
@@ -64,6 +64,14 @@ def _text(lesson: Lesson) -> str:
 
 
 def _explore(lesson: Lesson, asked: Asked, scene: Scene) -> None:
+    left, right = st.columns([6, 5])
+    with left, section():
+        if "epsilon" not in lesson.extras and asked.question.nu is None:
+            # The grid would be one more thing to explain. Under satisfaction it is what shows the chances.
+            asked.picture = replace(asked.picture, epsilon=None)
+        charts.pareto(asked)
+    with right, section():
+        charts.graph(asked)
     if "view" in lesson.extras:
         with st.container(horizontal=True, vertical_alignment="center", key="lesson_view"):
             sliders.view_switch(asked.session)
@@ -71,13 +79,6 @@ def _explore(lesson: Lesson, asked: Asked, scene: Scene) -> None:
         sliders.show(asked, scene)
     with st.container(key="verdict"), section():
         verdict.show(asked)
-    left, right = st.columns([6, 5])
-    with left, section():
-        if "epsilon" not in lesson.extras and (asked.question.nu is None or scene.steps is not None):
-            asked.picture = replace(asked.picture, epsilon=None)
-        charts.pareto(asked)
-    with right, section():
-        charts.graph(asked)
     for extra, show in extras.PANELS.items():
         if extra in lesson.extras:
             with st.container(key=f"lesson_{extra}"), section():

@@ -14,8 +14,8 @@ MOST_ENDINGS = 8
 
 
 def _endings(asked: Asked) -> None:
-    st.markdown("**Where this strategy's runs end up**")
-    if witness := asked.required_witness():
+    if asked.answer.achievable and (witness := asked.required_witness()):
+        st.markdown("**Where this strategy's runs end up**")
         ends, objectives = outcomes(witness.evaluation), asked.model.objectives
         lines = [
             f"{figures.percent(end.chance)} of runs average {figures.amounts(end.payoff, objectives)}."

@@ -50,8 +50,8 @@ def _step(
     st.button(md(label), key=key, type=look, disabled=not exists, on_click=lambda: _open(names[index]))
 
 
-def onwards(lessons: dict[str, Lesson], name: str, shown: Session) -> None:
-    visitor, names = current(), list(lessons)
+def into_explore(shown: Session) -> None:
+    visitor = current()
     # Explore has one place for a model that is not a sample.
     displaced = visitor.own if not shown.sample and visitor.own is not shown.source else None
     unkept = displaced and all(scenario.source is not displaced for scenario in visitor.scenarios)
@@ -69,8 +69,6 @@ def onwards(lessons: dict[str, Lesson], name: str, shown: Session) -> None:
                 if no_room
                 else "It replaces your own model, which is then pinned under Compare."
             )
-        if (following := names.index(name) + 1) < len(names):
-            _step(f"Next: {lessons[names[following]].title}", names, following, "following_lesson")
 
 
 def _free_name(visitor: Session) -> str:

@@ -23,7 +23,10 @@ def show(name: str, lesson: Lesson, asked: Asked) -> None:
     failed = [condition for condition, ok in results if ok is False]
     with st.container(key="lesson_feedback"):
         if all(met):
-            progress().solved.add(name)
+            if name not in progress().solved:
+                # On a small screen the task may be out of sight.
+                st.toast("You solved the task.", icon="✅")
+                progress().solved.add(name)
             st.success(f"**Solved.** {md(task.success)}")
         elif failed:
             st.info(f"**Not yet.** {md(failed[0].feedback)}")

@@ -1,0 +1,257 @@
+import random
+import re
+from dataclasses import replace
+from fractions import Fraction as F
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from mdpviz import formats
+from mdpviz.formats.lesson import Condition, read_lesson
+from mdpviz.lessons import SETTING, check_task, describe, find_lessons
+from mdpviz.samples import load_sample
+from mdpviz.scenario import Choices, Source
+from mdpviz.service.programs import typeset
+from solver.analysis import Analysis
+from solver.errors import InputError
+from tests.fuzzing import fuzz
+from tests.oracle import Oracle, chain_classes, mean, random_model
+
+ROOT = Path(__file__).parents[1]
+SAVED = (ROOT / "tests/fixtures/lesson-v1.toml").read_bytes()
+NAMES = ["averages", "end-components", "memory", "chance", "infinite-memory", "system-l"]
+analysis_of = cache(Analysis)
+
+
+@pytest.fixture(autouse=True)
+def no_folder_of_ones_own(monkeypatch):
+    monkeypatch.delenv(SETTING, raising=False)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A teacher's folder with the example of the manual."""
+    folder, manual = tmp_path / "lessons", (ROOT / "docs/lessons.md").read_text(encoding="utf-8")
+    folder.mkdir()
+    for name, language in (("bakery.json", "json"), ("bakery.lesson.toml", "toml")):
+        (folder / name).write_text(re.search(f"```{language}\n(.*?)```", manual, re.DOTALL)[1])
+    monkeypatch.setenv(SETTING, str(folder))
+    return folder
+
+
+def read(data):
+    return read_lesson(data, lambda name: Source(load_sample(name.removesuffix(".json"))))
+
+
+def results(model, conditions, choices):
+    analysis = analysis_of(model)
+    return check_task(analysis, conditions, choices, analysis.share_of_scale(choices.grid))
+
+
+def solves(lesson, choices, **changes):
+    return all(results(lesson.source.model, lesson.task.conditions, replace(choices, **changes)))
+
+
+def fact(model, check, target, nu=1, **more):
+    choices = replace(Choices.of(model), target=tuple(map(F, target)), nu=F(nu))
+    return results(model, (Condition(check, **more),), choices)[0]
+
+
+def small_model(*actions):
+    rows = ", ".join(
+        f'{{"state": "{s}", "name": "a{i}", "to": {{"{to}": 1}}, "reward": {{"x": {x}, "y": {y}}}}}'
+        for i, (s, to, x, y) in enumerate(actions)
+    )
+    objectives = '[{"name": "x", "sense": "max"}, {"name": "y", "sense": "max"}]'
+    text = f'{{"initial": "{actions[0][0]}", "objectives": {objectives}, "actions": [{rows}]}}'
+    return formats.read(text.encode(), "small.json")
+
+
+def test_the_six_lessons_come_in_teaching_order_on_their_samples():
+    shelf = find_lessons()
+    assert (list(shelf.lessons), shelf.problems) == (NAMES, [])
+    assert all(lesson.source.sample for lesson in shelf.lessons.values())
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_task_starts_unsolved_and_can_be_solved_with_help_on_the_way(name):
+    lesson = find_lessons().lessons[name]
+    assert False in results(lesson.source.model, lesson.task.conditions, lesson.start)
+    assert solves(lesson, lesson.task.solution)
+    assert lesson.task.hint and all(condition.feedback for condition in lesson.task.conditions)
+    assert all(term in " ".join(lesson.paragraphs) for term in lesson.terms)
+
+
+# Lesson 3: without memory a run gets (1, 0) or (0, 1). Lesson 5: crossing at a steady rate loses that share.
+# Lesson 6: r1 and r2 range over 1 and 2, and r1 is best at (3/26, 18/13), which leaves t = 3/26 − r1.
+SOLVED_BY = {
+    "averages": lambda oracle, x, y: x >= 4 and oracle.optimal((x, y)),
+    "end-components": lambda oracle, x, y: x >= 45 and oracle.achievable((x, y)),
+    "memory": lambda _, x, y: x > 0 and y > 0 and x + y <= 1,
+    "chance": lambda oracle, x, y: oracle.achievable((x, y)) and oracle.best_chance((x, y)) < F(9, 10),
+    "infinite-memory": lambda _, x, y: x > 0 and y > 0 and x + y == 1,
+    "system-l": lambda _, x, y: x <= F(3, 26) and y + 2 * (F(3, 26) - x) < F(18, 13),
+}
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_task_is_solved_by_just_the_targets_that_brute_force_or_arithmetic_allow(name):
+    lesson = find_lessons().lessons[name]
+    oracle, solution = Oracle(lesson.source.model), lesson.task.solution
+    shares = [F(-1, 4), F(0), F(1, 2), F(1), F(3, 2), F(2)]
+    targets = [(solution.target[0] * a, solution.target[1] * b) for a in shares for b in shares]
+    for target in [*targets, *oracle.vertices()]:
+        assert solves(lesson, solution, target=target) == SOLVED_BY[name](oracle, *target), target
+
+
+def test_what_the_fishery_lessons_say_about_small_boats_and_trawlers_is_true():
+    oracle = Oracle(load_sample("fishery"))
+    assert len(oracle.mecs) == 3
+    assert (oracle.best_chance((36, 0)), oracle.best_chance((F("36.01"), 0))) == (1, F(3, 4))
+    assert oracle.achievable((45, 280))
+
+
+def test_lesson_five_wants_a_small_epsilon_that_the_strategy_really_gives_up():
+    lesson = find_lessons().lessons["infinite-memory"]
+    for change in ({"grid": F(1, 40)}, {"kind": "infinite-memory"}, {"nu": F(0)}):
+        assert not solves(lesson, lesson.task.solution, **change)
+
+
+@pytest.mark.parametrize(("target", "tight"), [(("1/20", "3/2"), [True, True]), (("1/10", 1), [True, False])])
+def test_the_checklist_and_the_typeset_program_agree_on_tight_rows(target, tight):
+    model = load_sample("running-example")
+    question = replace(Choices.of(model), target=tuple(map(F, target))).question
+    rows = typeset(analysis_of(model), question, None).blocks[-1][1].split(r"\\")
+    assert ["tight" in row for row in rows] == tight
+    assert [fact(model, "tight", target, objective=index) for index in (0, 1)] == tight
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_what_a_memoryless_strategy_achieves_is_never_said_to_need_memory(seed):
+    model, rng = random_model(seed), random.Random(seed)
+    oracle, step, reward = Oracle(model), {}, {}
+    for state in range(model.n_states):
+        played = rng.choices(list(model.actions_of(state)), k=rng.randint(1, 3))
+        step[state] = {}
+        for action in played:
+            for to, chance in oracle.moves[action].items():
+                step[state][to] = step[state].get(to, 0) + chance / len(played)
+        columns = zip(*(model.exact.rewards[action] for action in played), strict=True)
+        reward[state] = tuple(F(sum(column)) / len(played) for column in columns)
+    classes = chain_classes(step.get, reward.get, {model.initial: F(1)})
+    assert fact(model, "needs-memory", mean(classes)) is not True
+    chance, _, payoff = classes[0]
+    assert fact(model, "needs-infinite-memory", payoff, chance) is not True
+
+
+def test_loops_need_infinite_memory_only_if_they_share_no_state_and_leave_no_slack():
+    apart = [("p", "p", 1, 0), ("p", "q", 0, 0), ("q", "q", 0, 1), ("q", "p", 0, 0)]
+    half = ("1/2", "1/2")
+    assert fact(small_model(*apart), "needs-infinite-memory", half) is True
+    assert fact(small_model(*apart), "needs-infinite-memory", ("1/2", "0.499999")) is False
+    assert fact(small_model(*apart, ("p", "p", 0, 1)), "needs-infinite-memory", half) is False
+    paid_crossings = [("p", "p", 1, 0), ("p", "q", 1, 0), ("q", "q", 0, 1), ("q", "p", 0, 1)]
+    assert fact(small_model(*paid_crossings), "needs-infinite-memory", half) is False
+
+
+def test_a_check_without_a_proof_meets_neither_a_condition_nor_its_opposite():
+    # Too many sets of actions to try.
+    model = small_model(*[("p", "p", 1, 0)] * 10, ("p", "q", 0, 0), ("q", "q", 0, 1))
+    for wanted in (True, False):
+        assert fact(model, "needs-memory", ("1/2", "1/2"), wanted=wanted) is None
+
+
+def test_the_example_in_the_manual_is_found_and_can_be_solved(folder):
+    shelf = find_lessons()
+    lesson = shelf.lessons["bakery"]
+    assert (list(shelf.lessons), shelf.problems) == ([*NAMES, "bakery"], [])
+    assert not solves(lesson, lesson.start) and solves(lesson, lesson.task.solution)
+    assert Oracle(lesson.source.model).vertices() == [(0, 0), (8, 4)]
+
+
+def test_a_changed_model_is_read_again_and_a_lesson_replaces_its_namesake(folder):
+    before = find_lessons().lessons["bakery"].source.model
+    model = folder / "bakery.json"
+    model.write_text(model.read_text().replace('"loaves": 12', '"loaves": 120'))
+    (folder / "bakery.lesson.toml").rename(folder / "memory.lesson.toml")
+    after = find_lessons().lessons["memory"].source.model
+    assert (before.rewards.max(), after.rewards.max()) == (12, 120)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("version = 1", "version = 2", "version 2 of the format"),
+        ("title =", "titel =", "The lesson: the key 'title' is missing. Is 'titel' meant to be it?"),
+        ("hint =", "hnit =", "[task]: the unknown key 'hnit' is not allowed. Did you mean 'hint'?"),
+        ("[start]", "[start", "(at line 11, column 7)"),
+        ("[2, 3]", "[2]", "[start]: The target needs one number for each objective"),
+        ("[2, 3]", "[2, nan]", "[start]: The target for 'gas'"),
+        ("[2, 3]", "[2, 1e999999999]", "[start]: The target for 'gas'"),
+        ("[2, 3]", "[2, 2026-03-04]", "'target': a date or a time needs quotes."),
+        ("[2, 3]", f"[2, 0x{'f' * 5000}]", "'target': the number is out of range."),
+        ("[2, 3]", "[" * 5000, "nested too deeply"),
+        ("[6, 3]", '[6, "7/0"]', "[task], 'solution': The target for 'gas'"),
+        ('"pareto-optimal"', '"1 + 1"', "Condition 2, 'check': expected 'achievable' or"),
+        ('"pareto-optimal"', '"nu"\nat_least = 90', "Condition 2: bounds on 'nu' are between 0 and 1"),
+        ('"pareto-optimal"', '"achievable"\nis = "no"', "Condition 2, 'is': expected true or false"),
+        ('"loaves"', '"buns"', "Condition 1, 'objective': expected 'loaves' or 'gas'"),
+        ("at_least = 6", "", "Condition 1: give 'at_least', 'at_most' or both."),
+        ("at_least = 6", "at_least = 6\nat_most = 5", "Condition 1: 'at_least' is above 'at_most'"),
+        ("An oven", "x" * 20_000, "a lesson may have 20,000"),
+        ("bakery.json", "gone.json", "'model': There is no file 'gone.json'"),
+        ("bakery.json", "bakery.lesson.toml", "'model': bakery.lesson.toml: "),
+        ("bakery.json", "../outside.json", "'model': '../outside.json' is a path."),
+        ("bakery.json", "..\\\\outside.json", "is a path."),
+        ("bakery.json", "link.json", "'link.json' is a link that leads out of the lesson's folder."),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_broken_lesson_names_its_file_place_and_cause_and_spares_the_others(folder, old, new, message):
+    (folder.parent / "outside.json").write_bytes((folder / "bakery.json").read_bytes())
+    (folder / "link.json").symlink_to(folder.parent / "outside.json")
+    good = (folder / "bakery.lesson.toml").read_text()
+    (folder / "broken.lesson.toml").write_text(good.replace(old, new))
+    shelf = find_lessons()
+    (problem,) = shelf.problems
+    assert problem.startswith("broken.lesson.toml: ") and message in problem and str(folder) not in problem
+    assert list(shelf.lessons) == [*NAMES, "bakery"]
+
+
+def test_a_setting_that_names_no_folder_is_reported(tmp_path, monkeypatch):
+    monkeypatch.setenv(SETTING, str(tmp_path / "nowhere"))
+    shelf = find_lessons()
+    assert list(shelf.lessons) == NAMES and SETTING in shelf.problems[0]
+
+
+def test_a_saved_lesson_of_version_1_still_reads():
+    lesson = read(SAVED)
+    assert lesson.paragraphs == ("The first paragraph.", "The second.")
+    assert lesson.start == Choices(
+        ("r1:max", "r2:max"), "satisfaction", (F(1, 10), F(1, 3)), F(1, 2), None, F(1, 20), "memoryless"
+    )
+    assert lesson.task.solution == replace(lesson.start, target=(0, 2), nu=1)
+    lines = [describe(condition, lesson.source.model.objectives) for condition in lesson.task.conditions]
+    assert lines[0] == "The target is not achievable on average"
+    assert lines[5:] == [
+        "The row of r2 is tight",
+        "The target for r1 is at least 0.1 and at most 3/13 ≈ 0.2308",
+        "ν is at least 50%",
+    ]
+
+
+def test_an_empty_file_or_a_picture_is_refused():
+    for data, cause in ((b" \n", "empty"), (b"\x89PNG\r\n", "a PNG picture")):
+        with pytest.raises(InputError, match=cause):
+            read(data)
+
+
+def test_the_reader_raises_only_input_errors_and_what_it_accepts_can_be_checked():
+    accepted = fuzz(read, SAVED, rounds=1000)
+    assert len(accepted) > 10
+    for lesson in accepted[::3]:
+        model = lesson.source.model
+        assert all(describe(condition, model.objectives) for condition in lesson.task.conditions)
+        if lesson.start.objectives == Choices.of(model).objectives:
+            assert set(results(model, lesson.task.conditions, lesson.start)) <= {True, False, None}
