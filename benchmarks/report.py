@@ -19,16 +19,17 @@ HEADINGS = (
     "Loading s",
     "Checks",
 )
-# Both tools stop within the precision of the true curve, and a listed curve is rounded.
-SLACK = 2e-6
+# Storm's points and listed curves are themselves right only to about 1e-6.
+SLACK = 3e-6
 DIRECTIONS = 2000
 
 
-def distance(first: list[list[float]], second: list[list[float]]) -> float:
-    """The greatest difference between two curves' support functions, over weights that sum to 1."""
-    size = len(first[0])
+def agree(ours: Run, other: list[list[float]], its_shortfall: float) -> bool:
+    """Compares support functions: the other curve is within our proven error, and ours within its own."""
+    size = len(other[0])
     weights = np.vstack([np.eye(size), np.random.default_rng(0).dirichlet(np.full(size, 0.5), DIRECTIONS)]).T
-    return float(np.abs((np.array(first) @ weights).max(0) - (np.array(second) @ weights).max(0)).max())
+    beyond = (np.array(other) @ weights).max(0) - (np.array(ours.vertices) @ weights).max(0)
+    return bool(beyond.max() <= ours.error + SLACK and -beyond.min() <= its_shortfall + SLACK)
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,10 @@ class Row:
             return {} if ours.out_of_time else {"run": False}
         checks = {"bound": ours.error <= PRECISION}
         if isinstance(self.storm, Run):
-            # Storm's precision is a Euclidean distance, which is no less than the one measured here.
-            checks["Storm"] = distance(ours.vertices, self.storm.vertices) <= PRECISION + SLACK
+            # Storm's curve can fall a little further short than the precision that it was given.
+            checks["Storm"] = agree(ours, self.storm.vertices, 1.5 * PRECISION)
         if instance.vertices:
-            checks["curve"] = distance(ours.vertices, instance.vertices) <= ours.error + SLACK
+            checks["curve"] = agree(ours, instance.vertices, 0)
         if instance.target and instance.achievable is not None:
             checks["verdict"] = ours.achievable is instance.achievable
         return checks

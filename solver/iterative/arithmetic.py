@@ -48,7 +48,7 @@ class Arithmetic:
         )
 
 
-DOUBLES = Arithmetic(EPSILON, 1e-300, (1e8, 1e11, 1e14))
+DOUBLES = Arithmetic(EPSILON, 1e-300, (1e8, 1e12, 1e15))
 
 
 def decimals(digits: int) -> Arithmetic:

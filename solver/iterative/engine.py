@@ -22,6 +22,11 @@ from solver.model import Model, Policy
 from solver.numbers import Vector
 
 
+def _weighted(shares: FloatArray, rows: FloatArray) -> FloatArray:
+    # Not `@`, whose threads spin against the other engines'.
+    return np.einsum("i,ij->j", shares, rows)
+
+
 def warm_up() -> None:
     """Compile every kernel, or load it from the cache, so that no later call waits for one."""
     importlib.import_module("solver.iterative.merging")
@@ -53,7 +58,7 @@ class IterativeEngine:
         inside, scale = self._inside, self._scale
         shares, tolerance = scale.shares(weights, tolerance)
         actions = self._latest if start is None else inside.adopt(self._model.chosen(start), self._latest)
-        gains = self._gains.solve(np.einsum("i,ij->j", shares, scale.rows), actions, tolerance / 2)
+        gains = self._gains.solve(_weighted(shares, scale.rows), actions, tolerance / 2)
         self._latest = gains.actions
         actions, recurrent, payoffs = self._settle(gains, tolerance / 4)
         if self._mecs.count == 1:
@@ -62,14 +67,13 @@ class IterativeEngine:
             route = self._stopping.solve(np.minimum(gains.upper, 1), payoffs, tolerance / 4)
             upper, point = route.upper, route.point
             used = recurrent[route.ends_in[inside.mecs.of_state[recurrent]]]
-        return Optimum(
-            scale.point(point, actions[used]), scale.bound(weights, upper), self._policy(actions, route)
-        )
+        policy = self._policy(actions, route)
+        return Optimum(scale.point(point, actions[used]), scale.bound(weights, upper), policy)
 
     def steer(self, prizes: NumberArray, weights: Vector, tolerance: float) -> Optimum[Policy]:
         scale = Scale(prizes.astype(float), prizes if is_exact(prizes) else None)
         shares, tolerance = scale.shares(weights, tolerance)
-        best = np.minimum(np.einsum("i,ij->j", shares, scale.rows), 1)
+        best = np.minimum(_weighted(shares, scale.rows), 1)
         route = self._stopping.solve(best, scale.rows, tolerance)
         bound = scale.bound(weights, route.upper)
         point = scale.point(route.point, np.flatnonzero(route.ends_in))

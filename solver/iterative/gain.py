@@ -10,32 +10,26 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray
+from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.iterative import bellman
 from solver.iterative.arithmetic import (
     DOUBLES,
-    INPUT_ULPS,
     NARROW_ENOUGH,
     Arithmetic,
     input_sensitivity,
     longer_arithmetics,
 )
 from solver.iterative.bias import Drift, Groups, Smoother
-from solver.iterative.compiled import (
-    Count,
-    Ints,
-    Kernel,
-    Longs,
-    Real,
-    Reals,
-    WritableLongs,
-    WritableReals,
-)
+from solver.iterative.compiled import Real
 from solver.iterative.rates import rates_of
 from solver.iterative.structure import Backwards, Process
 from solver.iterative.systems import Costs, TooCostlyError
 
 # Rounds without a narrower gap after which the horizon grows, or the search ends at the longest.
 PATIENCE = 60
+FIRST_ACCURACY = 0.01
+# Past this, the rounding in a linear solve is as large as the error that the solve should correct.
+LARGEST_BIAS = 1e14
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,161 +46,141 @@ class GainSolver:
     """Every action of `process` stays in its MEC, and rewards lie in [0, 1]."""
 
     def __init__(self, process: Process, mecs: Groups) -> None:
-        self._process, self._mecs = process, mecs
+        self.process, self.mecs = process, mecs
         self._bias = np.zeros(process.n_states)
         self._costs = Costs()
 
     def solve(self, rewards: FloatArray, actions: IntArray, tolerance: float) -> Gains:
         """Improve on the policy that plays `actions`."""
-        best = self._iterate(DOUBLES, rewards, actions, self._bias, tolerance, self._costs)
-        if best.gap > tolerance:
-            self._bias[:] = 0
+        search = _Search(self, DOUBLES, rewards, actions, self._bias, tolerance, self._costs)
+        best = search.run()
+        self._bias = search.bias if best.gap <= tolerance else np.zeros(len(actions))
         costs = Costs()
         with suppress(TooCostlyError):
-            for arithmetic in longer_arithmetics(len(self._process.successors)):
+            for arithmetic in longer_arithmetics(len(self.process.successors)):
                 if best.gap <= max(tolerance, NARROW_ENOUGH):
                     break
                 with arithmetic.active():
-                    bias = arithmetic.array(self._bias)
-                    found = self._iterate(arithmetic, rewards, best.actions, bias, tolerance, costs)
+                    found = _Search(
+                        self, arithmetic, rewards, best.actions, self._bias, tolerance, costs
+                    ).run()
                 best = min(best, found, key=lambda gains: gains.gap)
-        return best
-
-    def _iterate(
-        self,
-        arithmetic: Arithmetic,
-        rewards: NumberArray,
-        actions: IntArray,
-        bias: NumberArray,
-        tolerance: float,
-        costs: Costs,
-    ) -> Gains:
-        process = self._process._replace(probabilities=arithmetic.array(self._process.probabilities))
-        rewards, actions = arithmetic.array(rewards), actions.copy()
-        # Decimals take the floats at their word, so what the floats may be off by is added afterwards.
-        allowance = 0 if arithmetic is DOUBLES else input_sensitivity(process.n_states)
-        threshold = arithmetic.number(tolerance / 4)
-        upper = np.ones(self._mecs.total)
-        best, target, rounds = None, 0.01, 0
-        redirected_at, was_split = np.full(self._mecs.total, -np.inf), False
-        for horizon in arithmetic.horizons:
-            stalled = 0
-            while stalled < PATIENCE:
-                rates = rates_of(*process[1:], actions)
-                smoother = Smoother(rates, self._mecs, arithmetic, horizon, costs)
-                drift = smoother.smooth(rewards[actions], bias, tolerance / 4, solves=2, rough=target)
-                greatest = _greatest_drift(*process, rewards, bias, *self._mecs, arithmetic.unit)
-                upper = np.minimum(upper, greatest)
-                gap = float((upper - np.maximum(drift.low, 0)).max())
-                narrower = best is None or gap + allowance < 0.99 * best.gap
-                if best is None or gap + allowance < best.gap:
-                    best = Gains(
-                        upper + allowance, gap + allowance, actions.copy(), drift.values.astype(float)
-                    )
-                if gap <= tolerance:
-                    return best
-                rounds += 1
-                accuracy = tolerance / 4 if smoother.system.factors else target
-                split = (drift.high - drift.low > 8 * accuracy) & (drift.high > redirected_at + tolerance)
-                if was_split and split.any():
-                    actions = self._redirect(drift, split, actions)
-                    redirected_at[split], was_split = drift.high[split], False
-                    bias[split[self._mecs.of_state]] = arithmetic.number(0)
-                    continue
-                was_split = bool(split.any())
-                effort = smoother.system.passes * rates.size / len(process.successors)
-                sweeps = 1 + int(effort / 4) + rounds // 3
-                changes = _improve(
-                    *process, rewards, drift.values, bias, actions, threshold, arithmetic.unit, sweeps
-                )
-                stuck = not changes and accuracy <= tolerance / 4
-                stalled = 0 if narrower else stalled + (PATIENCE // 2 if stuck else 1)
-                target = max(tolerance / 4, min(target, gap / 30) if changes else 0)
-        assert best is not None
         return best
 
     @cached_property
     def _backwards(self) -> Backwards:
-        return Backwards(self._process)
+        return Backwards(self.process)
 
     def walk(self, goal: BoolArray, actions: IntArray) -> IntArray:
         """Keep the actions in the goal, and head for it from everywhere else."""
-        return self._backwards.walk(goal, np.ones(len(self._process.outcome_start) - 1, dtype=bool), actions)
+        return self._backwards.walk(goal, np.ones(len(self.process.outcome_start) - 1, dtype=bool), actions)
 
-    def _redirect(self, drift: Drift, split: BoolArray, actions: IntArray) -> IntArray:
+
+class _Search:
+    """One run of policy iteration in one arithmetic.
+
+    A bias too large for doubles to resolve is kept in two parts. The large part, `_base`, is folded into the
+    rewards: its drifts have the same mean payoffs as they do, under every strategy.
+    """
+
+    def __init__(
+        self,
+        solver: GainSolver,
+        arithmetic: Arithmetic,
+        rewards: FloatArray,
+        actions: IntArray,
+        bias: FloatArray,
+        tolerance: float,
+        costs: Costs,
+    ) -> None:
+        self._solver, self._arithmetic, self._tolerance, self._costs = solver, arithmetic, tolerance, costs
+        self._process = solver.process._replace(probabilities=arithmetic.array(solver.process.probabilities))
+        self._rewards = self._given_rewards = arithmetic.array(rewards)
+        self._actions, self.bias = actions.copy(), arithmetic.array(bias)
+        self._base, self._doubts = np.zeros(len(bias)), np.zeros(0)
+        self._accuracy = max(FIRST_ACCURACY, tolerance / 4)
+        self._effort = 0.0
+        self._rounds = 0
+
+    def run(self) -> Gains:
+        arithmetic, tolerance, mecs = self._arithmetic, self._tolerance, self._solver.mecs
+        # Decimals take the floats at their word, so what the floats may be off by is added afterwards.
+        allowance = 0 if arithmetic is DOUBLES else input_sensitivity(self._process.n_states)
+        upper = np.ones(mecs.total)
+        best = Gains(upper, np.inf, self._actions, self._base)
+        for horizon in arithmetic.horizons:
+            stalled, redirected_at, was_split = 0, np.full(mecs.total, -np.inf), False
+            while stalled < PATIENCE:
+                drift, accuracy = self._evaluate(horizon)
+                greatest = bellman.greatest_drift(
+                    *self._process, self._rewards, self.bias, *mecs, arithmetic.unit
+                )
+                upper = np.minimum(upper, greatest)
+                gap = float((upper - np.maximum(drift.low, 0)).max())
+                progress = (gap + allowance) / best.gap
+                if progress < 1:
+                    values = drift.values.astype(float, copy=False)
+                    best = Gains(upper + allowance, gap + allowance, self._actions.copy(), values)
+                if gap <= tolerance:
+                    return best
+
+                split = (drift.high - drift.low > 8 * accuracy) & (drift.high > redirected_at + tolerance)
+                if was_split and split.any():
+                    self._redirect(drift, split)
+                    redirected_at[split], was_split = drift.high[split], False
+                    continue
+                was_split = bool(split.any())
+                changed = self._improve(drift, gap)
+                # When the policy's own drift spreads as wide as the gap, a better policy will not close it.
+                blurred = drift.spread > max(gap / 2, 8 * accuracy)
+                if horizon == arithmetic.horizons[-1]:
+                    blurred &= np.ptp(self._base) > LARGEST_BIAS
+                if progress > 0.5 and (blurred or (not changed and accuracy <= tolerance / 4)):
+                    stalled += PATIENCE // 3
+                else:
+                    stalled = 0 if progress < 0.99 else stalled + 1
+        return best
+
+    def _evaluate(self, horizon: Real) -> tuple[Drift, float]:
+        """The policy's drift once the bias is smoothed, and the accuracy that was asked of it."""
+        rates, target = rates_of(*self._process[1:], self._actions), self._tolerance / 4
+        smoother = Smoother(rates, self._solver.mecs, self._arithmetic, horizon, self._costs)
+        drift = smoother.smooth(self._rewards[self._actions], self.bias, target, 2, self._accuracy)
+        accuracy = target if smoother.system.factors else self._accuracy
+        if self._arithmetic is DOUBLES and 32 * DOUBLES.unit * np.ptp(self.bias) > accuracy:
+            self._rebase(self._base + self.bias)
+            drift = smoother.smooth(self._rewards[self._actions], self.bias, target, 4, self._accuracy)
+        if len(self._doubts):
+            drift = drift._replace(low=drift.low - self._doubts[self._actions].max())
+        self._effort = smoother.system.passes * rates.size / len(self._process.successors)
+        return drift, accuracy
+
+    def _rebase(self, base: FloatArray) -> None:
+        self._base, self.bias = base, np.zeros(len(base))
+        self._rewards, self._doubts = bellman.action_drifts(*self._process, self._given_rewards, base)
+
+    def _improve(self, drift: Drift, gap: float) -> bool:
+        """Sweep for about as long as the evaluation took, and longer as the rounds go by."""
+        self._rounds += 1
+        sweeps = 1 + int(self._effort / 4) + self._rounds // 3
+        margins = self._arithmetic.number(self._tolerance / 4), self._arithmetic.unit
+        changes = bellman.improve(
+            *self._process, self._rewards, drift.values, self.bias, self._actions, *margins, sweeps
+        )
+        self._accuracy = max(self._tolerance / 4, min(self._accuracy, gap / 30) if changes else 0)
+        return changes > 0
+
+    def _redirect(self, drift: Drift, split: BoolArray) -> None:
         """Send the states that are caught in a poorer part of their MEC to its best part.
 
         Improvement alone would only wear such a part down from its edge.
         """
+        mec_of_state = self._solver.mecs.of_state
         good_enough = np.where(split, 0.9 * drift.high + 0.1 * drift.low, -np.inf)
-        return self.walk(drift.values.astype(float) >= good_enough[self._mecs.of_state], actions)
-
-
-@Kernel
-def _greatest_drift(
-    action_start: Longs,
-    outcome_start: Longs,
-    successors: Ints,
-    probabilities: Reals,
-    rewards: Reals,
-    bias: Reals,
-    group: Ints,
-    n_groups: Count,
-    unit: Real,
-) -> FloatArray:
-    greatest = np.full(n_groups, -np.inf)
-    for state in range(len(bias)):
-        here, most = bias[state], greatest[group[state]]
-        for action in range(action_start[state], action_start[state + 1]):
-            total = rewards[action]
-            magnitude = abs(total)
-            first, end = outcome_start[action], outcome_start[action + 1]
-            for outcome in range(first, end):
-                term = probabilities[outcome] * (bias[np.uint32(successors[outcome])] - here)
-                total += term
-                magnitude += abs(term)
-            most = max(most, float(total + int(end - first + INPUT_ULPS + 3) * unit * magnitude))
-        greatest[group[state]] = most
-    return greatest
-
-
-@Kernel
-def _improve(
-    action_start: Longs,
-    outcome_start: Longs,
-    successors: Ints,
-    probabilities: Reals,
-    rewards: Reals,
-    gain: Reals,
-    bias: WritableReals,
-    actions: WritableLongs,
-    threshold: Real,
-    unit: Real,
-    sweeps: Count,
-) -> int:
-    """Gauss-Seidel sweeps, in alternate directions, while they change the policy.
-
-    They raise the bias, and never lower the policy's drift below `gain`.
-    """
-    size, changes = len(bias), 0
-    for sweep in range(sweeps):
-        before = changes
-        for step in range(size):
-            state = step if sweep % 2 else size - 1 - step
-            here, current = bias[state], actions[state]
-            best, best_total, current_total = current, gain[state], gain[state]
-            for action in range(action_start[state], action_start[state + 1]):
-                total = rewards[action]
-                for outcome in range(outcome_start[action], outcome_start[action + 1]):
-                    total += probabilities[outcome] * (bias[np.uint32(successors[outcome])] - here)
-                if action == current:
-                    current_total = total
-                if total > best_total:
-                    best, best_total = action, total
-            if best != current and best_total > current_total + threshold + 4 * unit * abs(here):
-                actions[state], current_total = best, best_total
-                changes += 1
-            bias[state] = here + (current_total - gain[state])
-        if changes == before:
-            break
-    return changes
+        self._actions = self._solver.walk(
+            drift.values.astype(float) >= good_enough[mec_of_state], self._actions
+        )
+        if len(self._doubts):
+            self._rebase(np.where(split[mec_of_state], 0, self._base + self.bias))
+        else:
+            self.bias[split[mec_of_state]] = self._arithmetic.number(0)

@@ -20,6 +20,8 @@ from solver.iterative.systems import Costs, System, TooCostlyError
 
 # Elimination loses no digits to stiffness; Decimals are wanted only for their range of exponents.
 WIDE_RANGE = decimals(30)
+# What is spent, at most, on narrowing a bound that iteration has left wide.
+PROOF_OPERATIONS = 1e9
 
 
 def payoff_bounds(
@@ -81,7 +83,7 @@ def expected_visits(
     """
     system = System(rates, DOUBLES, costs)
     if proven:
-        system.eliminate()
+        system.eliminate(PROOF_OPERATIONS / rates.size)
     visits = system.solve(initial, 1e-15, transposed=True)
     error = system.factors.relative_error() if system.factors else np.inf
     if system.factors and error == np.inf:

@@ -17,7 +17,6 @@ from solver.iterative.rates import Rates
 # Costs are in passes over the matrix. An elimination this small is always worth doing.
 FREE_OPERATIONS = 100_000
 FIRST_PASSES = 24
-FADING = 0.7
 MOST_OPERATIONS = 20_000_000_000
 MOST_PASSES = 20_000
 DECIMAL_OPERATIONS = 20_000_000
@@ -33,6 +32,7 @@ class Costs:
 
     elimination: float = 0
     iteration: float = FIRST_PASSES
+    failures: int = 0
     decimal_operations_left: int = DECIMAL_OPERATIONS
 
 
@@ -71,16 +71,17 @@ class System:
         costs = self._costs
         while self.factors is None:
             if not self._fills_in and costs.elimination <= max(costs.iteration, FIRST_PASSES):
-                if self.eliminate(2 * max(costs.iteration, FIRST_PASSES)):
+                if self.eliminate(2 * max(min(costs.iteration, 2 * costs.elimination), FIRST_PASSES)):
                     # One hard system must not rule iteration out for good.
-                    costs.iteration = max(min(costs.iteration, 2 * costs.elimination) * FADING, FIRST_PASSES)
+                    costs.iteration = max(costs.iteration / 2, FIRST_PASSES)
                 continue
             most = min(MOST_PASSES, MOST_OPERATIONS // max(self.rates.size, 1))
             allowed = most if self._fills_in else int(min(most, 2 * costs.elimination))
             self._splitting = self._splitting or Splitting.of(self.rates)
             solution, made, reached = self._splitting.solve(right, accuracy, allowed, anchors, transposed)
             self.passes += made
-            costs.iteration = made if reached else 2 * allowed
+            costs.failures = 0 if reached else min(costs.failures + 1, 8)
+            costs.iteration = made if reached else allowed * 4 ** (costs.failures - 1)
             if reached or (allowed == most and self.eliminate() is None):
                 return solution
         return self.factors.solve(right, transposed)
