@@ -3,6 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import Any, TypeVar
 
 Value = TypeVar("Value")
@@ -31,9 +32,7 @@ class Recent:
                 self._weight -= self._entries.popitem(last=False)[1][1]
             return kept
 
-    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        try:
+    def get(self, key: Hashable, compute: Callable[[], Value], weight: int = 1) -> Value:
+        with suppress(KeyError):
             return self.find(key)
-        except KeyError:
-            pass
-        return self.keep(key, compute())
+        return self.keep(key, compute(), weight)

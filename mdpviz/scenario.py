@@ -10,7 +10,7 @@ from solver.strategies.strategy import Kind, Strategy
 
 DEFAULT_NU = Fraction(9, 10)
 # ε as a share of each objective's range. The finest keeps a grid to a size that a browser draws at once.
-FINEST_GRID, DEFAULT_GRID, COARSEST_GRID = Fraction(1, 200), Fraction(1, 40), Fraction(1, 5)
+FINEST_GRID, DEFAULT_GRID, COARSEST_GRID = Fraction(1, 200), Fraction(1, 25), Fraction(1, 5)
 MOST_SCENARIOS = 20
 ALL_OBJECTIVES_UP_TO = 4
 # Files whose model is kept together with its Origin.

@@ -48,6 +48,11 @@ SECONDS = Limit("MAX_SECONDS", 300, "seconds")
 WORKER_MEGABYTES = Limit("MAX_WORKER_MEGABYTES", 4_000, "megabytes")
 WORKERS = Limit("WORKERS", 2, "worker processes")
 
+# Past these the Edit page's canvas would be unreadable, and slow to follow the mouse.
+DRAWN_STATES = Limit("MAX_DRAWN_STATES", 150, "states")
+DRAWN_TRANSITIONS = Limit("MAX_DRAWN_TRANSITIONS", 800, "transitions")
+DRAWN_OBJECTIVES = Limit("MAX_DRAWN_OBJECTIVES", 24, "objectives")
+
 # Past these the answer is still given, in a cheaper form, and says so.
 EXACT_STATES = Limit("EXACT_STATES", 200, "states")
 EXACT_BITS = Limit("EXACT_BITS", 40_000, "bits")

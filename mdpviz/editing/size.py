@@ -1,10 +1,6 @@
-"""How large a model the canvas draws. Past this it would be unreadable, and slow to follow the mouse."""
+"""Whether a model is small enough for the canvas."""
 
-from solver.limits import Limit
-
-DRAWN_STATES = Limit("MAX_DRAWN_STATES", 150, "states")
-DRAWN_TRANSITIONS = Limit("MAX_DRAWN_TRANSITIONS", 800, "transitions")
-DRAWN_OBJECTIVES = Limit("MAX_DRAWN_OBJECTIVES", 24, "objectives")
+from solver.limits import DRAWN_OBJECTIVES, DRAWN_STATES, DRAWN_TRANSITIONS
 
 
 def check_size(states: int, transitions: int, objectives: int, subject: str) -> None:

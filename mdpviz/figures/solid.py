@@ -10,11 +10,11 @@ from mdpviz.figures.frame import Frame, Plane, Trace
 from mdpviz.figures.picture import CURVE, Figure, Picture, figure
 from mdpviz.figures.style import plain
 from mdpviz.wording import figures
-from solver.arrays import FloatArray
+from solver.arrays import IntArray
 from solver.pareto.polytope import Polytope
 
-MOST_SOLIDS = 40
-_LIGHT = {"ambient": 0.65, "diffuse": 0.55, "specular": 0.05, "fresnel": 0}
+MOST_SOLIDS, FLAT = 40, 1e-6
+_LIGHT = {"ambient": 0.85, "diffuse": 0.3, "specular": 0.05, "fresnel": 0}
 
 
 def _xyz(points: Any) -> Trace:
@@ -22,7 +22,7 @@ def _xyz(points: Any) -> Trace:
 
 
 def _mesh(name: str, points: list[Any], triangles: Any, colour: str, opacity: float) -> Trace:
-    corners = dict(zip("ijk", np.array(triangles).T.tolist(), strict=True))
+    corners = dict(zip("ijk", np.reshape(triangles, (-1, 3)).T.tolist(), strict=True))
     look = {"color": colour, "opacity": opacity, "flatshading": True, "lighting": _LIGHT, "hoverinfo": "skip"}
     return {"type": "mesh3d", "name": name, **_xyz(points), **corners, **look}
 
@@ -37,49 +37,53 @@ def _space(picture: Picture, traces: list[Trace], z_axis: Trace | None = None) -
     axes = {}
     for index, objective in enumerate(frame.objectives):
         text = f"{plain(objective.name)} ({'more' if objective.sense == 'max' else 'less'} is better)"
-        axes[f"{'xyz'[index]}axis"] = frame.axis(index) | {"title": {"text": text, "font": {"size": 12}}}
+        axes[f"{'xyz'[index]}axis"] = frame.axis(index) | {
+            "title": {"text": text, "font": {"size": 12}},
+            "nticks": 6,
+            "tickfont": {"size": 11},
+        }
     # Seen from the better side, where the curve is.
     signs = [objective.sign for objective in frame.objectives] + [1]
-    eye = {"x": 1.55 * signs[0], "y": 1.35 * signs[1], "z": 0.85 * signs[2]}
+    eye = {"x": 1.55 * signs[0], "y": 1.35 * signs[1], "z": 1.0 * signs[2]}
     scene = {"zaxis": z_axis, **axes, "aspectmode": "cube", "camera": {"eye": eye, "center": {"z": -0.15}}}
     return figure(traces, picture.dark, scene=scene)
 
 
 @lru_cache(64)
-def _solid(frame: Frame, region: Polytope) -> tuple[list[Any], FloatArray, list[Any]] | None:
-    """Corners, triangles and creases of the region within the frame."""
+def _solid(frame: Frame, region: Polytope) -> tuple[list[Any], IntArray, IntArray, list[Any]] | None:
+    """Corners, undominated triangles, other triangles and creases. The frame's own walls stay open."""
     planes = np.vstack([frame.unit_planes(region.float_facets), np.column_stack([np.eye(3), np.ones(3)])])
     depth = planes[:, -1].min()
     if depth < 1e-6:
         return None
     walls = np.vstack([planes * [1, 1, 1, -1], np.column_stack([-np.eye(3), np.zeros(3)])])
-    hull = ConvexHull(
-        HalfspaceIntersection(walls, np.full(3, depth / 2), qhull_options="QJ").intersections.round(7),
-        qhull_options="Qt Q12",
-    )
-    points = list(zip(*(frame.from_unit(hull.points[:, i], i) for i in range(3)), strict=True))
+    corners = HalfspaceIntersection(walls, np.full(3, depth / 2), qhull_options="Qt Q12").intersections
+    hull = ConvexHull(corners, qhull_options="Qt Q12")
+    points = list(zip(*(frame.from_unit(corners[:, i], i) for i in range(3)), strict=True))
+    least = hull.equations[:, :3].min(axis=1)
     creases: list[Any] = []
-    for face, neighbours in enumerate(hull.neighbors):
-        for corner, other in enumerate(neighbours):
-            if other > face and np.abs(hull.equations[face] - hull.equations[other]).max() > 1e-4:
+    for face in np.flatnonzero(least > -FLAT):
+        for corner, other in enumerate(hull.neighbors[face]):
+            if np.abs(hull.equations[face] - hull.equations[other]).max() > FLAT:
                 creases += [*(points[i] for i in np.delete(hull.simplices[face], corner)), None]
-    return points, hull.simplices, creases
+    return points, hull.simplices[least > FLAT], hull.simplices[abs(least) <= FLAT], creases
 
 
 def surface_chart(picture: Picture) -> Figure:
     frame, colours, traces = picture.frame, picture.colours, []
     for index, region in enumerate(picture.regions[:MOST_SOLIDS]):
         if solid := _solid(frame, region):
-            points, triangles, creases = solid
+            points, best, sides, creases = solid
             vertices = [frame.flip(vertex) for vertex in region.vertices]
             dots: Trace = {
                 "mode": "markers",
                 "marker": {"size": 3.5, "color": colours.curve},
                 "hoverinfo": "text",
             }
-            dots |= {"hovertext": [picture.describe(vertex) for vertex in vertices], "showlegend": index == 0}
+            dots |= {"hovertext": [picture.describe(vertex) for vertex in vertices], "showlegend": False}
             traces += [
-                _mesh("Achievable", points, triangles, colours.curve, 0.3) | {"showlegend": index == 0},
+                _mesh("Edge of the region", points, sides, colours.muted, 0.16) | {"showlegend": index == 0},
+                _mesh("Pareto surface", points, best, colours.curve, 0.6) | {"showlegend": index == 0},
                 _wire("Edges", creases, colours.curve, 2, showlegend=False),
                 _wire("Pareto vertices", vertices, colours.curve, 2) | dots,
             ]

@@ -6,18 +6,21 @@ While a worker is busy, `compute` raises, and the enclosing `section` shows prog
 import pickle
 import time
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.runtime import Runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mdpviz.recent import Recent
 from mdpviz.service.subject import Subject, perform
 from mdpviz.ui.session import current
 from mdpviz.ui.text import md
 from mdpviz.workers import Job, Shared, shared_pool
-from solver.errors import LimitError, MdpvizError
+from solver.errors import InputError, LimitError, MdpvizError, NoStrategyError
 
 Result = TypeVar("Result")
 
@@ -31,25 +34,47 @@ _light_results, _heavy_results = Recent(60_000_000), Recent(400_000_000)
 class _Work:
     doing: str
     job: Job
-    about: Hashable
     began: float = field(default_factory=time.monotonic)
     failure: MdpvizError | None = None
 
 
 @dataclass
 class _Jobs:
-    """A visitor has one job for each thing that the page is doing."""
+    """A visitor's unfinished and failed work, and what the present run of the page has asked about."""
 
-    by_purpose: dict[str, tuple[Hashable, _Work]] = field(default_factory=dict)
+    by_key: dict[Hashable, _Work] = field(default_factory=dict)
+    wanted: set[Hashable] = field(default_factory=set)
+    subjects: set[Hashable] = field(default_factory=set)
     shown: int = 0
 
-    def forget(self, purpose: str) -> None:
-        self.by_purpose.pop(purpose, None)
+    def forget_failures(self) -> None:
+        self.by_key = {key: work for key, work in self.by_key.items() if not work.failure}
+
+    def cancel_all(self) -> None:
+        for work in self.by_key.values():
+            if not work.job.wait(0):
+                work.failure = MdpvizError("You cancelled it.")
+                work.job.cancel()
 
 
 class _UnfinishedError(Exception):
     def __init__(self, work: _Work) -> None:
         self.work = work
+
+
+@contextmanager
+def page_run() -> Iterator[None]:
+    """After a whole run, drop the work that it no longer asked for."""
+    jobs = current().part(_Jobs)
+    jobs.wanted, jobs.subjects, jobs.shown = set(), set(), 0
+    with section():
+        yield
+    for key, work in list(jobs.by_key.items()):
+        # Killing a worker throws away its analysis, so a running job on a model still in view may finish.
+        useful = work.job.affinity in jobs.subjects and not (work.job.waiting or work.job.wait(0))
+        if key not in jobs.wanted and not useful:
+            work.job.cancel()
+            jobs.by_key.pop(key, None)
 
 
 def compute(
@@ -58,11 +83,54 @@ def compute(
     """`task(analysis, *arguments)`, remembered by content. `doing` names it for the visitor."""
     key = (subject.key, task, arguments)
     if heavy or not subject.light:
-        return in_worker(key, doing, subject.key, perform, task, Shared(subject.key, subject), *arguments)
+        current().part(_Jobs).subjects.add(subject.key)
+        return in_worker(
+            key, doing, perform, task, Shared(subject.key, subject), *arguments, about=subject.key
+        )
+    return _light_results.get(key, lambda: perform(task, subject, *arguments), LIGHT_BYTES)
+
+
+def in_worker(
+    key: Hashable, doing: str, function: Callable[..., Result], *arguments: Any, about: Hashable = None
+) -> Result:
+    with suppress(KeyError):
+        return _heavy_results.find(key)
+    session = current()
+    jobs = session.part(_Jobs)
+    jobs.wanted.add(key)
+    if key not in jobs.by_key:
+        job = shared_pool().submit(
+            function, *arguments, affinity=about, owner=session.visitor, wanted=_presence()
+        )
+        jobs.by_key[key] = _Work(doing, job)
+    work = jobs.by_key[key]
+    if work.failure or not work.job.wait(max(0, work.began + PATIENCE_SECONDS - time.monotonic())):
+        raise _UnfinishedError(work)
     try:
-        return _light_results.find(key)
-    except KeyError:
-        return _light_results.keep(key, perform(task, subject, *arguments), LIGHT_BYTES)
+        result = work.job.result()
+    except MdpvizError as error:
+        # Bad input would only fail again; a limit or a lost worker may not.
+        if isinstance(error, InputError | NoStrategyError) and not isinstance(error, LimitError):
+            raise
+        work.failure = error
+        raise _UnfinishedError(work) from None
+    jobs.by_key.pop(key, None)
+    return _heavy_results.keep(key, result, _size((key, result)))
+
+
+def _presence() -> Callable[[], bool]:
+    """Tells whether this visitor is still connected, so that a closed tab does not hold on to a worker."""
+    context = get_script_run_ctx()
+    if context is None or not Runtime.exists():
+        return lambda: True
+    return partial(Runtime.instance().is_active_session, context.session_id)
+
+
+def _size(value: Any) -> int:
+    """About how much memory it holds. Arrays are counted without being copied."""
+    buffers: list[pickle.PickleBuffer] = []
+    rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
+    return LIGHT_BYTES + 4 * len(rest) + sum(buffer.raw().nbytes for buffer in buffers)
 
 
 def compute_now(subject: Subject, task: Callable[..., Result], *arguments: Any, visitor: str) -> Result:
@@ -80,47 +148,6 @@ def run_now(
     return shared_pool().submit(function, *arguments, affinity=about, owner=visitor).result()
 
 
-def in_worker(
-    key: Hashable, doing: str, about: Hashable, function: Callable[..., Result], *arguments: Any
-) -> Result:
-    """`about` is what the job has loaded: a running job about something else is not worth finishing."""
-    try:
-        return _heavy_results.find(key)
-    except KeyError:
-        pass
-    session = current()
-    jobs = session.part(_Jobs).by_purpose
-    if doing not in jobs or jobs[doing][0] != key:
-        for purpose, (_, old) in list(jobs.items()):
-            superseded = purpose == doing and old.job.waiting
-            if superseded or (old.about != about and not old.failure and not old.job.wait(0)):
-                jobs.pop(purpose)[1].job.cancel()
-        job = shared_pool().submit(function, *arguments, affinity=about, owner=session.visitor)
-        jobs[doing] = key, _Work(doing, job, about)
-    work = jobs[doing][1]
-    if not work.failure and work.job.wait(max(0, work.began + PATIENCE_SECONDS - time.monotonic())):
-        try:
-            result = work.job.result()
-        except MdpvizError as error:
-            if type(error) is not MdpvizError and not isinstance(error, LimitError):
-                del jobs[doing]
-                raise
-            work.failure = error
-        else:
-            del jobs[doing]
-            return _heavy_results.keep(
-                key, result, _size(result) + _size(key[-1] if isinstance(key, tuple) else key)
-            )
-    raise _UnfinishedError(work)
-
-
-def _size(value: Any) -> int:
-    """About how much memory it holds. Arrays are counted without being copied."""
-    buffers: list[pickle.PickleBuffer] = []
-    rest = pickle.dumps(value, protocol=5, buffer_callback=buffers.append)
-    return LIGHT_BYTES + 4 * len(rest) + sum(buffer.raw().nbytes for buffer in buffers)
-
-
 @contextmanager
 def section(draw_progress: Callable[[Any], None] | None = None) -> Iterator[None]:
     """What is drawn inside stops at unfinished work or a user's error; the rest of the page goes on."""
@@ -131,30 +158,21 @@ def section(draw_progress: Callable[[Any], None] | None = None) -> Iterator[None
         jobs.shown += 1
         if work.failure:
             st.warning(md(f"{work.doing} stopped. {work.failure}"))
-            st.button("Try again", key=f"again_{jobs.shown}", on_click=jobs.forget, args=(work.doing,))
+            st.button("Try again", key=f"again_{jobs.shown}", on_click=jobs.forget_failures)
         else:
-            _progress(work, f"cancel_{jobs.shown}", draw_progress)
+            _progress(jobs, work, f"cancel_{jobs.shown}", draw_progress)
     except MdpvizError as error:
         st.error(md(error))
 
 
-def begin_run() -> None:
-    current().part(_Jobs).shown = 0
-
-
 @st.fragment(run_every=POLL_SECONDS)
-def _progress(work: _Work, key: str, draw_progress: Callable[[Any], None] | None) -> None:
-    if work.failure or work.job.wait(0):
+def _progress(jobs: _Jobs, work: _Work, key: str, draw_progress: Callable[[Any], None] | None) -> None:
+    if work.job.wait(0):
         st.rerun()
-
-    def cancel() -> None:
-        work.failure = MdpvizError("You cancelled it.")
-        work.job.cancel()
-
     state = "waiting for a free worker" if work.job.waiting else f"{time.monotonic() - work.began:.0f} s"
-    with st.container(horizontal=True, vertical_alignment="center", key=f"working_{key}"):
-        st.info(md(f"{work.doing}… ({state})"), icon="⏳")
-        st.button("Cancel", key=key, on_click=cancel)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(md(f"{work.doing}… ({state})"), icon=":material/hourglass_top:")
+        st.button("Cancel", key=key, on_click=jobs.cancel_all)
     if draw_progress and work.job.progress is not None:
         draw_progress(work.job.progress)
 

@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -51,10 +52,11 @@ def keep() -> None:
         if state.notice:
             st.warning(md(state.notice))
             st.button("Dismiss", on_click=lambda: setattr(state, "notice", ""))
-    if state.restored:
-        _serialise(session, state)
-    storage(state.received is None, state.text, lambda received: setattr(state, "received", received))
-    if not state.restored and state.link.get("model"):
+    _serialise(session, state)
+    awaited = bool(state.link.get("model")) and not state.restored
+    on_read = partial(setattr, state, "received") if state.received is None else None
+    storage(session.visitor, state.text, on_read, insist=awaited)
+    if awaited:
         st.stop()
 
 
@@ -78,7 +80,7 @@ def _open_first(session: Session, state: _Keeping) -> None:
             session.show(source, linked_choices(source.model, state.link))
     except InputError as error:
         state.notice, state.link = f"This link could not be followed. {error}", {"sample": []}
-    state.first = session.source
+    state.first, state.written_for = session.source, _signature(session)
 
 
 def _restore(session: Session, state: _Keeping, received: dict[str, Any]) -> None:
@@ -102,7 +104,8 @@ def _restore(session: Session, state: _Keeping, received: dict[str, Any]) -> Non
         state.notice = f"Your earlier work could not be restored. {error}"
     state.restored = True
     # What the browser holds is left alone until there is something new to keep.
-    state.written_for = _signature(session) if session.source is state.first or state.notice else ()
+    untouched = state.text is None or state.notice
+    state.text, state.written_for = None, _signature(session) if untouched else ()
 
 
 def _adopt(session: Session, state: _Keeping, found: Workspace, was_open: bool) -> None:
@@ -131,7 +134,7 @@ def _signature(session: Session) -> tuple:
 
 def _serialise(session: Session, state: _Keeping) -> None:
     signature = _signature(session)
-    if signature == state.written_for:
+    if signature == state.written_for or (state.received is not None and not state.restored):
         return
     state.written_for = own, is_open, scenarios, draft = signature
     start = start_options()

@@ -46,7 +46,7 @@ def opened(origin: Origin, doing: str) -> Source | Workspace:
     if quick and b'"base64"' not in origin.data.replace(b"\0", b""):
         return read_upload(origin)
     key = (hashlib.sha256(origin.data).hexdigest(), origin.filename, origin.constants, origin.initial)
-    return in_worker(key, doing, None, read_upload, origin)
+    return in_worker(key, doing, read_upload, origin)
 
 
 def upload_box(key: str) -> None:
@@ -115,4 +115,4 @@ def _ask(upload: _Upload, origin: Origin) -> None:
                 format_func=upload.states.__getitem__,
                 key="upload_initial",
             )
-        st.form_submit_button("Open", type="primary", on_click=partial(answered, keys))
+        st.form_submit_button("Build the model", type="primary", on_click=partial(answered, keys))

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 import streamlit as st
 
-from mdpviz.ui.computing import begin_run, section
+from mdpviz.ui.computing import page_run
 from mdpviz.ui.keeping import keep
 
 PageName = Literal["explore", "edit", "learn"]
@@ -41,9 +41,8 @@ def go_to(name: PageName) -> None:
 
 def _page(name: PageName) -> Any:
     def run() -> None:
-        begin_run()
-        keep()
-        with section():
+        with page_run():
+            keep()
             importlib.import_module(f"mdpviz.ui.{name}").page()
 
     return st.Page(run, title=name.capitalize(), url_path=name, default=name == "explore")

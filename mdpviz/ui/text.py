@@ -2,7 +2,8 @@
 
 import re
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# No more is escaped than must be, since a screen reader is given a widget's label with its backslashes.
+_MARKUP = re.compile(r"[\\`*_\[\]{}<>#|~$&!]|:(?! )|(?<=material)/|^[-+=]|(?<=[0-9])[.)](?= |$)")
 # Links, emoji, icons and arrows are found after escapes are resolved, so escaping does not stop them.
 # Each match here ends at a place inside one of them.
 _INSIDE_SHORTCUT = re.compile(r":(?=[\w+-]+:|//)|www(?=\.)|@|[<>~-](?=[>=-])", flags=re.IGNORECASE)
@@ -19,4 +20,4 @@ def md(text: object) -> str:
 def _literal(line: str) -> str:
     cuts = [0, *(match.end() for match in _INSIDE_SHORTCUT.finditer(line))]
     pieces = (line[start:end] for start, end in zip(cuts, [*cuts[1:], None], strict=True))
-    return _BREAK.join(_PUNCTUATION.sub(r"\\\g<0>", piece) for piece in pieces)
+    return _BREAK.join(_MARKUP.sub(r"\\\g<0>", piece) for piece in pieces)

@@ -56,10 +56,14 @@ def number_slider(
             refusals[key] = str(error)
 
     row = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
-    position = bound(f"{key}_slider", float(min(high, max(low, value))), slid)
-    row.slider(md(label), float(low), float(high), step=float(step), format="%.4g", help=help, **position)
+    shown = float(min(high, max(low, value)))
+    position = bound(f"{key}_slider", shown, slid)
+    row.slider(
+        md(label), float(low), float(high), shown, step=float(step), format="%.4g", help=help, **position
+    )
     row.text_input(
         md(f"{label}, typed"),
+        typed(value),
         label_visibility="collapsed",
         width=80,
         **bound(f"{key}_box", typed(value), entered),

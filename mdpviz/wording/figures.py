@@ -10,7 +10,7 @@ from solver.numbers import Vector, exact_text, fraction_text
 from solver.pareto.satisfaction import Chance
 
 # A fraction is short, as 22/13 is, if its two parts multiply to less than this.
-SHORT_FRACTION = 20_000
+SHORT_FRACTION = 5_000
 DIGITS = 4
 
 
@@ -77,8 +77,8 @@ def some_of(names: Sequence[str], count: int, joiner: str = "and") -> str:
 
 
 def amounts(values: Iterable[Fraction | float], objectives: Sequence[Objective]) -> str:
-    """ "jobs 4.2 per second and power 11 W"."""
-    return listed(f"{o.name} {amount(value, o)}" for value, o in zip(values, objectives, strict=True))
+    """ "jobs = 4.2 per second and power = 11 W"."""
+    return listed(f"{o.name} = {amount(value, o)}" for value, o in zip(values, objectives, strict=True))
 
 
 def demands(target: Vector, objectives: Sequence[Objective]) -> str:

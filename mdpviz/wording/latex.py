@@ -20,7 +20,7 @@ def text(words: str, bold: bool = False) -> str:
 
 def number(value: float) -> str:
     size, fraction = abs(value), Fraction(abs(value)).limit_denominator(1000)
-    decimal, sign = f"{size:.6g}", "-" * (value < 0)
+    decimal, sign = f"{size:.6g}", "-" if value < 0 else ""
     if abs(float(decimal) - size) > 1e-13 * size and abs(fraction - size) <= 1e-13 * size:
         return rf"{sign}\tfrac{{{fraction.numerator}}}{{{fraction.denominator}}}"
     return sign + re.sub(r"e\+?(-?)0*(\d+)", r"{\\cdot}10^{\1\2}", decimal)
@@ -58,8 +58,14 @@ def constraints(
 ) -> list[tuple[str, str, int]]:
     blocks, first, matrix = [], 0, program.matrix
     for group in program.constraints:
-        lines = []
-        for row in range(first, first + min(len(group.indices), MOST_ROWS)):
+        # A row without terms, such as the balance of a lone self-loop, says only 0 = 0.
+        rows = [
+            row
+            for row in range(first, first + len(group.indices))
+            if matrix.indptr[row] < matrix.indptr[row + 1]
+        ]
+        first, lines = first + len(group.indices), []
+        for row in rows[:MOST_ROWS]:
             span = slice(matrix.indptr[row], matrix.indptr[row + 1])
             left = _sum(zip(matrix.indices[span], matrix.data[span], strict=True), symbols)
             label = text(", ".join(labels[row]) + ":") if labels[row] else ""
@@ -71,8 +77,8 @@ def constraints(
                 rf"{number(program.right[row])}{mark}"
             )
         body = r" \\ ".join(lines)
-        blocks.append(
-            (group.meaning, rf"\begin{{aligned}} {body} \end{{aligned}}", len(group.indices) - len(lines))
-        )
-        first += len(group.indices)
+        if lines:
+            blocks.append(
+                (group.meaning, rf"\begin{{aligned}} {body} \end{{aligned}}", len(rows) - len(lines))
+            )
     return blocks

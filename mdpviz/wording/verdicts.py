@@ -74,9 +74,9 @@ def margin(answer: Answer, objectives: Sequence[Objective]) -> str:
     """How far inside or outside the target is; empty if there is nothing to say."""
     if not answer.margin or not any(answer.margin) or answer.achievable is None:
         return ""
-    sizes = amounts((float(abs(size)) for size in answer.margin), objectives)
-    together = " all at once" if len(objectives) > 1 else ""
-    return f"To spare{together}: {sizes}." if answer.achievable else f"Short by{together}: {sizes}."
+    pairs = zip(answer.margin, objectives, strict=True)
+    sizes = listed(f"{o.name} by {amount(float(abs(size)), o)}" for size, o in pairs)
+    return f"There is room to improve {sizes}." if answer.achievable else f"It is enough to relax {sizes}."
 
 
 def improvements(answer: Answer, advice: Advice, objectives: Sequence[Objective]) -> dict[int, str]:
@@ -139,14 +139,12 @@ def given_up(witness: Witness, objectives: Sequence[Objective]) -> str:
 
 
 def exchange_rate(exchange: Exchange, objectives: Sequence[Objective], gained: int, paid: int) -> str:
-    """ "From jobs 4.2 and power 8 W on the curve, each 1 more of jobs costs 2.3 W of power, up to 5.1"."""
+    """ "From jobs = 4.2 and power = 8 W, raising jobs by 1 costs 2.3 W in power, up to 5.1"."""
     gain, price = objectives[gained], objectives[paid]
     start = amounts([objectives[i].sign * exchange.start[i] for i in (gained, paid)], [gain, price])
     if exchange.rate is None:
         return f"At {start}, no sacrifice of {price.name} improves {gain.name}."
-    more, until = ("more", "up to") if gain.sense == "max" else ("less", "down to")
-    cost = (
-        f"costs {amount(exchange.rate, price)} of {price.name}" if exchange.rate else f"costs no {price.name}"
-    )
+    moving, until = ("raising", "up to") if gain.sense == "max" else ("lowering", "down to")
+    cost = f"{amount(exchange.rate, price)} in {price.name}" if exchange.rate else f"nothing in {price.name}"
     limit = amount(gain.sign * exchange.until, gain)
-    return f"From {start}, each {amount(1, gain)} {more} of {gain.name} {cost}, {until} {limit}."
+    return f"From {start}, {moving} {gain.name} by {amount(1, gain)} costs {cost}, {until} {limit}."

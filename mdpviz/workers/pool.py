@@ -27,12 +27,17 @@ class CancelledError(MdpvizError):
 
 class Job(Generic[Value]):
     def __init__(
-        self, function: Callable[..., Value], arguments: Sequence[Any], affinity: Hashable, owner: Hashable
+        self,
+        function: Callable[..., Value],
+        arguments: Sequence[Any],
+        affinity: Hashable,
+        owner: Hashable,
+        wanted: Callable[[], bool],
     ) -> None:
         self.progress: Any = None
         """What the function last passed to `report`."""
         self.function, self.arguments, self.affinity, self.owner = function, arguments, affinity, owner
-        self._started = False
+        self._wanted, self._started = wanted, False
         self._ended, self._ending = threading.Event(), threading.Lock()
         self._value: Any = None
         self._error: BaseException | None = None
@@ -56,6 +61,11 @@ class Job(Generic[Value]):
     def cancel(self) -> None:
         """Drop it from the queue, or have its worker killed. A job that has ended keeps its result."""
         self._end(error=CancelledError("The computation was cancelled."))
+
+    def _dropped(self) -> bool:
+        if not self._wanted():
+            self.cancel()
+        return self.wait(0)
 
     def _end(self, value: Any = None, error: BaseException | None = None) -> None:
         with self._ending:
@@ -91,12 +101,14 @@ class Pool:
         *arguments: Any,
         affinity: Hashable = None,
         owner: Hashable = None,
+        wanted: Callable[[], bool] = lambda: True,
     ) -> Job[Value]:
         """Run a module-level function in a worker.
 
         Jobs of one `affinity` prefer the same worker. Those of one `owner` leave a worker for the others.
+        A job is cancelled once `wanted` says that nobody is waiting for it.
         """
-        job = Job(function, arguments, affinity, owner)
+        job = Job(function, arguments, affinity, owner, wanted)
         with self._changed:
             self._queue.append(job)
             self._dispatch()
@@ -153,7 +165,7 @@ def _supervise(slot: _Slot, job: Job[Any]) -> Any:
 
 def _attempt(slot: _Slot, job: Job[Any], deadline: float) -> Any:
     arguments = job.arguments
-    if job.wait(0):
+    if job._dropped():
         return None
     worker = slot.worker = slot.worker or Worker()
     if job.affinity is not None and job.affinity not in slot.affinities:
@@ -189,7 +201,7 @@ def _attempt(slot: _Slot, job: Job[Any], deadline: float) -> Any:
 
 
 def _check(worker: Worker, job: Job[Any], deadline: float) -> None:
-    if job.wait(0):
+    if job._dropped():
         raise CancelledError
     if not worker.alive:
         raise MdpvizError(_STOPPED)

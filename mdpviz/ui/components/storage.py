@@ -16,10 +16,15 @@ def _component() -> Callable[..., Any]:
     return st.components.v2.component("mdpviz_storage", js=script, isolate_styles=False)
 
 
-def storage(read: bool, write: dict[str, str] | None, on_read: Callable[[dict[str, Any]], None]) -> None:
+def storage(
+    visit: str, write: dict[str, str] | None, on_read: Callable[[dict[str, Any]], None] | None, insist: bool
+) -> None:
+    """`on_read` gets what earlier visits left; if they left nothing, it is called only with `insist`."""
+
     def received() -> None:
         found = (st.session_state.get(KEY) or {}).get("found")
-        if isinstance(found, dict):
+        if on_read and isinstance(found, dict):
             on_read(found)
 
-    _component()(key=KEY, data={"read": read, "write": write}, on_found_change=received)
+    data = {"visit": visit, "read": on_read is not None, "insist": insist, "write": write}
+    _component()(key=KEY, data=data, on_found_change=received)

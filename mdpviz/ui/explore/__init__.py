@@ -23,6 +23,7 @@ from mdpviz.ui.explore import (
 from mdpviz.ui.explore.asked import Asked
 from mdpviz.ui.keeping import show_link
 from mdpviz.ui.session import Session, current
+from solver.scene import Scene
 
 TABS: dict[str, Callable[[Asked], None]] = {
     "Simulated runs": runs.show,
@@ -43,12 +44,14 @@ def page() -> None:
         sliders.view_switch(session)
     with st.container():
         model_menu.introduce(session)
-    with section(lambda curve: charts.tightening(session.subject, curve)):
-        _explore(session)
+    scene = None
+    with st.empty().container(), section(lambda curve: charts.tightening(session.subject, curve)):
+        scene = view_scene(session.subject, session.choices.view)
+    if scene:
+        _explore(session, scene)
 
 
-def _explore(session: Session) -> None:
-    scene = view_scene(session.subject, session.choices.view)
+def _explore(session: Session, scene: Scene) -> None:
     asked = Asked.settling_target(session, scene)
     with st.container(key="verdict"), section():
         verdict.show(asked)

@@ -46,7 +46,7 @@ def _modes(picture: Picture) -> list[str]:
 
 def pareto(asked: Asked) -> None:
     picture = asked.picture
-    with st.container(horizontal=True, vertical_alignment="center", key="chart_heading"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="chart_heading"):
         st.markdown("**What can be had**", width="content")
         mode = switch("Kind of chart", _modes(picture), f"chart_mode_{min(len(picture.aim), 4)}")
         axes = pick_axes(asked.names, "slice", compact=True) if mode in (FLAT, SLICE) else ()
@@ -55,7 +55,7 @@ def pareto(asked: Asked) -> None:
         if picture.satisfaction and picture.scene.steps is None:
             st.caption("The exact curve has too many pieces, so only the ε-grid is drawn.")
         elif mode == FLAT:
-            st.caption("Click to move the target, or drag it.", width="content")
+            st.caption(f"Click to move the target{', or drag it' * (len(axes) > 1)}.", width="content")
     show = partial(
         plot, key="pareto", height=HEIGHT, label="Pareto chart", view=f"{asked.subject.key} {mode} {axes}"
     )
@@ -107,7 +107,7 @@ def tightening(subject: Subject, curve: Curve) -> None:
 
 def graph(asked: Asked) -> None:
     model, overview, focus = asked.model, False, None
-    with st.container(horizontal=True, vertical_alignment="center", key="graph_heading"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="graph_heading"):
         st.markdown("**The model**", width="content")
         if not fits(model):
             overview = switch("Part of the model", ["Overview", "Around a state"], "graph_mode") == "Overview"

@@ -12,7 +12,7 @@ LISTED_STATES = 2_000
 
 
 def pick(label: str, key: str, names: dict[int, str], compact: bool = False) -> int:
-    look: dict[str, Any] = {"label_visibility": "collapsed", "width": 140} if compact else {}
+    look: dict[str, Any] = {"label_visibility": "collapsed", "width": 130} if compact else {}
     with st.container(key=key, width=look.get("width", "stretch")):
         identity = abs(hash(tuple(names.items())))
         return st.selectbox(
@@ -30,8 +30,9 @@ def pick_axes(names: Sequence[str], key: str, *, compact: bool = False) -> tuple
     """All objectives if there are at most two, else a pair."""
     if len(names) <= 2:
         return tuple(range(len(names)))
-    x = pick_objective(names, "Across", f"{key}_x", compact=compact)
-    return x, pick_objective(names, "Up", f"{key}_y", but=x, compact=compact)
+    with st.container(horizontal=True, wrap=False, width=275):
+        x = pick_objective(names, "Across", f"{key}_x", compact=compact)
+        return x, pick_objective(names, "Up", f"{key}_y", but=x, compact=compact)
 
 
 def pick_state(model: Model, key: str, *, compact: bool = False) -> int:

@@ -52,10 +52,10 @@ def show(asked: Asked) -> None:
     st.markdown(f"{_reading(asked, typeset, mec)} {_LEGEND}")
     left, right = st.columns([8, 3])
     with left, st.container(key="typeset"):
-        st.latex(typeset.objective)
+        st.latex(typeset.objective, width="content")
         for meaning, rows, left_out in typeset.blocks:
             st.caption(meaning + (f" ({left_out:,} more rows are in the file)" if left_out else ""))
-            st.latex(rows)
+            st.latex(rows, width="content")
     with right:
         text_table(["In the solution", "Value"], typeset.solution)
         st.caption(

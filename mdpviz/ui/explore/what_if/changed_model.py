@@ -70,6 +70,10 @@ def show(asked: Asked) -> None:
                 f"**After the change: {verdicts.headline(answer).lower()}** "
                 f"{md(verdicts.sentence(answer, asked.model.objectives))}"
             )
+            if changed is not source and [r.vertices for r in before.regions] == [
+                r.vertices for r in after.regions
+            ]:
+                st.caption("This change leaves the curve as it is.")
             st.button(
                 "Keep this change",
                 on_click=asked.session.show,
@@ -161,7 +165,7 @@ def _numeric_constants(origin: Origin) -> dict[str, int | Fraction]:
 
 
 def _constant(asked: Asked, origin: Origin) -> Source | None:
-    constants = in_worker(("constants", origin), "Listing the constants", None, _numeric_constants, origin)
+    constants = in_worker(("constants", origin), "Listing the constants", _numeric_constants, origin)
     if not constants:
         st.info("This file has no numeric constants.")
         return None

@@ -1,0 +1,97 @@
+"""The Explore page's controls, by the names that a visitor sees."""
+
+import json
+from pathlib import Path
+
+from tests.browser.driving import settle, trace, visit
+
+
+def explore(page, server, query):
+    visit(page, f"{server}/?{query}")
+
+
+def verdict(page):
+    return page.locator('.st-key-verdict [data-testid="stAlert"]').first.inner_text()
+
+
+def main_text(page):
+    return page.get_by_test_id("stMain").inner_text()
+
+
+def box(page, key):
+    return page.locator(f".st-key-{key}_box input")
+
+
+def type_in(page, key, text):
+    box(page, key).fill(text)
+    box(page, key).press("Enter")
+    settle(page)
+
+
+def slider(page, key):
+    return page.locator(f".st-key-{key}_slider").get_by_role("slider")
+
+
+def target(page, key="pareto"):
+    drawn = trace(page, key, "Target")
+    return [drawn[axis][0] for axis in "xyz" if axis in drawn]
+
+
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+    settle(page)
+
+
+def switch_to(page, name):
+    page.get_by_text(name, exact=True).first.click()
+    settle(page)
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    page.get_by_role("option", name=option).first.click()
+    settle(page)
+
+
+def upload(page, name, content, key="upload"):
+    data = content if isinstance(content, bytes) else json.dumps(content).encode()
+    files = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+    if key == "upload" and not page.locator(".st-key-upload").is_visible():
+        page.get_by_text("Open your own", exact=True).click()
+    with page.expect_response(
+        lambda response: "upload_file" in response.url and response.request.method == "PUT"
+    ):
+        page.locator(f".st-key-{key} input[type=file]").set_input_files(files)
+    settle(page)
+
+
+def downloaded(page, name):
+    """`page` may also be a part of one."""
+    with getattr(page, "page", page).expect_download() as download:
+        page.get_by_role("button", name=name).click()
+    return Path(download.value.path()).read_bytes()
+
+
+def wait_for_text(page, text, seconds=120):
+    """For work that is done in a worker."""
+    page.get_by_text(text).first.wait_for(timeout=seconds * 1000)
+
+
+def two_loops(name="Two loops", state="left", action="stay", objectives=("apples", "pears")):
+    """Its curve runs from (0, 4) to (2, 0)."""
+    first, second = objectives
+    return {
+        "name": name,
+        "initial": state,
+        "objectives": [{"name": first}, {"name": second}],
+        "actions": [
+            {"state": state, "name": action, "to": {state: 1}, "reward": {first: 2}},
+            {"state": state, "name": "leave", "to": {"right": 1}},
+            {"state": "right", "name": "stay", "to": {"right": 1}, "reward": {second: 4}},
+        ],
+    }

@@ -1,0 +1,121 @@
+"""Strategies, workspaces and links: what was saved opens whole, and what is broken is refused clearly."""
+
+import json
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+from urllib.parse import parse_qs, urlencode
+
+import pytest
+
+from mdpviz import Explorer, InputError, load
+from mdpviz.formats.link import link_parameters, linked_choices, linked_sample
+from mdpviz.formats.model_json import model_to_document
+from mdpviz.formats.strategy import read_strategy
+from mdpviz.formats.workspace import is_workspace, read_workspace, write_workspace
+from mdpviz.samples import load_sample
+from mdpviz.scenario import Choices, Source
+from tests.fuzzing import fuzz, mutate_bytes, mutate_json
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+STRATEGIES = {
+    "strategy-v1.json": ("needs-memory", (0.5, 0.5)),
+    "strategy-infinite-v1.json": ("needs-infinite-memory", (0.25, 0.75)),
+}
+WORKSPACE = (FIXTURES / "workspace-v1.json").read_bytes()
+LINK = (FIXTURES / "link-v1.txt").read_text().strip()
+
+
+@pytest.mark.parametrize("name", STRATEGIES)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_version_1_strategy_opens(name, encoding):
+    model, expectation = STRATEGIES[name]
+    explorer, data = Explorer(load(model)), (FIXTURES / name).read_text().encode(encoding)
+    assert explorer.evaluate(read_strategy(explorer.model, data)).expectation == expectation
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "cause"),
+    [
+        ("strategy-v1.json", '"version": 1', '"version": 2', "version 2"),
+        ("strategy-v1.json", '"b2": 1', '"b2": 0.8', "Move 3: the probabilities sum to 0.8"),
+        ("strategy-v1.json", '"b2": 1', '"b2": -1', "Move 3, 'b2': the probability -1 is negative"),
+        ("strategy-v1.json", '"b2": 1', '"b1": 1', "state 's2' has no action 'b1'"),
+        ("strategy-v1.json", '"enter": "s2"', '"enter": "s1"', "no move for state 's2' with memory 'm1'"),
+        ("strategy-v1.json", '"enter"', '"entre"', "Did you mean 'enter'"),
+        ("strategy-v1.json", '"two-memory"', '"memoryless"', "cannot have 2 memory elements"),
+        ("strategy-v1.json", '"two-memory"', '"deterministic-update"', "cannot choose its memory at random"),
+        ("strategy-infinite-v1.json", '["s1", "s2"]', '["s1"]', "can leave its schedule's states from 's2'"),
+        ("strategy-infinite-v1.json", '"a2": 1', '"b2": 1', "phase 1 depend on the state"),
+    ],
+)
+def test_a_broken_strategy_is_refused_with_its_place_and_cause(name, old, new, cause):
+    explorer, text = Explorer(load(STRATEGIES[name][0])), (FIXTURES / name).read_text()
+    with pytest.raises(InputError, match=cause):
+        explorer.evaluate(read_strategy(explorer.model, text.replace(old, new).encode()))
+
+
+@pytest.mark.parametrize("name", STRATEGIES)
+@pytest.mark.parametrize("mutate", [mutate_bytes, mutate_json])
+def test_a_mutated_strategy_is_refused_or_can_be_evaluated_and_run(name, mutate):
+    explorer = Explorer(load(STRATEGIES[name][0]))
+    fuzz(
+        lambda data: explorer.simulate(read_strategy(explorer.model, data), 2, 5),
+        (FIXTURES / name).read_bytes(),
+        200,
+        mutate,
+    )
+
+
+def test_a_version_1_workspace_opens_whole():
+    workspace = read_workspace(WORKSPACE)
+    assert workspace.source.model.positions == {"home": (10, 20)}
+    assert workspace.choices == Choices(
+        ("cost:min",), "both", (Fraction(1, 3),), 0.75, (Fraction(1, 5),), Fraction(1, 10)
+    )
+    (scenario,) = workspace.scenarios
+    assert (scenario.name, scenario.choices.target) == ("half and half", (0.5, 0.5))
+    assert Explorer(scenario.source.model).evaluate(scenario.strategy).expectation == (0.5, 0.5)
+    assert is_workspace(WORKSPACE.decode().encode("utf-16"), "WORK.JSON")
+    assert not is_workspace((FIXTURES / "model-v1.json").read_bytes(), "model.json")
+
+
+def test_a_workspace_is_written_as_it_was_read():
+    written = write_workspace(read_workspace(WORKSPACE))
+    assert write_workspace(read_workspace(written)) == written
+    assert json.loads(written)["question"] == json.loads(WORKSPACE)["question"]
+
+
+def test_a_sample_that_has_changed_since_is_kept_as_it_was_saved():
+    saved = model_to_document(load_sample("server"))
+    document = {"format": "mdpviz-workspace", "models": [{"sample": "fishery", "model": saved}]}
+    source = read_workspace(json.dumps(document).encode()).source
+    assert source.sample is None and model_to_document(source.model) == saved
+
+
+@pytest.mark.parametrize("mutate", [mutate_bytes, mutate_json])
+def test_a_mutated_workspace_is_refused_or_can_be_saved_again(mutate):
+    fuzz(lambda data: write_workspace(read_workspace(data)), WORKSPACE, 300, mutate)
+
+
+def followed(query):
+    parameters = parse_qs(query)
+    return linked_choices(load_sample(linked_sample(parameters) or "server"), parameters)
+
+
+def test_a_version_1_link_opens_and_is_written_back_the_same():
+    choices = followed(LINK)
+    target = Fraction(10, 13), Fraction(3, 13)
+    assert choices == Choices(
+        ("r2:max", "r1:min"), "satisfaction", target, 0.5, None, Fraction(1, 10), "infinite-memory"
+    )
+    source = Source(load_sample("running-example"), "running-example")
+    assert link_parameters(source, choices) == parse_qs(LINK)
+    endless = replace(choices, target=(Fraction(3**2000 + 1, 3**2001), Fraction(0)))
+    assert followed(urlencode(link_parameters(source, endless), doseq=True)).target[0] == pytest.approx(1 / 3)
+    with pytest.raises(InputError, match="version 2"):
+        followed(f"{LINK}&v=2")
+
+
+def test_a_mutated_link_is_refused_or_followed():
+    fuzz(lambda data: followed(data.decode(errors="replace")), LINK.encode(), 1000)

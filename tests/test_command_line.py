@@ -1,0 +1,178 @@
+import json
+import subprocess
+import sys
+from fractions import Fraction
+
+import pytest
+
+from mdpviz.cli import main
+from tests.conftest import CASES
+
+RUNNING = str(CASES / "running-example.json")
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    """Gives the exit status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        return main(words), *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def ask(run):
+    def ask(*words):
+        status, output, _ = run(*words, "--json")
+        assert status == 0
+        return json.loads(output)
+
+    return ask
+
+
+def test_info_counts_the_running_example(ask):
+    info = ask("info", RUNNING)
+    assert [info[key] for key in ("states", "actions", "transitions", "mecs")] == [4, 6, 8, 2]
+    assert info["objectives"][1] == {"name": "r2", "sense": "max", "unit": ""}
+
+
+def test_check_answers_all_three_questions(ask):
+    on = ask("check", RUNNING, "--target=3/26,18/13")
+    assert (on["achievable"], on["pareto_optimal"]) == (True, True)
+    likely = ask("check", "running-example", "--target", "3/13,10/13", "--nu", "0.6")
+    assert (likely["achievable"], likely["max_probability"]) == (False, 0.5)
+    both = ask("check", RUNNING, "--target=0,2", "--nu=3/4", "--expect=3/52,22/13")
+    assert (both["achievable"], both["pareto_optimal"]) == (True, True)
+    assert ask("check", RUNNING, "--target", "-1,2")["pareto_optimal"] is False
+    assert ask("check", RUNNING, "--target=3/52,22/13", "--engine=iterative")["achievable"] is None
+
+
+def test_objectives_and_the_initial_state_can_be_chosen(ask):
+    assert ask("pareto", RUNNING, "--objective", "r2:min")["exact"] == [["1"]]
+    assert ask("pareto", RUNNING, "--initial", "s3")["exact"] == [["3/13", "10/13"]]
+
+
+def test_pareto_prints_vertices_pieces_and_grids(ask, tmp_path):
+    curve = ask("pareto", RUNNING, "--csv", "curve.csv")
+    assert curve["vertices"] == [[0, 2], [3 / 26, 18 / 13]] and curve["exact"] == [
+        ["0", "2"],
+        ["3/26", "18/13"],
+    ]
+    assert curve["error"] == [0, 0] and set(curve["seconds"]) == {"load", "solve"}
+    assert (tmp_path / "curve.csv").read_text().splitlines()[:2] == ["r1,r2", "0.0,2.0"]
+    rough = ask("pareto", RUNNING, "--engine", "iterative", "--precision", "1e-4")
+    assert max(rough["error"]) <= 1e-4 and "exact" not in rough
+    piece = ask("pareto", "half-open", "--view", "satisfaction")["pieces"][1]
+    assert (piece["nu"], piece["vertices"], piece["excluded"]) == (0.5, [[0, 1], [3 / 13, 10 / 13]], [[0]])
+    assert ask("pareto", "needs-memory", "--grid", "1/2")["points"] == [[0, 1], [0.5, 0.5], [1, 0]]
+    assert ask("pareto", "needs-memory", "--grid", "1/2,1", "--view", "satisfaction")["points"] == [
+        [1, 0, 1],
+        [1, 1, 0],
+    ]
+
+
+def test_too_many_pieces_give_the_grid_and_a_warning(run, monkeypatch):
+    monkeypatch.setenv("MDPVIZ_MAX_CURVE_PIECES", "1")
+    status, output, warning = run("pareto", "half-open", "--view", "satisfaction", "--json")
+    assert status == 0 and [1, 0, 2] in json.loads(output)["points"] and "ε-grid" in warning
+
+
+def test_a_strategy_is_saved_then_evaluated_and_simulated(ask):
+    model, target = "needs-infinite-memory", "--target=1/2,1/2"
+    made = ask("strategy", model, target, "--nu=1", "--epsilon=0.05", "-o", "s.json")
+    assert (made["epsilon"], made["probability"]) == (0.05, 1)
+    assert ask("evaluate", model, "s.json", target)["probability"] == 0
+    again = ask("evaluate", model, "s.json", target, "--epsilon=0.05")
+    assert (again["expectation"], again["probability"]) == (made["expectation"], 1)
+    averages = ask("simulate", model, "s.json", "--runs=3", "--steps=1e6", "--seed=1")["averages"]
+    assert averages == [pytest.approx(made["expectation"], abs=0.02)] * 3
+    exact = ask("strategy", model, target, "--nu=1", "--kind=infinite-memory")
+    assert exact["epsilon"] == 0 and [*map(Fraction, exact["expectation_exact"])] == [0.5, 0.5]
+
+
+def test_a_converted_model_has_the_same_curve(ask):
+    ask("convert", "server", "server.xlsx")
+    assert ask("pareto", "server.xlsx")["exact"] == ask("pareto", "server")["exact"]
+
+
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        (["info", "server"], "4 states, 9 actions"),
+        (["check", "needs-memory", "--target=0.6,0.7"], "No strategy gets r1 + r2 above 1; you ask for 1.3."),
+        (["check", "needs-memory", "--target=0.25,0.5"], "r2 can rise by 0.25 to 0.75"),
+        (
+            ["check", "server", "--objective=power", "--target=0.5"],
+            "No strategy gets power below 1; you ask for 0.5.",
+        ),
+        (["pareto", "half-open", "--view=satisfaction"], "without (0, 1)"),
+        (["strategy", "needs-memory", "--target=1/2,1/2"], "on entering s2: switch to m2"),
+    ],
+)
+def test_plain_output_is_for_reading(run, words, text):
+    assert text in run(*words)[1]
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "cause"),
+    [
+        (["strategy", "needs-memory", "--target=1,1"], 1, "No strategy meets"),
+        (["strategy", "needs-memory", "--target=1/2,1/2", "--kind=memoryless"], 1, "No memoryless"),
+        (["info", "sever"], 2, "Try server"),
+        (["info", "missing.json"], 2, "missing.json"),
+        (["check", "server", "--target=1"], 2, "one number for each objective"),
+        (["check", "server", "--target=1,nan"], 2, "'nan' is not a number"),
+        (["check", "server", "--target=1,1e999999999"], 2, "exponent"),
+        (["check", "server", "--target=1,1", "--nu=2"], 2, "between 0 and 1"),
+        (["check", "server", "--target=1,1", "--expect=1,1"], 2, "needs a probability"),
+        (["pareto", "server", "--objective=job"], 2, "Try 'jobs'"),
+        (["pareto", "server", "--grid=0"], 2, "above 0"),
+        (["evaluate", "server", RUNNING], 2, "'mdpviz-strategy' is needed"),
+        (["app", "missing.json"], 2, "missing.json"),
+        (["pareto", "server", "--grid=0.00001"], 3, "MDPVIZ_MAX_GRID_CELLS"),
+    ],
+)
+def test_a_mistake_gets_its_status_and_its_cause(run, words, status, cause):
+    code, output, error = run(*words)
+    assert (code, output) == (status, "") and cause in error
+
+
+def test_too_many_steps_and_too_many_objectives_are_past_a_limit(run, tmp_path):
+    run("strategy", "server", "--target=1,20", "-o", "s.json")
+    assert run("simulate", "server", "s.json", "--runs=1000", "--steps=1e7")[0] == 3
+    (tmp_path / "wide.csv").write_text(
+        "state,action,next_state,probability,a,b,c,d,e,f,g,h,i\ns,x,s,1" + ",1" * 9
+    )
+    assert run("pareto", "wide.csv")[0] == 3 and run("info", "wide.csv")[0] == 0
+
+
+def test_a_name_cannot_steer_the_terminal(run, tmp_path):
+    model = {
+        "initial": "s",
+        "objectives": [{"name": "\x1b[2J"}],
+        "actions": [{"state": "s", "name": "a", "to": {"s": 1}}],
+    }
+    (tmp_path / "m.json").write_text(json.dumps(model))
+    output = "".join(run("pareto", "m.json")[1:] + run("pareto", "server", "--objective=\x1b[2J")[1:])
+    assert "\x1b" not in output and "\\x1b[2J" in output
+
+
+@pytest.mark.parametrize(
+    ("code", "unwanted"),
+    [
+        ("import mdpviz", "cvxpy numba streamlit pandas plotly stormpy"),
+        (
+            "import mdpviz.cli.arguments as a; a.build_parser().format_help()",
+            "cvxpy numba streamlit pandas numpy",
+        ),
+        ("import mdpviz; mdpviz.Explorer(mdpviz.load('server')).figure([4, 9])", "streamlit numba"),
+    ],
+)
+def test_heavy_libraries_are_imported_only_when_needed(code, unwanted):
+    probe = f"{code}; import sys; print(sorted(set(sys.modules) & set({unwanted.split()})))"
+    assert (
+        subprocess.run([sys.executable, "-c", probe], capture_output=True, text=True, check=True).stdout
+        == "[]\n"
+    )
