@@ -74,9 +74,11 @@ class Lesson:
     order: int
     paragraphs: tuple[str, ...]
     terms: tuple[str, ...]
+    """Words that the lesson introduces."""
     source: Source
     start: Choices
     extras: tuple[str, ...]
+    """The controls and panels that it asks for, out of EXTRAS."""
     task: Task
 
 

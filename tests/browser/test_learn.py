@@ -106,6 +106,7 @@ def test_on_a_phone_and_by_keyboard_a_lesson_leads_to_the_same_picture_in_explor
     assert page.get_by_test_id("stMain").evaluate("main => main.scrollWidth <= main.clientWidth")
     enter(page, "target_0", "40")
     assert feedback(page).startswith("Solved.")
+    assert "This solves the task" in page.locator(".st-key-verdict").inner_text()
     picture = read_chart(page, "pareto")["traces"]
     page.get_by_role("button", name="Open this picture in Explore").press("Enter")
     page.wait_for_url("**/?sample=*")

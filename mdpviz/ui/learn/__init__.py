@@ -18,7 +18,7 @@ from solver.scene import Scene
 
 _SPACING = """<style>
 /* Side by side while each is wide enough to read; one under the other on a phone. */
-.st-key-lesson_controls > div { flex: 1 1 13rem; }
+.st-key-lesson_controls > div { flex: 1 1 15rem; }
 .st-key-lesson_controls, .st-key-lesson_view { column-gap: 2rem; }
 .st-key-lesson_task [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
 .st-key-lesson_feedback { min-height: 4.3rem; }
@@ -41,9 +41,10 @@ def page() -> None:
     session = progress().session_for(name, lesson)
     scene = view_scene(session.subject, session.choices.view)
     asked = Asked.settling_target(session, scene)
+    solved = False
     with doing, st.container(border=True, key="lesson_task", gap="xsmall"), section():
-        task.show(name, lesson, asked)
-    _explore(lesson, asked, scene)
+        solved = task.show(name, lesson, asked)
+    _explore(lesson, asked, scene, solved)
     navigation.into_explore(session)
 
 
@@ -63,7 +64,7 @@ def _text(lesson: Lesson) -> str:
     return "\n\n".join(paragraphs)
 
 
-def _explore(lesson: Lesson, asked: Asked, scene: Scene) -> None:
+def _explore(lesson: Lesson, asked: Asked, scene: Scene, solved: bool) -> None:
     left, right = st.columns([6, 5])
     with left, section():
         if "epsilon" not in lesson.extras and asked.question.nu is None:
@@ -79,6 +80,9 @@ def _explore(lesson: Lesson, asked: Asked, scene: Scene) -> None:
         sliders.show(asked, scene)
     with st.container(key="verdict"), section():
         verdict.show(asked)
+        if solved:
+            # From down here the task may be out of sight.
+            st.markdown(":green[**✓ This solves the task.**]")
     for extra, show in extras.PANELS.items():
         if extra in lesson.extras:
             with st.container(key=f"lesson_{extra}"), section():

@@ -12,7 +12,8 @@ from mdpviz.ui.text import md
 _MARKS = {True: ":green[**✓**]", False: ":gray[**○**]", None: ":orange[**?**]"}
 
 
-def show(name: str, lesson: Lesson, asked: Asked) -> None:
+def show(name: str, lesson: Lesson, asked: Asked) -> bool:
+    """Returns whether the task is solved now."""
     task, session = lesson.task, asked.session
     st.markdown(f"**Your task.** {md(task.text)}")
     met = asked.compute(
@@ -23,10 +24,7 @@ def show(name: str, lesson: Lesson, asked: Asked) -> None:
     failed = [condition for condition, ok in results if ok is False]
     with st.container(key="lesson_feedback"):
         if all(met):
-            if name not in progress().solved:
-                # On a small screen the task may be out of sight.
-                st.toast("You solved the task.", icon="✅")
-                progress().solved.add(name)
+            progress().solved.add(name)
             st.success(f"**Solved.** {md(task.success)}")
         elif failed:
             st.info(f"**Not yet.** {md(failed[0].feedback)}")
@@ -42,3 +40,4 @@ def show(name: str, lesson: Lesson, asked: Asked) -> None:
         if task.solution:
             st.button("Show a solution", key="solution", on_click=go, args=(task.solution,))
         st.button("Start again", key="restart", on_click=go, args=(None,))
+    return all(met)
