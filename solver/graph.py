@@ -94,7 +94,7 @@ class EndComponents:
         """Each MEC's actions, ascending."""
         order = np.argsort(self.of_action, kind="stable")
         sizes = np.bincount(self.of_action + 1, minlength=self.count + 1)
-        return np.split(order, np.cumsum(sizes)[:-1])[1:]
+        return list(np.split(order, np.cumsum(sizes)[:-1])[1:])
 
 
 def end_components(model: Model, allowed: BoolArray | None = None) -> EndComponents:

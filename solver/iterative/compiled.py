@@ -38,7 +38,8 @@ def subroutine(function: Callable[Arguments, Result]) -> Callable[Arguments, Res
 
     It must not allocate: counting references to its arrays would cost more than its work.
     """
-    return numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function)
+    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forceinline": True}
+    return numba.njit(**options)(function)
 
 
 class Kernel(Generic[Arguments, Result]):

@@ -107,7 +107,7 @@ class IterativeEngine:
         """Follow the route, and play `staying` in the MECs where it stops."""
         model, inside = self._model, self._inside
         chosen = model.action_start[:-1].copy()
-        moves = np.empty(0, dtype=np.int64)
+        moves: IntArray = np.empty(0, dtype=np.int64)
         if route:
             moves = self._stopping.collapsed.original[route.choices]
             left = moves[self._stopping.collapsed.node_of_mec] >= 0

@@ -134,7 +134,7 @@ class _Search:
                 # When the policy's own drift spreads as wide as the gap, a better policy will not close it.
                 blurred = drift.spread > max(gap / 2, 8 * accuracy)
                 if horizon == arithmetic.horizons[-1]:
-                    blurred &= np.ptp(self._base) > LARGEST_BIAS
+                    blurred &= float(np.ptp(self._base)) > LARGEST_BIAS
                 if progress > 0.5 and (blurred or (not changed and accuracy <= tolerance / 4)):
                     stalled += PATIENCE // 3
                 else:
