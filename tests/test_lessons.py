@@ -9,9 +9,10 @@ import pytest
 
 from mdpviz import formats
 from mdpviz.formats.lesson import Condition, read_lesson
-from mdpviz.lessons import SETTING, check_task, describe, find_lessons
+from mdpviz.lessons import SETTING, find_lessons
 from mdpviz.samples import load_sample
 from mdpviz.scenario import Choices, Source
+from mdpviz.service.lesson_tasks import check_task, describe
 from mdpviz.service.programs import typeset
 from solver.analysis import Analysis
 from solver.errors import InputError

@@ -89,7 +89,8 @@ class Picture:
             "mode": "markers+text",
             "text": [word],
             "textposition": "top center",
-            "textfont": {"color": colour, "size": 14, "weight": 700},
+            "textfont": {"color": colour, "size": 14, "weight": 700}
+            | ({} if solid else {"shadow": ", ".join([f"0 0 3px {colours.background}"] * 4)}),
             "marker": {
                 "symbol": symbol,
                 "color": colour,

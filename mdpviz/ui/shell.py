@@ -21,7 +21,6 @@ _SPACING = """<style>
 .st-key-chart_heading, .st-key-graph_heading { min-height: 2.5rem; margin-bottom: -0.9rem; }
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.6rem; }
 .st-key-typeset .katex-display { overflow-x: auto; overflow-y: hidden; margin: 0; padding-block: 0.2rem; }
-.st-key-typeset .katex-display > .katex { text-align: left; }
 </style>"""
 
 
@@ -31,15 +30,15 @@ def show() -> None:
         page_title="mdpviz", page_icon="📈", layout="wide", initial_sidebar_state=SIDEBAR_PIXELS
     )
     st.html(_SPACING)
-    st.navigation([_page(name) for name in get_args(PageName)], position="top").run()
+    st.navigation([page_named(name) for name in get_args(PageName)], position="top").run()
 
 
 def go_to(name: PageName) -> None:
     """Leave this page for another. Nothing after the call runs."""
-    st.switch_page(_page(name))
+    st.switch_page(page_named(name))
 
 
-def _page(name: PageName) -> Any:
+def page_named(name: PageName) -> Any:
     def run() -> None:
         with page_run():
             keep()

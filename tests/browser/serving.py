@@ -29,9 +29,16 @@ def serving(script=None, *, env=None, **options):
     else:
         arguments = {"model": None, "host": "127.0.0.1", "port": port, "open_browser": False} | options
         code = f"from mdpviz.launch import serve; serve(**{arguments!r})"
-    environment = os.environ | {"PYTHONPATH": str(ROOT)} | (env or {})
+    with running([sys.executable, "-c", code], port, {"PYTHONPATH": str(ROOT)} | (env or {})) as address:
+        yield address
+
+
+@contextmanager
+def running(command, port, env=None):
     with tempfile.TemporaryDirectory() as folder:
-        process = subprocess.Popen([sys.executable, "-c", code], cwd=folder, env=environment)
+        process = subprocess.Popen(
+            command, cwd=folder, env=os.environ | (env or {}), stdout=subprocess.DEVNULL
+        )
         try:
             _wait_until_listening(process, port)
             yield f"http://127.0.0.1:{port}"

@@ -82,7 +82,7 @@ def workers_of(server):
     (process,) = (
         child for child in psutil.Process().children() if f"'port': {port}" in " ".join(child.cmdline())
     )
-    return process.children()
+    return [child for child in process.children() if "workers.child" in " ".join(child.cmdline())]
 
 
 def test_long_work_shows_progress_spares_others_and_can_be_cancelled_or_killed(page, new_page, tmp_path):

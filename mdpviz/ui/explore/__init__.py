@@ -23,6 +23,7 @@ from mdpviz.ui.explore import (
 from mdpviz.ui.explore.asked import Asked
 from mdpviz.ui.keeping import show_link
 from mdpviz.ui.session import Session, current
+from mdpviz.ui.shell import page_named
 from solver.scene import Scene
 
 TABS: dict[str, Callable[[Asked], None]] = {
@@ -57,6 +58,11 @@ def _explore(session: Session, scene: Scene) -> None:
         verdict.show(asked)
     with st.sidebar:
         sliders.show(asked, scene)
+        sliders.grid_step(asked)
+        st.divider()
+        st.page_link(
+            page_named("learn"), label="New to this? Take six short lessons", icon=":material/school:"
+        )
     show_link(session)
     left, right = st.columns([6, 5])
     with left, section():

@@ -54,7 +54,7 @@ def pareto(asked: Asked) -> None:
             axes = (pick_objective(asked.names, "Objective", "cost", compact=True),)
         if picture.satisfaction and picture.scene.steps is None:
             st.caption("The exact curve has too many pieces, so only the ε-grid is drawn.")
-        elif mode == FLAT:
+        elif _modes(picture) == [FLAT]:
             st.caption(f"Click to move the target{', or drag it' * (len(axes) > 1)}.", width="content")
     show = partial(
         plot, key="pareto", height=HEIGHT, label="Pareto chart", view=f"{asked.subject.key} {mode} {axes}"

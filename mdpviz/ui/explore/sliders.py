@@ -61,6 +61,10 @@ def show(asked: Asked, scene: Scene) -> None:
             lambda nu: session.choose(nu=nu),
             strict=True,
         )
+
+
+def grid_step(asked: Asked) -> None:
+    session = asked.session
     number_slider(
         "Grid step (ε), % of range",
         "epsilon",

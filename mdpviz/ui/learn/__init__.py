@@ -23,7 +23,6 @@ _SPACING = """<style>
 .st-key-lesson_task [data-testid="stAlertContainer"] { padding-block: 0.5rem; }
 .st-key-lesson_feedback { min-height: 4.3rem; }
 </style>"""
-_WITHOUT_EPSILON = "<style>.st-key-lesson_controls > div:has(.st-key-epsilon_box) { display: none; }</style>"
 
 
 def page() -> None:
@@ -35,7 +34,7 @@ def page() -> None:
         return
     name = navigation.choose(shelf.lessons)
     lesson = shelf.lessons[name]
-    st.html(_SPACING + _WITHOUT_EPSILON * ("epsilon" not in lesson.extras))
+    st.html(_SPACING)
     reading, doing = st.columns([6, 5], gap="medium")
     reading.markdown(_text(lesson))
     session = progress().session_for(name, lesson)
@@ -78,6 +77,8 @@ def _explore(lesson: Lesson, asked: Asked, scene: Scene, solved: bool) -> None:
             sliders.view_switch(asked.session)
     with st.container(horizontal=True, key="lesson_controls"):
         sliders.show(asked, scene)
+        if "epsilon" in lesson.extras:
+            sliders.grid_step(asked)
     with st.container(key="verdict"), section():
         verdict.show(asked)
         if solved:

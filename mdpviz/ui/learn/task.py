@@ -3,8 +3,8 @@
 import streamlit as st
 
 from mdpviz.formats.lesson import Lesson
-from mdpviz.lessons import check_task, describe
 from mdpviz.scenario import Choices
+from mdpviz.service.lesson_tasks import check_task, describe
 from mdpviz.ui.explore.asked import Asked
 from mdpviz.ui.learn.progress import progress
 from mdpviz.ui.text import md

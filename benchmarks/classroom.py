@@ -1,0 +1,139 @@
+"""A class on one server: `python -m benchmarks.classroom`.
+
+Each visitor speaks Streamlit's protocol over loopback as a browser does, so the server does all of its
+work, charts and simulated runs included. Thirty real browsers would measure the browsers.
+"""
+
+import argparse
+import asyncio
+import random
+import statistics
+import time
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import parse_qs
+
+import psutil
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from websockets.asyncio.client import connect
+
+from mdpviz import Explorer, load, sample_names
+from mdpviz.formats.link import linked_choices
+from tests.browser.serving import serving
+
+PAUSE_SECONDS, JOINING_SECONDS, PATIENCE_SECONDS = (2.0, 5.0), 15.0, 60.0
+HEADLINES = {"**Achievable": True, "**Not achievable": False, "**Too close": None}
+
+
+@dataclass
+class Tally:
+    waits: list[float] = field(default_factory=list)
+    verdicts: list[tuple[str, str, bool | None]] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Visitor:
+    socket: Any
+    sample: str
+    query: str
+    tally: Tally
+    sliders: dict[str, Any] = field(default_factory=dict)
+    values: dict[str, float] = field(default_factory=dict)
+
+    async def run_page(self) -> float:
+        """Seconds until the verdict; it returns once the whole page has arrived."""
+        request = BackMsg()
+        request.rerun_script.query_string = self.query
+        for identity, value in self.values.items():
+            request.rerun_script.widget_states.widgets.add(id=identity).double_array_value.data.append(value)
+        began, verdicts = time.perf_counter(), []
+        await self.socket.send(request.SerializeToString())
+        while True:
+            message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), PATIENCE_SECONDS))
+            element = message.delta.new_element
+            if message.HasField("script_finished"):
+                break
+            if message.HasField("page_info_changed"):
+                self.query = message.page_info_changed.query_string
+            elif element.HasField("slider") and not element.slider.id.endswith("epsilon_slider"):
+                self.sliders[element.slider.id] = element.slider
+            elif element.HasField("exception"):
+                self.tally.errors.append(element.exception.message)
+            waited, body = time.perf_counter() - began, element.alert.body
+            verdicts += [(waited, verdict) for start, verdict in HEADLINES.items() if body.startswith(start)]
+        self.tally.verdicts.append((self.sample, self.query, verdicts[0][1]))
+        return verdicts[0][0]
+
+
+async def visit(url: str, number: int, until: float, tally: Tally) -> None:
+    rng, names = random.Random(number), sample_names()
+    await asyncio.sleep(rng.uniform(0, JOINING_SECONDS))
+    try:
+        async with connect(
+            f"{url.replace('http', 'ws', 1)}/_stcore/stream", max_size=None, proxy=None
+        ) as socket:
+            visitor = Visitor(
+                socket, names[number % len(names)], f"sample={names[number % len(names)]}", tally
+            )
+            await visitor.run_page()
+            while time.monotonic() < until:
+                await asyncio.sleep(rng.uniform(*PAUSE_SECONDS))
+                slider = rng.choice(list(visitor.sliders.values()))
+                visitor.values[slider.id] = slider.min + slider.step * rng.randrange(
+                    int((slider.max - slider.min) / slider.step)
+                )
+                tally.waits.append(await visitor.run_page())
+    except Exception as error:
+        tally.errors.append(f"Visitor {number}: {error!r}")
+
+
+async def lesson(url: str, visitors: int, seconds: float, tally: Tally) -> list[float]:
+    """The server's memory in MB, six times along the way."""
+    until, memory = time.monotonic() + seconds, []
+    everyone = asyncio.gather(*(visit(url, number, until, tally) for number in range(visitors)))
+    for _ in range(6):
+        await asyncio.sleep(seconds / 6)
+        memory.append(
+            sum(child.memory_info().rss for child in psutil.Process().children(recursive=True)) / 1e6
+        )
+    await everyone
+    return memory
+
+
+def wrong_verdicts(tally: Tally) -> int:
+    """Each verdict is asked again here, of the question in the visitor's address bar."""
+    explorers, wrong = {name: Explorer(load(name)) for name in sample_names()}, 0
+    for sample, query, shown in tally.verdicts:
+        choices = linked_choices(explorers[sample].model, parse_qs(query))
+        assert choices and choices.question
+        wrong += explorers[sample].check(choices.question.target, choices.question.nu).achievable != shown
+    return wrong
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--visitors", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=300)
+    options, tally = parser.parse_args(), Tally()
+    with serving() as url:
+        memory = asyncio.run(lesson(url, options.visitors, options.seconds, tally))
+    wrong, slow = wrong_verdicts(tally), statistics.quantiles(tally.waits, n=20)[-1]
+    print(
+        f"{options.visitors} visitors made {len(tally.waits):,} moves: "
+        f"{len(tally.errors)} errors, {wrong} wrong verdicts."
+    )
+    print(
+        f"Move to verdict: median {statistics.median(tally.waits):.2f} s, 95th percentile "
+        f"{slow:.2f} s, slowest {max(tally.waits):.2f} s."
+    )
+    print(
+        f"Server memory every {options.seconds / 6:.0f} s: {', '.join(f'{size:.0f}' for size in memory)} MB."
+    )
+    if tally.errors or wrong:
+        raise SystemExit("\n".join(tally.errors[:10]) or "Some verdicts were wrong.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,126 @@
+"""What is promised for good. Add to these lists; a line that has to change is a break."""
+
+import inspect
+from fractions import Fraction
+
+import plotly.graph_objects as go
+import pytest
+
+import mdpviz
+from mdpviz.cli.arguments import KINDS, build_parser
+from solver.strategies import strategy
+
+QUESTION = "target, nu=None, expect=None"
+SIGNATURES = {
+    "Action": "state, name, to, reward=<factory>",
+    "Objective": "name, sense='max', unit=''",
+    "build_model": "initial, objectives, actions, *, states=(), name='', description='', positions=None, "
+    "labels=None, warnings=()",
+    "load": "source, *, constants=None, initial=None",
+    "save": "model, path",
+    "sample_names": "",
+    "from_arrays": (
+        "transitions, rewards, *, layout=None, state_indices=None, action_indices=None, "
+        "states=None, actions=None, initial=0, name=''"
+    ),
+    "from_frame": "frame, *, initial=None, name=''",
+    "from_gymnasium": "source, *, objectives=None, initial=None, on_done='restart', name=''",
+    "from_networkx": "graph, *, objectives=None, initial=None, name=''",
+    "to_frame": "model, *, exact=False",
+    "to_networkx": "model, *, exact=False",
+    "Explorer": "model, objectives=None, *, engine='auto'",
+    "Explorer.info": "self",
+    "Explorer.check": f"self, {QUESTION}",
+    "Explorer.advise": f"self, {QUESTION}",
+    "Explorer.pareto": "self, precision=None, *, progress=None",
+    "Explorer.satisfaction_curve": "self, precision=None",
+    "Explorer.grid": "self, epsilon=None, view='expectation'",
+    "Explorer.strategy": f"self, {QUESTION}, *, kind=None, epsilon=None",
+    "Explorer.evaluate": "self, strategy",
+    "Explorer.probability": "self, strategy, target, epsilon=0",
+    "Explorer.simulate": "self, strategy, runs=100, steps=None, seed=0",
+    "Explorer.save_strategy": "self, strategy, path",
+    "Explorer.load_strategy": "self, path",
+    "Explorer.save_program": f"self, path, {QUESTION}",
+    "Explorer.figure": "self, target=None, nu=None, expect=None",
+}
+ERRORS = {
+    "MdpvizError": Exception,
+    "InputError": ValueError,
+    "LimitError": ValueError,
+    "NoStrategyError": Exception,
+}
+MODEL_FLAGS = "MODEL --objective --const --initial"
+SHARED_FLAGS = f"{MODEL_FLAGS} --engine --json"
+FLAGS = {
+    "app": f"{MODEL_FLAGS} --host --port --no-browser",
+    "info": SHARED_FLAGS,
+    "check": f"{SHARED_FLAGS} --target --nu --expect --program",
+    "pareto": f"{SHARED_FLAGS} --view --precision --grid --csv",
+    "strategy": f"{SHARED_FLAGS} --target --nu --expect --kind --epsilon -o --output",
+    "evaluate": f"{SHARED_FLAGS} STRATEGY --target --epsilon",
+    "simulate": f"{SHARED_FLAGS} STRATEGY --runs --steps --seed --csv",
+    "convert": f"{SHARED_FLAGS} OUT",
+}
+
+
+def test_the_public_names_are_these():
+    assert set(mdpviz.__all__) == {name for name in SIGNATURES if "." not in name} | {*ERRORS, "Model"}
+    methods = {f"Explorer.{name}" for name in vars(mdpviz.Explorer) if not name.startswith("_")}
+    assert methods == {name for name in SIGNATURES if "." in name}
+    for name, base in ERRORS.items():
+        assert issubclass(getattr(mdpviz, name), base) and issubclass(
+            getattr(mdpviz, name), mdpviz.MdpvizError
+        )
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_a_public_function_keeps_its_arguments(name):
+    found = mdpviz
+    for part in name.split("."):
+        found = getattr(found, part)
+    bare = [p.replace(annotation=p.empty) for p in inspect.signature(found).parameters.values()]
+    assert str(inspect.Signature(bare)) == f"({SIGNATURES[name]})"
+
+
+def test_results_keep_their_fields():
+    explorer = mdpviz.Explorer(mdpviz.load("half-open"))
+    witness, curve, no = explorer.strategy([0, 2], 1), explorer.satisfaction_curve(), explorer.check([1, 1])
+    for result, fields in (
+        (explorer.model, "name description objectives state_names action_names n_states n_actions warnings"),
+        (explorer.info(), "states actions transitions mecs unreachable_states objectives"),
+        (no, "achievable pareto_optimal margin max_probability proof inexact_because"),
+        (no.proof, "weights chance_weight bound asked"),
+        (explorer.advise([1, 1]), "nearest best"),
+        (explorer.pareto(), "vertices error exact"),
+        (curve, "pieces error exact"),
+        (curve.pieces[0], "nu vertices excluded"),
+        (witness, "strategy evaluation epsilon probability"),
+        (witness.strategy, "kind memory pure"),
+        (witness.probability, "low high"),
+        (witness.evaluation, "expectation error exact probabilities payoffs"),
+        (explorer.simulate(witness.strategy), "averages history checkpoints steps settled"),
+    ):
+        assert set(fields.split()) <= set(dir(result))
+    assert all(
+        type(value) is Fraction for value in (*witness.evaluation.expectation, *no.margin, curve.pieces[0].nu)
+    )
+
+
+def test_the_commands_keep_their_flags():
+    commands = next(action for action in build_parser()._actions if action.dest == "command").choices
+    found = {
+        name: [word for action in parser._actions[1:] for word in action.option_strings or [action.metavar]]
+        for name, parser in commands.items()
+    }
+    assert found == {name: flags.split() for name, flags in FLAGS.items()}
+    assert set(KINDS) == set(strategy.KINDS)
+
+
+@pytest.mark.parametrize("name", mdpviz.sample_names())
+def test_every_view_of_every_sample_gives_a_valid_figure_with_its_target(name):
+    explorer = mdpviz.Explorer(mdpviz.load(name))
+    target = explorer.pareto().vertices[0]
+    assert isinstance(explorer.figure(), go.Figure)
+    for question in ([target], [target, 0.5], [target, 0.5, target]):
+        assert "Target" in [trace.name for trace in explorer.figure(*question).data]
