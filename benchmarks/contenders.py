@@ -1,5 +1,6 @@
 """One timed run of mdpviz or of Storm, in a process of its own."""
 
+import gc
 import multiprocessing
 import os
 import resource
@@ -64,6 +65,7 @@ def _report(sender: Connection, function: Callable[..., Any], arguments: tuple[A
 
 def _timed(function: Callable[[], Result], limit: float = 0) -> tuple[Result, float]:
     """Past `limit` seconds the alarm ends the process, even inside compiled code."""
+    gc.collect()  # Or the garbage of the imports is collected at the run's expense.
     signal.setitimer(signal.ITIMER_REAL, limit)
     began = time.perf_counter()
     result = function()

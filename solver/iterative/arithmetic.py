@@ -25,11 +25,13 @@ NARROW_ENOUGH = 1e-9
 class Arithmetic:
     """`unit` bounds the relative error of one operation, and `tiny` the absolute error of an underflow.
 
+    Sums of numbers below `largest` cannot overflow.
     `horizons` are the numbers of steps that an evaluation may look ahead, shortest first.
     """
 
     unit: Any
     tiny: Any
+    largest: Any
     horizons: tuple[Any, ...]
     digits: int | None = None
 
@@ -48,12 +50,16 @@ class Arithmetic:
         )
 
 
-DOUBLES = Arithmetic(EPSILON, 1e-300, (1e8, 1e12, 1e15))
+DOUBLES = Arithmetic(EPSILON, 1e-300, 1e100, (1e8, 1e12, 1e15))
 
 
 def decimals(digits: int) -> Arithmetic:
     return Arithmetic(
-        Decimal(f"1e{1 - digits}"), Decimal("1e-999999999"), (Decimal(f"1e{digits - 25}"),), digits
+        Decimal(f"1e{1 - digits}"),
+        Decimal("1e-999999999"),
+        Decimal("Infinity"),
+        (Decimal(f"1e{digits - 25}"),),
+        digits,
     )
 
 
@@ -68,4 +74,4 @@ def input_sensitivity(n_states: int) -> float:
     By the Markov chain tree theorem each is a ratio of sums of products with one probability per state.
     This holds for every policy, however stiff its chain, and so for the optimum too.
     """
-    return 2.1 * n_states * INPUT_ERROR
+    return 2.5 * n_states * INPUT_ERROR

@@ -13,7 +13,7 @@ from solver.arrays import FloatArray, IntArray, NumberArray
 from solver.iterative.arithmetic import INPUT_ULPS, Arithmetic
 from solver.iterative.compiled import Count, Ints, Kernel, Longs, Real, Reals, WritableReals
 from solver.iterative.rates import Rates
-from solver.iterative.systems import Costs, System
+from solver.iterative.systems import MOST_PASSES, Costs, System
 
 
 class Groups(NamedTuple):
@@ -44,13 +44,19 @@ class Smoother:
     """
 
     def __init__(
-        self, rates: Rates, groups: Groups, arithmetic: Arithmetic, horizon: Real, costs: Costs
+        self,
+        rates: Rates,
+        groups: Groups,
+        arithmetic: Arithmetic,
+        horizon: Real,
+        costs: Costs,
+        patience: int = MOST_PASSES,
     ) -> None:
-        self._groups, self._unit = groups, arithmetic.unit
-        self.system = System(rates._replace(leak=rates.leak + 1 / horizon), arithmetic, costs)
+        self._groups, self._arithmetic = groups, arithmetic
+        self.system = System(rates._replace(leak=rates.leak + 1 / horizon), arithmetic, costs, patience)
 
     def drift(self, rewards: NumberArray, bias: NumberArray) -> Drift:
-        return Drift(*_drift(*self.system.rates[:3], rewards, bias, *self._groups, self._unit))
+        return Drift(*_drift(*self.system.rates[:3], rewards, bias, *self._groups, self._arithmetic.unit))
 
     def smooth(
         self, rewards: NumberArray, bias: NumberArray, target: float, solves: int, rough: float = 0
@@ -65,7 +71,8 @@ class Smoother:
             if spread <= (target if self.system.factors else max(target, rough)):
                 break
             right = drift.values - drift.values[drift.anchors]
-            _advance(bias, self.system.solve(right, max(target, rough) / 4, drift.anchors), drift.anchors)
+            step = self.system.solve(right, max(target, rough) / 4, drift.anchors)
+            _advance(bias, step, drift.anchors, self._arithmetic.largest)
             drift, before = self.drift(rewards, bias), spread
             spread = drift.spread
             if solve and spread > before / 2:
@@ -107,11 +114,11 @@ def _drift(
 
 
 @Kernel
-def _advance(bias: WritableReals, step: Reals, anchors: Ints) -> None:
+def _advance(bias: WritableReals, step: Reals, anchors: Ints, largest: Real) -> None:
     """Keeps the bias small near the anchors, where precision matters most, and finite everywhere."""
     before = bias.copy()
     for state in range(len(bias)):
         anchor = anchors[state]
         moved = (before[state] - before[anchor]) + (step[state] - step[anchor])
-        if moved - moved == 0:
+        if abs(moved) < largest:
             bias[state] = moved

@@ -105,7 +105,8 @@ class _Parts:
         for proven in (False, True):
             summary, error = expected_visits(rates, self._initial[transient], costs, proven, with_flows)
             counts, flows = np.split(summary, [len(transient)])
-            error = min(error + len(entries) * EPSILON, _imbalance(rates, self._initial[transient], counts))
+            imbalance = _imbalance(rates, self._initial[transient], counts)
+            error = min(error + len(entries) * EPSILON, imbalance + int(lengths.max()) * EPSILON)
             if error <= 100 * NARROW_ENOUGH:
                 break
         visits[transient] = counts

@@ -5,7 +5,7 @@ in a MEC gains more than the greatest drift of its actions, and a policy gains a
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -23,11 +23,13 @@ from solver.iterative.bias import Drift, Groups, Smoother
 from solver.iterative.compiled import Real
 from solver.iterative.rates import rates_of
 from solver.iterative.structure import Backwards, Process
-from solver.iterative.systems import Costs, TooCostlyError
+from solver.iterative.systems import MOST_PASSES, Costs, SlowMixingError, TooCostlyError
 
 # Rounds without a narrower gap after which the horizon grows, or the search ends at the longest.
 PATIENCE = 60
 FIRST_ACCURACY = 0.01
+# An evaluation that takes more passes than this is replaced by a survey, a few times in each search.
+HURRIED_PASSES, SURVEYS, SURVEY_HORIZON = 100, 4, 300.0
 # Past this, the rounding in a linear solve is as large as the error that the solve should correct.
 LARGEST_BIAS = 1e14
 
@@ -100,7 +102,7 @@ class _Search:
         self._base, self._doubts = np.zeros(len(bias)), np.zeros(0)
         self._accuracy = max(FIRST_ACCURACY, tolerance / 4)
         self._effort = 0.0
-        self._rounds = 0
+        self._rounds = self._surveys = 0
 
     def run(self) -> Gains:
         arithmetic, tolerance, mecs = self._arithmetic, self._tolerance, self._solver.mecs
@@ -111,7 +113,11 @@ class _Search:
         for horizon in arithmetic.horizons:
             stalled, redirected_at, was_split = 0, np.full(mecs.total, -np.inf), False
             while stalled < PATIENCE:
-                drift, accuracy = self._evaluate(horizon)
+                try:
+                    drift, accuracy = self._evaluate(horizon)
+                except SlowMixingError:
+                    self._survey()
+                    continue
                 greatest = bellman.greatest_drift(
                     *self._process, self._rewards, self.bias, *mecs, arithmetic.unit
                 )
@@ -126,7 +132,7 @@ class _Search:
 
                 split = (drift.high - drift.low > 8 * accuracy) & (drift.high > redirected_at + tolerance)
                 if was_split and split.any():
-                    self._redirect(drift, split)
+                    self._redirect(drift, split, 0.1)
                     redirected_at[split], was_split = drift.high[split], False
                     continue
                 was_split = bool(split.any())
@@ -144,7 +150,8 @@ class _Search:
     def _evaluate(self, horizon: Real) -> tuple[Drift, float]:
         """The policy's drift once the bias is smoothed, and the accuracy that was asked of it."""
         rates, target = rates_of(*self._process[1:], self._actions), self._tolerance / 4
-        smoother = Smoother(rates, self._solver.mecs, self._arithmetic, horizon, self._costs)
+        patience = HURRIED_PASSES << self._surveys if self._surveys < SURVEYS else MOST_PASSES
+        smoother = Smoother(rates, self._solver.mecs, self._arithmetic, horizon, self._costs, patience)
         drift = smoother.smooth(self._rewards[self._actions], self.bias, target, 2, self._accuracy)
         accuracy = target if smoother.system.factors else self._accuracy
         if self._arithmetic is DOUBLES and 32 * DOUBLES.unit * np.ptp(self.bias) > accuracy:
@@ -154,6 +161,14 @@ class _Search:
             drift = drift._replace(low=drift.low - self._doubts[self._actions].max())
         self._effort = smoother.system.passes * rates.size / len(self._process.successors)
         return drift, accuracy
+
+    def _survey(self) -> None:
+        """Judge a policy that has many slow parts by a short horizon, and head for the best of them."""
+        self._surveys += 1
+        rates, mecs = rates_of(*self._process[1:], self._actions), self._solver.mecs
+        smoother = Smoother(rates, mecs, DOUBLES, SURVEY_HORIZON, replace(self._costs))
+        drift = smoother.smooth(self._given_rewards[self._actions], np.zeros(len(self.bias)), 1e-3, 1)
+        self._redirect(drift, drift.high - drift.low > 1e-3, 1e-3)
 
     def _rebase(self, base: FloatArray) -> None:
         self._base, self.bias = base, np.zeros(len(base))
@@ -170,16 +185,16 @@ class _Search:
         self._accuracy = max(self._tolerance / 4, min(self._accuracy, gap / 30) if changes else 0)
         return changes > 0
 
-    def _redirect(self, drift: Drift, split: BoolArray) -> None:
+    def _redirect(self, drift: Drift, split: BoolArray, margin: float) -> None:
         """Send the states that are caught in a poorer part of their MEC to its best part.
 
         Improvement alone would only wear such a part down from its edge.
         """
         mec_of_state = self._solver.mecs.of_state
-        good_enough = np.where(split, 0.9 * drift.high + 0.1 * drift.low, -np.inf)
-        self._actions = self._solver.walk(
-            drift.values.astype(float) >= good_enough[mec_of_state], self._actions
-        )
+        values, tops = drift.values.astype(float), np.full(len(split), -np.inf)
+        np.maximum.at(tops, mec_of_state, values)
+        good_enough = np.where(split, tops - margin * (drift.high - drift.low), -np.inf)
+        self._actions = self._solver.walk(values >= good_enough[mec_of_state], self._actions)
         if len(self._doubts):
             self._rebase(np.where(split[mec_of_state], 0, self._base + self.bias))
         else:

@@ -4,8 +4,9 @@ With rows scaled, the matrix is I − L − U. The iteration runs on (I − L)�
 one pass over the entries (Eisenstat's trick). Its result is only a proposal: callers prove their bounds.
 """
 
+import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,16 @@ from solver.iterative.compiled import Count, Ints, Kernel, Longs, Real, Reals, s
 from solver.iterative.rates import Rates, Triangle
 
 NO_ANCHORS = np.empty(0, dtype=np.int32)
+_RELAXATION = 0.9
+
+
+class Outcome(NamedTuple):
+    """The best solution found, and by how many digits its residual is smaller than that of zero."""
+
+    solution: FloatArray
+    passes: int
+    reached: bool
+    digits: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +37,19 @@ class Splitting:
     slack: FloatArray
 
     @classmethod
-    def of(cls, rates: Rates) -> "Splitting":
-        lower, upper, scale, slack = _split(*rates)
+    def of(cls, rates: Rates, along_flow: bool) -> "Splitting":
+        """Plain sweeps suit a chain that mixes at once. One that drifts a long way wants them `along_flow`.
+
+        That also lowers the diagonal until the preconditioner nearly keeps row sums (modified ILU).
+        """
+        order = _downstream_first(*rates[:3]) if along_flow else np.arange(len(rates.leak), dtype=np.int32)
+        lower, upper, scale, slack = _split(*rates, order, _RELAXATION * along_flow)
         return cls(Triangle(*lower), Triangle(*upper), scale, slack)
 
     def solve(
         self, right: FloatArray, accuracy: float, passes: int, anchors: IntArray, transposed: bool
-    ) -> tuple[FloatArray, int, bool]:
-        """The best solution found, the passes made, and whether each residual is about `accuracy`.
+    ) -> Outcome:
+        """Iterate until each residual is about `accuracy`, or the passes are used up.
 
         With `anchors`, x(anchors[s]) is added to row s. That takes away the near-singularity of a chain
         that hardly leaks, and changes the solution by a constant.
@@ -42,10 +58,11 @@ class Splitting:
         if transposed:
             lower, upper = _transposed(upper), _transposed(lower)
         scaled = right if transposed else right * self.scale
-        solution, made, reached = _iterate(
+        solution, made, first, least = _iterate(
             *lower, *upper, self.scale, self.slack, anchors, scaled, accuracy, passes
         )
-        return solution * self.scale if transposed else solution, made, reached
+        digits = math.log10(max(first, accuracy) / max(least, accuracy / 10))
+        return Outcome(solution * self.scale if transposed else solution, made, least <= accuracy, digits)
 
 
 def _transposed(triangle: Triangle) -> Triangle:
@@ -53,27 +70,53 @@ def _transposed(triangle: Triangle) -> Triangle:
 
 
 @Kernel
+def _downstream_first(start: Longs, columns: Ints, values: Reals) -> IntArray:
+    """An order in which each state comes after its likeliest successor, except once on each cycle."""
+    size = len(start) - 1
+    seen, order, path = np.zeros(size, np.bool_), np.empty(size, np.int32), np.empty(size, np.int32)
+    placed = 0
+    for first in range(size):
+        state, length = first, 0
+        while not seen[state]:
+            seen[state], path[length] = True, state
+            length += 1
+            likeliest = 0.0
+            for entry in range(start[state], start[state + 1]):
+                if values[entry] > likeliest:
+                    likeliest, state = values[entry], columns[entry]
+        for index in range(length):
+            order[placed + index] = path[length - 1 - index]
+        placed += length
+    return order
+
+
+@Kernel
 def _split(
-    start: Longs, columns: Ints, values: Reals, leak: Reals
+    start: Longs, columns: Ints, values: Reals, leak: Reals, order: Ints, relaxation: Real
 ) -> tuple[Any, Any, FloatArray, FloatArray]:
     size, total = len(leak), len(columns)
     rows, targets, weights = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total)
     scale, slack = np.ones(size), np.zeros(size)
+    # The sum of each row of U, or −1 for a row that is yet to come.
+    upward = np.full(size, -1.0)
     front, back = 0, total
-    for row in range(size):
-        diagonal = leak[row]
+    for row in order:
+        diagonal, returning, later = leak[row], 0.0, 0.0
         for entry in range(start[row], start[row + 1]):
+            share = upward[np.uint32(columns[entry])]
             diagonal += values[entry]
-        if start[row] == start[row + 1]:
-            slack[row] = 1 - diagonal
-        else:
-            scale[row] = 1 / diagonal
+            returning += values[entry] * max(share, 0.0)
+            later += values[entry] * (share < 0)
+        if start[row] < start[row + 1]:
+            scale[row] = 1 / (diagonal - relaxation * returning)
+        slack[row] = 1 - diagonal * scale[row]
         for entry in range(start[row], start[row + 1]):
-            below = int(columns[entry] < row)
+            below = int(upward[np.uint32(columns[entry])] >= 0)
             back -= 1 - below
             place = front if below else back
             front += below
             rows[place], targets[place], weights[place] = row, columns[entry], values[entry] * scale[row]
+        upward[row] = later * scale[row]
     lower = rows[:front], targets[:front], weights[:front]
     return lower, (rows[front:], targets[front:], weights[front:]), scale, slack
 
@@ -114,7 +157,7 @@ def _iterate(
     right: Reals,
     accuracy: Real,
     passes: Count,
-) -> tuple[FloatArray, int, bool]:
+) -> tuple[FloatArray, int, float, float]:
     size = len(right)
     lower, upper = (low_rows, low_columns, low), (up_rows, up_columns, up)
     matrix = lower, upper, scale, slack, anchors
@@ -127,7 +170,7 @@ def _iterate(
     for row in range(size):
         rho += residual[row] * residual[row]
         least = max(least, abs(residual[row]))
-    made = 0
+    made, first = 0, least
     while made < passes and least > accuracy:
         made += 2
         _multiply(matrix, direction, swept, moved)
@@ -170,4 +213,4 @@ def _iterate(
                 shadow[row] = direction[row] = residual[row]
             rho = squares
     _sweep(upper, best)
-    return best, made, least <= accuracy
+    return best, made, first, least

@@ -71,14 +71,9 @@ def merge_bisimilar(model: Model) -> Reduction:
 
 
 def _residues(numbers: NumberArray) -> FloatArray:
-    known: dict[tuple[int, int], int] = {}
-    residues = []
-    for number in numbers.flat:
-        key = number.numerator, number.denominator
-        if key not in known:
-            known[key] = key[0] * pow(key[1], _PRIME - 2, _PRIME) % _PRIME
-        residues.append(known[key])
-    return np.array(residues, dtype=float).reshape(numbers.shape)
+    ratios = [number.as_integer_ratio() for number in numbers.flat]
+    residues = {(top, bottom): top * pow(bottom, _PRIME - 2, _PRIME) % _PRIME for top, bottom in set(ratios)}
+    return np.array(list(map(residues.get, ratios)), dtype=float).reshape(numbers.shape)
 
 
 @Kernel

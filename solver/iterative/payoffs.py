@@ -1,7 +1,9 @@
 """The mean payoffs and stationary distributions of a chain's bottom classes."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from solver.iterative.arithmetic import (
     decimals,
     input_sensitivity,
 )
-from solver.iterative.bias import Groups, Smoother
+from solver.iterative.bias import Drift, Groups, Smoother
 from solver.iterative.rates import Rates
 from solver.iterative.systems import Costs, System, TooCostlyError
 
@@ -22,6 +24,7 @@ from solver.iterative.systems import Costs, System, TooCostlyError
 WIDE_RANGE = decimals(30)
 # What is spent, at most, on narrowing a bound that iteration has left wide.
 PROOF_OPERATIONS = 1e9
+THREADED_SIZE = 30_000
 
 
 def payoff_bounds(
@@ -33,9 +36,7 @@ def payoff_bounds(
     """
     low, high = np.zeros((len(rewards), classes.total)), np.ones((len(rewards), classes.total))
     for horizon in DOUBLES.horizons:
-        smoother = Smoother(rates, classes, DOUBLES, horizon, costs)
-        for index, (reward, bias) in enumerate(zip(rewards, biases, strict=True)):
-            drift = smoother.smooth(reward, bias, target, solves=8)
+        for index, drift in enumerate(_smooth_all(rates, classes, rewards, biases, horizon, target, costs)):
             low[index], high[index] = np.maximum(low[index], drift.low), np.minimum(high[index], drift.high)
         if (high - low).max() <= max(target, NARROW_ENOUGH):
             return low, high
@@ -45,6 +46,29 @@ def payoff_bounds(
         means = np.array([np.bincount(classes.of_state, shares * reward) for reward in rewards])
         low, high = np.maximum(low, means - error), np.minimum(high, means + error)
     return low, high
+
+
+def _smooth_all(
+    rates: Rates,
+    classes: Groups,
+    rewards: FloatArray,
+    biases: FloatArray,
+    horizon: float,
+    target: float,
+    costs: Costs,
+) -> list[Drift]:
+    """The objectives share one elimination, or on a large chain iterate on two cores."""
+
+    def smooth(indices: range, own_costs: Costs) -> list[Drift]:
+        smoother = Smoother(rates, classes, DOUBLES, horizon, own_costs)
+        return [smoother.smooth(rewards[index], biases[index], target, solves=8) for index in indices]
+
+    count = len(rewards)
+    if count == 1 or rates.size < THREADED_SIZE or costs.elimination <= costs.iteration:
+        return smooth(range(count), costs)
+    with ThreadPoolExecutor(1) as pool:
+        second_half = pool.submit(smooth, range(count // 2, count), replace(costs))
+        return smooth(range(count // 2), costs) + second_half.result()
 
 
 def stationary(rates: Rates, classes: Groups, costs: Costs, proven: bool) -> tuple[FloatArray, float]:

@@ -40,8 +40,8 @@ class Scale:
         column = self._values[index, among]
         value = float(column.max() if side > 0 else column.min())
         if self._exact is not None:
-            tied = self._exact[among, index][column == value]
-            return Fraction(tied.max() if side > 0 else tied.min())
+            tied = {number.as_integer_ratio() for number in self._exact[among, index][column == value]}
+            return (max if side > 0 else min)(Fraction(*ratio) for ratio in tied)
         if value.is_integer() and abs(value) < 2**40:
             return Fraction(value)
         return Fraction(value + side * (INPUT_ERROR + EPSILON) * abs(value))

@@ -11,12 +11,13 @@ import numpy as np
 from solver.arrays import IntArray, NumberArray
 from solver.iterative.arithmetic import DOUBLES, Arithmetic
 from solver.iterative.elimination import Factors, factorise
-from solver.iterative.krylov import NO_ANCHORS, Splitting
+from solver.iterative.krylov import NO_ANCHORS, Outcome, Splitting
 from solver.iterative.rates import Rates
 
 # Costs are in passes over the matrix. An elimination this small is always worth doing.
 FREE_OPERATIONS = 100_000
 FIRST_PASSES = 24
+SLOW_PASSES_PER_DIGIT = 7
 MOST_OPERATIONS = 20_000_000_000
 MOST_PASSES = 20_000
 DECIMAL_OPERATIONS = 20_000_000
@@ -26,6 +27,10 @@ class TooCostlyError(Exception):
     """The retry in Decimals has used up its operations."""
 
 
+class SlowMixingError(Exception):
+    """Neither method solves the system cheaply."""
+
+
 @dataclass
 class Costs:
     """What each method took, or is known to exceed, on the latest of a series of similar systems."""
@@ -33,14 +38,19 @@ class Costs:
     elimination: float = 0
     iteration: float = FIRST_PASSES
     failures: int = 0
+    along_flow: bool = False
     decimal_operations_left: int = DECIMAL_OPERATIONS
 
 
 class System:
-    def __init__(self, rates: Rates, arithmetic: Arithmetic, costs: Costs) -> None:
+    def __init__(
+        self, rates: Rates, arithmetic: Arithmetic, costs: Costs, patience: int = MOST_PASSES
+    ) -> None:
+        """With less `patience`, solving raises SlowMixingError rather than take more passes than that."""
+        self._patience = patience
         self.rates, self._arithmetic, self._costs = rates, arithmetic, costs
         self.factors: Factors | None = None
-        self._splitting: Splitting | None = None
+        self._splittings: dict[bool, Splitting] = {}
         self._fills_in = False
         self.passes = 0.0
         """The work done so far."""
@@ -77,11 +87,25 @@ class System:
                 continue
             most = min(MOST_PASSES, MOST_OPERATIONS // max(self.rates.size, 1))
             allowed = most if self._fills_in else int(min(most, 2 * costs.elimination))
-            self._splitting = self._splitting or Splitting.of(self.rates)
-            solution, made, reached = self._splitting.solve(right, accuracy, allowed, anchors, transposed)
-            self.passes += made
-            costs.failures = 0 if reached else min(costs.failures + 1, 8)
-            costs.iteration = made if reached else allowed * 4 ** (costs.failures - 1)
-            if reached or (allowed == most and self.eliminate() is None):
-                return solution
+            hurried = self._patience < min(allowed, costs.elimination)
+            outcome = self._iterate(
+                right, accuracy, self._patience if hurried else allowed, anchors, transposed
+            )
+            if hurried and not outcome.reached:
+                raise SlowMixingError
+            costs.failures = 0 if outcome.reached else min(costs.failures + 1, 8)
+            costs.iteration = outcome.passes if outcome.reached else allowed * 4 ** (costs.failures - 1)
+            if outcome.reached or (allowed == most and self.eliminate() is None):
+                return outcome.solution
         return self.factors.solve(right, transposed)
+
+    def _iterate(
+        self, right: NumberArray, accuracy: float, passes: int, anchors: IntArray, transposed: bool
+    ) -> Outcome:
+        along_flow = self._costs.along_flow
+        if along_flow not in self._splittings:
+            self._splittings[along_flow] = Splitting.of(self.rates, along_flow)
+        outcome = self._splittings[along_flow].solve(right, accuracy, passes, anchors, transposed)
+        self.passes += outcome.passes
+        self._costs.along_flow |= outcome.passes > max(FIRST_PASSES, SLOW_PASSES_PER_DIGIT * outcome.digits)
+        return outcome

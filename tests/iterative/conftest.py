@@ -1,6 +1,6 @@
 import pytest
 
-from solver.iterative import arithmetic, gain, stopping, systems
+from solver.iterative import arithmetic, gain, payoffs, stopping, systems
 
 
 @pytest.fixture
@@ -13,6 +13,7 @@ def force(monkeypatch):
         if method == "iteration":
             monkeypatch.setattr(systems, "factorise", lambda *_: None)
             monkeypatch.setattr(systems, "MOST_PASSES", 100)
+            monkeypatch.setattr(payoffs, "THREADED_SIZE", 500)
         if method == "decimals":
             monkeypatch.setattr(gain._Search, "run", _hopeless_in_doubles(gain._Search.run))
             monkeypatch.setattr(stopping, "ceiling", _unproven_in_doubles(stopping.ceiling))

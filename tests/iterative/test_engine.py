@@ -172,6 +172,16 @@ def test_generated_models_agree_with_a_linear_program(name, method, force, monke
         assert float(found.bound) == pytest.approx(best_gain(model, np.array(weights, dtype=float)), abs=2e-6)
 
 
+def test_a_grid_with_many_places_to_linger_is_solved_through_surveys(force, monkeypatch):
+    force("iteration")
+    monkeypatch.setattr("solver.iterative.systems.MOST_PASSES", 2000)
+    monkeypatch.setattr("solver.iterative.gain.HURRIED_PASSES", 2)
+    model, weights = GENERATORS["grid"](400), (HALF, HALF)
+    found = engine_for(model).optimise(weights, 1e-7)
+    assert gap(found, weights) <= 1e-7
+    assert float(found.bound) == pytest.approx(best_gain(model, np.array([0.5, 0.5])), abs=2e-6)
+
+
 def test_a_long_queue_is_solved_although_its_far_end_is_a_trap():
     """Serving slowly for ever earns about 1/2. Improvement alone would free some 50 states a round."""
     weights = HALF, HALF
