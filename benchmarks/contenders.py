@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import re
 import resource
 import signal
 import sys
@@ -117,8 +118,15 @@ def run_storm(instance: Instance, limit: float) -> Run:
     environment = stormpy.environments.default(model)
     environment.modelchecker().multi().precision = stormpy.Rational(PRECISION)
     result, solving = _timed(lambda: stormpy.model_checking(model, query, environment=environment), limit)
+    return Run(model.nr_states, loading, solving, _storm_points(result), _peak_megabytes())
+
+
+def _storm_points(result: Any) -> list[list[float]]:
+    """Storm's list of vertices can miss one that its printed points have. Those are rounded down here."""
+    printed = re.findall(r"\(([^()]+)\)", str(result).partition("Pareto optimal points found")[2])
+    points = [np.array(point.split(","), dtype=float) for point in printed]
     vertices = [list(map(float, vertex)) for vertex in result.get_under_approximation().vertices]
-    return Run(model.nr_states, loading, solving, vertices, _peak_megabytes())
+    return vertices + [(point - 5e-6 * np.abs(point)).tolist() for point in points]
 
 
 def _query(objectives: list[str]) -> str:

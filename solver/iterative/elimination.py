@@ -53,7 +53,10 @@ def factorise(rates: Rates, arithmetic: Arithmetic, budget: int) -> Factors | No
     """None if it would take more than `budget` operations, or too much memory."""
     room, most = 3 * rates.size + 4096, 3 * rates.size + MAX_FILL
     while True:
-        status, work, lower, pivots, upper = _eliminate(*rates, arithmetic.tiny, budget, room)
+        try:
+            status, work, lower, pivots, upper = _eliminate(*rates, arithmetic.tiny, budget, room)
+        except MemoryError:
+            return None
         if status == _DONE:
             return Factors(Triangle(*lower), pivots, Triangle(*upper), work, arithmetic)
         if status == _OVER_BUDGET or room == most:
