@@ -23,6 +23,7 @@ bench: $(READY)
 
 # stormpy has no wheel for some platforms, and everything but its formats works without it.
 $(READY): pyproject.toml requirements.txt
+	@echo "Setting up .venv; the first time, this takes a minute or two."
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
 	$(BIN)/pip install --quiet --only-binary stormpy --editable ".[prism]" \

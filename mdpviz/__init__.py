@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from solver.errors import InputError, LimitError, MdpvizError, NoStrategyError
     from solver.model import Model, Objective
 
+__version__ = "0.1.0"
 __all__ = [
     "Action",
     "Explorer",

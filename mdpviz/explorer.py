@@ -152,11 +152,12 @@ class Explorer:
     ) -> None:
         """Write the question's linear program as .lp or .mps; under satisfaction, the reachability one."""
         from mdpviz.formats.linear_program import write_program
-        from solver.programs import programs_for
 
         with self._locked() as analysis:
-            posed = programs_for(analysis, read_question(self.model, target, nu, expect))
-        write_file(path, write_program(posed.main, posed.model, os.fspath(path).rpartition(".")[2]))
+            program = analysis.program(read_question(self.model, target, nu, expect))
+            write_file(
+                path, write_program(program, analysis.programs.model, os.fspath(path).rpartition(".")[2])
+            )
 
     def figure(
         self, target: Numbers | None = None, nu: Number | None = None, expect: Numbers | None = None

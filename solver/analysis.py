@@ -14,6 +14,7 @@ import numpy as np
 from solver import limits
 from solver.arrays import BoolArray, IntArray
 from solver.errors import InputError
+from solver.linear.program import LinearProgram
 from solver.model import Model
 from solver.numbers import Vector, quoted
 from solver.pareto.combined import Combined
@@ -23,6 +24,7 @@ from solver.pareto.region import Progress
 from solver.pareto.satisfaction import Satisfaction, Zone
 from solver.pareto.verdict import Shoot
 from solver.problem import DEFAULT_PRECISION, ENGINES, EngineName, Problem
+from solver.programs import Programs
 from solver.question import Question
 from solver.reduction import Reduction, drop_unreachable
 
@@ -92,6 +94,15 @@ class Analysis:
         """Which of the user's states lie in a MEC that is surely good for the target."""
         good = np.isin(self.satisfaction.shape_of_mec, list(self.satisfaction.good(target)[0]))
         return (self.mec_of_state >= 0) & good[self.mec_of_state]
+
+    @cached_property
+    def programs(self) -> Programs:
+        return Programs(self.model, self.scale)
+
+    def program(self, question: Question) -> LinearProgram:
+        """For a question in the user's signs."""
+        good = self.good_states(self.flip(question.target)) if question.view == "satisfaction" else None
+        return self.programs.main(question, good)
 
     def flip(self, vector: Vector) -> Vector:
         return flip(self.model, vector)

@@ -1,45 +1,48 @@
 """A question's linear programs on the user's own states and signs, for reading and for export."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable
 
 import numpy as np
 
-from solver.analysis import Analysis
-from solver.arrays import FloatArray
-from solver.graph import EndComponents, end_components
+from solver.arrays import BoolArray
+from solver.graph import end_components
 from solver.linear.program import LinearProgram
+from solver.linear.solving import CompiledProgram, Solution
 from solver.linear.systems import Systems
 from solver.model import Model
+from solver.numbers import Vector
 from solver.question import Question
 from solver.reduction import drop_unreachable
 
 
-@dataclass(frozen=True, eq=False)
 class Programs:
-    """`main` is system L, the reachability program or the combined one. `model` is the reachable part."""
+    """`model` is the reachable part of the model that was given."""
 
-    model: Model
-    mecs: EndComponents
-    main: LinearProgram
-    _systems: Systems
-    _target: FloatArray
+    def __init__(self, model: Model, scale: Vector) -> None:
+        reduction = drop_unreachable(model)
+        self.model, self._reachable = reduction.model, reduction.state_map >= 0
+        self.mecs = end_components(self.model)
+        self._systems = Systems(self.model, self.mecs, np.array(scale, dtype=float))
+        self._compiled: tuple[Hashable, CompiledProgram] | None = None
 
-    def within_mec(self, mec: int) -> LinearProgram:
-        return self._systems.within_mec(mec, self._target)
+    def main(self, question: Question, good_states: BoolArray | None) -> LinearProgram:
+        """System L, the combined program, or the one for reaching the good states."""
+        target = np.array(question.target, dtype=float)
+        if question.nu is not None and question.expect is not None:
+            return self._systems.combined(target, float(question.nu), np.array(question.expect, dtype=float))
+        if good_states is None:
+            return self._systems.expectation(target)
+        prizes = np.zeros(self.mecs.count)
+        prizes[self.mecs.of_state[good_states[self._reachable] & (self.mecs.of_state >= 0)]] = 1
+        return self._systems.reachability(prizes)
 
+    def within_mec(self, mec: int, target: Vector) -> LinearProgram:
+        return self._systems.within_mec(mec, np.array(target, dtype=float))
 
-def programs_for(analysis: Analysis, question: Question) -> Programs:
-    reduction = drop_unreachable(analysis.model)
-    model, target = reduction.model, np.array(question.target, dtype=float)
-    mecs = end_components(model)
-    systems = Systems(model, mecs, np.array(analysis.scale, dtype=float))
-    if question.nu is None:
-        main = systems.expectation(target)
-    elif question.expect is not None:
-        main = systems.combined(target, float(question.nu), np.array(question.expect, dtype=float))
-    else:
-        good = analysis.good_states(analysis.flip(question.target))[reduction.state_map >= 0]
-        prizes = np.zeros(mecs.count)
-        prizes[mecs.of_state[good & (mecs.of_state >= 0)]] = 1
-        main = systems.reachability(prizes)
-    return Programs(model, mecs, main, systems, target)
+    def solve(self, program: LinearProgram) -> Solution | None:
+        """A new target changes only the right side or the objective, so the last compilation serves."""
+        matrix = program.matrix
+        key = matrix.shape, matrix.indptr.tobytes(), matrix.indices.tobytes(), matrix.data.tobytes()
+        if self._compiled is None or self._compiled[0] != key:
+            self._compiled = key, CompiledProgram(program)
+        return self._compiled[1].solve(program.objective, program.right)

@@ -3,7 +3,8 @@
 import argparse
 import re
 from collections.abc import Sequence
-from importlib.metadata import version
+
+from mdpviz import __version__
 
 KINDS = ("memoryless", "two-memory", "deterministic-update", "three-memory", "infinite-memory")
 _TAKE_NUMBERS = ("--target", "--expect", "--nu", "--epsilon", "--grid", "--precision")
@@ -16,7 +17,7 @@ def build_parser() -> argparse.ArgumentParser:
         description="Explore MDPs with several long-run average objectives. Alone, it opens the explorer.",
         epilog="Exit status: 0 answered (a no too), 1 no such strategy, 2 bad input, 3 past a limit.",
     )
-    parser.add_argument("--version", action="version", version=f"mdpviz {version('mdpviz')}")
+    parser.add_argument("--version", action="version", version=f"mdpviz {__version__}")
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:

@@ -129,6 +129,12 @@ def encoding_of(data: bytes) -> str:
     return "utf-8"
 
 
+def refuse_guessed_encoding(data: bytes) -> None:
+    """For formats that are always Unicode, and have no way to warn that a code page was guessed."""
+    if encoding_of(data) == LEGACY_ENCODING:
+        raise InputError("The file is not in UTF-8, so its words could be misread. Save it as UTF-8.")
+
+
 def decode(data: bytes, place: str = "The file") -> str:
     """Text in UTF-8, UTF-16, UTF-32 or Windows-1252. `place` is the subject of an error's sentence."""
     if kind := binary_kind(data):

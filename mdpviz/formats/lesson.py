@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 from mdpviz.formats.choices import choices_from_document, choices_to_document
-from mdpviz.formats.files import decode, errors_from
+from mdpviz.formats.files import decode, errors_from, refuse_guessed_encoding
 from mdpviz.formats.json_document import (
     check_format,
     expect_choice,
@@ -110,6 +110,7 @@ def _parse(data: bytes) -> dict[str, Any]:
     if len(data) > MOST_BYTES:
         raise LimitError(f"The file has {len(data):,} bytes, and a lesson may have {MOST_BYTES:,}.")
     text = decode(data)
+    refuse_guessed_encoding(data)
     if not text.strip():
         raise InputError("The file is empty.")
     try:

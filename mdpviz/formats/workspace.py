@@ -6,7 +6,7 @@ from typing import Any
 
 from mdpviz import formats
 from mdpviz.formats.choices import choices_from_document, choices_to_document
-from mdpviz.formats.files import errors_from
+from mdpviz.formats.files import errors_from, refuse_guessed_encoding
 from mdpviz.formats.json_document import (
     check_format,
     dump_json,
@@ -81,6 +81,7 @@ def is_workspace(data: bytes, filename: str) -> bool:
 
 def read_workspace(data: bytes) -> Workspace:
     members = expect_object(parse_json(data), "The workspace")
+    refuse_guessed_encoding(data)
     check_format(members, FORMAT, VERSION)
     require_keys(members, ("models",), "The workspace")
     models, entries = (

@@ -6,9 +6,7 @@ from mdpviz.formats.linear_program import subject_names, write_program
 from mdpviz.wording import figures, latex
 from solver.analysis import Analysis
 from solver.linear.program import LinearProgram
-from solver.linear.solving import CompiledProgram
 from solver.model import Model
-from solver.programs import programs_for
 from solver.question import Question
 
 MOST_SOLUTION_ROWS = 500
@@ -24,12 +22,14 @@ class Typeset:
 
 
 def _posed(analysis: Analysis, question: Question, mec: int | None) -> tuple[LinearProgram, Model]:
-    posed = programs_for(analysis, question)
-    return posed.main if mec is None else posed.within_mec(mec), posed.model
+    programs = analysis.programs
+    return analysis.program(question) if mec is None else programs.within_mec(
+        mec, question.target
+    ), programs.model
 
 
 def mec_titles(analysis: Analysis) -> list[str]:
-    posed = programs_for(analysis, Question(analysis.scale))
+    posed = analysis.programs
     firsts = [posed.model.state_names[int(posed.model.state_of_action[own[0]])] for own in posed.mecs.actions]
     return [f"Is the end component of {name} good?" for name in firsts]
 
@@ -40,7 +40,7 @@ def program_file(analysis: Analysis, question: Question, mec: int | None, extens
 
 def typeset(analysis: Analysis, question: Question, mec: int | None) -> Typeset:
     program, model = _posed(analysis, question, mec)
-    solution = CompiledProgram(program).solve()
+    solution = analysis.programs.solve(program)
     columns = [(group, subject_names(model, group.subject, index)) for group, index in program.columns()]
     used = [bool(solution and abs(solution.values[column]) > 1e-12) for column in range(len(columns))]
     symbols = [latex.variable(group, names, bold) for (group, names), bold in zip(columns, used, strict=True)]

@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 from mdpviz.recent import Recent
 from solver.analysis import SKETCH_FROM, Analysis
 from solver.exact.budget import why_not_exact
+from solver.graph import end_components
 from solver.model import Model
 
 Result = TypeVar("Result")
@@ -18,6 +19,7 @@ Result = TypeVar("Result")
 # The most actions that are solved in the server's own process, by number of objectives. Curves grow
 # quickly with both, and anything slow belongs in a worker, where it can be limited and cancelled.
 LIGHT_ACTIONS = {1: 120, 2: 100, 3: 25, 4: 12}
+LIGHT_MECS = 6
 SELECTIONS_PER_MODEL = 3
 
 
@@ -46,6 +48,7 @@ def _described(model: Model) -> Subject:
         model.n_states < SKETCH_FROM
         and model.n_actions <= LIGHT_ACTIONS.get(len(model.objectives), 0)
         and not why_not_exact(model)
+        and end_components(model).count <= LIGHT_MECS
     )
     return Subject(model, hashlib.sha256(model.fingerprint.encode() + words).hexdigest(), light)
 

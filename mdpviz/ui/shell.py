@@ -14,6 +14,10 @@ SIDEBAR_PIXELS = 335
 _SPACING = """<style>
 @media (min-width: 736px) { [data-testid="stMainBlockContainer"] { padding-inline: 2rem; } }
 [data-testid="stSidebarHeader"] { height: 2.25rem; margin-bottom: 0; }
+/* Two charts stand side by side only while each is wide enough to read. */
+[data-testid="stMain"] [data-testid="stHorizontalBlock"]:has(.stBidiComponent) > [data-testid="stColumn"] {
+  min-width: min(100%, 26rem);
+}
 .st-key-browser_storage { display: none; }
 /* The charts below must not jump when a verdict is longer or has no button. */
 .st-key-verdict { min-height: 6.4rem; gap: 0.5rem; }

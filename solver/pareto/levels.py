@@ -13,7 +13,7 @@ from solver.pareto.satisfaction import Chance, ShapeSet, Zone
 
 ZoneSet = frozenset[int]
 # Cells are only a means, and many share a set of zones.
-CELLS_PER_PIECE = 4
+CELLS_PER_PIECE = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +32,7 @@ def staircase(zones: list[Zone], chance: Callable[[ShapeSet], Chance]) -> list[S
     """Highest level first. No step lies within another that is as high."""
     top = tuple(map(max, zip(*(zone.curve.inner.top for zone in zones), strict=True)))
     found = _occurring_sets(zones, top)
+    limits.CURVE_PIECES.check(len(found), "The satisfaction curve may have")
     chances = {members: chance(frozenset().union(*(zones[i].shapes for i in members))) for members in found}
     levels = _levels(set(chances.values()))
     kept: list[ZoneSet] = []

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
+
 from solver import limits
 from solver.numbers import Vector
 from solver.pareto.cone import Cone, Row, product
@@ -83,11 +85,14 @@ def maximal_faces(region: Polytope) -> list[tuple[list[Vector], list[Halfspace]]
 
 def pareto_pieces(steps: list[Step]) -> list[Piece]:
     faces = {step: maximal_faces(step.region) for step in steps}
+    tops = np.array([step.region.top for step in steps], dtype=float)
     levels: dict[Fraction, list[_Patch]] = {}
     for step in steps:
         position = {ray: index for index, ray in enumerate(step.cone.rays)}
         patches = [_Patch(step.cone.face(position[homogeneous(v)] for v in face)) for face, _ in faces[step]]
-        for rival in steps:
+        # Rounding keeps order, so floats safely pass over the rivals that reach none of these faces.
+        lowest = np.array(step.region.vertices, dtype=float).min(axis=0)
+        for rival in (steps[index] for index in np.flatnonzero((tops >= lowest).all(axis=1))):
             if rival is not step and rival.nu >= step.nu:
                 ties = [facets for _, facets in faces[rival]] if rival.nu == step.nu else []
                 patches = [part for patch in patches for part in _unbeaten(patch, rival.region, ties)]

@@ -18,14 +18,20 @@ ERROR_BOXES = '[data-testid="stException"], [data-testid="stAlert"]:has-text("Bi
 # A widget may wait 200 ms before it reports, so the page has to stay idle for longer than that.
 _SETTLED = """async (timeout) => {
   const start = performance.now();
-  let idleSince = start, busy;
+  // A component that has only just been mounted has not yet said that it is busy.
+  const unfinished = '[data-testid="stBidiComponentRegular"]:not([aria-busy]):not(:has([aria-busy])),'
+    + '.stBidiComponent [aria-busy="true"], [data-testid="stSkeleton"]';
+  let idleSince = start, idleFrames = 0, busy;
   while (performance.now() - start < timeout) {
     const now = performance.now();
     busy = (window.streamlitRuns.pending && "a run")
       || (!document.querySelector('[data-test-script-state="notRunning"]') && "the script")
-      || document.querySelector('.stBidiComponent [aria-busy="true"], [data-testid="stSkeleton"]')?.outerHTML;
+      || document.querySelector(unfinished)?.outerHTML;
     if (busy) idleSince = now;
-    if (now - start > 300 && now - Math.max(idleSince, window.streamlitRuns.lastMessage) > 150) return null;
+    // Time alone will not do: it also passes while the page is too busy to show that it is.
+    idleFrames = busy ? 0 : idleFrames + 1;
+    const quiet = now - Math.max(idleSince, window.streamlitRuns.lastMessage) > 150;
+    if (now - start > 300 && quiet && idleFrames > 3) return null;
     await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 20)));
   }
   return busy || "messages";

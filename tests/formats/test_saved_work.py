@@ -9,6 +9,7 @@ from urllib.parse import parse_qs, urlencode
 import pytest
 
 from mdpviz import Explorer, InputError, load
+from mdpviz.formats.lesson import read_lesson
 from mdpviz.formats.link import link_parameters, linked_choices, linked_sample
 from mdpviz.formats.model_json import model_to_document
 from mdpviz.formats.strategy import read_strategy
@@ -119,3 +120,13 @@ def test_a_version_1_link_opens_and_is_written_back_the_same():
 
 def test_a_mutated_link_is_refused_or_followed():
     fuzz(lambda data: followed(data.decode(errors="replace")), LINK.encode(), 1000)
+
+
+def test_a_workspace_or_lesson_in_a_code_page_is_refused_rather_than_misread():
+    lesson = (FIXTURES / "lesson-v1.toml").read_bytes() + "# é".encode("cp1252")
+    for read in (
+        lambda: read_workspace(WORKSPACE.decode().encode("cp1252")),
+        lambda: read_lesson(lesson, None),
+    ):
+        with pytest.raises(InputError, match="Save it as UTF-8"):
+            read()

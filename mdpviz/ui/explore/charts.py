@@ -46,16 +46,23 @@ def _modes(picture: Picture) -> list[str]:
 
 def pareto(asked: Asked) -> None:
     picture = asked.picture
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="chart_heading"):
+    with st.container(horizontal=True, vertical_alignment="center", key="chart_heading"):
         st.markdown("**What can be had**", width="content")
         mode = switch("Kind of chart", _modes(picture), f"chart_mode_{min(len(picture.aim), 4)}")
-        axes = pick_axes(asked.names, "slice", compact=True) if mode in (FLAT, SLICE) else ()
-        if mode == COST:
-            axes = (pick_objective(asked.names, "Objective", "cost", compact=True),)
         if picture.satisfaction and picture.scene.steps is None:
             st.caption("The exact curve has too many pieces, so only the ε-grid is drawn.")
         elif _modes(picture) == [FLAT]:
-            st.caption(f"Click to move the target{', or drag it' * (len(axes) > 1)}.", width="content")
+            st.caption(f"Click to move the target{', or drag it' * (len(picture.aim) > 1)}.", width="content")
+    place = st.container()
+    axes = pick_axes(asked.names, "slice") if mode in (FLAT, SLICE) else ()
+    if mode == COST:
+        with st.container(width=275):
+            axes = (pick_objective(asked.names, "Cost in", "cost"),)
+    with place:
+        _draw(asked, picture, mode, axes)
+
+
+def _draw(asked: Asked, picture: Picture, mode: str, axes: tuple[int, ...]) -> None:
     show = partial(
         plot, key="pareto", height=HEIGHT, label="Pareto chart", view=f"{asked.subject.key} {mode} {axes}"
     )
@@ -107,7 +114,7 @@ def tightening(subject: Subject, curve: Curve) -> None:
 
 def graph(asked: Asked) -> None:
     model, overview, focus = asked.model, False, None
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="graph_heading"):
+    with st.container(horizontal=True, vertical_alignment="center", key="graph_heading"):
         st.markdown("**The model**", width="content")
         if not fits(model):
             overview = switch("Part of the model", ["Overview", "Around a state"], "graph_mode") == "Overview"

@@ -20,19 +20,17 @@ def pick(label: str, key: str, names: dict[int, str], compact: bool = False) -> 
         )
 
 
-def pick_objective(
-    names: Sequence[str], label: str, key: str, *, but: int | None = None, compact: bool = False
-) -> int:
-    return pick(label, key, {index: name for index, name in enumerate(names) if index != but}, compact)
+def pick_objective(names: Sequence[str], label: str, key: str, *, but: int | None = None) -> int:
+    return pick(label, key, {index: name for index, name in enumerate(names) if index != but})
 
 
-def pick_axes(names: Sequence[str], key: str, *, compact: bool = False) -> tuple[int, ...]:
+def pick_axes(names: Sequence[str], key: str) -> tuple[int, ...]:
     """All objectives if there are at most two, else a pair."""
     if len(names) <= 2:
         return tuple(range(len(names)))
     with st.container(horizontal=True, wrap=False, width=275):
-        x = pick_objective(names, "Across", f"{key}_x", compact=compact)
-        return x, pick_objective(names, "Up", f"{key}_y", but=x, compact=compact)
+        x = pick_objective(names, "Across", f"{key}_x")
+        return x, pick_objective(names, "Up", f"{key}_y", but=x)
 
 
 def pick_state(model: Model, key: str, *, compact: bool = False) -> int:
