@@ -41,6 +41,11 @@ def _quickest(repeat: int, contender: Callable[..., Run], *arguments: Any) -> Ru
     return min(runs, key=lambda run: run.solving)
 
 
+def _storm_gave_up_before(instance: instances.Instance, row: Row) -> bool:
+    smaller = row.instance.generator == instance.generator and row.instance.size < instance.size
+    return smaller and isinstance(row.storm, UnfinishedError) and row.storm.out_of_time
+
+
 def main(arguments: list[str] | None = None) -> int:
     parser = _parser()
     options = parser.parse_args(arguments)
@@ -55,11 +60,11 @@ def main(arguments: list[str] | None = None) -> int:
         parser.error(f"no instance is chosen; there are: {', '.join(one.name for one in listed) or 'none'}")
 
     print(table_line(HEADINGS), table_line(("---",) * len(HEADINGS)), sep="\n", flush=True)
-    rows = []
+    rows: list[Row] = []
     for instance in chosen:
         ours = _quickest(options.repeat, contenders.run_mdpviz, instance, options.engine, options.limit)
         storm = None
-        if not options.no_storm:
+        if not options.no_storm and not any(_storm_gave_up_before(instance, row) for row in rows):
             storm = _quickest(options.repeat, contenders.run_storm, instance, options.limit)
         rows.append(Row(instance, ours, storm, options.limit))
         print(table_line(rows[-1].cells()), flush=True)
