@@ -59,7 +59,6 @@ class Analysis:
         self.combined = lru_cache(8)(self._combined)
         self.zones = lru_cache(4)(self._zones)
         self.staircase = lru_cache(4)(self._staircase)
-        self._sketches: dict[Problem, Problem] = {}
 
     @cached_property
     def reduction(self) -> Reduction:
@@ -142,10 +141,8 @@ class Analysis:
             with suppress(_TooManyVerticesError):
                 few = problem.model.n_states < SKETCH_FROM and len(problem.scale) <= 2
                 return problem.region.curve(problem.finest if few or not precision else precision, watch)
-        if problem not in self._sketches:
-            self._sketches[problem] = Problem(problem.model, "iterative", problem.scale)
         fallback = tuple(DEFAULT_PRECISION * size for size in problem.scale)
-        return self._sketches[problem].region.curve(precision or fallback, progress)
+        return problem.sketch.region.curve(precision or fallback, progress)
 
     def _combined(self, floor: Vector) -> Combined:
         return Combined(self.satisfaction, floor)

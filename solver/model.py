@@ -150,10 +150,14 @@ class Model:
                 raise InputError(f"The objective {quoted(name)} is chosen twice.")
         if not picked:
             raise InputError("Choose at least one objective.")
-        rewards = np.stack([column for _, column in picked], axis=1)
-        return self.with_rewards(tuple(objective for objective, _ in picked), rewards)
+        exact = self.exact and ExactNumbers(self.exact.probabilities, self._columns(picked, exact=True))
+        rewards = self._columns(picked, exact=False)
+        return replace(
+            self, objectives=tuple(objective for objective, _ in picked), rewards=rewards, exact=exact
+        )
 
-    def _find_objective(self, text: str) -> tuple[Objective, NumberArray]:
+    def _find_objective(self, text: str) -> tuple[Objective, int]:
+        """With its column of rewards; labels come after the last."""
         known = [objective.name for objective in self.objectives] + list(self.labels)
         name, _, sense = text.rpartition(":")
         if text in known or sense not in ("min", "max"):
@@ -164,15 +168,23 @@ class Model:
                 f"The model has no objective {quoted(name)}. Try {', '.join(map(quoted, listed))}."
             )
         index = known.index(name)
-        if index < len(self.objectives):
-            objective, column = self.objectives[index], self.numbers(exact=True)[1][:, index]
-        else:
-            zero_one = np.array([Fraction(0), Fraction(1)], dtype=object if self.exact else float)
-            objective = Objective(name, unit="share of time")
-            column = zero_one[self.labels[name][self.state_of_action].astype(int)]
+        objective = (
+            self.objectives[index] if index < len(self.objectives) else Objective(name, unit="share of time")
+        )
         if sense:
             objective = replace(objective, sense="min" if sense == "min" else "max")
-        return objective, column
+        return objective, index
+
+    def _columns(self, picked: list[tuple[Objective, int]], exact: bool) -> NumberArray:
+        rewards = self.numbers(exact)[1]
+        zero_one = np.array([Fraction(0), Fraction(1)], dtype=rewards.dtype)
+        columns = [
+            rewards[:, index]
+            if index < len(self.objectives)
+            else zero_one[self.labels[objective.name][self.state_of_action].astype(int)]
+            for objective, index in picked
+        ]
+        return np.stack(columns, axis=1)
 
     def with_rewards(self, objectives: tuple[Objective, ...], rewards: NumberArray) -> "Model":
         """The same structure with other rewards, which are Fractions if the model's numbers are."""

@@ -69,4 +69,9 @@ def exact_text(number: Fraction) -> str:
 
 
 def dot(left: Iterable[Fraction], right: Iterable[Fraction]) -> Fraction:
-    return sum((a * b for a, b in zip(left, right, strict=True)), Fraction(0))
+    """Reduced once at the end, which is several times quicker than adding Fractions."""
+    top, bottom = 0, 1
+    for a, b in zip(left, right, strict=True):
+        denominator = a.denominator * b.denominator
+        top, bottom = top * denominator + a.numerator * b.numerator * bottom, bottom * denominator
+    return Fraction(top, bottom)

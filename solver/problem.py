@@ -24,11 +24,16 @@ DEFAULT_PRECISION = Fraction(1, 10**6)
 
 def reward_scale(model: Model, mecs: EndComponents) -> Vector:
     """Each objective's range over the actions that can recur, or 1 if that is zero."""
-    inside = mecs.of_action >= 0
-    if model.exact and model.n_actions <= 20_000:
-        spans = [max(column) - min(column) for column in model.exact.rewards[inside].T]
-    else:
-        spans = [Fraction(f"{np.ptp(column[inside]):.12g}") for column in model.rewards.T]
+    inside, spans = np.flatnonzero(mecs.of_action >= 0), []
+    for index in range(len(model.objectives)):
+        column = model.rewards[inside, index]
+        if model.exact:
+            # Rounding keeps order, so only numbers that round to an extreme can be one.
+            ends = model.exact.rewards[inside[(column == column.min()) | (column == column.max())], index]
+            values = [Fraction(*ratio) for ratio in {end.as_integer_ratio() for end in ends}]
+            spans.append(max(values) - min(values))
+        else:
+            spans.append(Fraction(f"{np.ptp(column):.12g}"))
     return tuple(span if span > Fraction(1, 10**200) else Fraction(1) for span in spans)
 
 
@@ -43,9 +48,11 @@ def goal_weights(program: LinearProgram, solution: Solution | None, *keys: str) 
 class Problem:
     """All states must be reachable. An end component of a larger model is given that model's `scale`."""
 
-    def __init__(self, model: Model, engine: EngineName, scale: Vector | None = None) -> None:
+    def __init__(
+        self, model: Model, engine: EngineName, scale: Vector | None = None, mecs: EndComponents | None = None
+    ) -> None:
         self.model, self.engine_name = model, engine
-        self.mecs = end_components(model)
+        self.mecs = mecs or end_components(model)
         self.scale = scale or reward_scale(model, self.mecs)
         self.inexact_because = (
             "the iterative engine was chosen" if engine == "iterative" else why_not_exact(model)
@@ -71,6 +78,11 @@ class Problem:
     def region(self) -> Region[Policy]:
         advised = self.uses_programs and self.model.n_states > 1
         return Region(self.engine.optimise, self.scale, self.exact, self._advise if advised else None)
+
+    @cached_property
+    def sketch(self) -> "Problem":
+        """The same problem in floats."""
+        return Problem(self.model, "iterative", self.scale, self.mecs)
 
     @cached_property
     def systems(self) -> Systems:

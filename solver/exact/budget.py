@@ -22,7 +22,7 @@ SCATTERED_ALLOWANCE = 25
 
 def _row_bits(start: IntArray, probabilities: NumberArray) -> IntArray:
     denominators = [chance.denominator for chance in probabilities]
-    return np.array([math.lcm(*denominators[a:b]).bit_length() for a, b in pairwise(start)])
+    return np.array([math.lcm(*denominators[a:b]).bit_length() for a, b in pairwise(start.tolist())])
 
 
 def why_not_exact(model: Model) -> str:

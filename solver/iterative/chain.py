@@ -32,12 +32,11 @@ def long_run(chain: Chain) -> LongRun:
     low, high = payoffs[reached].min(axis=0), payoffs[reached].max(axis=0)
     # The true chances sum to 1, so their errors count only against how far the payoffs differ.
     expectation = np.clip(low + chances[reached] @ (payoffs[reached] - low), low, high)
-    payoff_errors = errors.max(axis=0)
     mixing = (chance_error + (reached.sum() + 3) * EPSILON) * (high - low)
     mixing += np.where(high > low, EPSILON * np.abs(expectation), 0)
     expectation_errors = errors[reached].max(axis=0) + np.minimum(mixing, (high - low) * (1 + EPSILON))
     return LongRun(
-        parts.class_of_state, chances, payoffs, expectation, chance_error, payoff_errors, expectation_errors
+        parts.class_of_state, chances, payoffs, expectation, chance_error, errors, expectation_errors
     )
 
 

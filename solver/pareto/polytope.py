@@ -25,8 +25,8 @@ def halfspace(weights: Vector, level: Fraction) -> Halfspace:
 
 def normalised(plane: Halfspace, scale: Vector) -> tuple[Vector, Fraction]:
     """Its weights and level, with w·scale = 1."""
-    size = -dot(map(Fraction, plane[:-1]), scale)
-    return tuple(-weight / size for weight in plane[:-1]), plane[-1] / size
+    top, bottom = (-dot(map(Fraction, plane[:-1]), scale)).as_integer_ratio()
+    return tuple(Fraction(-weight * bottom, top) for weight in plane[:-1]), Fraction(plane[-1] * bottom, top)
 
 
 def homogeneous(point: Vector) -> Row:

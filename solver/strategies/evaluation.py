@@ -71,40 +71,59 @@ class Evaluation:
 
 def evaluate(model: Model, strategy: Strategy) -> Evaluation:
     product = Product(model, strategy)
-    chain = product.chain(product.visited, product.scheduled)
-    extra = np.zeros((chain.n_states, len(model.objectives)))
-    if strategy.rounds and product.phases:
-        schedule = strategy.rounds.schedule_of_state[product.visited[: model.n_states]]
-        payoffs, errors = _schedule_payoffs(product)
-        probabilities, rewards, initial, payoffs = alike(
-            [chain.probabilities, chain.rewards, chain.initial, payoffs]
-        )
-        rewards[schedule >= 0], extra[schedule >= 0] = (
-            payoffs[schedule[schedule >= 0]],
-            errors[schedule[schedule >= 0]],
-        )
-        chain = replace(chain, probabilities=probabilities, rewards=rewards, initial=initial)
+    chain, doubt = _chain_with_doubts(product)
     run = long_run(chain)
-    if not is_exact(run.payoffs):
-        # An action's share of a mixed reward is rounded before the chain sees it.
-        mixed = np.flatnonzero(strategy.moves.probability != 1)
-        sizes = np.abs(model.rewards[strategy.moves.action[mixed]]) * strategy.moves.probability[
-            mixed, None
-        ].astype(float)
-        by_node = sum_by(product.node_of_move[mixed], sizes, product.n_nodes)
-        extra += by_node[product.visited] * ROUNDING * np.diff(model.action_start).max()
-    class_extra = np.zeros(run.payoffs.shape)
     recurrent = run.class_of_state >= 0
-    np.maximum.at(class_extra, run.class_of_state[recurrent], extra[recurrent])
+
+    def greatest_by_class(values: FloatArray) -> FloatArray:
+        greatest = np.full(run.payoffs.shape, -np.inf)
+        np.maximum.at(greatest, run.class_of_state[recurrent], values[recurrent])
+        return greatest
+
+    errors = run.payoff_errors
+    if not is_exact(run.payoffs):
+        doubt = doubt + _mixing_doubts(product, product.visited)
+    if model.exact is None:
+        # Whole floats are taken as exact, so a class that always earns the same one has no error.
+        top = greatest_by_class(chain.rewards)
+        errors = np.where(
+            (top == -greatest_by_class(-chain.rewards)) & (top % 1 == 0) & (abs(top) < 2**40), 0, errors
+        )
+    class_doubt = greatest_by_class(doubt)
     return Evaluation(
         expectation=tuple(map(Fraction, run.expectation)),
-        error=tuple(map(Fraction, run.expectation_errors + class_extra.max(axis=0))),
+        error=tuple(map(Fraction, run.expectation_errors + class_doubt.max(axis=0))),
         probabilities=run.probabilities,
         payoffs=run.payoffs,
         probability_error=run.probability_error,
-        payoff_errors=run.payoff_errors + class_extra,
+        payoff_errors=errors + class_doubt,
         signs=tuple(objective.sign for objective in model.objectives),
     )
+
+
+def _chain_with_doubts(product: Product) -> tuple[Chain, FloatArray]:
+    """The chain that runs follow, and how far its rewards may be off. A schedule pays its own averages."""
+    chain, rounds = product.chain(product.visited, product.scheduled), product.strategy.rounds
+    doubt = np.zeros(chain.rewards.shape)
+    if not (rounds and product.phases):
+        return chain, doubt
+    schedule = rounds.schedule_of_state[product.visited[: product.model.n_states]]
+    payoffs, errors = _schedule_payoffs(product)
+    probabilities, rewards, initial, payoffs = alike(
+        [chain.probabilities, chain.rewards, chain.initial, payoffs]
+    )
+    stops = schedule >= 0
+    rewards[stops], doubt[stops] = payoffs[schedule[stops]], errors[schedule[stops]]
+    return replace(chain, probabilities=probabilities, rewards=rewards, initial=initial), doubt
+
+
+def _mixing_doubts(product: Product, nodes: BoolArray) -> FloatArray:
+    """Where actions are mixed, their rewards were rounded and added before the chain saw them."""
+    model, moves = product.model, product.strategy.moves
+    mixed = np.flatnonzero(moves.probability != 1)
+    sizes = np.abs(model.rewards[moves.action[mixed]]) * moves.probability[mixed, None].astype(float)
+    by_node = sum_by(product.node_of_move[mixed], sizes, product.n_nodes)
+    return by_node[nodes] * 4 * ROUNDING * np.diff(model.action_start).max()
 
 
 def _phase_chain(product: Product, phase: int) -> tuple[Chain, np.ndarray]:
@@ -124,6 +143,8 @@ def _schedule_payoffs(product: Product) -> tuple[NumberArray, FloatArray]:
         payoff, error = _one_payoff(
             long_run(chain), rounds.schedule_of_state[states], len(rounds.shares), phase
         )
+        if not is_exact(payoff):
+            error += _mixing_doubts(product, product.in_phase(phase)).max(axis=0)
         share, payoff = alike([rounds.shares[:, phase, None], payoff])
         parts.append(share * payoff)
         errors += share.astype(float) * error

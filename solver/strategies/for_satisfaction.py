@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.arrays import IntArray, NumberArray
 from solver.chain import policy_chain
+from solver.exact.budget import small_enough
 from solver.long_run import reachable_part
 from solver.numbers import Vector
 from solver.pareto.satisfaction import Satisfaction
@@ -26,8 +27,9 @@ def _journey(satisfaction: Satisfaction, target: Vector) -> tuple[NumberArray, l
     shape_of_state = np.where(mec_of_state >= 0, satisfaction.shape_of_mec[mec_of_state], -1)
     _, seen = reachable_part(policy_chain(model, policy, exact=False))
     entered = sorted(good.intersection(shape_of_state[seen].tolist()))
+    exact = model.exact is not None and small_enough(model.n_states)
     travelling = ~np.isin(shape_of_state, entered)
-    return indicator(model.chosen(policy)[travelling], model.n_actions, problem.exact), entered
+    return indicator(model.chosen(policy)[travelling], model.n_actions, exact), entered
 
 
 def memoryless_within(satisfaction: Satisfaction, target: Vector, epsilon: Vector) -> tuple[Strategy, bool]:

@@ -1,6 +1,7 @@
 """Strategies whose values are known from the paper or worked out by hand."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -146,3 +147,11 @@ def test_unreachable_states_count_for_nothing():
     assert explorer.pareto().vertices == ((1,),)
     assert (explorer.info().states, explorer.info().unreachable_states) == (1, 1)
     assert explorer.strategy([1], 1).strategy.moves.action.tolist() == [1]
+
+
+@pytest.mark.parametrize("known_exactly", [True, False])
+def test_in_floats_a_run_that_earns_just_the_target_is_proven_to_meet_it(case, monkeypatch, known_exactly):
+    monkeypatch.setenv("MDPVIZ_EXACT_STATES", "1")
+    model = case("running-example").model
+    witness = Explorer(model if known_exactly else replace(model, exact=None)).strategy("0,2", 1)
+    assert witness.probability.low == 1
