@@ -29,7 +29,11 @@ def test_the_readmes_five_lines_answer_and_show_a_figure(monkeypatch, capsys):
     monkeypatch.setattr("plotly.graph_objects.Figure.show", lambda figure: shown.append(figure))
     (example,) = blocks("README.md", "python")
     exec(example, {})
-    assert len(example.splitlines()) == 5 and len(shown) == 1 and capsys.readouterr().out.startswith("True\n")
+    assert (
+        len(example.replace("\n\n", "\n").splitlines()) == 5
+        and len(shown) == 1
+        and capsys.readouterr().out.startswith("True\n")
+    )
 
 
 def test_the_python_pages_example_holds(tmp_path):

@@ -29,7 +29,9 @@ def test_every_figure_of_the_long_run_is_within_its_error(method, force):
         for chance, states, payoff in classes:
             (number,) = set(found.class_of_state[list(states)])
             chances[number] = chance
-            for got, true, error in zip(found.payoffs[number], payoff, found.payoff_errors, strict=True):
+            for got, true, error in zip(
+                found.payoffs[number], payoff, found.payoff_errors[number], strict=True
+            ):
                 assert abs(Fraction(got) - true) <= error, seed
         missed = sum(
             abs(Fraction(got) - chances.get(number, 0)) for number, got in enumerate(found.probabilities)
@@ -87,7 +89,8 @@ def test_tens_of_thousands_of_periodic_classes_are_each_evaluated():
     found = long_run(
         Chain(start, successors, np.r_[np.ones(2 * count), np.full(count, 1 / count)], rewards, initial)
     )
-    assert abs(found.payoffs[:, 0] - (states[::2] + 0.5)).max() <= found.payoff_errors[0] < 1e-8
+    assert (abs(found.payoffs[:, 0] - (states[::2] + 0.5)) <= found.payoff_errors[:, 0]).all()
+    assert found.payoff_errors.max() < 1e-8
     assert abs(found.expectation[0] - (count - 0.5)) <= found.expectation_errors[0] < 1e-4
 
 
