@@ -2,15 +2,22 @@
 
 import random
 import statistics
+import sys
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
 from mdpviz import sample_names
 from tests.browser.driving import CHROMIUM_FLAGS, find_chromium, settle, visit, watched_page
-from tests.browser.serving import serving
+from tests.browser.serving import free_port, running, serving
 
 WARM_UP_MOVES, MOVES = 3, 15
+_STOCK_FLAGS = (
+    "--server.address=127.0.0.1",
+    "--server.headless=true",
+    "--browser.gatherUsageStats=false",
+    "--logger.hideWelcomeMessage=true",
+)
 _STOPWATCH = """() => {
   const verdict = () => document.querySelector(".st-key-verdict")?.textContent, before = verdict();
   window.elapsed = new Promise((resolve) => {
@@ -50,11 +57,17 @@ def one_move(page: Page, share: float) -> float | None:
 def main() -> None:
     rng = random.Random(0)
     print("| Sample | mdpviz (ms) | Bare page (ms) | Ratio |\n| --- | --- | --- | --- |")
-    with (
-        sync_playwright() as playwright,
-        serving() as ours,
-        serving(Path(__file__).with_name("bare_page.py")) as bare,
-    ):
+    port = free_port()
+    stock = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        Path(__file__).with_name("bare_page.py"),
+        *_STOCK_FLAGS,
+        f"--server.port={port}",
+    ]
+    with sync_playwright() as playwright, serving() as ours, running(stock, port) as bare:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
         with watched_page(browser) as page, watched_page(browser) as yardstick:
             visit(yardstick, bare)

@@ -14,7 +14,9 @@ MOST_LINES, MOST_DOTS = 20, 1000
 
 
 def _thinned(values: np.ndarray) -> list[float]:
-    return [float(f"{value:.5g}") for value in values.tolist()]
+    """Five digits of their spread are more than a chart can show."""
+    digits = 5 - int(np.log10(np.ptp(values) or np.abs(values).max() or 1))
+    return values.round(min(digits, 300)).tolist()
 
 
 def running_averages_chart(picture: Picture, runs: Runs, shown: Sequence[int]) -> Figure:

@@ -84,6 +84,13 @@ def switch(label: str, options: Sequence[str], key: str) -> str:
     return chosen or options[0]
 
 
+def drawer(label: str, key: str, icon: str, show: Callable[[], None]) -> None:
+    """An expander that is empty while closed, since every widget on the page slows every slider move."""
+    with st.expander(label, icon=icon, key=key, on_change="rerun") as expander:
+        if expander.open:
+            show()
+
+
 def text_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """A short table is plain HTML, which screen readers can read; a long one scrolls."""
     if len(rows) <= LISTED_ROWS:

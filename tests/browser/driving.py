@@ -7,6 +7,8 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 CHROMIUM_FLAGS = [
+    # Without a graphics card, compositing in software is far quicker than emulating one.
+    "--disable-gpu-compositing",
     "--disable-quic",
     "--no-first-run",
     "--disable-background-networking",

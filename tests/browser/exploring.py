@@ -63,6 +63,7 @@ def upload(page, name, content, key="upload"):
     files = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
     if key == "upload" and not page.locator(".st-key-upload").is_visible():
         page.get_by_text("Open your own", exact=True).click()
+        settle(page)
     with page.expect_response(
         lambda response: "upload_file" in response.url and response.request.method == "PUT"
     ):

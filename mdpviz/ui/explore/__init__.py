@@ -1,5 +1,6 @@
 """The Explore page: get the model, get the question, show the answer."""
 
+import time
 from collections.abc import Callable
 
 import streamlit as st
@@ -22,10 +23,12 @@ from mdpviz.ui.explore import (
 )
 from mdpviz.ui.explore.asked import Asked
 from mdpviz.ui.keeping import show_link
-from mdpviz.ui.session import Session, current
+from mdpviz.ui.session import current
 from mdpviz.ui.shell import page_named
 from solver.scene import Scene
 
+# Long enough for the browser to show the verdict by itself, before the charts take its attention.
+HEAD_START_SECONDS = 0.05
 TABS: dict[str, Callable[[Asked], None]] = {
     "Simulated runs": runs.show,
     "Strategy": strategy.show,
@@ -40,30 +43,32 @@ TABS: dict[str, Callable[[Asked], None]] = {
 
 def page() -> None:
     session = current()
+    with st.container():
+        model_menu.introduce(session)
+    scene = asked = None
+    with st.empty().container(), section(lambda curve: charts.tightening(session.subject, curve)):
+        scene = view_scene(session.subject, session.choices.view)
+        asked = Asked.settling_target(session, scene)
+    # The verdict is what a visitor waits for, so it goes out before even the sidebar.
+    if asked:
+        with st.container(key="verdict"), section():
+            verdict.show(asked)
+        time.sleep(HEAD_START_SECONDS)
     with st.sidebar:
         model_menu.show(session)
         sliders.view_switch(session)
-    with st.container():
-        model_menu.introduce(session)
-    scene = None
-    with st.empty().container(), section(lambda curve: charts.tightening(session.subject, curve)):
-        scene = view_scene(session.subject, session.choices.view)
-    if scene:
-        _explore(session, scene)
+    if asked and scene:
+        _explore(asked, scene)
 
 
-def _explore(session: Session, scene: Scene) -> None:
-    asked = Asked.settling_target(session, scene)
-    with st.container(key="verdict"), section():
-        verdict.show(asked)
+def _explore(asked: Asked, scene: Scene) -> None:
     with st.sidebar:
         sliders.show(asked, scene)
         sliders.grid_step(asked)
-        st.divider()
         st.page_link(
             page_named("learn"), label="New to this? Take six short lessons", icon=":material/school:"
         )
-    show_link(session)
+    show_link(asked.session)
     left, right = st.columns([6, 5])
     with left, section():
         charts.pareto(asked)

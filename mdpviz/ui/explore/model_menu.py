@@ -10,7 +10,7 @@ from mdpviz.ui.keeping import too_large_to_keep
 from mdpviz.ui.opening import upload_box
 from mdpviz.ui.session import Session, sample_source
 from mdpviz.ui.text import md
-from mdpviz.ui.widgets import bound
+from mdpviz.ui.widgets import bound, drawer
 from solver import limits
 
 OWN = "(own)"
@@ -31,11 +31,13 @@ def show(session: Session) -> None:
     st.selectbox(
         "Model", list(titles), format_func=titles.__getitem__, **bound(key, session.sample or OWN, chosen)
     )
-    with st.expander("Open your own", icon=":material/upload:"):
-        upload_box("upload")
-        st.caption("Or draw one on the Edit page.")
-    with st.expander("Objectives", icon=":material/tune:"):
-        _objectives(session)
+    drawer("Open your own", "upload_drawer", ":material/upload:", _uploading)
+    drawer("Objectives", "objectives_drawer", ":material/tune:", partial(_objectives, session))
+
+
+def _uploading() -> None:
+    upload_box("upload")
+    st.caption("Or draw one on the Edit page.")
 
 
 def _objectives(session: Session) -> None:

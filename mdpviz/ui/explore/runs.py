@@ -1,5 +1,9 @@
 """Simulated runs, beside the exact figures."""
 
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
 import numpy as np
 import streamlit as st
 
@@ -8,9 +12,10 @@ from mdpviz.figures.runs import endings_chart, running_averages_chart
 from mdpviz.formats.results import table_to_csv
 from mdpviz.service import tasks
 from mdpviz.ui.components.plot import plot
+from mdpviz.ui.computing import section
 from mdpviz.ui.explore.asked import Asked
 from mdpviz.ui.explore.pickers import pick_axes
-from mdpviz.ui.widgets import download, text_table
+from mdpviz.ui.widgets import bound, download, drawer, text_table
 from mdpviz.wording import figures
 from solver.strategies.evaluation import Evaluation
 from solver.strategies.simulation import Runs
@@ -19,39 +24,65 @@ HEIGHT = 330
 LISTED_OUTCOMES = 8
 # More steps than this, over all runs, are left to a worker.
 QUICK_STEPS = 10_000_000
-_HORIZONS = {None: "Until they settle", **{10**power: f"{10**power:,}" for power in range(2, 8)}}
+_HORIZONS = {0: "Until they settle", **{10**power: f"{10**power:,}" for power in range(2, 8)}}
+
+
+@dataclass
+class _Settings:
+    count: int = 100
+    steps: int = 0
+    seed: int = 0
 
 
 def show(asked: Asked) -> None:
     witness = asked.required_witness()
     if witness is None:
         return
+    settings = asked.session.part(_Settings)
+    count, steps, seed = settings.count, settings.steps, settings.seed
     charts, notes = st.container(), st.container()
+    shown = pick_axes(asked.names, "runs_axes")
+    heavy = count * steps > QUICK_STEPS
+    runs = None
+    with charts, section():
+        runs = asked.compute(tasks.runs, witness, count, steps or None, seed, doing="Simulating", heavy=heavy)
+        _draw(asked, runs, shown)
+        with notes:
+            if not runs.settled:
+                st.warning(
+                    f"These runs have not settled after {runs.steps:,} steps. "
+                    "The exact figures are their limits."
+                )
+            _beside_exact(asked, witness.evaluation, runs)
+    drawer(
+        "Number and length of runs",
+        "runs_drawer",
+        ":material/casino:",
+        partial(_controls, asked, settings, runs),
+    )
+
+
+def _controls(asked: Asked, settings: _Settings, runs: Runs | None) -> None:
+    def setting(name: str) -> dict[str, Any]:
+        return bound(f"runs_{name}", getattr(settings, name), partial(setattr, settings, name))
+
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        count = st.selectbox("Runs", [20, 100, 500, 1000], 1, key="runs", width=110, persist_state="session")
-        steps = st.selectbox(
-            "Steps",
-            list(_HORIZONS),
-            format_func=_HORIZONS.__getitem__,
-            key="steps",
-            width=180,
-            persist_state="session",
+        st.selectbox("Runs", [20, 100, 500, 1000], width=110, **setting("count"))
+        st.selectbox(
+            "Steps", list(_HORIZONS), format_func=_HORIZONS.__getitem__, width=180, **setting("steps")
         )
-        seed = st.number_input("Seed", 0, 10**9, key="seed", width=130, persist_state="session")
-        shown = pick_axes(asked.names, "runs_axes")
-        runs = asked.compute(
-            tasks.runs,
-            witness,
-            count,
-            steps,
-            seed,
-            doing="Simulating",
-            heavy=count * (steps or 0) > QUICK_STEPS,
-        )
-        download(
-            "Runs (CSV)", "runs.csv", lambda: table_to_csv(asked.names, runs.averages.tolist()), "runs_csv"
-        )
-    left, right = charts.columns([6, 5])
+        st.number_input("Seed", 0, 10**9, width=130, **setting("seed"))
+        if runs:
+            download(
+                "Runs (CSV)",
+                "runs.csv",
+                partial(table_to_csv, asked.names, runs.averages.tolist()),
+                "runs_csv",
+            )
+
+
+def _draw(asked: Asked, runs: Runs, shown: tuple[int, ...]) -> None:
+    left, right = st.columns([6, 5])
     view = f"{asked.subject.key} {shown} {runs.steps}"
     with left:
         st.markdown("**Each run's average so far**")
@@ -63,7 +94,7 @@ def show(asked: Asked) -> None:
             label="Running averages",
         )
     with right:
-        st.markdown(f"**Where {count:,} runs ended up after {runs.steps:,} steps**")
+        st.markdown(f"**Where {len(runs.averages):,} runs ended up after {runs.steps:,} steps**")
         plot(
             endings_chart(asked.picture, runs, shown),
             "endings",
@@ -71,12 +102,6 @@ def show(asked: Asked) -> None:
             view=view,
             label="Where runs ended up",
         )
-    with notes:
-        if not runs.settled:
-            st.warning(
-                f"These runs have not settled after {runs.steps:,} steps. The exact figures are their limits."
-            )
-        _beside_exact(asked, witness.evaluation, runs)
 
 
 def _beside_exact(asked: Asked, evaluation: Evaluation, runs: Runs) -> None:
