@@ -8,7 +8,7 @@ run: $(READY)
 	$(BIN)/mdpviz app $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest -n 2 $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 install: $(READY)
 

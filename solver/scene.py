@@ -18,7 +18,7 @@ from solver.problem import Problem
 from solver.question import Question
 from solver.trade_offs import zone_grid
 
-# Per unit of scale, by number of objectives: finer than a pixel where that is affordable.
+# Per unit of size, by number of objectives: finer than a pixel where that is affordable.
 DRAWING_PRECISION = {1: Fraction(1, 10**6), 2: Fraction(1, 10**5), 3: Fraction(1, 10**3)}
 COARSEST = Fraction(1, 200)
 
@@ -63,12 +63,22 @@ def _with_chance(region: Polytope, nu: Fraction) -> list[Polytope]:
     return [Polytope.of([point[:-1] for point in points])] if points else []
 
 
-def _precision(analysis: Analysis, dimensions: int) -> Vector:
-    return analysis.share_of_scale(DRAWING_PRECISION.get(dimensions, COARSEST))
+def _precision(analysis: Analysis, dimensions: int, progress: Progress | None = None) -> Vector:
+    """Averages can be far smaller than rewards, so a rough curve first tells how large the picture is."""
+    rough = analysis.share_of_scale(COARSEST)
+    if dimensions not in DRAWING_PRECISION:
+        return rough
+    columns = zip(*analysis.curve(rough, progress).inner.vertices, strict=True)
+    sizes = (
+        Fraction(float(max(map(abs, column)) + error)) for column, error in zip(columns, rough, strict=True)
+    )
+    return tuple(
+        DRAWING_PRECISION[dimensions] * min(pair) for pair in zip(sizes, analysis.scale, strict=True)
+    )
 
 
 def expectation_scene(analysis: Analysis, progress: Progress | None = None) -> Scene:
-    curve = analysis.curve(_precision(analysis, len(analysis.scale)), progress)
+    curve = analysis.curve(_precision(analysis, len(analysis.scale), progress), progress)
     top, problem = curve.inner.top, analysis.problem
     scene = Scene(curve, top, top, problem.inexact_because).spanning(curve.inner.vertices)
     if not problem.exact or problem.model.n_states >= SKETCH_FROM:

@@ -85,6 +85,8 @@ def simulate(
     product = Product(model, strategy)
     size = np.ptp(model.rewards[strategy.moves.action], axis=0)
     size = np.where(size > 0, size, np.abs(model.rewards).max(axis=0) + 1e-300)
+    # Where rewards are rare, their range would let runs that are far apart pass for settled.
+    size = np.clip(np.abs(evaluation.payoffs.astype(float)).max(axis=0), size / 10, size)
     classes = cKDTree(evaluation.payoffs.astype(float) / size)
     horizon = steps or SHORTEST_HORIZON
     while True:

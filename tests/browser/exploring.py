@@ -53,7 +53,11 @@ def press(page, name):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).first.click()
+    menu = page.get_by_role("combobox", name=label).first
+    # Scrolling closes an open menu, so it has to be over first.
+    menu.scroll_into_view_if_needed()
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    menu.click()
     page.get_by_role("option", name=option).first.click()
     settle(page)
 

@@ -49,6 +49,10 @@ def test_a_newcomer_sees_a_verdict_and_both_charts_and_every_sample_opens_on_a_y
 def test_a_slider_flips_the_verdict_and_a_button_leads_back_to_the_curve(page, server):
     explore(page, server, "sample=needs-memory&target=0.5,0.5")
     assert "Pareto optimal" in verdict(page)
+    switch_to(page, "Number and length of runs")
+    choose(page, "Runs", "20")
+    assert len(trace(page, "endings", "A run")["x"]) == 20
+    assert len(downloaded(page, "Runs (CSV)").splitlines()) == 21
     slider(page, "target_0").press("ArrowRight")
     settle(page)
     assert "Not achievable" in verdict(page) and box(page, "target_0").input_value() == "0.505"
@@ -103,13 +107,19 @@ def test_satisfaction_colours_the_grid_and_explains_itself(page, server):
     assert hollow == [(0, 1)]
     open_tab(page, "Why")
     rows = [row.split() for row in page.get_by_test_id("stTable").get_by_role("row").all_inner_texts()[1:]]
-    assert [row[-2:] for row in rows] == [["yes", "50%"], ["no", "100%"]]
+    assert [row[4:6] for row in rows] == [["yes", "50%"], ["no", "100%"]]
     switch_to(page, "Staircase over ν")
     assert target(page) == [0.1, 0.9, 50]
 
 
 def test_one_three_and_four_objectives_each_have_their_views(page, server):
-    explore(page, server, "sample=needs-memory&objective=r1:max&target=0.5")
+    explore(page, server, "sample=needs-memory")
+    switch_to(page, "Objectives")
+    page.locator(".st-key-sense_1").get_by_text("Less is better").click()
+    settle(page)
+    assert trace(page, "pareto", "Pareto curve")["y"] == [0] and "objective=r2%3Amin" in page.url
+    page.get_by_role("combobox", name="Look at").press("Backspace")
+    settle(page)
     click_at(page, "pareto", 1.07, 0)
     assert "Not achievable" in verdict(page) and trace(page, "pareto", "Pareto curve")["x"] == [1]
 

@@ -1,5 +1,6 @@
 """Many end components, many pieces, many threads."""
 
+import math
 import random
 from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
@@ -7,8 +8,10 @@ from fractions import Fraction
 import pytest
 
 from mdpviz import Action, Explorer, LimitError, build_model
+from solver.analysis import Analysis
 from solver.pareto.exchange import Exchange, exchange
 from solver.pareto.polytope import Polytope
+from solver.scene import expectation_scene
 from tests.oracle import Oracle, random_model
 
 
@@ -87,3 +90,12 @@ def test_the_exchange_rate_is_the_slope_of_the_next_edge():
     assert at(4) == Exchange((4, 8), 3, 6)
     assert at(6) == Exchange((6, 2), None, 6)
     assert at(7) is None
+
+
+def test_a_curve_is_drawn_finely_even_when_averages_are_far_smaller_than_rewards():
+    """Each lap of 2,000 steps ends in one choice among points on a quarter circle."""
+    angles = [math.pi / 2 * step / 40 for step in range(41)]
+    actions = [Action("lap", "go", {"lap": "1998/1999", "pay": "1/1999"})]
+    actions += [Action("pay", str(a), {"lap": 1}, {"x": math.cos(a), "y": math.sin(a)}) for a in angles]
+    scene = expectation_scene(Analysis(build_model("lap", ["x", "y"], actions), "iterative"))
+    assert len(scene.curve.inner.vertices) == 41

@@ -18,6 +18,7 @@ from mdpviz.service.subject import Subject
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.explore.asked import Asked
 from mdpviz.ui.explore.pickers import pick_axes, pick_objective, pick_state
+from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import switch
 from solver.pareto.curve import Curve
@@ -131,3 +132,5 @@ def graph(asked: Asked) -> None:
         view=f"{asked.subject.key} {overview} {focus}",
         label="The model's graph",
     )
+    if focus is not None:
+        st.caption(md(f"Around {model.state_names[focus]}. Point at a state, or zoom in, to read its name."))

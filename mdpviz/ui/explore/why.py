@@ -15,6 +15,7 @@ from mdpviz.ui.text import md
 from mdpviz.ui.widgets import text_table
 from mdpviz.wording import figures, verdicts
 
+LONGEST_LIST = 28
 _GOOD = {True: "✓ yes", False: "✕ no", None: "too close to call"}
 
 
@@ -57,6 +58,11 @@ def _zone_name(report: ZoneReport) -> str:
     return f"end components {figures.some_of([str(mec + 1) for mec in report.mecs], report.count)}"
 
 
+def _abridged(names: list[str]) -> str:
+    text = ", ".join(names[:NAMED_PER_ZONE])
+    return text if len(names) <= NAMED_PER_ZONE and len(text) <= LONGEST_LIST else f"{text[:LONGEST_LIST]}…"
+
+
 def _by_end_components(asked: Asked) -> None:
     picture, question, best = asked.picture, asked.question, asked.answer.max_probability
     assert best and question.nu is not None
@@ -73,16 +79,13 @@ def _by_end_components(asked: Asked) -> None:
         rows = [
             [
                 _zone_name(report),
-                ", ".join(
-                    [names[state] for state in report.states[:NAMED_PER_ZONE]]
-                    + ["…"] * (len(report.states) > NAMED_PER_ZONE)
-                ),
                 _GOOD[report.good],
                 figures.chance(report.chance),
+                _abridged([names[state] for state in report.states]),
             ]
             for report in reports
         ]
-        text_table(["Where runs can end", "States", "Good?", "Best chance of ending here"], rows)
+        text_table(["Where runs can end", "Good?", "Best chance of ending here", "States"], rows)
         if count > len(reports):
             st.caption(f"These are {len(reports)} of {count:,} different regions.")
         st.markdown(
