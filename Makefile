@@ -25,7 +25,7 @@ bench: $(READY)
 $(READY): pyproject.toml requirements.txt
 	@echo "Setting up .venv; the first time, this takes a minute or two."
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable ".[dev]"
-	$(BIN)/pip install --quiet --only-binary stormpy --editable ".[prism]" \
+	$(BIN)/pip install --quiet --no-compile --editable ".[dev]"
+	$(BIN)/pip install --quiet --no-compile --only-binary stormpy --editable ".[prism]" \
 		|| echo "stormpy did not install: PRISM, JANI, DRN and UMB files will not open."
 	touch $@

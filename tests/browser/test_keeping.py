@@ -40,8 +40,6 @@ def test_a_bad_link_is_explained_and_never_opens_a_file(page, server, tmp_path):
     for query, cause in (
         (f"sample={tmp_path}/secret", "There is no sample"),
         (f"model={tmp_path}/secret.json", "kept in another browser"),
-        ("sample=fishery&target=1", "needs one number for each objective"),
-        ("sample=fishery&target=" + "1" * 9000, "the limit is 8,000"),
     ):
         explore(page, server, query)
         assert cause in main_text(page) and "Secret" not in main_text(page) and "Achievable" in verdict(page)

@@ -118,6 +118,16 @@ def test_a_version_1_link_opens_and_is_written_back_the_same():
         followed(f"{LINK}&v=2")
 
 
+@pytest.mark.parametrize(
+    ("target", "cause"),
+    [("1", "needs one number for each objective"), ("1" * 9000, "the limit is 8,000")],
+    ids=["short", "long"],
+)
+def test_a_bad_link_is_refused_with_its_cause(target, cause):
+    with pytest.raises(InputError, match=cause):
+        followed(f"sample=fishery&target={target}")
+
+
 def test_a_mutated_link_is_refused_or_followed():
     fuzz(lambda data: followed(data.decode(errors="replace")), LINK.encode(), 1000)
 

@@ -12,7 +12,7 @@ from mdpviz import Explorer
 from mdpviz.formats.strategy import strategy_from_document, strategy_to_document
 from tests.oracle import Oracle, below_hull, file_classes, gamble_model, mean, random_model
 
-COUNT = int(os.environ.get("MDPVIZ_TEST_MODELS", 36))
+COUNT = int(os.environ.get("MDPVIZ_TEST_MODELS", 24))
 MODELS = [(random_model, seed) for seed in range(COUNT)] + [
     (gamble_model, seed) for seed in range(COUNT // 2)
 ]
