@@ -8,7 +8,7 @@ run: $(READY)
 	$(BIN)/mdpviz app $(ARGS)
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 2 $(ARGS)
 
 install: $(READY)
 

@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
+
 from tests.browser.driving import settle, trace, visit
 
 
@@ -53,12 +55,21 @@ def press(page, name):
 
 
 def choose(page, label, option):
-    menu = page.get_by_role("combobox", name=label).first
-    # Scrolling closes an open menu, so it has to be over first.
-    menu.scroll_into_view_if_needed()
-    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
-    menu.click()
-    page.get_by_role("option", name=option).first.click()
+    menu, entry = (
+        page.get_by_role("combobox", name=label).first,
+        page.get_by_role("option", name=option).first,
+    )
+    # The page may still be scrolling to the menu, and scrolling closes an open one.
+    for attempts_left in reversed(range(5)):
+        if not entry.is_visible():
+            page.keyboard.press("Escape")
+            menu.click()
+        try:
+            entry.click(timeout=5_000)
+            break
+        except PlaywrightTimeoutError:
+            if not attempts_left:
+                raise
     settle(page)
 
 
