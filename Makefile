@@ -40,7 +40,7 @@ $(READY): pyproject.toml requirements.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(INSTALL) .
 	$(BIN)/python -m solver.kernels --detach
-	$(INSTALL) ".[dev,prism]" || { \
+	$(INSTALL) ".[dev,storm]" || { \
 		echo "stormpy did not install: JANI, DRN and UMB files will not open."; $(INSTALL) ".[dev]"; }
 	$(BIN)/python -m mdpviz.ui.preloading
 	touch $@

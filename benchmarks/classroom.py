@@ -20,8 +20,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
 from mdpviz import Explorer, load, sample_names
-from mdpviz.formats.link import linked_controls
 from mdpviz.library.samples import catalogue
+from mdpviz.study.link import linked_controls
 from mdpviz.ui.computing import POLL_SECONDS
 from tests.browser.serving import serving
 

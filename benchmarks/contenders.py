@@ -130,7 +130,7 @@ def run_mdpviz(instance: Instance, engine: str, limit: float) -> Run:
 
 
 def _solve_alone(instance: Instance, engine: Any, limit: float) -> Run:
-    from mdpviz.formats.properties import ask_property
+    from mdpviz.formats.prism.properties import ask_property
     from solver.kernels import compile_all
 
     objectives = instance.objectives

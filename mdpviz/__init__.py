@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mdpviz.explorer import Explorer
     from mdpviz.formats import save
-    from mdpviz.formats.interop import (
+    from mdpviz.formats.objects import (
         from_arrays,
         from_frame,
         from_gymnasium,
@@ -23,10 +23,10 @@ if TYPE_CHECKING:
         to_frame,
         to_networkx,
     )
-    from mdpviz.formats.properties import ask_property
+    from mdpviz.formats.prism.properties import ask_property
     from mdpviz.library.samples import load, sample_names
+    from mdpviz.scripting import sensitivity, sweep
     from mdpviz.ui.launch import explore
-    from mdpviz.what_if.scripting import sensitivity, sweep
     from solver.errors import InputError, LimitError, MdpvizError, NoStrategyError
     from solver.model import Model, Objective
     from solver.model.building import Action, build_model
@@ -35,13 +35,13 @@ __version__ = "0.1.0"
 _HOMES = {
     "mdpviz.explorer": "Explorer",
     "mdpviz.formats": "save",
-    "mdpviz.formats.interop": (
+    "mdpviz.formats.objects": (
         "from_arrays from_frame from_gymnasium from_networkx from_successors to_frame to_networkx"
     ),
-    "mdpviz.formats.properties": "ask_property",
+    "mdpviz.formats.prism.properties": "ask_property",
     "mdpviz.library.samples": "load sample_names",
     "mdpviz.ui.launch": "explore",
-    "mdpviz.what_if.scripting": "sensitivity sweep",
+    "mdpviz.scripting": "sensitivity sweep",
     "solver.errors": "InputError LimitError MdpvizError NoStrategyError",
     "solver.model": "Model Objective",
     "solver.model.building": "Action build_model",

@@ -13,12 +13,13 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from mdpviz.formats.files import FilePath, errors_from, read_file, write_file
-from mdpviz.formats.linear_program import write_program
-from mdpviz.formats.strategy import read_strategy, write_strategy
-from mdpviz.formats.strategy_table import write_strategy_table
-from mdpviz.wording.notebook import named
-from mdpviz.workspace.questions import (
+from mdpviz.analysis.what_if import sensitivity, sweeps
+from mdpviz.formats.exports.linear_program import write_program
+from mdpviz.formats.saved.strategy import read_strategy, write_strategy
+from mdpviz.formats.saved.strategy_table import write_strategy_table
+from mdpviz.formats.text.files import FilePath, errors_from, read_file, write_file
+from mdpviz.report.wording.notebook import named
+from mdpviz.study.questions import (
     Number,
     Numbers,
     read_probability,
@@ -26,33 +27,29 @@ from mdpviz.workspace.questions import (
     read_tolerance,
     read_vector,
 )
-from solver import limits
 from solver.arrays import BoolArray, FloatArray
 from solver.errors import InputError
 from solver.graph import end_components
-from solver.model import Model, Objective, variations
-from solver.numbers import Vector, exact_text, parse_number, quoted
+from solver.model import Model, Objective
+from solver.numbers import Vector, quoted
 from solver.pareto.grid import Grid
-from solver.pareto.maximiser import EngineName
+from solver.pareto.preprocessed import EngineName
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import Chance
 from solver.programs.program import LinearProgram
 from solver.programs.solving import Solution
-from solver.queries import achievable_sets, answer, sensitivity, sweeps, trade_offs
+from solver.queries import achievable_sets, answer, trade_offs
 from solver.queries.achievable_sets import AchievableSets
 from solver.queries.analysis import Analysis
 from solver.queries.answer import Advice, Answer
-from solver.queries.border import Ticks, exchange_rate
-from solver.queries.end_components import NAMED_PER_REPORT, MecReport, mec_reports
+from solver.queries.end_components import MecReport, mec_reports
 from solver.queries.horizon import Horizon, long_enough, share_meeting
 from solver.queries.pure_points import pure_points
 from solver.queries.question import Both, Expectation, Question, Satisfaction, View
-from solver.queries.sensitivity import Sensitivity
-from solver.queries.sweeps import Span, Sweep
+from solver.queries.signs import Ticks
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
-from solver.queries.witness import Witness, find_witness, kinds_for
+from solver.queries.witness import Witness, find_witness
 from solver.reductions.reduction import drop_unreachable
-from solver.rules.rule import Rule
 from solver.strategies import simulation
 from solver.strategies.evaluation import Evaluation, action_frequencies, evaluate
 from solver.strategies.numbering import numbering
@@ -62,7 +59,7 @@ from solver.strategies.strategy import Kind, Strategy, weighted_evenly
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-    from mdpviz.formats.rules import Rules
+    from mdpviz.formats.saved.rules import Rules
     from solver.queries.rules import RuleList
 
 Result = TypeVar("Result")
@@ -229,7 +226,7 @@ class Explorer:
 
     def strategy_from_rules(self, rules: Rules) -> Strategy:
         """Lines such as "x+y<15 -> open", or a list of {"when": ..., "play": ...}."""
-        from mdpviz.formats.rules import read_rules
+        from mdpviz.formats.saved.rules import read_rules
         from solver.queries.rules import strategy_of_rules
 
         return self._ask(
@@ -255,7 +252,7 @@ class Explorer:
         self, target: Target | None = None, nu: Number | None = None, expect: Numbers | None = None
     ) -> Figure:
         """The Pareto chart as a plotly figure."""
-        from mdpviz.figures.standalone import standalone_chart
+        from mdpviz.report.figures.standalone import standalone_chart
 
         question = None if target is None else read_question(self.model, target, nu, expect)
         sets = self.achievable_sets(question.view if question else "expectation")
@@ -351,7 +348,7 @@ class Explorer:
         return self._ask(action_losses, question)
 
     def rules_to_python(self, rules: Rules) -> bytes:
-        from mdpviz.formats.rules import read_rules, rules_to_python
+        from mdpviz.formats.saved.rules import read_rules, rules_to_python
 
         self.strategy_from_rules(rules := [rule for rule, _ in read_rules(self.model, rules)])
         return rules_to_python(self.model, rules)

@@ -16,7 +16,7 @@ w ≥ 0, g is the gain and h the bias of w·r. The paper's system L has three fa
 - y_s, the *switching probability*: the chance that it switches in s;
 - x_a, the *recurrent frequency*: the long-run share of steps that play a.
 
-Every objective is maximised everywhere but in `model` and `queries`; `queries.border` flips the signs.
+Every objective is maximised everywhere but in `model` and `queries`; `queries.normalisation` flips the signs.
 A "yes" rests on an under-approximation, whose points are policies' values, and a "no" on an
 over-approximation, whose halfspaces are proven bounds. Between the two the answer is None.
 

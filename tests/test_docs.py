@@ -8,7 +8,7 @@ import pytest
 
 from mdpviz import Explorer, load
 from mdpviz.cli import main
-from mdpviz.formats.strategy import read_strategy
+from mdpviz.formats.saved.strategy import read_strategy
 from solver import limits
 
 ROOT = Path(__file__).parents[1]

@@ -13,16 +13,21 @@ from mdpviz.cli import properties
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
 from mdpviz.cli.output import counter, fractions, show, table, warn
 from mdpviz.cli.what_if import shown_sensitivity, shown_sweep
-from mdpviz.explorer import Chance, Evaluation, Explorer, InputError, Model, describe, quoted
-from mdpviz.formats.files import decode, errors_from, read_file, write_file
-from mdpviz.formats.spreadsheet import table_to_csv
+from mdpviz.explorer import Explorer, describe
+from mdpviz.formats.tables.spreadsheet import table_to_csv
+from mdpviz.formats.text.files import decode, errors_from, read_file, write_file
 from mdpviz.library import samples
-from mdpviz.presenters.sweeps import sweep_to_csv
-from mdpviz.wording import horizon as horizon_words
-from mdpviz.wording import measures, quantities, rules, strategies, verdicts, what_if
-from mdpviz.wording.directions import likely_sense
-from mdpviz.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
-from mdpviz.workspace.questions import read_probability, read_question, read_tolerance, read_vector
+from mdpviz.report.sweep_table import sweep_to_csv
+from mdpviz.report.wording import horizon as horizon_words
+from mdpviz.report.wording import measures, quantities, rules, strategies, verdicts, what_if
+from mdpviz.report.wording.directions import likely_sense
+from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
+from mdpviz.study.questions import read_probability, read_question, read_tolerance, read_vector
+from solver.errors import InputError
+from solver.model import Model
+from solver.numbers import quoted
+from solver.pareto.satisfaction import Chance
+from solver.strategies.evaluation import Evaluation
 
 MOST_WARNINGS = 20
 MOST_RULES = 30
@@ -195,7 +200,7 @@ def strategy(options: Namespace) -> None:
         document["epsilon"] = epsilon[0] if len(set(epsilon)) == 1 else epsilon
         document |= _chance_keys("probability", witness.probability)
     if options.kind == "rules":
-        from mdpviz.formats.rules import rules_to_document
+        from mdpviz.formats.saved.rules import rules_to_document
 
         document["rules"] = rules_to_document(witness.rules)
         heading, steps = rules.heading(len(witness.rules), True, True), rules.sentences(witness.rules)
@@ -274,7 +279,8 @@ def horizon(options: Namespace) -> None:
 
 
 def sweep(options: Namespace) -> None:
-    from mdpviz.what_if import scripting, spans, sweeping
+    from mdpviz import scripting
+    from mdpviz.analysis.what_if import spans, sweeping
 
     values = spans.read_vary(options.vary)
     family = scripting.open_family(
@@ -297,7 +303,7 @@ def sweep(options: Namespace) -> None:
 
 
 def sensitivity(options: Namespace) -> None:
-    from mdpviz.what_if import scripting
+    from mdpviz import scripting
 
     family = scripting.open_family(options.model, options.objective, options.engine, _reading(options))
     _explorer(options, family.model)

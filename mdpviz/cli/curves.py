@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from mdpviz.cli.output import fractions, progress_bar, table, warn
-from mdpviz.explorer import Explorer, Vector
-from mdpviz.wording import quantities, verdicts
-from mdpviz.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
-from mdpviz.workspace.questions import Numbers
+from mdpviz.explorer import Explorer
+from mdpviz.report.wording import quantities, verdicts
+from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
+from mdpviz.study.questions import Numbers
 from solver.errors import LimitError
+from solver.numbers import Vector
 from solver.pareto.pieces import Piece
 
 

@@ -8,10 +8,14 @@ from typing import Any
 
 from mdpviz import formats
 from mdpviz.cli.output import warn
-from mdpviz.explorer import Advice, Answer, Explorer, InputError, Model, Vector, quoted
-from mdpviz.formats.constants import parse_constants
-from mdpviz.formats.files import read_file
-from mdpviz.wording import quantities
+from mdpviz.explorer import Explorer
+from mdpviz.formats.building.constants import parse_constants
+from mdpviz.formats.text.files import read_file
+from mdpviz.report.wording import quantities
+from solver.errors import InputError
+from solver.model import Model
+from solver.numbers import Vector, quoted
+from solver.queries.answer import Advice, Answer
 
 
 def given(options: Namespace) -> bool:
@@ -20,7 +24,7 @@ def given(options: Namespace) -> bool:
 
 def load(options: Namespace, load_model: Callable[..., Model], reading: dict[str, Any]) -> Model:
     """The model with the property's objectives. What else the property says is kept as `options.asked`."""
-    from mdpviz.formats.properties import ask, find_property
+    from mdpviz.formats.prism.properties import ask, find_property
 
     if options.objective:
         raise InputError("A property names its own objectives, so leave out --objective.")

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
+from mdpviz.analysis.what_if.sensitivity import Sensitivity
+from mdpviz.analysis.what_if.sweeps import Step, Sweep
 from mdpviz.cli.output import table
-from mdpviz.presenters.sweeps import held_averages, safe_floats
-from mdpviz.wording import quantities
-from mdpviz.wording import what_if as words
-from mdpviz.wording.rounding import worse
-from solver.queries.sensitivity import Sensitivity
-from solver.queries.sweeps import Step, Sweep
+from mdpviz.report.sweep_table import held_averages, safe_floats
+from mdpviz.report.wording import quantities
+from mdpviz.report.wording import what_if as words
+from mdpviz.report.wording.rounding import worse
 
 Shown = tuple[dict[str, Any], list[str]]
 

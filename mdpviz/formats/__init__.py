@@ -8,13 +8,13 @@ from importlib import import_module
 from pathlib import Path, PureWindowsPath
 from types import ModuleType
 
-from mdpviz.formats.code_pages import CODE_PAGES, guess_code_page
-from mdpviz.formats.columns import NOT_GIVEN, Columns, UnknownColumnsError, parse_columns
-from mdpviz.formats.conditions import Labels, starting_where, with_labels
-from mdpviz.formats.constants import Constants, parse_constants
+from mdpviz.formats.building.constants import Constants, parse_constants
 from mdpviz.formats.detection import BY_EXTENSION, Format, detect
 from mdpviz.formats.errors import MissingConstantsError, SeveralInitialStatesError
-from mdpviz.formats.files import FilePath, decode, errors_from, read_file, unicode_encoding, write_file
+from mdpviz.formats.prism.conditions import Labels, starting_where, with_labels
+from mdpviz.formats.tables.columns import NOT_GIVEN, Columns, UnknownColumnsError, parse_columns
+from mdpviz.formats.text.code_pages import CODE_PAGES, guess_code_page
+from mdpviz.formats.text.files import FilePath, decode, errors_from, read_file, unicode_encoding, write_file
 from solver import limits
 from solver.errors import InputError
 from solver.model import Model
@@ -37,16 +37,16 @@ __all__ = [
     "write",
 ]
 
-_TABLES = {"table": "delimited", "xlsx": "xlsx"}
+_TABLES = {"table": "tables.delimited", "xlsx": "tables.xlsx"}
 _BINARY = ("xlsx", "umb")
 _WITH_CONSTANTS = ("prism", "jani")
 _WRITERS = {
-    ".json": ("model_json", "write"),
-    ".csv": ("delimited", "write_csv"),
-    ".tsv": ("delimited", "write_tsv"),
-    ".xlsx": ("xlsx", "write"),
-    ".prism": ("prism", "write"),
-    ".dot": ("dot", "write"),
+    ".json": ("saved.model_json", "write"),
+    ".csv": ("tables.delimited", "write_csv"),
+    ".tsv": ("tables.delimited", "write_tsv"),
+    ".xlsx": ("tables.xlsx", "write"),
+    ".prism": ("prism.writing", "write"),
+    ".dot": ("exports.dot", "write"),
 }
 
 READABLE = tuple(BY_EXTENSION)
@@ -73,7 +73,7 @@ def load(
         labels=labels,
         columns=columns,
         encoding=encoding,
-        companions=_module("explicit").companions_of(Path(path)) if exported else None,
+        companions=_module("prism.explicit").companions_of(Path(path)) if exported else None,
     )
 
 
@@ -111,11 +111,13 @@ def read(
         if kind in _TABLES:
             model = starting_where(_module(_TABLES[kind]).read(data, given), initial)
         elif kind == "json":
-            model = starting_where(_module("model_json").read(data), initial)
+            model = starting_where(_module("saved.model_json").read(data), initial)
         elif kind == "explicit":
-            model = starting_where(_module("explicit").read(data, companions or {}, initial is None), initial)
+            model = starting_where(
+                _module("prism.explicit").read(data, companions or {}, initial is None), initial
+            )
         elif kind == "prism":
-            model = _module("language").read(data, values, initial)
+            model = _module("prism.language").read(data, values, initial)
         else:
             model = _module("storm").read(data, kind, values, initial)
         model = with_labels(model, labels)
@@ -153,7 +155,7 @@ def undirected(model: Model, data: bytes, filename: str) -> tuple[str, ...]:
     found = format_of(data, filename)
     if found not in ("prism", "jani", "drn", "umb", "explicit"):
         return ()
-    stated = _module("language").stated_directions(data) if found == "prism" else ()
+    stated = _module("prism.language").stated_directions(data) if found == "prism" else ()
     return tuple(o.name for o in model.objectives if o.sense == "max" and o.name not in stated)
 
 
@@ -170,7 +172,7 @@ def constants_of(
     with errors_from(name):
         limits.FILE_BYTES.check(len(data), "The file has")
         if language == "prism":
-            return _module("language").numeric_constants(data, parse_constants(constants))
+            return _module("prism.language").numeric_constants(data, parse_constants(constants))
         return _module("storm").numeric_constants(data, language, parse_constants(constants))
 
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from pathlib import PureWindowsPath
 from typing import Literal
 
-from mdpviz.formats.columns import HEADER_WITHIN, likeliest_header
-from mdpviz.formats.files import binary_kind, unicode_encoding
-from mdpviz.formats.header import COLUMNS
+from mdpviz.formats.tables.columns import HEADER_WITHIN, likeliest_header
+from mdpviz.formats.tables.header import COLUMNS
+from mdpviz.formats.text.files import binary_kind, unicode_encoding
 from solver.errors import InputError
 
 Format = Literal["json", "table", "xlsx", "prism", "jani", "drn", "umb", "explicit"]

@@ -6,10 +6,13 @@ A check says True or False only with a proof in hand, and None otherwise. None n
 from collections.abc import Sequence
 from functools import partial
 
-from mdpviz.explorer import Expectation, Explorer, Objective, Satisfaction, Vector
-from mdpviz.formats.lesson import Condition
-from mdpviz.wording import measures, quantities
-from mdpviz.workspace.scenario import Controls
+from mdpviz.explorer import Explorer
+from mdpviz.library.lesson_file import Condition
+from mdpviz.report.wording import measures, quantities
+from mdpviz.study.study import Controls
+from solver.model import Objective
+from solver.numbers import Vector
+from solver.queries.question import Expectation, Satisfaction
 
 
 def check_task(

@@ -6,10 +6,10 @@ from functools import lru_cache, partial
 from pathlib import Path, PureWindowsPath
 
 from mdpviz import formats
-from mdpviz.formats.files import errors_from, read_file
-from mdpviz.formats.lesson import Lesson, read_lesson
+from mdpviz.formats.text.files import errors_from, read_file
+from mdpviz.library.lesson_file import Lesson, read_lesson
 from mdpviz.library.samples import FOLDER, find_sample
-from mdpviz.workspace.scenario import Source
+from mdpviz.study.study import Source
 from solver.errors import InputError
 from solver.numbers import quoted
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from mdpviz import formats
-from mdpviz.formats.columns import Columns
-from mdpviz.formats.conditions import Labels
-from mdpviz.formats.constants import Constants
-from mdpviz.formats.controls import controls_from_document
-from mdpviz.formats.files import FilePath
-from mdpviz.formats.json_document import parse_json
-from mdpviz.workspace.scenario import Controls, Origin, Source
+from mdpviz.formats.building.constants import Constants
+from mdpviz.formats.prism.conditions import Labels
+from mdpviz.formats.saved.json_document import parse_json
+from mdpviz.formats.tables.columns import Columns
+from mdpviz.formats.text.files import FilePath
+from mdpviz.study.document import controls_from_document
+from mdpviz.study.study import Controls, Origin, Source
 from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import quoted

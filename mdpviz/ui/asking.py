@@ -2,13 +2,16 @@
 
 from fractions import Fraction
 
-from mdpviz.explorer import AchievableSets, Advice, Answer, Both, Explorer, Question, View
-from mdpviz.figures.chart import Chart
-from mdpviz.figures.frame import Frame, grid_steps
-from mdpviz.hosting import ExplorerHandle
+from mdpviz.explorer import Explorer
+from mdpviz.report.figures.chart import Chart
+from mdpviz.report.figures.frame import Frame, grid_steps
+from mdpviz.ui.caches import ExplorerHandle
 from mdpviz.ui.computing import compute
 from mdpviz.ui.theme import is_dark
 from mdpviz.workers import report
+from solver.queries.achievable_sets import AchievableSets
+from solver.queries.answer import Advice, Answer
+from solver.queries.question import Both, Question, View
 
 
 def view_sets(handle: ExplorerHandle, view: View) -> AchievableSets:

@@ -19,12 +19,12 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mdpviz import InputError, LimitError, MdpvizError, NoStrategyError
-from mdpviz.explorer import limits
-from mdpviz.hosting import ExplorerHandle, perform
+from mdpviz.ui.caches import ExplorerHandle, perform
+from mdpviz.ui.preparing import still_compiling
 from mdpviz.ui.session import current
 from mdpviz.ui.text import md
 from mdpviz.workers import Job, Shared, shared_pool
-from mdpviz.workers.preparing import still_compiling
+from solver import limits
 
 Result = TypeVar("Result")
 

@@ -15,14 +15,17 @@ from pathlib import Path
 from typing import Any
 
 from mdpviz import MdpvizError, formats
-from mdpviz.explorer import Explorer, InputError, Model, Objective, quoted
-from mdpviz.formats.constants import parse_constants
-from mdpviz.formats.files import read_file
+from mdpviz.explorer import Explorer
+from mdpviz.formats.building.constants import parse_constants
+from mdpviz.formats.text.files import read_file
 from mdpviz.library import samples
+from mdpviz.study.study import Controls, Origin, Source
 from mdpviz.ui import preloading
 from mdpviz.workers import report
 from mdpviz.workers.process import Worker
-from mdpviz.workspace.scenario import Controls, Origin, Source
+from solver.errors import InputError
+from solver.model import Model, Objective
+from solver.numbers import quoted
 
 DEFAULT_PORT = 8501
 _SPARE_PORTS = 20

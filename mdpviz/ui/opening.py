@@ -10,18 +10,18 @@ import streamlit as st
 
 from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError, SeveralInitialStatesError, UnknownColumnsError
-from mdpviz.formats.code_pages import readings
 from mdpviz.formats.detection import COMPANION_PARTS, is_property_file
-from mdpviz.formats.files import errors_from
-from mdpviz.formats.workspace import is_workspace, read_origin, read_workspace
+from mdpviz.formats.text.code_pages import readings
+from mdpviz.formats.text.files import errors_from
 from mdpviz.library.samples import find_sample
+from mdpviz.study.study import MOST_SCENARIOS, Origin, Source, Workspace
+from mdpviz.study.workspace import is_workspace, read_origin, read_workspace
 from mdpviz.ui.computing import in_worker, section
 from mdpviz.ui.edits import on_edit
 from mdpviz.ui.property_file import PropertyFile
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.text import md
 from mdpviz.ui.upload_questions import ask_columns, ask_encoding
-from mdpviz.workspace.scenario import MOST_SCENARIOS, Origin, Source, Workspace
 
 # Small files of plain text are read at once; all else goes to a worker, with its limits.
 QUICK_BYTES, QUICK_FORMATS = 50_000, ("json", "table")

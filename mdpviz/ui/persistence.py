@@ -8,20 +8,20 @@ from typing import Any
 import streamlit as st
 
 from mdpviz import InputError
-from mdpviz.editing.document import from_document, to_document
-from mdpviz.editing.editor import Editor
-from mdpviz.editing.manuscript import Manuscript
-from mdpviz.formats.link import Parameters, link_parameters, linked_controls, linked_sample
-from mdpviz.formats.workspace import write_workspace
 from mdpviz.library.samples import sample_names, sample_source
+from mdpviz.study.link import Parameters, link_parameters, linked_controls, linked_sample
+from mdpviz.study.study import Controls, Origin, Source, Workspace
+from mdpviz.study.workspace import write_workspace
 from mdpviz.ui.components.storage import storage
 from mdpviz.ui.computing import if_ready, section
+from mdpviz.ui.editing.document import from_document, to_document
+from mdpviz.ui.editing.editor import Editor
+from mdpviz.ui.editing.source_text import SourceText
 from mdpviz.ui.launch import start_options
 from mdpviz.ui.opening import opened
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.text import md
-from mdpviz.ui.writing import read_manuscript
-from mdpviz.workspace.scenario import Controls, Origin, Source, Workspace
+from mdpviz.ui.writing import read_source_text
 
 # Browsers keep about five million characters for a site.
 KEPT_TRANSITIONS, KEPT_CHARACTERS = 30_000, 4_000_000
@@ -54,8 +54,8 @@ def keep() -> None:
         if state.notice:
             st.warning(md(state.notice))
             st.button("Dismiss", on_click=lambda: setattr(state, "notice", ""))
-    session.part(Manuscript).follow(session)
-    if_ready(lambda: read_manuscript(session))
+    session.part(SourceText).follow(session)
+    if_ready(lambda: read_source_text(session))
     _serialise(session, state)
     awaited = bool(state.link.get("model")) and not state.restored
     on_read = partial(setattr, state, "received") if state.received is None else None
@@ -84,13 +84,13 @@ def _open_first(session: Session, state: _Persistence) -> None:
             session.show(source, linked_controls(source.model, state.link))
     except InputError as error:
         state.notice, state.link = f"This link could not be followed. {error}", {"sample": []}
-    session.part(Manuscript).follow(session)
+    session.part(SourceText).follow(session)
     state.first, state.written_for = session.source, _signature(session)
 
 
 def _restore(session: Session, state: _Persistence, received: dict[str, Any]) -> None:
     assert state.link is not None
-    manuscript = session.part(Manuscript)
+    source_text = session.part(SourceText)
     try:
         if text := received.get("workspace"):
             found = opened(
@@ -98,11 +98,11 @@ def _restore(session: Session, state: _Persistence, received: dict[str, Any]) ->
             )
             if isinstance(found, Workspace):
                 _adopt(session, state, found, received.get("open") == "own")
-        manuscript.follow(session)
+        source_text.follow(session)
         if text := received.get("draft"):
             session.part(Editor).resume(from_document(json.loads(text)), session)
         if text := received.get("manuscript"):
-            manuscript.resume(json.loads(text), session)
+            source_text.resume(json.loads(text), session)
         if state.link.get("model") and session.sample:
             raise InputError(
                 "This link is for a model that is kept in another browser. Ask for its workspace file."
@@ -138,7 +138,7 @@ def _signature(session: Session) -> tuple:
         session.sample is None,
         session.scenarios,
         editor.draft if editor.model is None else None,
-        session.part(Manuscript).to_document(),
+        session.part(SourceText).to_document(),
     )
 
 
@@ -146,7 +146,7 @@ def _serialise(session: Session, state: _Persistence) -> None:
     signature = _signature(session)
     if signature == state.written_for or (state.received is not None and not state.restored):
         return
-    state.written_for = own, is_open, scenarios, draft, manuscript = signature
+    state.written_for = own, is_open, scenarios, draft, source_text = signature
     start = start_options()
     if start and own is start[0]:
         own, is_open = None, False
@@ -163,6 +163,6 @@ def _serialise(session: Session, state: _Persistence) -> None:
     if state.too_large:
         # What the browser has stays there, but a text is short however large its model is.
         text = dict(state.text or state.received or {})
-    if manuscript:
-        text["manuscript"] = json.dumps(manuscript)
-    state.text = text if manuscript or not state.too_large else None
+    if source_text:
+        text["manuscript"] = json.dumps(source_text)
+    state.text = text if source_text or not state.too_large else None

@@ -10,8 +10,8 @@ from importlib import import_module
 _FIRST_PAGE = ("mdpviz.ui.shell", "mdpviz.ui.explore", "streamlit.emojis", "cvxpy")
 _SERVER = ("mdpviz.cli.commands", "mdpviz.ui.server", "uvicorn", "streamlit.web.server.starlette")
 _LATER = (
-    "mdpviz.formats.language.reading",
-    "mdpviz.workers.preparing",
+    "mdpviz.formats.prism.language.reading",
+    "mdpviz.ui.preparing",
     "solver.engines.iterative.engine",
     "solver.kernels.linker",
     "solver.kernels.compiler",

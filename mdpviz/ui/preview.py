@@ -2,17 +2,17 @@
 
 import streamlit as st
 
-from mdpviz.explorer import Model
-from mdpviz.figures.chart import Chart
-from mdpviz.figures.frame import Frame
-from mdpviz.figures.standalone import whole_chart
-from mdpviz.hosting import handle_of
+from mdpviz.report.figures.chart import Chart
+from mdpviz.report.figures.frame import Frame
+from mdpviz.report.figures.standalone import whole_chart
+from mdpviz.study.study import Source
 from mdpviz.ui.asking import view_sets
+from mdpviz.ui.caches import handle_of
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.session import opening_controls
 from mdpviz.ui.theme import is_dark
-from mdpviz.workspace.scenario import Source
+from solver.model import Model
 
 
 def curve_preview(model: Model, key: str, height: int = 240) -> None:

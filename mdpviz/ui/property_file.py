@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from mdpviz import InputError
-from mdpviz.formats.files import decode, errors_from
+from mdpviz.formats.text.files import decode, errors_from
 
 if TYPE_CHECKING:
-    from mdpviz.formats.properties import Property
+    from mdpviz.formats.prism.properties import Property
 
 
 @dataclass
@@ -28,7 +28,7 @@ class PropertyFile:
         self.name, self.entries, self.number, self.problem = name, entries, self.number + 1, ""
 
     def read(self, name: str, data: bytes) -> None:
-        from mdpviz.formats.properties import read_properties
+        from mdpviz.formats.prism.properties import read_properties
 
         with errors_from(name):
             if not (entries := read_properties(decode(data))):

@@ -13,7 +13,7 @@ from typing import Any
 from streamlit import config
 from streamlit.web import bootstrap
 
-from mdpviz.explorer import limits
+from solver import limits
 
 SETTINGS = Path(__file__).with_name("settings.toml")
 ENTRY_SCRIPT = Path(__file__).parent / "entry" / "mdpviz_app.py"

@@ -7,13 +7,15 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from mdpviz.explorer import InputError, Model, Objective, View
-from mdpviz.formats.controls import source_for
-from mdpviz.hosting import ExplorerHandle, handle_of
 from mdpviz.library.samples import catalogue, sample_source
-from mdpviz.wording.directions import likely_sense
-from mdpviz.workspace.measures import telling
-from mdpviz.workspace.scenario import Controls, Origin, Scenario, Source, Workspace
+from mdpviz.report.wording.directions import likely_sense
+from mdpviz.study.document import source_for
+from mdpviz.study.measures import telling
+from mdpviz.study.study import Controls, Origin, Scenario, Source, Workspace
+from mdpviz.ui.caches import ExplorerHandle, handle_of
+from solver.errors import InputError
+from solver.model import Model, Objective
+from solver.queries.question import View
 
 Part = TypeVar("Part")
 

@@ -8,7 +8,7 @@ import streamlit as st
 from mdpviz.ui import preloading
 from mdpviz.ui.computing import page_run
 from mdpviz.ui.persistence import keep
-from mdpviz.workers.preparing import prepare
+from mdpviz.ui.preparing import prepare
 
 PageName = Literal["explore", "edit", "learn"]
 

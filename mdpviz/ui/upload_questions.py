@@ -5,8 +5,8 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from mdpviz.formats.columns import UnknownColumnsError
-from mdpviz.formats.header import RATES, header_word
+from mdpviz.formats.tables.columns import UnknownColumnsError
+from mdpviz.formats.tables.header import RATES, header_word
 from mdpviz.ui.edits import on_edit
 from mdpviz.ui.text import md
 

@@ -8,11 +8,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mdpviz.explorer import InputError, parse_number
+from mdpviz.report.wording.quantities import typed
 from mdpviz.ui.edits import on_edit
 from mdpviz.ui.session import current
 from mdpviz.ui.text import md
-from mdpviz.wording.quantities import typed
+from solver.errors import InputError
+from solver.numbers import parse_number
 
 LISTED_ROWS = 14
 

@@ -24,7 +24,7 @@ from solver.arrays import (
     starts_from,
 )
 from solver.model.objective import Objective
-from solver.model.selection import Offer
+from solver.model.selection import RewardStructures
 from solver.model.variables import Column, Valuations, valuations_of
 
 # A pure memoryless strategy: for each state, which of its own actions it plays (0 is the first).
@@ -153,7 +153,7 @@ class Model:
                 if objective.label in self.labels:
                     digest.update(b"label" + self.labels[objective.label].tobytes())
                 if measure.clock:
-                    clock = self.offer.clock(measure.clock)
+                    clock = self.reward_structures.clock(measure.clock)
                     digest.update(repr(clock.tolist()).encode() if self.exact else clock.tobytes())
         return digest.hexdigest()
 
@@ -170,12 +170,14 @@ class Model:
     def clock(self, exact: bool) -> NumberArray | None:
         """How long each action takes, if the averages are per unit of a clock. As for `numbers`."""
         name = next((o.measure.clock for o in self.objectives if o.measure.clock), None)
-        return None if name is None else self.offer.clock(name).astype(self.numbers(exact)[1].dtype)
+        return (
+            None if name is None else self.reward_structures.clock(name).astype(self.numbers(exact)[1].dtype)
+        )
 
     @property
-    def offer(self) -> Offer:
+    def reward_structures(self) -> RewardStructures:
         rewards, owner = self.numbers(exact=True)[1], self.state_of_action
-        return Offer(self.objectives, rewards, self.labels, owner, self.clocks, self.default_clock)
+        return RewardStructures(self.objectives, rewards, self.labels, owner, self.clocks, self.default_clock)
 
     def actions_of(self, state: int) -> range:
         return range(self.action_start[state], self.action_start[state + 1])
@@ -197,7 +199,7 @@ class Model:
 
         The options are average, total, until=LABEL, reach, always, within=N, discount=G and per=CLOCK.
         """
-        chosen, rewards, clocks = self.offer.select(objectives)
+        chosen, rewards, clocks = self.reward_structures.select(objectives)
         return replace(self.with_rewards(chosen, rewards), clocks=clocks)
 
     def with_rewards(self, objectives: tuple[Objective, ...], rewards: NumberArray) -> "Model":

@@ -17,7 +17,7 @@ _LABEL_UNITS = {"average": SHARE_OF_TIME, "total": "steps", "discount": "steps"}
 
 
 @dataclass(frozen=True, eq=False)
-class Offer:
+class RewardStructures:
     """What a model has to measure. The numbers are all Fractions or all floats."""
 
     objectives: tuple[Objective, ...]

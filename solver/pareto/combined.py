@@ -16,8 +16,8 @@ from solver.geometry.polytope import Polytope, moved
 from solver.model import Policy
 from solver.numbers import Vector
 from solver.pareto.approximation import Enough, RayInterval, decided
-from solver.pareto.maximiser import goal_weights
 from solver.pareto.mec_targets import ListedTargets, SoughtTargets
+from solver.pareto.preprocessed import goal_weights
 from solver.pareto.refinement import Refinement
 from solver.pareto.satisfaction import CHANCE_TOLERANCE, SatisfactionSolver
 from solver.programs.solving import CompiledProgram
@@ -38,12 +38,12 @@ class CombinedSolver:
         self, satisfaction: SatisfactionSolver, floor: Vector, drawn: Sequence[Polytope] | None = None
     ) -> None:
         self.satisfaction, self.floor = satisfaction, floor
-        maximiser = satisfaction.maximiser
+        preprocessed = satisfaction.preprocessed
         # The floor is decided first, so that what follows agrees with the plain verdict.
-        self._margins = satisfaction.intervals(floor, maximiser.scale)
+        self._margins = satisfaction.intervals(floor, preprocessed.scale)
         self._targets: list[ListedTargets | SoughtTargets] = []
         for index, group in enumerate(satisfaction.groups):
-            own = group.maximiser.refinement
+            own = group.preprocessed.refinement
             if own.complete or drawn:
                 region = drawn[index].spanning(own.under.vertices) if drawn else own.under
                 self._targets.append(ListedTargets(region, floor))
@@ -51,9 +51,9 @@ class CombinedSolver:
                 self._targets.append(SoughtTargets(own, floor, self._margins[index]))
         self.refinement: Refinement[TargetedPolicy] = Refinement(
             self._best,
-            (*maximiser.scale, Fraction(1)),
-            maximiser.exact,
-            self._advise if maximiser.uses_programs else None,
+            (*preprocessed.scale, Fraction(1)),
+            preprocessed.exact,
+            self._advise if preprocessed.uses_programs else None,
         )
 
     def shoot(self, nu: Fraction, origin: Vector, direction: Vector, enough: Enough = decided) -> RayInterval:
@@ -74,7 +74,7 @@ class CombinedSolver:
         short = [margin.low for margin in self._margins if margin.achievable is None]
         if not short:
             return None
-        scale = self.satisfaction.maximiser.scale
+        scale = self.satisfaction.preprocessed.scale
         return CombinedSolver(self.satisfaction, moved(self.floor, scale, 2 * min(short)))
 
     def _best(
@@ -91,9 +91,11 @@ class CombinedSolver:
 
     def _reach(self, targets: Sequence[Vector], weights: Vector, tolerance: float) -> Optimum[Policy]:
         terminal_rewards = np.array(targets, dtype=object)[self.satisfaction.group_of_mec]
-        return self.satisfaction.maximiser.engine.optimise_reachability(terminal_rewards, weights, tolerance)
+        return self.satisfaction.preprocessed.engine.optimise_reachability(
+            terminal_rewards, weights, tolerance
+        )
 
     def _advise(self, target: Vector) -> Vector | None:
         floor, expect = np.array(self.floor, dtype=float), np.array(target[:-1], dtype=float)
-        program = self.satisfaction.maximiser.systems.combined(floor, float(target[-1]), expect)
+        program = self.satisfaction.preprocessed.systems.combined(floor, float(target[-1]), expect)
         return goal_weights(program, CompiledProgram(program).solve(), "goal", "chance")

@@ -13,7 +13,7 @@ from solver.geometry.polytope import Polytope
 from solver.numbers import Vector
 from solver.pareto.approximation import Approximation
 from solver.pareto.extent import SURVEY_SHARE, extent, plain_vertices, share_of, survey
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.refinement import Affordable, OverBudgetError, Progress, Refinement
 
 # Absolute, and zero for the whole exact curve; or a share of the curve's extent; or None for the default.
@@ -36,30 +36,34 @@ def assured_share(objectives: int) -> Fraction:
 
 
 def whole_curve(
-    maximiser: Maximiser, precision: Precision, progress: Progress | None = None
+    preprocessed: PreprocessedModel, precision: Precision, progress: Progress | None = None
 ) -> Approximation:
-    if maximiser.refinement.complete:
-        return maximiser.refinement.complete
-    if precision not in maximiser.curves:
-        maximiser.curves[precision] = _whole_curve(maximiser, precision, progress)
-    return maximiser.curves[precision]
+    if preprocessed.refinement.complete:
+        return preprocessed.refinement.complete
+    if precision not in preprocessed.curves:
+        preprocessed.curves[precision] = _whole_curve(preprocessed, precision, progress)
+    return preprocessed.curves[precision]
 
 
-def _whole_curve(maximiser: Maximiser, precision: Precision, progress: Progress | None) -> Approximation:
-    refinement = maximiser.refinement
+def _whole_curve(
+    preprocessed: PreprocessedModel, precision: Precision, progress: Progress | None
+) -> Approximation:
+    refinement = preprocessed.refinement
     if (isinstance(precision, tuple) and not all(precision)) or (
-        precision is None and maximiser.exact and maximiser.engine_name == "lp"
+        precision is None and preprocessed.exact and preprocessed.engine_name == "lp"
     ):
         return refinement.curve(refinement.ray_precisions[-1], progress)
-    if not maximiser.exact:
-        solved_to = SHARP if maximiser.model.n_states <= SHARP_UP_TO and len(maximiser.scale) <= 2 else None
+    if not preprocessed.exact:
+        solved_to = (
+            SHARP if preprocessed.model.n_states <= SHARP_UP_TO and len(preprocessed.scale) <= 2 else None
+        )
         return fitted_curve(refinement, precision or FINE, progress, solved_to)
-    small = maximiser.model.n_states < SKETCH_FROM
-    if precision is None or small or maximiser.engine_name == "lp":
+    small = preprocessed.model.n_states < SKETCH_FROM
+    if precision is None or small or preprocessed.engine_name == "lp":
         with suppress(OverBudgetError):
-            return _in_fractions(maximiser, precision, progress)
-        precision = precision or assured_share(len(maximiser.scale))
-    return fitted_curve(maximiser.sketch.refinement, precision, progress)
+            return _in_fractions(preprocessed, precision, progress)
+        precision = precision or assured_share(len(preprocessed.scale))
+    return fitted_curve(preprocessed.sketch.refinement, precision, progress)
 
 
 def fitted_curve(
@@ -72,16 +76,18 @@ def fitted_curve(
     return _climb(refinement, precision, progress, None, partial(_within_budget, FLOAT_SOLVE, 1), solved_to)
 
 
-def _in_fractions(maximiser: Maximiser, precision: Precision, progress: Progress | None) -> Approximation:
+def _in_fractions(
+    preprocessed: PreprocessedModel, precision: Precision, progress: Progress | None
+) -> Approximation:
     """Raises OverBudgetError if floats would do better."""
-    refinement, flat = maximiser.refinement, len(maximiser.scale) <= 2
+    refinement, flat = preprocessed.refinement, len(preprocessed.scale) <= 2
     (zero,) = refinement.ray_precisions
 
     def affordable(under: Polytope, share: float = 1) -> bool:
-        return _within_budget(_exact_solve(maximiser, under), share, under)
+        return _within_budget(_exact_solve(preprocessed, under), share, under)
 
     def no_worse_than_floats(under: Polytope) -> bool:
-        cheap = maximiser.engine_name == "lp" or _exact_solve(maximiser, under) < 2 * FLOAT_SOLVE
+        cheap = preprocessed.engine_name == "lp" or _exact_solve(preprocessed, under) < 2 * FLOAT_SOLVE
         return cheap or affordable(under, 1 if precision else 1 / 2)
 
     if precision is None and flat:
@@ -89,7 +95,7 @@ def _in_fractions(maximiser: Maximiser, precision: Precision, progress: Progress
     curve = None
     with suppress(OverBudgetError):
         curve = _climb(refinement, precision or FINE, progress, no_worse_than_floats, affordable)
-    if precision is None or (curve and flat and maximiser.model.n_states < SKETCH_FROM):
+    if precision is None or (curve and flat and preprocessed.model.n_states < SKETCH_FROM):
         with suppress(OverBudgetError):
             return refinement.curve(zero, progress, partial(affordable, share=1 / 2 if precision else 1))
     if curve is None:
@@ -135,9 +141,9 @@ def _within_budget(solve: float, share: float, under: Polytope) -> bool:
     return work <= share * limits.CURVE_WORK.value
 
 
-def _exact_solve(maximiser: Maximiser, under: Polytope) -> float:
+def _exact_solve(preprocessed: PreprocessedModel, under: Polytope) -> float:
     """The work of a solve in fractions, fitted to timings on queues, grids and inventories."""
-    model = maximiser.model
+    model = preprocessed.model
     if model.n_states == 1:
         return 100 + model.n_actions / 50
     bits = max(value.denominator.bit_length() for point in under.points[-8:] for value in point)

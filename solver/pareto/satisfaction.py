@@ -17,7 +17,7 @@ from solver.graph import EndComponents
 from solver.model import Model, Policy
 from solver.numbers import Vector
 from solver.pareto.approximation import Approximation, Enough, RayInterval, decided
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 
 GroupSet = frozenset[int]
 CHANCE_TOLERANCE = 1e-10
@@ -35,7 +35,7 @@ class Chance:
 class IdenticalMecs:
     """MECs that are copies of one another, action for action, and so are solved once."""
 
-    maximiser: Maximiser
+    preprocessed: PreprocessedModel
     mecs: list[int]
 
 
@@ -55,14 +55,14 @@ def _signature(part: Model) -> tuple:
 
 
 class SatisfactionSolver:
-    def __init__(self, maximiser: Maximiser) -> None:
-        self.maximiser = maximiser
-        self.reach = lru_cache(max(16, 10**7 // (maximiser.model.n_states + 1000)))(self._reach)
+    def __init__(self, preprocessed: PreprocessedModel) -> None:
+        self.preprocessed = preprocessed
+        self.reach = lru_cache(max(16, 10**7 // (preprocessed.model.n_states + 1000)))(self._reach)
         self._chances: dict[GroupSet, Chance] = {}
 
     @cached_property
     def groups(self) -> list[IdenticalMecs]:
-        whole = self.maximiser
+        whole = self.preprocessed
         if whole.mecs.count == 1 and (whole.mecs.of_action == 0).all():
             return [IdenticalMecs(whole, [0])]
         groups: dict[tuple, IdenticalMecs] = {}
@@ -71,37 +71,37 @@ class SatisfactionSolver:
             key = _signature(part)
             if key not in groups:
                 one = EndComponents(np.zeros(part.n_states, dtype=int), np.zeros(part.n_actions, dtype=int))
-                groups[key] = IdenticalMecs(Maximiser(part, whole.engine_name, whole.scale, one), [])
+                groups[key] = IdenticalMecs(PreprocessedModel(part, whole.engine_name, whole.scale, one), [])
             groups[key].mecs.append(mec)
         return list(groups.values())
 
     @cached_property
     def group_of_mec(self) -> IntArray:
-        group_of_mec = np.zeros(self.maximiser.mecs.count, dtype=int)
+        group_of_mec = np.zeros(self.preprocessed.mecs.count, dtype=int)
         for index, group in enumerate(self.groups):
             group_of_mec[group.mecs] = index
         return group_of_mec
 
-    def equal_mecs(self, curve_of: Callable[[Maximiser], Approximation]) -> list[EqualMecs]:
+    def equal_mecs(self, curve_of: Callable[[PreprocessedModel], Approximation]) -> list[EqualMecs]:
         """The groups' whole curves, with equal ones taken together."""
         found: dict[tuple, tuple[Approximation, set[int]]] = {}
         for index, group in enumerate(self.groups):
-            curve = curve_of(group.maximiser)
+            curve = curve_of(group.preprocessed)
             found.setdefault((tuple(curve.under.vertices), curve.error), (curve, set()))[1].add(index)
         return [EqualMecs(curve, frozenset(groups)) for curve, groups in found.values()]
 
     def intervals(self, origin: Vector, direction: Vector, enough: Enough = decided) -> list[RayInterval]:
-        def shoot(part: Maximiser) -> RayInterval:
+        def shoot(part: PreprocessedModel) -> RayInterval:
             return part.refinement.shoot(origin, direction, enough)
 
-        parts = [group.maximiser for group in self.groups]
+        parts = [group.preprocessed for group in self.groups]
         large = [part for part in parts if part.worth_a_thread]
         found = dict(zip(large, on_both_cores(shoot, large), strict=True)) if len(large) > 1 else {}
         return [found.get(part) or shoot(part) for part in parts]
 
     def good(self, target: Vector) -> tuple[GroupSet, GroupSet]:
         """The groups that are surely good for the target, and those that may be."""
-        margins = self.intervals(target, self.maximiser.scale)
+        margins = self.intervals(target, self.preprocessed.scale)
         return _at_least((m.low for m in margins), 0), _at_least((m.high for m in margins), 0)
 
     def best_chance(self, target: Vector) -> Chance:
@@ -122,7 +122,9 @@ class SatisfactionSolver:
         good = np.zeros(len(self.groups))
         good[list(groups)] = 1
         terminal_rewards = good[self.group_of_mec, None]
-        return self.maximiser.engine.optimise_reachability(terminal_rewards, (Fraction(1),), CHANCE_TOLERANCE)
+        return self.preprocessed.engine.optimise_reachability(
+            terminal_rewards, (Fraction(1),), CHANCE_TOLERANCE
+        )
 
     def shoot(self, nu: Fraction, origin: Vector, direction: Vector, enough: Enough = decided) -> RayInterval:
         """How far the target can move while the chance of meeting it stays at least ν."""

@@ -16,12 +16,12 @@ from solver.pareto.curves import SKETCH_FROM, fitted_curve
 from solver.pareto.extent import extent, plain_vertices, share_of
 from solver.pareto.grid import Grid, classify, ticks_between
 from solver.pareto.levels import staircase
-from solver.pareto.maximiser import Maximiser
 from solver.pareto.pieces import Piece, pareto_pieces
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import EqualMecs
 from solver.queries.analysis import Analysis
-from solver.queries.border import Border, Region, Ticks
 from solver.queries.question import View
+from solver.queries.signs import Region, SignNormalisation, Ticks
 from solver.queries.trade_offs import satisfaction_grid
 
 # Shares of the curve's extent, by number of objectives: finer than a pixel where that is affordable.
@@ -47,7 +47,7 @@ class AchievableSets:
     """In the user's signs. `low` and `high` span the averages that are of interest."""
 
     view: View
-    border: Border
+    normalisation: SignNormalisation
     curve: Approximation
     """The solver's side of `expectation`."""
     low: Vector
@@ -60,35 +60,37 @@ class AchievableSets:
     """Under both demands: the pairs (expectation, chance of meeting the floor)."""
 
     @staticmethod
-    def of(border: Border, curve: Approximation) -> "AchievableSets":
-        region, noise = Region(curve.under, border), curve.error or ()
-        return AchievableSets("expectation", border, curve, region.best, region.best).spanning(
-            [*map(border.vector, plain_vertices(curve.under, noise))]
+    def of(normalisation: SignNormalisation, curve: Approximation) -> "AchievableSets":
+        region, noise = Region(curve.under, normalisation), curve.error or ()
+        return AchievableSets("expectation", normalisation, curve, region.best, region.best).spanning(
+            [*map(normalisation.vector, plain_vertices(curve.under, noise))]
         )
 
     @property
     def expectation(self) -> Region:
-        return Region(self.curve.under, self.border)
+        return Region(self.curve.under, self.normalisation)
 
     @property
     def bound(self) -> Region:
         """No strategy's expectation lies outside it."""
-        return Region(self.curve.outer, self.border)
+        return Region(self.curve.outer, self.normalisation)
 
     def regions(self, nu: Fraction) -> list[Region]:
         """Convex regions whose union is what can be asked for in this view, with this ν."""
         if self.view == "expectation":
             return [self.expectation]
         if self.guaranteed:
-            return [Region(part, self.border) for part in _with_chance(self.guaranteed.polytope, nu)]
+            return [Region(part, self.normalisation) for part in _with_chance(self.guaranteed.polytope, nu)]
         return [level.region for level in self.levels if level.nu >= nu]
 
     def ticks(self, index: int, worst: Fraction, step: Fraction) -> tuple[Fraction, ...]:
         """Multiples of the step, from `worst` to the best value."""
-        first, *ends = (self.border.value(index, end) for end in (worst, self.low[index], self.high[index]))
+        first, *ends = (
+            self.normalisation.value(index, end) for end in (worst, self.low[index], self.high[index])
+        )
         # A target far outside widens a chart, but must not multiply the cells.
         (ticks,) = ticks_between((max(first, min(ends) - 100 * step),), (max(ends),), (step,))
-        return tuple(self.border.value(index, tick) for tick in ticks)
+        return tuple(self.normalisation.value(index, tick) for tick in ticks)
 
     def grid(self, nu: Fraction, ticks: Ticks) -> Grid:
         """Under satisfaction it holds the best probability, whatever ν is."""
@@ -96,7 +98,7 @@ class AchievableSets:
             self.levels if self.view == "satisfaction" else [Level(Fraction(1), r) for r in self.regions(nu)]
         )
         polytopes = [level.region.polytope for level in levels]
-        grid = classify(self.border.ticks(ticks), polytopes, lambda inside: levels[min(inside)].nu)
+        grid = classify(self.normalisation.ticks(ticks), polytopes, lambda inside: levels[min(inside)].nu)
         return replace(grid, ticks=[*map(list, ticks)])
 
     def spanning(self, points: list[Vector]) -> "AchievableSets":
@@ -105,14 +107,17 @@ class AchievableSets:
 
     def spanning_near(self, points: list[Vector]) -> "AchievableSets":
         """Leaving out values so bad, such as a penalty's, that the curve would shrink to a dot."""
-        ends, scale = [self.border.vector(self.low), self.border.vector(self.high)], self.curve.scale
+        ends, scale = (
+            [self.normalisation.vector(self.low), self.normalisation.vector(self.high)],
+            self.curve.scale,
+        )
         worst, sizes = [*map(min, *ends)], extent(ends, share_of(scale, Fraction(0), scale), scale)
-        columns = zip(*map(self.border.vector, points), strict=True)
+        columns = zip(*map(self.normalisation.vector, points), strict=True)
         near = [
             [low, *filter(partial(le, low - FAR_BEHIND * size), column)]
             for column, low, size in zip(columns, worst, sizes, strict=True)
         ]
-        return self.spanning([self.border.vector([*map(end, near)]) for end in (min, max)])
+        return self.spanning([self.normalisation.vector([*map(end, near)]) for end in (min, max)])
 
 
 @lru_cache(64)
@@ -128,24 +133,24 @@ def _drawing_share(dimensions: int) -> Fraction:
 
 def expectation_sets(analysis: Analysis, so_far: Callable[[AchievableSets], None] | None) -> AchievableSets:
     """`so_far` is shown the unfinished result now and then."""
-    border, maximiser, reported = analysis.border, analysis.maximiser, time.monotonic()
+    normalisation, preprocessed, reported = analysis.normalisation, analysis.preprocessed, time.monotonic()
 
     def progress(curve: Approximation) -> None:
         nonlocal reported
         if so_far and time.monotonic() - reported >= SECONDS_BETWEEN_REPORTS:
             reported = time.monotonic()
-            so_far(AchievableSets.of(border, curve))
+            so_far(AchievableSets.of(normalisation, curve))
 
-    model, size = maximiser.model, len(analysis.scale)
-    sets = AchievableSets.of(border, analysis.curve(_drawing_share(size), progress))
-    if not maximiser.exact or model.n_states >= SKETCH_FROM or model.sums.any():
+    model, size = preprocessed.model, len(analysis.scale)
+    sets = AchievableSets.of(normalisation, analysis.curve(_drawing_share(size), progress))
+    if not preprocessed.exact or model.n_states >= SKETCH_FROM or model.sums.any():
         return sets
     # On a small model the whole attainable range is cheap to find. The worst total may be infinite.
-    mirrored = Maximiser(
-        model.with_rewards(model.objectives, -model.numbers(exact=True)[1]), maximiser.engine_name
+    mirrored = PreprocessedModel(
+        model.with_rewards(model.objectives, -model.numbers(exact=True)[1]), preprocessed.engine_name
     )
     worst = [-mirrored.engine.optimise(axis(i, size), 0).point[i] for i in range(size)]
-    return sets.spanning_near([border.vector(worst)])
+    return sets.spanning_near([normalisation.vector(worst)])
 
 
 def drawn_mecs(analysis: Analysis) -> list[EqualMecs]:
@@ -153,9 +158,9 @@ def drawn_mecs(analysis: Analysis) -> list[EqualMecs]:
 
 
 def satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> AchievableSets:
-    border, size = analysis.border, len(analysis.scale)
+    normalisation, size = analysis.normalisation, len(analysis.scale)
     vertices = [
-        vertex for mecs in drawn_mecs(analysis) for vertex in Region(mecs.curve.under, border).vertices
+        vertex for mecs in drawn_mecs(analysis) for vertex in Region(mecs.curve.under, normalisation).vertices
     ]
     sets = replace(expectation.spanning_near(vertices), view="satisfaction")
     try:
@@ -163,21 +168,23 @@ def satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> Achiev
         pieces = pareto_pieces(steps) if size <= 2 else []
     except LimitError:
         return replace(sets, crowded=True)
-    levels = tuple(Level(step.nu, Region(step.region, border)) for step in steps)
-    return replace(sets, levels=levels, pieces=tuple(map(border.piece, pieces)))
+    levels = tuple(Level(step.nu, Region(step.region, normalisation)) for step in steps)
+    return replace(sets, levels=levels, pieces=tuple(map(normalisation.piece, pieces)))
 
 
 def guaranteed_sets(analysis: Analysis, satisfaction: AchievableSets, floor: Vector) -> AchievableSets:
     drawn = {group: equal.curve.under for equal in drawn_mecs(analysis) for group in equal.groups}
     regions = [drawn[group] for group in range(len(drawn))]
-    combined = CombinedSolver(analysis.satisfaction, analysis.border.vector(floor), regions)
+    combined = CombinedSolver(analysis.satisfaction, analysis.normalisation.vector(floor), regions)
     curve = fitted_curve(combined.refinement, _drawing_share(len(analysis.scale) + 1))
     return replace(
-        satisfaction, view="both", guaranteed=Region(curve.under, Border((*analysis.border.signs, 1)))
+        satisfaction,
+        view="both",
+        guaranteed=Region(curve.under, SignNormalisation((*analysis.normalisation.signs, 1))),
     )
 
 
 def crowded_grid(analysis: Analysis, ticks: Ticks) -> Grid:
     """The satisfaction grid where there are too many levels to classify it by."""
-    grid = satisfaction_grid(analysis.satisfaction, drawn_mecs(analysis), analysis.border.ticks(ticks))
+    grid = satisfaction_grid(analysis.satisfaction, drawn_mecs(analysis), analysis.normalisation.ticks(ticks))
     return replace(grid, ticks=[*map(list, ticks)])

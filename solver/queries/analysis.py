@@ -13,22 +13,22 @@ from solver import limits
 from solver.arrays import BoolArray, IntArray
 from solver.errors import InputError
 from solver.graph import EndComponents, end_components, reachable_states
+from solver.measures import why_no_satisfaction
+from solver.measures.product import ObjectiveProduct, check_measures, product_of
 from solver.model import Model
 from solver.numbers import Vector, quoted
-from solver.objectives import why_no_satisfaction
-from solver.objectives.product import ObjectiveProduct, check_measures, product_of
 from solver.pareto.approximation import Approximation
 from solver.pareto.combined import CombinedSolver
 from solver.pareto.curves import Precision, whole_curve
 from solver.pareto.levels import staircase
-from solver.pareto.maximiser import ENGINES, EngineName, Maximiser
+from solver.pareto.preprocessed import ENGINES, EngineName, PreprocessedModel
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import SatisfactionSolver
 from solver.pareto.verdict import Shoot
 from solver.programs.program import LinearProgram
-from solver.queries.border import Border
 from solver.queries.programs import Programs
 from solver.queries.question import Both, Expectation, Question, Satisfaction
+from solver.queries.signs import SignNormalisation
 from solver.reductions.reduction import Reduction
 
 
@@ -38,7 +38,11 @@ class Analysis:
             raise InputError(f"There is no engine {quoted(engine)}; choose from {', '.join(ENGINES)}.")
         limits.OBJECTIVES.check(len(model.objectives), "Choose fewer objectives: this asks for")
         check_measures(model)
-        self.model, self.engine_name, self.border = model, engine, Border.of(model.objectives)
+        self.model, self.engine_name, self.normalisation = (
+            model,
+            engine,
+            SignNormalisation.of(model.objectives),
+        )
         self.combined = lru_cache(8)(lambda floor: CombinedSolver(self.satisfaction, floor))
         self.equal_mecs = lru_cache(4)(
             lambda p: self.satisfaction.equal_mecs(partial(whole_curve, precision=p))
@@ -57,7 +61,7 @@ class Analysis:
         small = model.n_states <= limits.EXACT_STATES.value
         if self.engine_name == "lp" or (self.engine_name == "auto" and small):
             return Reduction(model, np.arange(model.n_states), np.arange(model.n_actions))
-        from solver.objectives.merging import merged
+        from solver.measures.merging import merged
 
         return merged(model)
 
@@ -67,17 +71,17 @@ class Analysis:
         return self.product.first_copies().then(self.merging)
 
     @cached_property
-    def maximiser(self) -> Maximiser:
-        return Maximiser(self.merging.model, self.engine_name)
+    def preprocessed(self) -> PreprocessedModel:
+        return PreprocessedModel(self.merging.model, self.engine_name)
 
     @property
     def scale(self) -> Vector:
-        return self.maximiser.scale
+        return self.preprocessed.scale
 
     @cached_property
     def components(self) -> SatisfactionSolver:
         """The MECs one by one, which witnesses of expectation need too."""
-        return SatisfactionSolver(self.maximiser)
+        return SatisfactionSolver(self.preprocessed)
 
     @property
     def satisfaction(self) -> SatisfactionSolver:
@@ -91,7 +95,7 @@ class Analysis:
     @cached_property
     def group_of_copy(self) -> IntArray:
         """For each state of the product, the group of identical MECs that it belongs to, or −1."""
-        mec = self.maximiser.mecs.of_state[self.merging.state_map]
+        mec = self.preprocessed.mecs.of_state[self.merging.state_map]
         return np.where(mec < 0, -1, self.satisfaction.group_of_mec[mec])
 
     @cached_property
@@ -105,7 +109,7 @@ class Analysis:
         return np.bincount(good, minlength=self.model.n_states) > 0
 
     def _good_copies(self, target: Vector) -> BoolArray:
-        return np.isin(self.group_of_copy, list(self.satisfaction.good(self.border.vector(target))[0]))
+        return np.isin(self.group_of_copy, list(self.satisfaction.good(self.normalisation.vector(target))[0]))
 
     @cached_property
     def programs(self) -> Programs:
@@ -125,7 +129,7 @@ class Analysis:
         """How far the aim of a maximised question can move."""
         match question:
             case Expectation():
-                return self.maximiser.refinement.shoot
+                return self.preprocessed.refinement.shoot
             case Satisfaction():
                 return partial(self.satisfaction.shoot, question.nu)
             case Both():
@@ -133,7 +137,7 @@ class Analysis:
 
     def curve(self, precision: Precision = None, progress: Progress | None = None) -> Approximation:
         """The expectation curve. Without a precision it is exact where that is affordable."""
-        return whole_curve(self.maximiser, precision, progress)
+        return whole_curve(self.preprocessed, precision, progress)
 
     def share_of_scale(self, share: Fraction) -> Vector:
         return tuple(share * size for size in self.scale)

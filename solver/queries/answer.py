@@ -51,7 +51,7 @@ class Advice:
 
 def answer(analysis: Analysis, question: Question) -> Answer:
     """A.3 and A.5 under expectation, B.3 and B.5 under satisfaction."""
-    asked, scale = analysis.border.question(question), analysis.scale
+    asked, scale = analysis.normalisation.question(question), analysis.scale
     chance = None if isinstance(asked, Expectation) else analysis.satisfaction.best_chance(asked.target)
     verdict = judge(analysis.shooter(asked), asked.aim, scale)
     optimal, interval = verdict.pareto_optimal, verdict.margin
@@ -61,7 +61,7 @@ def answer(analysis: Analysis, question: Question) -> Answer:
     distance = interval.low
     margin = None if abs(distance) == math.inf else tuple(Fraction(distance) * size for size in scale)
     proof = _proof(analysis, asked, interval.bound) if interval.bound else None
-    reason = analysis.maximiser.inexact_because
+    reason = analysis.preprocessed.inexact_because
     if analysis.product.memories and reason.startswith("the model has"):
         reason = f"with the labels and steps that are kept track of, {reason}"
     return Answer(question, verdict.achievable, optimal, margin, chance, proof, reason)
@@ -72,16 +72,18 @@ def _proof(analysis: Analysis, asked: Question, plane: Halfspace) -> Proof:
     weights, bound = normalised(plane, (*analysis.scale, Fraction(1))[: len(point)])
     size = len(asked.aim)
     chance_weight = sum(weights[size:], Fraction(0))
-    return Proof(analysis.border.vector(weights[:size]), chance_weight, bound, dot(weights, point))
+    return Proof(analysis.normalisation.vector(weights[:size]), chance_weight, bound, dot(weights, point))
 
 
 def advise(analysis: Analysis, question: Question) -> Advice:
-    border, scale = analysis.border, analysis.scale
-    asked = border.question(question)
+    normalisation, scale = analysis.normalisation, analysis.scale
+    asked = normalisation.question(question)
     shoot, aim = analysis.shooter(asked), asked.aim
     closest = None if shoot(aim, scale).achievable else nearest(shoot, aim, scale)
     best = tuple(
-        None if abs(interval.low) == math.inf else border.value(index, aim[index] + Fraction(interval.low))
+        None
+        if abs(interval.low) == math.inf
+        else normalisation.value(index, aim[index] + Fraction(interval.low))
         for index, interval in enumerate(room(shoot, aim))
     )
-    return Advice(closest and border.vector(closest), best)
+    return Advice(closest and normalisation.vector(closest), best)

@@ -8,7 +8,7 @@ from solver.numbers import Vector
 from solver.pareto.satisfaction import Chance
 from solver.queries.achievable_sets import drawn_mecs
 from solver.queries.analysis import Analysis
-from solver.queries.border import Region
+from solver.queries.signs import Region
 
 MOST_REPORTS = 12
 NAMED_PER_REPORT = 4
@@ -29,7 +29,7 @@ class MecReport:
 def mec_reports(analysis: Analysis, target: Vector) -> tuple[list[MecReport], int]:
     """The good ones first, and how many there are in all."""
     satisfaction, every = analysis.satisfaction, drawn_mecs(analysis)
-    surely, possibly = satisfaction.good(analysis.border.vector(target))
+    surely, possibly = satisfaction.good(analysis.normalisation.vector(target))
     own_mec, reports = analysis.own_mecs.of_state, []
     state_of = analysis.product.state_of
     group = np.where(own_mec[state_of] >= 0, analysis.group_of_copy, -1)
@@ -38,7 +38,7 @@ def mec_reports(analysis: Analysis, target: Vector) -> tuple[list[MecReport], in
         mecs = np.unique(own_mec[states]).tolist()
         reports.append(
             MecReport(
-                Region(equal.curve.under, analysis.border),
+                Region(equal.curve.under, analysis.normalisation),
                 tuple(mecs[:NAMED_PER_REPORT]),
                 len(mecs),
                 tuple(states[: NAMED_PER_REPORT + 1].tolist()),

@@ -43,7 +43,7 @@ def needs_memory(analysis: Analysis, question: Expectation, epsilon: Vector) -> 
     """
     if not (achievable := answer(analysis, question).achievable):
         return achievable
-    target = analysis.border.vector(question.target)
+    target = analysis.normalisation.vector(question.target)
     if known := _long_run_behaviour(analysis.model):
         bottoms, endings = known
         if not any(_reach([o for o in bottoms if o.actions <= ending], target) for ending in endings):
@@ -63,7 +63,7 @@ def needs_infinite_memory(analysis: Analysis, question: Satisfaction) -> bool | 
         return achievable
     if not (known := _long_run_behaviour(analysis.model)):
         return None
-    target = analysis.border.vector(question.target)
+    target = analysis.normalisation.vector(question.target)
     steady = [_steady(mec, target) for mec in _joined(known[0]) if _reach(mec, target)]
     return False if all(steady) else None if any(steady) else True
 

@@ -5,9 +5,9 @@ from collections.abc import Hashable
 import numpy as np
 
 from solver.arrays import BoolArray
+from solver.measures.finiteness import final_components
 from solver.model import Model
 from solver.numbers import Vector
-from solver.objectives.finiteness import final_components
 from solver.programs.program import LinearProgram
 from solver.programs.solving import CompiledProgram, Solution
 from solver.programs.systems import Systems

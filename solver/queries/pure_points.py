@@ -29,7 +29,7 @@ def pure_points(analysis: Analysis) -> list[Vector]:
         if not any(all(map(le, point, other)) for other in points):
             points = [other for other in points if not all(map(le, other, point))] + [point]
             corners[:] = _corners_around(corners, point)
-    return sorted(map(analysis.border.vector, points))
+    return sorted(map(analysis.normalisation.vector, points))
 
 
 def _corners_around(corners: list[Vector], point: Vector) -> list[Vector]:

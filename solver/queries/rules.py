@@ -58,7 +58,7 @@ def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
 
     There may be none: every list tried may leave a total infinite.
     """
-    trials, asked = _trials_of(analysis), analysis.border.question(question)
+    trials, asked = _trials_of(analysis), analysis.normalisation.question(question)
 
     @cache
     def evaluated(clauses: Clauses) -> RuleList:
@@ -68,7 +68,7 @@ def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
 
     if not len(trials.menus.choosing):
         return [evaluated(())]
-    aim = tuple(map(max, asked.aim, asked.target)) if analysis.maximiser.mecs.count == 1 else asked.aim
+    aim = tuple(map(max, asked.aim, asked.target)) if analysis.preprocessed.mecs.count == 1 else asked.aim
     sizes = _sizes(analysis, aim)
     unit = np.array(sizes, dtype=float)
     goal = Goal(
@@ -78,7 +78,7 @@ def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
     budget = budget if analysis.model.plain else max(budget // 3, FEWEST_TRIALS)
     guides, copy = _weighted_guides(analysis, trials, aim, sizes), None
     small = len(trials.menus.choosing) <= MOST_STATES_SPELLED_OUT
-    if small or analysis.maximiser.mecs.count > 1 or not analysis.model.plain:
+    if small or analysis.preprocessed.mecs.count > 1 or not analysis.model.plain:
         with suppress(NoStrategyError):
             witness = find_witness(analysis, question, None, analysis.share_of_scale(Fraction(1, 100)))
             guides.append(_imitating_guide(trials, witness.strategy))
@@ -89,7 +89,7 @@ def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
 
 
 def rules_witness(analysis: Analysis, question: Question) -> Witness:
-    asked = analysis.border.question(question)
+    asked = analysis.normalisation.question(question)
     if analysis.shooter(asked)(asked.aim, analysis.scale).achievable is False:
         raise NoStrategyError("No strategy meets this target.")
     lists = rule_lists(analysis, question)
@@ -107,9 +107,11 @@ def action_losses(analysis: Analysis, question: Question) -> tuple[FloatArray, V
     They are those of the curve's facet nearest the target, in the user's signs. Losses are estimates, and
     one of a million steps' worth or more is a loss for good.
     """
-    aim = analysis.border.vector(question.aim)
+    aim = analysis.normalisation.vector(question.aim)
     values, weights, _ = _facet(analysis, aim, _sizes(analysis, aim))
-    return losses(analysis.model, values @ np.array(weights, dtype=float)), analysis.border.vector(weights)
+    return losses(analysis.model, values @ np.array(weights, dtype=float)), analysis.normalisation.vector(
+        weights
+    )
 
 
 def _meets(evaluation: Evaluation, question: Question) -> bool:
@@ -140,8 +142,8 @@ def _sizes(analysis: Analysis, aim: Vector) -> Vector:
 def _facet(analysis: Analysis, aim: Vector, sizes: Vector) -> tuple[FloatArray, Vector, FloatArray]:
     """The user's actions' values, the facet's weights, and the actions of the policies that span it."""
     refinement, reduced, action_map = (
-        analysis.maximiser.refinement,
-        analysis.maximiser.model,
+        analysis.preprocessed.refinement,
+        analysis.preprocessed.model,
         analysis.reduction.action_map,
     )
     refinement.shoot(aim, sizes)

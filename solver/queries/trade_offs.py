@@ -49,15 +49,15 @@ def pareto_curve(analysis: Analysis, precision: Vector | None, progress: Progres
         allowed = precision or tuple(FINE * own for own in size)
         spare = (max(Fraction(0), limit - own) for limit, own in zip(allowed, error, strict=True))
         vertices, error = curve.without_slivers(tuple(map(min, spare, (SLIVER * own for own in size))))
-    return ParetoCurve(tuple(sorted(map(analysis.border.vector, vertices))), error, curve.complete)
+    return ParetoCurve(tuple(sorted(map(analysis.normalisation.vector, vertices))), error, curve.complete)
 
 
 def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> SatisfactionCurve:
     equal_mecs = analysis.equal_mecs(precision)
-    pieces = tuple(map(analysis.border.piece, pareto_pieces(analysis.staircase(precision))))
+    pieces = tuple(map(analysis.normalisation.piece, pareto_pieces(analysis.staircase(precision))))
     error = tuple(map(max, zip(*(equal.curve.error or () for equal in equal_mecs), strict=True)))
     return SatisfactionCurve(
-        pieces, error, analysis.maximiser.exact and all(equal.curve.complete for equal in equal_mecs)
+        pieces, error, analysis.preprocessed.exact and all(equal.curve.complete for equal in equal_mecs)
     )
 
 
@@ -74,8 +74,8 @@ def grid_curve(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -
     """The ε-approximate Pareto curve (A.6, B.6); ν comes first under satisfaction."""
     grid, _ = _grid(analysis, epsilon, satisfaction)
     if satisfaction:
-        return sorted((nu, *analysis.border.vector(point)) for nu, point in grid.maximal_points())
-    return sorted(analysis.border.vector(point) for _, point in grid.maximal_points())
+        return sorted((nu, *analysis.normalisation.vector(point)) for nu, point in grid.maximal_points())
+    return sorted(analysis.normalisation.vector(point) for _, point in grid.maximal_points())
 
 
 def _grid(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> tuple[Grid, Vector]:
@@ -92,7 +92,7 @@ def _grid(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> tup
     else:
         flat = len(epsilon) <= 2
         needed = tuple((GRID_PRECISION if flat else COARSEST_UNDER_GRID) * step for step in epsilon)
-        if (flat and not analysis.maximiser.exact) or any(
+        if (flat and not analysis.preprocessed.exact) or any(
             any(map(gt, curve.error or (), needed)) for curve in curves(None)
         ):
             precision = needed

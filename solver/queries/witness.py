@@ -8,10 +8,10 @@ from functools import partial
 
 from solver.errors import InputError, LimitError, NoStrategyError
 from solver.geometry.polytope import axis, moved
+from solver.measures.finiteness import InfiniteTotalError
 from solver.model import Policy
 from solver.numbers import Vector, quoted
-from solver.objectives.finiteness import InfiniteTotalError
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import Chance
 from solver.queries.analysis import Analysis
 from solver.queries.question import Both, Expectation, Question, Satisfaction, View
@@ -65,7 +65,7 @@ def find_witness(analysis: Analysis, question: Question, kind: Kind | None, epsi
     if kind not in (None, "pure", *usable) and not relabelled:
         start = "There is no kind" if kind not in KINDS else "This question has no strategy of the kind"
         raise InputError(f"{start} {quoted(kind)}; choose from {', '.join(kinds_for(question.view))}.")
-    maximised = analysis.border.question(question)
+    maximised = analysis.normalisation.question(question)
     achievable = analysis.shooter(maximised)(maximised.aim, analysis.scale).achievable
     if achievable is None and kind == "pure":
         raise LimitError("This target is too close to call, so the search for a pure strategy gave up.")
@@ -115,7 +115,7 @@ def _proposals(
         return
     for asked in _with_room(analysis, question):
         for strategy, lossy in _candidates(analysis, asked, kind, epsilon):
-            strategy = lifted(trimmed(analysis.maximiser.model, strategy), analysis.merging)
+            strategy = lifted(trimmed(analysis.preprocessed.model, strategy), analysis.merging)
             own = trimmed(analysis.model, on_original(analysis.product, strategy))
             if own.kind == strategy.kind and len(own.memory) <= len(strategy.memory):
                 yield replace(own, kind=kind or own.kind), lossy
@@ -123,7 +123,7 @@ def _proposals(
                 yield own, lossy
 
 
-def _relaxed(question: Question, node: Maximiser) -> list[Policy]:
+def _relaxed(question: Question, node: PreprocessedModel) -> list[Policy]:
     """Both demands are bounded one at a time, which rules out less but is as sound."""
     if isinstance(question, Satisfaction):
         return satisfying(node, question.target, question.nu)
@@ -136,7 +136,7 @@ def _relaxed(question: Question, node: Maximiser) -> list[Policy]:
 
 def _with_room(analysis: Analysis, question: Question) -> Iterator[Question]:
     """The question, then harder ones within its margin, whose strategies leave room for rounding."""
-    if analysis.maximiser.exact or not isinstance(question, Both):
+    if analysis.preprocessed.exact or not isinstance(question, Both):
         yield question
     scale = analysis.scale
     if isinstance(question, Both):
@@ -182,7 +182,7 @@ def _confirmed(analysis: Analysis, question: Question, witness: Witness) -> bool
     checks = []
     if not isinstance(question, Satisfaction):
         checks.append(
-            witness.evaluation.meets(moved(question.aim, analysis.border.vector(witness.epsilon), -1))
+            witness.evaluation.meets(moved(question.aim, analysis.normalisation.vector(witness.epsilon), -1))
         )
     if not isinstance(question, Expectation) and (chance := witness.probability):
         checks.append(True if chance.low >= question.nu else False if chance.high < question.nu else None)

@@ -10,8 +10,8 @@ from solver.arrays import FloatArray, sum_by
 from solver.chains.chain import Chain
 from solver.chains.long_run import occupation, reachable_part
 from solver.graph import bottom_classes
+from solver.measures.finiteness import InfiniteTotalError
 from solver.model import Model
-from solver.objectives.finiteness import InfiniteTotalError
 from solver.rules.action_values import ENDING, transitions
 from solver.rules.conditions import Features
 from solver.rules.fitting import Clauses

@@ -9,9 +9,9 @@ from solver.arrays import BoolArray, FloatArray, NumberArray, is_exact, sum_by
 from solver.chains.chain import TINY, Chain, LongRun, in_floats
 from solver.chains.long_run import long_run, occupation
 from solver.errors import InputError
+from solver.measures import why_no_satisfaction
 from solver.model import Model
 from solver.numbers import Vector
-from solver.objectives import why_no_satisfaction
 from solver.pareto.satisfaction import Chance
 from solver.strategies.measuring import Watched, in_parts
 from solver.strategies.product import Product

@@ -13,10 +13,10 @@ from solver.arrays import IntArray, sum_by
 from solver.chains.chain import policy_chain
 from solver.chains.long_run import long_run, reachable_part
 from solver.geometry.polytope import Polytope
+from solver.measures.finiteness import InfiniteTotalError, final_components
 from solver.model import Model, Policy
 from solver.numbers import Vector, dot
-from solver.objectives.finiteness import InfiniteTotalError, final_components
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.strategies.evaluation import evaluate
 from solver.strategies.flows import basic_solution, filled
 from solver.strategies.occupation_measure import Mixture
@@ -27,23 +27,23 @@ MOST_POLICIES = 16
 MOST_TRANSITIONS = 100_000
 
 
-def with_few_coins(maximiser: Maximiser, mixture: Mixture, target: Vector) -> Mixture | None:
+def with_few_coins(preprocessed: PreprocessedModel, mixture: Mixture, target: Vector) -> Mixture | None:
     """Another mixture for the target from the same actions, if this one differs in too many states.
 
     Only the actions are guessed. The shares come from the policies' values, so fractions stay exact.
     """
-    model, scale = maximiser.model, maximiser.scale
+    model, scale = preprocessed.model, preprocessed.scale
     used = np.unique([model.chosen(policy) for _, policy in mixture])
     if len(used) - model.n_states < len(target) or model.n_transitions > MOST_TRANSITIONS:
         return None
     values = {}
     with suppress(InfiniteTotalError):
-        values = _by_bisection(maximiser, mixture) if len(mixture) == 2 else {}
+        values = _by_bisection(preprocessed, mixture) if len(mixture) == 2 else {}
     if not (values and Polytope.of(list(values)).holds(target)):
         values = {}
-        for policy in _by_program(maximiser, used, target):
+        for policy in _by_program(preprocessed, used, target):
             with suppress(InfiniteTotalError):
-                values[_value(maximiser, policy)] = policy
+                values[_value(preprocessed, policy)] = policy
     if not (values and (hull := Polytope.of(list(values))).holds(target)):
         return None
     single = hull.best_single(target, scale)
@@ -51,34 +51,34 @@ def with_few_coins(maximiser: Maximiser, mixture: Mixture, target: Vector) -> Mi
     return [(share, values[hull.points[index]]) for index, share in shares.items()]
 
 
-def _by_bisection(maximiser: Maximiser, pair: Mixture) -> dict[Vector, Policy]:
+def _by_bisection(preprocessed: PreprocessedModel, pair: Mixture) -> dict[Vector, Policy]:
     """Change one policy into the other state by state, and find the step that passes the mixture's value.
 
     Unlike the program, this copes with states that are rare and still decide where the time is spent.
     """
     (_, first), (share, last) = pair
     differing = np.flatnonzero(first != last)
-    low, high = (0, _value(maximiser, first), first), (len(differing), _value(maximiser, last), last)
-    heading = [(b - a) / size**2 for a, b, size in zip(low[1], high[1], maximiser.scale, strict=True)]
+    low, high = (0, _value(preprocessed, first), first), (len(differing), _value(preprocessed, last), last)
+    heading = [(b - a) / size**2 for a, b, size in zip(low[1], high[1], preprocessed.scale, strict=True)]
     level = (1 - share) * dot(heading, low[1]) + share * dot(heading, high[1])
     while high[0] - low[0] > 1:
         middle, policy = (low[0] + high[0]) // 2, first.copy()
         policy[differing[:middle]] = last[differing[:middle]]
-        step = middle, _value(maximiser, policy), policy
+        step = middle, _value(preprocessed, policy), policy
         low, high = (step, high) if dot(heading, step[1]) < level else (low, step)
     return {value: policy for _, value, policy in (low, high)}
 
 
-def _by_program(maximiser: Maximiser, used: IntArray, target: Vector) -> list[Policy]:
-    part = maximiser.model.restrict(used)
+def _by_program(preprocessed: PreprocessedModel, used: IntArray, target: Vector) -> list[Policy]:
+    part = preprocessed.model.restrict(used)
     mecs = final_components(part)
-    if (flows := basic_solution(part, mecs, target, maximiser.scale)) is None:
+    if (flows := basic_solution(part, mecs, target, preprocessed.scale)) is None:
         return []
     played_in = flows.played_in[part.state_of_action]
     played = sum_by(part.state_of_action, flows.recurrent, part.n_states) > 0
     weights = np.where(played_in, flows.recurrent, flows.transient)
     weights = filled(part, weights, played, ~played_in | (mecs.of_action >= 0))
-    return _policies(maximiser.model, used[weights > 0])
+    return _policies(preprocessed.model, used[weights > 0])
 
 
 def _policies(model: Model, actions: IntArray) -> list[Policy]:
@@ -95,10 +95,10 @@ def _policies(model: Model, actions: IntArray) -> list[Policy]:
     return policies
 
 
-def _value(maximiser: Maximiser, policy: Policy) -> Vector:
-    model = maximiser.model
+def _value(preprocessed: PreprocessedModel, policy: Policy) -> Vector:
+    model = preprocessed.model
     if not model.plain:
-        weights = indicator(model.chosen(policy), model.n_actions, maximiser.exact)
+        weights = indicator(model.chosen(policy), model.n_actions, preprocessed.exact)
         return evaluate(model, memoryless(model, weights)).expectation
-    chain, _ = reachable_part(policy_chain(model, policy, maximiser.exact))
+    chain, _ = reachable_part(policy_chain(model, policy, preprocessed.exact))
     return tuple(map(Fraction, long_run(chain).expectation))

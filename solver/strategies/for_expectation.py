@@ -10,7 +10,7 @@ from solver.arrays import NumberArray, sum_by
 from solver.errors import LimitError
 from solver.geometry.polytope import moved
 from solver.numbers import Vector
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import SatisfactionSolver
 from solver.strategies.deterministic_update import deterministic_update
 from solver.strategies.few_coins import with_few_coins
@@ -31,42 +31,42 @@ PURE_NODES = 30
 def expectation_candidates(
     satisfaction: SatisfactionSolver, target: Vector, kind: Kind | None
 ) -> Iterator[Strategy]:
-    maximiser = satisfaction.maximiser
-    model, refinement = maximiser.model, maximiser.refinement
+    preprocessed = satisfaction.preprocessed
+    model, refinement = preprocessed.model, preprocessed.refinement
     mixture = [
         (share, refinement.policies[i])
-        for i, share in refinement.under.mixture(target, maximiser.scale).items()
+        for i, share in refinement.under.mixture(target, preprocessed.scale).items()
     ]
     if kind in (None, "memoryless"):
-        yield from _pure(maximiser, target)
-        if fewer := with_few_coins(maximiser, mixture, target):
-            measure = mixed_measure(model, fewer, maximiser.exact)
+        yield from _pure(preprocessed, target)
+        if fewer := with_few_coins(preprocessed, mixture, target):
+            measure = mixed_measure(model, fewer, preprocessed.exact)
             yield memoryless(model, _recurrent_else_transient(satisfaction, measure.recurrent, measure))
     if kind != "deterministic-update":
-        measure = mixed_measure(model, mixture, maximiser.exact)
+        measure = mixed_measure(model, mixture, preprocessed.exact)
         if kind in (None, "memoryless"):
             yield memoryless(model, _recurrent_else_transient(satisfaction, measure.recurrent, measure))
             if (joined := _joined_classes(satisfaction, measure, target)) is not None:
                 yield memoryless(model, _recurrent_else_transient(satisfaction, joined, measure))
-            yield from memoryless_proposals(maximiser, target, THOROUGH_WORK if kind else QUICK_WORK)
+            yield from memoryless_proposals(preprocessed, target, THOROUGH_WORK if kind else QUICK_WORK)
         if kind != "memoryless":
             yield two_memory(model, measure)
     if kind in (None, "deterministic-update"):
-        yield deterministic_update(model, mixture, maximiser.exact)
+        yield deterministic_update(model, mixture, preprocessed.exact)
 
 
-def _pure(maximiser: Maximiser, target: Vector) -> Iterator[Strategy]:
+def _pure(preprocessed: PreprocessedModel, target: Vector) -> Iterator[Strategy]:
     """A known vertex, and on a tiny model whatever a short search finds under the curve."""
-    model, refinement = maximiser.model, maximiser.refinement
-    if (single := refinement.under.best_single(target, maximiser.scale)) is not None:
+    model, refinement = preprocessed.model, preprocessed.refinement
+    if (single := refinement.under.best_single(target, preprocessed.scale)) is not None:
         yield memoryless(
-            model, indicator(model.chosen(refinement.policies[single]), model.n_actions, maximiser.exact)
+            model, indicator(model.chosen(refinement.policies[single]), model.n_actions, preprocessed.exact)
         )
-    if maximiser.exact and model.n_transitions <= PURE_TRANSITIONS:
+    if preprocessed.exact and model.n_transitions <= PURE_TRANSITIONS:
         with suppress(LimitError):
             yield from pure_proposals(
                 model,
-                maximiser.scale,
+                preprocessed.scale,
                 lambda node: expecting(node, [target]),
                 most_nodes=PURE_NODES,
                 floats=False,
@@ -76,7 +76,7 @@ def _pure(maximiser: Maximiser, target: Vector) -> Iterator[Strategy]:
 def _recurrent_else_transient(
     satisfaction: SatisfactionSolver, recurrent: NumberArray, measure: OccupationMeasure
 ) -> NumberArray:
-    model = satisfaction.maximiser.model
+    model = satisfaction.preprocessed.model
     recurrent, transient = alike([recurrent, measure.transient])
     played_in = sum_by(model.state_of_action, recurrent, model.n_states) > 0
     return np.where(played_in[model.state_of_action], recurrent, transient)
@@ -86,19 +86,19 @@ def _joined_classes(
     satisfaction: SatisfactionSolver, measure: OccupationMeasure, target: Vector
 ) -> NumberArray | None:
     """One bottom class in each MEC that is played, paid for out of the target's margin."""
-    maximiser = satisfaction.maximiser
-    played = np.unique(maximiser.mecs.of_action[measure.recurrent > 0])
+    preprocessed = satisfaction.preprocessed
+    played = np.unique(preprocessed.mecs.of_action[measure.recurrent > 0])
     if len(played) > JOINED_MECS:
         return None
-    margin = Fraction(maximiser.refinement.shoot(target, maximiser.scale).low)
+    margin = Fraction(preprocessed.refinement.shoot(target, preprocessed.scale).low)
     weights = np.zeros_like(measure.recurrent)
     for mec in played:
         actions, component = (
-            maximiser.mecs.actions[mec],
-            satisfaction.groups[satisfaction.group_of_mec[mec]].maximiser,
+            preprocessed.mecs.actions[mec],
+            satisfaction.groups[satisfaction.group_of_mec[mec]].preprocessed,
         )
-        point = moved(payoff_of(component.model, measure.recurrent[actions]), maximiser.scale, -margin / 2)
-        if not component.refinement.shoot(point, maximiser.scale).achievable:
+        point = moved(payoff_of(component.model, measure.recurrent[actions]), preprocessed.scale, -margin / 2)
+        if not component.refinement.shoot(point, preprocessed.scale).achievable:
             return None
         if (found := unichain_weights(component, point, None)) is None:
             return None

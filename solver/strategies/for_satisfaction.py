@@ -16,13 +16,13 @@ from solver.strategies.within_mec import bottom_classes_of, frequencies_for, uni
 
 def actions_of_group(satisfaction: SatisfactionSolver, group: int) -> IntArray:
     """A row for each of the identical MECs; column j is its copy of action j."""
-    return np.stack([satisfaction.maximiser.mecs.actions[mec] for mec in satisfaction.groups[group].mecs])
+    return np.stack([satisfaction.preprocessed.mecs.actions[mec] for mec in satisfaction.groups[group].mecs])
 
 
 def _reaching_weights(satisfaction: SatisfactionSolver, target: Vector) -> tuple[NumberArray, list[int]]:
     """Weights for the states outside the good MECs that the best route can enter, and those MECs' groups."""
-    maximiser, good = satisfaction.maximiser, satisfaction.good(target)[0]
-    model, mec_of_state = maximiser.model, maximiser.mecs.of_state
+    preprocessed, good = satisfaction.preprocessed, satisfaction.good(target)[0]
+    model, mec_of_state = preprocessed.model, preprocessed.mecs.of_state
     policy = satisfaction.reach(good).policy
     group_of_state = np.where(mec_of_state >= 0, satisfaction.group_of_mec[mec_of_state], -1)
     _, seen = reachable_part(policy_chain(model, policy, exact=False))
@@ -39,23 +39,23 @@ def memoryless_within(
     weights, entered = _reaching_weights(satisfaction, target)
     lossy = False
     for group in entered:
-        found = unichain_weights(satisfaction.groups[group].maximiser, target, epsilon)
+        found = unichain_weights(satisfaction.groups[group].preprocessed, target, epsilon)
         assert found
         weights, own = alike([weights, found[0]])
         weights[actions_of_group(satisfaction, group)] = own
         lossy |= found[1]
-    return memoryless(satisfaction.maximiser.model, weights), lossy
+    return memoryless(satisfaction.preprocessed.model, weights), lossy
 
 
 def infinite_memory(satisfaction: SatisfactionSolver, target: Vector) -> Strategy:
     """B.1: visit each bottom class in turn, ever longer, so that walking between them stops mattering."""
-    model, mecs = satisfaction.maximiser.model, satisfaction.maximiser.mecs
+    model, mecs = satisfaction.preprocessed.model, satisfaction.preprocessed.mecs
     transient, entered = _reaching_weights(satisfaction, target)
     schedule_of_mec = np.full(mecs.count + 1, -1)
     phases: list[NumberArray] = []
     shares: list[list[Fraction]] = []
     for group in entered:
-        component, own_mecs = satisfaction.groups[group].maximiser, satisfaction.groups[group].mecs
+        component, own_mecs = satisfaction.groups[group].preprocessed, satisfaction.groups[group].mecs
         bottom_classes = bottom_classes_of(component.model, frequencies_for(component, target))
         phases += [np.zeros_like(transient) for _ in bottom_classes[len(phases) :]]
         for phase, bottom in enumerate(bottom_classes):

@@ -13,11 +13,11 @@ from solver.chains.long_run import occupation
 from solver.chains.measures import over_classes, per_clock, transient_totals
 from solver.errors import InputError
 from solver.graph import Process
+from solver.measures.finiteness import InfiniteTotalError
+from solver.measures.product import chance_sign, check_measures
+from solver.measures.unfolding import ENDED, Unfolding, discounted, unfold
 from solver.model import Model, Objective
 from solver.numbers import quoted
-from solver.objectives.finiteness import InfiniteTotalError
-from solver.objectives.product import chance_sign, check_measures
-from solver.objectives.unfolding import ENDED, Unfolding, discounted, unfold
 from solver.strategies.product import Product
 
 

@@ -14,9 +14,9 @@ import numpy as np
 
 from solver.arrays import FloatArray, NumberArray, sum_by
 from solver.graph import EndComponents
+from solver.measures.finiteness import final_components
 from solver.numbers import Vector
-from solver.objectives.finiteness import final_components
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.strategies.flows import NOISE, Flows, basic_solution, filled
 from solver.strategies.strategy import Strategy, alike, memoryless
 from solver.strategies.within_mec import payoff_of, unichain_weights
@@ -27,36 +27,38 @@ NODE_COST = 200
 QUICK_WORK, THOROUGH_WORK = 6_000, 60_000
 
 
-def memoryless_proposals(maximiser: Maximiser, target: Vector, work: int) -> Iterator[Strategy]:
-    model = maximiser.model
+def memoryless_proposals(preprocessed: PreprocessedModel, target: Vector, work: int) -> Iterator[Strategy]:
+    model = preprocessed.model
     undecided = np.zeros(model.n_states, dtype=bool)
     nodes = [(undecided, undecided)]
     while nodes and (work := work - model.n_actions - NODE_COST) >= 0:
         transient, recurrent = nodes.pop()
         mecs = final_components(model, ~transient[model.state_of_action])
-        flows = basic_solution(model, mecs, target, maximiser.scale, recurrent)
+        flows = basic_solution(model, mecs, target, preprocessed.scale, recurrent)
         if flows is None or flows.margin < -NOISE:
             continue
         leaving = flows.transient * (flows.played_in[model.state_of_action] & (mecs.of_action < 0))
         if leaving.any():
             state = np.arange(model.n_states) == model.state_of_action[leaving.argmax()]
             nodes += [(transient | state, recurrent), (transient, recurrent | state)]
-        elif (weights := _staying_on_entry(maximiser, mecs, flows)) is not None:
+        elif (weights := _staying_on_entry(preprocessed, mecs, flows)) is not None:
             yield memoryless(model, weights)
 
 
-def _staying_on_entry(maximiser: Maximiser, mecs: EndComponents, flows: Flows) -> NumberArray | None:
-    model, scale = maximiser.model, maximiser.scale
+def _staying_on_entry(
+    preprocessed: PreprocessedModel, mecs: EndComponents, flows: Flows
+) -> NumberArray | None:
+    model, scale = preprocessed.model, preprocessed.scale
     travel = filled(model, flows.transient, flows.played_in, np.ones(model.n_actions, dtype=bool))
     travel /= sum_by(model.state_of_action, travel, model.n_states)[model.state_of_action]
     travel[flows.played_in[model.state_of_action]] = 0
-    weights = _simple_fractions(travel) if maximiser.exact else travel
+    weights = _simple_fractions(travel) if preprocessed.exact else travel
     for mec in np.unique(mecs.of_state[flows.played_in]):
         actions = mecs.actions[mec]
         inside = model.restrict(actions)
         mean = np.array(payoff_of(inside, flows.recurrent[actions]), dtype=float)
         point = tuple(_simple_fractions(mean / np.array(scale, dtype=float) - flows.margin / 2) * scale)
-        component = Maximiser(inside, maximiser.engine_name, scale)
+        component = PreprocessedModel(inside, preprocessed.engine_name, scale)
         if not component.refinement.shoot(point, scale).achievable:
             return None
         if (found := unichain_weights(component, point, None)) is None:

@@ -16,12 +16,12 @@ from solver.arrays import BoolArray, IntArray
 from solver.chains.chain import policy_chain
 from solver.graph import reachable
 from solver.limits import PURE_SEARCH
+from solver.measures.finiteness import InfiniteTotalError
+from solver.measures.product import product_of
+from solver.measures.unfolding import ENDED
 from solver.model import Model, Policy
 from solver.numbers import Vector
-from solver.objectives.finiteness import InfiniteTotalError
-from solver.objectives.product import product_of
-from solver.objectives.unfolding import ENDED
-from solver.pareto.maximiser import EngineName, Maximiser
+from solver.pareto.preprocessed import EngineName, PreprocessedModel
 from solver.pareto.refinement import Refinement
 from solver.pareto.satisfaction import SatisfactionSolver
 from solver.strategies.for_satisfaction import actions_of_group
@@ -33,7 +33,7 @@ NODE_COST = 500
 FLOATS_FROM = 25
 
 # Policies worth trying in a node. None at all is a proof that the node holds nothing that is wanted.
-Relaxation = Callable[[Maximiser], list[Policy]]
+Relaxation = Callable[[PreprocessedModel], list[Policy]]
 
 
 def pure_proposals(
@@ -55,7 +55,7 @@ def pure_proposals(
         part, original = product.model, np.append(kept, ENDED)[product.action_of]
         work += part.n_transitions
         engine: EngineName = "iterative" if floats and part.n_states >= FLOATS_FROM else "auto"
-        policies = relax(Maximiser(part, engine, scale))
+        policies = relax(PreprocessedModel(part, engine, scale))
         played = [np.setdiff1d(original[_played(part, policy)], [ENDED]) for policy in policies]
         for actions in played:
             # A policy of the product may play differently in two copies of a state.
@@ -88,7 +88,7 @@ def _split(model: Model, allowed: BoolArray, action: int) -> list[BoolArray]:
     return [without, only]
 
 
-def expecting(node: Maximiser, targets: list[Vector], strictly: bool = False) -> list[Policy]:
+def expecting(node: PreprocessedModel, targets: list[Vector], strictly: bool = False) -> list[Policy]:
     """The relaxation for meeting one of the targets in expectation, or for beating it in every objective."""
     first = np.zeros(node.model.n_states, dtype=int)
     # With a policy to start from the engine needs no linear program, which would cost more than the node.
@@ -106,7 +106,7 @@ def expecting(node: Maximiser, targets: list[Vector], strictly: bool = False) ->
     return []
 
 
-def satisfying(node: Maximiser, target: Vector, nu: Fraction) -> list[Policy]:
+def satisfying(node: PreprocessedModel, target: Vector, nu: Fraction) -> list[Policy]:
     """The relaxation for satisfaction: the best route to the good MECs, and a policy inside each."""
     satisfaction, model = SatisfactionSolver(node), node.model
     if satisfaction.best_chance(target).high < nu:
@@ -115,7 +115,7 @@ def satisfying(node: Maximiser, target: Vector, nu: Fraction) -> list[Policy]:
     route = model.chosen(satisfaction.reach(good).policy) if good else model.action_start[:-1]
     choices = [route.copy(), route.copy()]
     for group in good:
-        component = satisfaction.groups[group].maximiser
+        component = satisfaction.groups[group].preprocessed
         inside = _nearest_policies(component.refinement, target)
         for chosen, policy in zip(choices, (inside[0], inside[-1]), strict=True):
             actions = actions_of_group(satisfaction, group)[:, component.model.chosen(policy)]

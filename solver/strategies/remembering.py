@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray, NumberArray
 from solver.errors import NoStrategyError
-from solver.objectives.product import Memory, ObjectiveProduct
+from solver.measures.product import Memory, ObjectiveProduct
 from solver.strategies.lifting import lifted
 from solver.strategies.product import Product
 from solver.strategies.strategy import ANY, Kind, Moves, Strategy, Updates

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray, starts_from
 from solver.graph import reachable
-from solver.objectives.unfolding import Event
+from solver.measures.unfolding import Event
 from solver.strategies.product import Product
 
 ENDLESS = 2**62

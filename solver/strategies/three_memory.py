@@ -22,13 +22,13 @@ def three_memory(
 ) -> tuple[Strategy, bool]:
     """The strategy, and whether it gives up ε, on the floor and on the expectation alike."""
     satisfaction, refinement = combined.satisfaction, combined.refinement
-    maximiser = satisfaction.maximiser
-    model, scale = maximiser.model, maximiser.scale
+    preprocessed = satisfaction.preprocessed
+    model, scale = preprocessed.model, preprocessed.scale
     margin = Fraction(combined.shoot(nu, expect, scale).low)
     mixture = refinement.under.mixture((*expect, nu), (*scale, Fraction(0)))
     shares, policies = list(mixture.values()), [refinement.policies[index] for index in mixture]
-    measures = [policy_measure(model, own.policy, maximiser.exact) for own in policies]
-    group_of_state = satisfaction.group_of_mec[maximiser.mecs.of_state]
+    measures = [policy_measure(model, own.policy, preprocessed.exact) for own in policies]
+    group_of_state = satisfaction.group_of_mec[preprocessed.mecs.of_state]
     weights, switching, lossy = [weighted_sum(shares, [measure.transient for measure in measures])], [], False
     for guaranteed in (1, 0):
         switching_here = [
@@ -50,7 +50,7 @@ def three_memory(
             )
             point = moved(mean, scale, -margin / 2)
             point = tuple(map(max, point, combined.floor)) if guaranteed else point
-            found = unichain_weights(satisfaction.groups[group].maximiser, point, epsilon)
+            found = unichain_weights(satisfaction.groups[group].preprocessed, point, epsilon)
             assert found
             recurrent, own = alike([recurrent, found[0]])
             recurrent[actions_of_group(satisfaction, group)] = own

@@ -13,7 +13,7 @@ from solver.geometry.polytope import first_hit, moved, normalised
 from solver.graph import end_components, walk_towards
 from solver.model import Model
 from solver.numbers import Vector
-from solver.pareto.maximiser import Maximiser
+from solver.pareto.preprocessed import PreprocessedModel
 from solver.strategies.few_coins import with_few_coins
 from solver.strategies.occupation_measure import mixed_measure, weighted_sum
 from solver.strategies.product import Product
@@ -54,7 +54,7 @@ def bottom_classes_of(model: Model, frequencies: NumberArray) -> list[BottomClas
     return bottom_classes
 
 
-def frequencies_for(component: Maximiser, point: Vector) -> NumberArray:
+def frequencies_for(component: PreprocessedModel, point: Vector) -> NumberArray:
     """Action frequencies whose averages are at least the point, which must be achievable."""
     under, policies = component.refinement.under, component.refinement.policies
     single = under.best_single(point, component.scale)
@@ -65,7 +65,7 @@ def frequencies_for(component: Maximiser, point: Vector) -> NumberArray:
 
 
 def unichain_weights(
-    component: Maximiser, point: Vector, epsilon: Vector | None
+    component: PreprocessedModel, point: Vector, epsilon: Vector | None
 ) -> tuple[NumberArray, bool] | None:
     """Weights of a memoryless strategy with one bottom class, and whether that costs ε (B.4).
 
@@ -83,7 +83,9 @@ def unichain_weights(
     return weighted_sum([1 - share, share], [frequencies, uniform]), True
 
 
-def _without_loss(component: Maximiser, point: Vector, frequencies: NumberArray) -> NumberArray | None:
+def _without_loss(
+    component: PreprocessedModel, point: Vector, frequencies: NumberArray
+) -> NumberArray | None:
     model = component.model
     bottom_classes = bottom_classes_of(model, frequencies)
     for bottom in bottom_classes:
@@ -116,11 +118,13 @@ def _without_loss(component: Maximiser, point: Vector, frequencies: NumberArray)
     return _within_smaller_components(component, point, conserving)
 
 
-def _within_smaller_components(component: Maximiser, point: Vector, allowed: BoolArray) -> NumberArray | None:
+def _within_smaller_components(
+    component: PreprocessedModel, point: Vector, allowed: BoolArray
+) -> NumberArray | None:
     """The point lies on a facet, so only actions that are best for that facet can help."""
     model = component.model
     for actions in end_components(model, allowed).actions:
-        smaller = Maximiser(model.restrict(actions), component.engine_name, component.scale)
+        smaller = PreprocessedModel(model.restrict(actions), component.engine_name, component.scale)
         if smaller.refinement.shoot(point, smaller.scale).achievable and (
             found := unichain_weights(smaller, point, None)
         ):
@@ -132,7 +136,7 @@ def _within_smaller_components(component: Maximiser, point: Vector, allowed: Boo
     return None
 
 
-def _uniform_frequencies(component: Maximiser) -> NumberArray:
+def _uniform_frequencies(component: PreprocessedModel) -> NumberArray:
     model = component.model
     strategy = memoryless(model, indicator(np.arange(model.n_actions), model.n_actions, component.exact))
     product = Product(model, strategy)

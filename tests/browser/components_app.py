@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 import streamlit as st
 
-from mdpviz.figures.style import base_layout, plain
+from mdpviz.report.figures.style import base_layout, plain
 from mdpviz.ui import shell
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.components.run_player import run_player
@@ -15,7 +15,7 @@ from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from solver.errors import InputError
 from tests.browser.awkward import AWKWARD_TEXTS
-from tests.figures.graph_models import case
+from tests.report.figures.graph_models import case
 
 
 def move_target(x, y):

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from mdpviz.figures.style import palette
+from mdpviz.report.figures.style import palette
 from tests.browser.awkward import AWKWARD_TEXTS
 from tests.browser.driving import (
     chart,

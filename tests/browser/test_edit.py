@@ -5,8 +5,8 @@ from mdpviz.library.samples import catalogue
 from tests.browser.awkward import AWKWARD_TEXTS
 from tests.browser.driving import chart, settle, trace
 from tests.browser.exploring import choose, switch_to
-from tests.editing.canvas import RUNNING_EXAMPLE_POINTS, Canvas, expect
-from tests.editing.drafts import running_model
+from tests.ui.editing.canvas import RUNNING_EXAMPLE_POINTS, Canvas, expect
+from tests.ui.editing.drafts import running_model
 
 
 def download(canvas):

@@ -53,7 +53,7 @@ def test_without_stormpy_prism_opens_and_jani_says_how_to_get_it(installed, tmp_
     assert info(ROOT / "sample_models/ward.prism").returncode == 0
     (tmp_path / "model.jani").write_text('{"jani-version": 1, "type": "mdp"}')
     result = info("model.jani")
-    assert result.returncode == 2 and "[prism]" in result.stderr
+    assert result.returncode == 2 and "[storm]" in result.stderr
 
 
 def test_the_installed_command_serves_samples_theme_canvas_and_lessons(installed, page):

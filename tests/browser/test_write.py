@@ -8,7 +8,7 @@ import pytest
 from tests.browser.driving import chart, settle, trace, visit
 from tests.browser.exploring import choose, downloaded, open_tab, press, switch_to, upload
 from tests.browser.test_edit import Line
-from tests.editing.canvas import expect
+from tests.ui.editing.canvas import expect
 
 # Its curve runs from (0, 4) to (2, 0).
 LOOPS = """\

@@ -1,7 +1,7 @@
 import pytest
 
 from mdpviz import Action, Explorer, InputError, build_model
-from mdpviz.formats.conditions import starting_where, with_labels
+from mdpviz.formats.prism.conditions import starting_where, with_labels
 
 
 def ring(*states):

@@ -11,8 +11,8 @@ import openpyxl
 import pytest
 
 from mdpviz import formats
-from mdpviz.formats import interop
-from mdpviz.formats.spreadsheet import table_to_csv
+from mdpviz.formats import objects as interop
+from mdpviz.formats.tables.spreadsheet import table_to_csv
 from solver.model import Objective
 from solver.model.building import Action, build_model
 from tests.formats.models import (

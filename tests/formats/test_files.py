@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from mdpviz import formats
-from mdpviz.formats.files import decode, read_file, write_file
+from mdpviz.formats.text.files import decode, read_file, write_file
 from solver.errors import InputError, LimitError
 from tests.formats.models import SERVER, SERVER_FILE, SERVER_TABLE, TESTS, actions_by_name
 

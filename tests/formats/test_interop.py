@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 from mdpviz import formats
-from mdpviz.formats.interop import (
+from mdpviz.formats.objects import (
     from_arrays,
     from_frame,
     from_gymnasium,

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from mdpviz import InputError, formats, from_frame, from_networkx, to_frame, to_networkx
-from mdpviz.editing.conversion import draft_of, model_of
-from mdpviz.editing.document import from_document, to_document
-from mdpviz.editing.problems import problems_of
+from mdpviz.ui.editing.conversion import draft_of, model_of
+from mdpviz.ui.editing.document import from_document, to_document
+from mdpviz.ui.editing.problems import problems_of
 from tests.formats.language.programs import counter, prism
 from tests.formats.test_continuous_time import QUEUE
 
@@ -28,8 +28,10 @@ def meaning(model):
         (o.name, o.sense, o.measure.kind, o.measure.within, o.measure.discount) for o in model.objectives
     ]
     watched = [model.labels[o.label].tolist() for o in model.objectives if o.label]
-    clocks = [o.measure.clock and list(model.offer.clock(o.measure.clock)) for o in model.objectives]
-    default = model.default_clock and list(model.offer.clock(model.default_clock))
+    clocks = [
+        o.measure.clock and list(model.reward_structures.clock(o.measure.clock)) for o in model.objectives
+    ]
+    default = model.default_clock and list(model.reward_structures.clock(model.default_clock))
     return measures, watched, clocks, default, model.exact.rewards.tolist()
 
 

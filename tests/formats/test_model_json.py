@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from mdpviz import formats
-from mdpviz.formats.json_document import dump_json, json_number, parse_json
+from mdpviz.formats.saved.json_document import dump_json, json_number, parse_json
 from solver.errors import InputError, LimitError
 from solver.model import Objective
 from tests.formats.models import SERVER, SERVER_FILE, actions_by_name, labels_by_name

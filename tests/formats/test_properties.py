@@ -4,9 +4,9 @@ import pytest
 
 from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError
-from mdpviz.formats.conditions import needs_its_file, with_labels, without_labels
 from mdpviz.formats.detection import is_property_file
-from mdpviz.formats.properties import ask, ask_property, read_properties
+from mdpviz.formats.prism.conditions import needs_its_file, with_labels, without_labels
+from mdpviz.formats.prism.properties import ask, ask_property, read_properties
 from tests.formats.language.programs import counter, prism
 from tests.formats.test_continuous_time import QUEUE
 

@@ -8,15 +8,15 @@ from urllib.parse import parse_qs, urlencode
 import pytest
 
 from mdpviz import Explorer, InputError, load
-from mdpviz.formats import workspace as workspace_file
-from mdpviz.formats.controls import source_for
-from mdpviz.formats.lesson import read_lesson
-from mdpviz.formats.link import link_parameters, linked_controls, linked_sample
-from mdpviz.formats.model_json import model_from_document, model_to_document
-from mdpviz.formats.strategy import read_strategy
-from mdpviz.formats.workspace import is_workspace, write_workspace
+from mdpviz.formats.saved.model_json import model_from_document, model_to_document
+from mdpviz.formats.saved.strategy import read_strategy
+from mdpviz.library.lesson_file import read_lesson
 from mdpviz.library.samples import find_sample, load_sample
-from mdpviz.workspace.scenario import Controls, Source, Workspace
+from mdpviz.study import workspace as workspace_file
+from mdpviz.study.document import source_for
+from mdpviz.study.link import link_parameters, linked_controls, linked_sample
+from mdpviz.study.study import Controls, Source, Workspace
+from mdpviz.study.workspace import is_workspace, write_workspace
 from tests.fuzzing import fuzz, mutate_bytes, mutate_json
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

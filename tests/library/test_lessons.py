@@ -9,12 +9,12 @@ import pytest
 
 from mdpviz import formats
 from mdpviz.explorer import Explorer
-from mdpviz.formats.lesson import Condition, read_lesson
+from mdpviz.library.lesson_file import Condition, read_lesson
 from mdpviz.library.lesson_tasks import check_task, describe
 from mdpviz.library.lessons import SETTING, find_lessons
 from mdpviz.library.samples import load_sample
-from mdpviz.presenters.programs import typeset
-from mdpviz.workspace.scenario import Controls, Source
+from mdpviz.report.panels.programs import typeset
+from mdpviz.study.study import Controls, Source
 from solver.errors import InputError
 from tests.fuzzing import fuzz
 from tests.oracle import Oracle, chain_classes, mean, random_model

@@ -9,7 +9,7 @@ from functools import cache
 import pytest
 
 from mdpviz import Explorer
-from mdpviz.formats.strategy import strategy_from_document, strategy_to_document
+from mdpviz.formats.saved.strategy import strategy_from_document, strategy_to_document
 from tests.oracle import Oracle, below_hull, file_classes, gamble_model, mean, random_model
 
 COUNT = int(os.environ.get("MDPVIZ_TEST_MODELS", 36))

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from mdpviz import Action, Explorer, build_model
-from mdpviz.figures.frame import Frame, grid_steps
+from mdpviz.report.figures.frame import Frame, grid_steps
 from solver.queries import trade_offs
 from tests import families
 from tests.families import FAMILIES, Reference
@@ -146,4 +146,4 @@ def test_a_combined_verdict_finds_only_the_vertices_near_its_answer():
     model = families.tandem(6, objectives=3)
     explorer, question = Explorer(model), ([4, 0.15, 2], 0.9, [3, 0.17, 1.6])
     assert explorer.check(*question).achievable == (Reference(model).both(*question, np.ones(3)) >= 0)
-    assert len(explorer._analysis.maximiser.refinement.under.points) < 60
+    assert len(explorer._analysis.preprocessed.refinement.under.points) < 60

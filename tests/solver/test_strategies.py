@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mdpviz import Action, Explorer, InputError, NoStrategyError, build_model
-from mdpviz.formats.strategy import read_strategy
+from mdpviz.formats.saved.strategy import read_strategy
 from solver.strategies.evaluation import action_frequencies
 from solver.strategies.simulation import one_run
 

@@ -6,8 +6,8 @@ from mdpviz.ui.explore import pace
 def test_strategies_are_built_unasked_until_two_in_a_row_were_slow():
     model, work = SimpleNamespace(n_transitions=1_000), object()
     verdicts = []
-    for order, seconds in (("first", 30), ("first", 30), ("second", 30), ("third", 0.1)):
-        pace.record(work, order, seconds)
+    for request, seconds in (("first", 30), ("first", 30), ("second", 30), ("third", 0.1)):
+        pace.record(work, request, seconds)
         verdicts.append(pace.is_quick(work, model))
     assert verdicts == [True, True, False, True]
 

@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from mdpviz.study.study import Controls, Scenario, Source
 from mdpviz.ui.explore import TABS, charts
 from mdpviz.ui.session import Session
-from mdpviz.workspace.scenario import Controls, Scenario, Source
 from tests.oracle import Oracle, gamble_model, random_model
 
 APP = str(Path(__file__).parents[2] / "app.py")

@@ -7,8 +7,8 @@ from fractions import Fraction
 import pytest
 from streamlit.testing.v1 import AppTest
 
+from mdpviz.study.study import Controls, Source
 from mdpviz.ui.session import Session
-from mdpviz.workspace.scenario import Controls, Source
 from tests.oracle import Oracle, random_model
 from tests.ui.test_pages_on_odd_models import APP
 

@@ -12,9 +12,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, Literal
 
-from mdpviz.formats.conditions import starting_where
 from mdpviz.formats.errors import several_initial_states
-from mdpviz.formats.files import decode
+from mdpviz.formats.prism.conditions import starting_where
+from mdpviz.formats.text.files import decode
 from mdpviz.workers import Pool, WorkerLostError
 from solver.errors import InputError
 from solver.model import Model
@@ -43,7 +43,7 @@ def _in_worker(
 ) -> Any:
     if find_spec("stormpy") is None:
         raise InputError(
-            f"Reading {language.upper()} files needs stormpy, the optional extra [prism]. Install it with "
+            f"Reading {language.upper()} files needs stormpy, the optional extra [storm]. Install it with "
             "'pip install stormpy' (Linux and macOS; on Windows, under WSL)."
         )
     from mdpviz.formats.storm import child

@@ -15,8 +15,12 @@ import stormpy
 import stormpy.io
 from stormpy import developer
 
-from mdpviz.formats.model_arrays import FLOAT_NOISE, small_enough_for_fractions, with_intended_fractions
-from mdpviz.formats.model_types import check_model_type
+from mdpviz.formats.building.model_arrays import (
+    FLOAT_NOISE,
+    small_enough_for_fractions,
+    with_intended_fractions,
+)
+from mdpviz.formats.building.model_types import check_model_type
 from mdpviz.formats.storm import jani
 from mdpviz.formats.storm.extraction import extract
 from solver import limits

@@ -17,10 +17,10 @@ import numpy as np
 import stormpy.io
 from numpy.typing import NDArray
 
-from mdpviz.formats.measures import in_continuous_time
-from mdpviz.formats.model_arrays import DEADLOCK, FlatModel, label_objectives
-from mdpviz.formats.model_types import CONTINUOUS_TIME, check_model_type
-from mdpviz.formats.names import (
+from mdpviz.formats.building.measures import in_continuous_time
+from mdpviz.formats.building.model_arrays import DEADLOCK, FlatModel, label_objectives
+from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
+from mdpviz.formats.building.names import (
     UNNAMED_ACTION,
     UNNAMED_REWARD,
     CodedActionNames,

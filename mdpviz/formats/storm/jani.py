@@ -9,8 +9,8 @@ from typing import Any
 
 import stormpy
 
-from mdpviz.formats.constants import check_given, missing_constants
-from mdpviz.formats.model_types import check_model_type
+from mdpviz.formats.building.constants import check_given, missing_constants
+from mdpviz.formats.building.model_types import check_model_type
 from solver.errors import InputError
 from solver.numbers import parse_number, quoted
 

@@ -14,7 +14,7 @@ import streamlit as st
 from plotly.io.json import to_json_plotly
 from streamlit.components.v1 import declare_component
 
-from mdpviz.figures.style import palette
+from mdpviz.report.figures.style import palette
 from mdpviz.ui.theme import is_dark
 
 Figure = Any

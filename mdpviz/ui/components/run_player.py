@@ -6,14 +6,14 @@ from typing import Any, Protocol
 import numpy as np
 
 from mdpviz import Model
-from mdpviz.figures.graph import model_graph
-from mdpviz.figures.graph_model import drawn_model
-from mdpviz.figures.graph_sketch import Points
-from mdpviz.presenters.maps import Board
-from mdpviz.presenters.so_far import figures_so_far
+from mdpviz.report.figures.graph import model_graph
+from mdpviz.report.figures.graph_model import drawn_model
+from mdpviz.report.figures.graph_sketch import Points
+from mdpviz.report.panels.maps import Board
+from mdpviz.report.wording import measures
 from mdpviz.ui.components.mounting import Figure, figure_json, mount
 from mdpviz.ui.theme import is_dark
-from mdpviz.wording import measures
+from solver.strategies.so_far import figures_so_far
 
 MOST_STEPS = 20_000
 

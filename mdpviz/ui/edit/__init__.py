@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from mdpviz.editing.editor import Editor
-from mdpviz.editing.manuscript import Manuscript
-from mdpviz.editing.size import can_be_drawn
 from mdpviz.ui.computing import section, when_stopped
 from mdpviz.ui.edit import results, sidebar
 from mdpviz.ui.edit.canvas import canvas
 from mdpviz.ui.edit.text_box import text_box
+from mdpviz.ui.editing.editor import Editor
+from mdpviz.ui.editing.size import can_be_drawn
+from mdpviz.ui.editing.source_text import SourceText
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.text import md
-from mdpviz.ui.writing import read_manuscript
+from mdpviz.ui.writing import read_source_text
 
 DRAWING, TEXT = "Drawing", "Text"
 # Streamlit dims what a slow run has not yet reached, but one goes on typing meanwhile.
@@ -34,29 +34,29 @@ class _Switch:
 
 def page() -> None:
     session = current()
-    editor, manuscript = session.part(Editor), session.part(Manuscript)
+    editor, source_text = session.part(Editor), session.part(SourceText)
     with st.sidebar:
-        sidebar.starting_points(session, editor, manuscript)
-    if manuscript.shown is None:
-        manuscript.shown = not can_be_drawn(session.model)
+        sidebar.starting_points(session, editor, source_text)
+    if source_text.shown is None:
+        source_text.shown = not can_be_drawn(session.model)
     with st.container(horizontal=True, vertical_alignment="center"):
-        _mode_switch(session.part(_Switch), manuscript)
-        if manuscript.shown and (earlier := manuscript.earlier):
-            st.button("Bring back the earlier text", on_click=manuscript.start, args=(earlier,))
+        _mode_switch(session.part(_Switch), source_text)
+        if source_text.shown and (earlier := source_text.earlier):
+            st.button("Bring back the earlier text", on_click=source_text.start, args=(earlier,))
         st.html(_STYLE)
-    if manuscript.shown:
-        _writing(session, manuscript)
+    if source_text.shown:
+        _writing(session, source_text)
     else:
         _drawing(session, editor)
 
 
-def _mode_switch(switch: _Switch, manuscript: Manuscript) -> None:
+def _mode_switch(switch: _Switch, source_text: SourceText) -> None:
     def switched(key: str) -> None:
         if key == switch.key and st.session_state[key] != switch.mode:
             switch.mode = st.session_state[key]
-            manuscript.shown = switch.mode == TEXT
+            source_text.shown = switch.mode == TEXT
 
-    if (mode := TEXT if manuscript.shown else DRAWING) != switch.mode:
+    if (mode := TEXT if source_text.shown else DRAWING) != switch.mode:
         switch.mode, switch.number = mode, switch.number + 1
     st.segmented_control(
         "Edit as",
@@ -86,9 +86,9 @@ def _drawing(session: Session, editor: Editor) -> None:
         results.of_drawing(session, editor)
 
 
-def _writing(session: Session, manuscript: Manuscript) -> None:
-    manuscript.write_out()
-    if manuscript.text is None:
+def _writing(session: Session, source_text: SourceText) -> None:
+    source_text.write_out()
+    if source_text.text is None:
         st.warning(
             f"The open model is too large to show as text. It has {session.model.n_transitions:,} "
             "transitions. Explore still shows it, until you start another here."
@@ -99,8 +99,8 @@ def _writing(session: Session, manuscript: Manuscript) -> None:
         heading, progress = st.container(), st.container()
         stops: list[str] = []
         with progress, section(), when_stopped(stops.append):
-            read_manuscript(session)
+            read_source_text(session)
     with box:
-        text_box(manuscript.view(*stops), manuscript.receive)
+        text_box(source_text.view(*stops), source_text.receive)
     with heading:
-        results.of_text(session, manuscript)
+        results.of_text(session, source_text)

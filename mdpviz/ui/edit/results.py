@@ -5,8 +5,8 @@ from collections.abc import Callable
 import streamlit as st
 
 from mdpviz import MdpvizError, Model, formats
-from mdpviz.editing.editor import Editor
-from mdpviz.editing.manuscript import MOST_TRANSITIONS, Manuscript, file_stem
+from mdpviz.ui.editing.editor import Editor
+from mdpviz.ui.editing.source_text import MOST_TRANSITIONS, SourceText, file_stem
 from mdpviz.ui.preview import curve_preview
 from mdpviz.ui.session import Session
 from mdpviz.ui.shell import go_to
@@ -26,15 +26,15 @@ def of_drawing(session: Session, editor: Editor) -> None:
         st.caption("The Pareto curve appears here as you draw.")
 
 
-def of_text(session: Session, manuscript: Manuscript) -> None:
-    source, text = manuscript.valid, manuscript.text
+def of_text(session: Session, source_text: SourceText) -> None:
+    source, text = source_text.valid, source_text.text
     assert source and text
-    own_text = source.origin.data if source.origin and manuscript.own else None
-    _buttons(source.model, lambda: manuscript.publish(session), own_text)
+    own_text = source.origin.data if source.origin and source_text.own else None
+    _buttons(source.model, lambda: source_text.publish(session), own_text)
     with st.container():
         curve_preview(source.model, "text_preview", height=340)
     notes = list(source.model.warnings[:MOST_WARNINGS])
-    if manuscript.mistake or manuscript.unread:
+    if source_text.mistake or source_text.unread:
         notes = ["This is the last valid model. Explore keeps it too."]
     given = [f"{name} = {value}" for name, value in text.constants]
     if given := given + [f"start in {text.initial}"] * bool(text.initial):

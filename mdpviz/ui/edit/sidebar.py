@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from mdpviz.editing.draft import blank_draft
-from mdpviz.editing.editor import Editor
-from mdpviz.editing.manuscript import EXAMPLE, Manuscript, Text
 from mdpviz.library.samples import catalogue, sample_source
+from mdpviz.ui.editing.draft import blank_draft
+from mdpviz.ui.editing.editor import Editor
+from mdpviz.ui.editing.source_text import EXAMPLE, SourceText, Text
 from mdpviz.ui.edits import on_edit
 from mdpviz.ui.opening import upload_box
 from mdpviz.ui.session import Session
@@ -13,23 +13,23 @@ from mdpviz.ui.session import Session
 _SAMPLE_KEY = "edit_sample"
 
 
-def starting_points(session: Session, editor: Editor, manuscript: Manuscript) -> None:
+def starting_points(session: Session, editor: Editor, source_text: SourceText) -> None:
     def open_sample(name: str | None) -> None:
         if name:
             session.show(sample_source(name))
             editor.follow(session, afresh=True)
-            shown = manuscript.shown
-            manuscript.follow(session)
-            manuscript.shown = shown
+            shown = source_text.shown
+            source_text.follow(session)
+            source_text.shown = shown
             st.session_state[_SAMPLE_KEY] = None
 
     def open_blank() -> None:
         editor.resume(blank_draft(), session)
-        manuscript.shown = False
+        source_text.shown = False
 
     st.subheader("Start from")
     st.button("A blank canvas", on_click=open_blank, width="stretch")
-    st.button("An example in text", on_click=manuscript.start, args=(Text(EXAMPLE),), width="stretch")
+    st.button("An example in text", on_click=source_text.start, args=(Text(EXAMPLE),), width="stretch")
     st.selectbox(
         "A sample",
         catalogue(),

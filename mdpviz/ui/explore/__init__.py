@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from mdpviz.explorer import AchievableSets
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import (
@@ -29,6 +28,7 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.persistence import show_link
 from mdpviz.ui.session import current
 from mdpviz.ui.shell import page_named
+from solver.queries.achievable_sets import AchievableSets
 
 # Long enough for the browser to show the verdict by itself, before the charts take its attention.
 HEAD_START_SECONDS = 0.05

@@ -6,20 +6,21 @@ from functools import partial
 
 import streamlit as st
 
-from mdpviz.explorer import AchievableSets, Explorer
-from mdpviz.figures.chart import TARGET, Chart
-from mdpviz.figures.frame import Frame, Plane
-from mdpviz.figures.overlay import guarantee_cost_chart
-from mdpviz.figures.parallel import parallel_chart
-from mdpviz.figures.solid import staircase_chart, surface_chart
-from mdpviz.figures.standalone import flat_chart, whole_chart
-from mdpviz.hosting import ExplorerHandle
+from mdpviz.explorer import Explorer
+from mdpviz.report.figures.chart import TARGET, Chart
+from mdpviz.report.figures.frame import Frame, Plane
+from mdpviz.report.figures.overlay import guarantee_cost_chart
+from mdpviz.report.figures.parallel import parallel_chart
+from mdpviz.report.figures.solid import staircase_chart, surface_chart
+from mdpviz.report.figures.standalone import flat_chart, whole_chart
+from mdpviz.ui.caches import ExplorerHandle
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.explore import model_panel
 from mdpviz.ui.explore.pickers import pick_axes, pick_objective
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import switch
+from solver.queries.achievable_sets import AchievableSets
 
 HEIGHT = 420
 FLAT, SLICE, SURFACE, STAIRCASE, PARALLEL, COST = (

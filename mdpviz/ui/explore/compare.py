@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Both, Expectation, Explorer
-from mdpviz.figures.overlay import Layer, overlay_chart
-from mdpviz.hosting import handle_of
+from mdpviz.explorer import Explorer
+from mdpviz.report.figures.overlay import Layer, overlay_chart
+from mdpviz.report.wording import quantities, strategies, verdicts
+from mdpviz.study.study import MOST_SCENARIOS, Scenario
 from mdpviz.ui.asking import answer_to, chart_of
+from mdpviz.ui.caches import handle_of
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import compute
 from mdpviz.ui.explore.pickers import pick, pick_axes
@@ -15,8 +17,7 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import text_table
-from mdpviz.wording import quantities, strategies, verdicts
-from mdpviz.workspace.scenario import MOST_SCENARIOS, Scenario
+from solver.queries.question import Both, Expectation
 
 # A larger strategy is not kept with its scenario, which has to fit in the browser's storage.
 KEPT_MOVES = 20_000

@@ -4,15 +4,16 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
-from mdpviz.explorer import Both, InputError
-from mdpviz.presenters.views import achievable_both
+from mdpviz.report.panels.trade_off import achievable_both
+from mdpviz.report.wording import measures, verdicts
+from mdpviz.study.measures import AVERAGE, measured, telling, vanishing, why_no_satisfaction
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import compute, if_ready
 from mdpviz.ui.explore import measure_menu
 from mdpviz.ui.session import Session, opening_controls
 from mdpviz.ui.text import md
-from mdpviz.wording import measures, verdicts
-from mdpviz.workspace.measures import AVERAGE, measured, telling, vanishing, why_no_satisfaction
+from solver.errors import InputError
+from solver.queries.question import Both
 
 
 @dataclass

@@ -5,12 +5,12 @@ from functools import partial
 
 import streamlit as st
 
-from mdpviz.explorer import Strategy
-from mdpviz.figures.maps.view import MOST_CELLS, Axis, Offer, View
-from mdpviz.presenters.maps import map_offer
+from mdpviz.report.figures.maps.view import MOST_CELLS, Axis, MapVariables, View
+from mdpviz.report.panels.maps import variables_for_map
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, drawer
+from solver.strategies.strategy import Strategy
 
 AVERAGE, NOTHING = -1, ""
 MOST_LISTED = 200
@@ -21,7 +21,7 @@ class _Choices:
     """They start from the first strategy shown, and then hold while the sliders move."""
 
     handle: str = ""
-    offer: Offer | None = None
+    found: MapVariables | None = None
     across: str = NOTHING
     up: str = NOTHING
     axes: dict[str, Axis] = field(default_factory=dict)
@@ -41,10 +41,10 @@ class _Choices:
 def _choices(results: Results) -> _Choices:
     choices = results.session.part(_Choices)
     if choices.handle != results.handle.key:
-        offer = results.compute(map_offer, results.order, doing="Choosing the map's axes")
-        choices.handle, choices.offer, choices.fixed = results.handle.key, offer, {}
-        choices.axes = dict(offer.axes)
-        choices.across, choices.up = (*offer.telling, NOTHING)[:2]
+        found = results.compute(variables_for_map, results.request, doing="Choosing the map's axes")
+        choices.handle, choices.found, choices.fixed = results.handle.key, found, {}
+        choices.axes = dict(found.axes)
+        choices.across, choices.up = (*found.telling, NOTHING)[:2]
     return choices
 
 
@@ -56,15 +56,15 @@ def show(results: Results, with_axes: bool) -> tuple[View | None, Strategy | Non
     view = None
     if with_axes:
         choices = _choices(results)
-        view, variables = choices.view, choices.offer.variables if choices.offer else {}
+        view, variables = choices.view, choices.found.variables if choices.found else {}
         if len(variables) > 1 or any(len(variable) > MOST_CELLS[2] for variable in variables.values()):
             drawer("Axes and other variables", "map_drawer", ":material/tune:", partial(_variables, choices))
     return view, _pinned(results)
 
 
 def _variables(choices: _Choices) -> None:
-    assert choices.offer
-    variables, tag = choices.offer.variables, choices.handle[:12]
+    assert choices.found
+    variables, tag = choices.found.variables, choices.handle[:12]
     if len(variables) > 1:
         with st.container(horizontal=True):
             across = bound(f"map_x_{tag}", choices.across, choices.put_across)
@@ -86,8 +86,8 @@ def _variables(choices: _Choices) -> None:
 
 
 def _range(choices: _Choices, axis: Axis, key: str) -> None:
-    assert choices.offer
-    variable = choices.offer.variables[axis.variable]
+    assert choices.found
+    variable = choices.found.variables[axis.variable]
     values = variable.values
 
     def move(end: int, value: float) -> None:

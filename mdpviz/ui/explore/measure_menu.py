@@ -6,12 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from mdpviz.explorer import InputError, parse_number
+from mdpviz.report.wording.quantities import typed
+from mdpviz.study.measures import Way, clocks_for, remeasured, way_of, ways_for
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound
-from mdpviz.wording.quantities import typed
-from mdpviz.workspace.measures import Way, clocks_for, remeasured, way_of, ways_for
+from solver.errors import InputError
+from solver.numbers import parse_number
 
 SENSES = {"max": "More is better", "min": "Less is better"}
 MOST_STEPS = 10**9

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from mdpviz.figures.graph import fits
-from mdpviz.presenters import maps
-from mdpviz.presenters.graph import graph_figure, has_overview
+from mdpviz.report.figures.graph import fits
+from mdpviz.report.panels import maps
+from mdpviz.report.panels.graph import graph_figure, has_overview
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.explore import map_controls
 from mdpviz.ui.explore.pickers import pick_state
@@ -54,13 +54,13 @@ def _strategy(results: Results, mode: str, height: int) -> None:
     with place:
         if not results.witness_or_reason("build_for_map"):
             return
-    order = results.order
+    request = results.request
     with below:
         caption = st.container()
         view, pinned = map_controls.show(results, with_axes=mode == MAP)
     with place:
         picture, seconds = results.compute(
-            maps.strategy_picture, order, view, pinned, is_dark(), doing="Drawing the strategy"
+            maps.strategy_picture, request, view, pinned, is_dark(), doing="Drawing the strategy"
         )
         results.count_drawing(seconds)
         label = "The strategy's map" if view else "The busiest states"
@@ -82,14 +82,14 @@ def _graph(results: Results, height: int) -> None:
             overview = switch("Part of the model", parts, "graph_mode") == "Overview"
             if not overview:
                 focus = pick_state(model, "focus", compact=True)
-    order = results.order if results.shown_witness else None
+    request = results.request if results.shown_witness else None
     with place:
         figure = results.compute(
-            graph_figure, order, results.floor, focus, overview, is_dark(), doing="Drawing the model"
+            graph_figure, request, results.floor, focus, overview, is_dark(), doing="Drawing the model"
         )
         view = f"{results.handle.key} {overview} {focus}"
         plot(figure, "graph", height=height, view=view, label="The model's graph")
-    if order and results.shows_nearest:
+    if request and results.shows_nearest:
         st.caption(f"The arrows show the strategy {NEAREST}.")
     if focus is not None:
         st.caption(md(f"Around {model.state_names[focus]}. Point at a state to read its name in full."))

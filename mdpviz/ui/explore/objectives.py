@@ -6,15 +6,18 @@ from itertools import islice
 import numpy as np
 import streamlit as st
 
-from mdpviz.explorer import InputError, Model, limits, quoted
-from mdpviz.formats.conditions import states_satisfying, with_labels
-from mdpviz.formats.controls import relabelled
+from mdpviz.formats.prism.conditions import states_satisfying, with_labels
+from mdpviz.study.document import relabelled
+from mdpviz.study.measures import AVERAGE, joined, measured
+from mdpviz.study.study import Controls
 from mdpviz.ui.explore import measure_menu
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, text_table
-from mdpviz.workspace.measures import AVERAGE, joined, measured
-from mdpviz.workspace.scenario import Controls
+from solver import limits
+from solver.errors import InputError
+from solver.model import Model
+from solver.numbers import quoted
 
 LISTED_VARIABLES = 40
 # Conditions go into the page's address, whose length is limited.

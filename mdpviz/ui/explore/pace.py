@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from cachetools import LRUCache
 
-from mdpviz.explorer import Model
+from solver.model import Model
 
 # A worker does one job at a time, so this is also how long a strategy may hold up the next verdict.
 QUICK_SECONDS = 1.5
@@ -16,9 +16,9 @@ _timings: LRUCache = LRUCache(256)
 _lock = threading.Lock()
 
 
-def record(work: Hashable, order: Hashable, seconds: float) -> None:
+def record(work: Hashable, request: Hashable, seconds: float) -> None:
     with _lock:
-        _timings[work] = dict([*(_timings.get(work, {}) | {order: seconds}).items()][-2:])
+        _timings[work] = dict([*(_timings.get(work, {}) | {request: seconds}).items()][-2:])
 
 
 def is_quick(work: Hashable, model: Model) -> bool:

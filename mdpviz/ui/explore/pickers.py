@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from mdpviz.explorer import Model
 from mdpviz.ui.text import md
+from solver.model import Model
 
 LISTED_STATES = 2_000
 

@@ -5,16 +5,17 @@ from fractions import Fraction
 
 import streamlit as st
 
-from mdpviz.explorer import AchievableSets, Both, Expectation
-from mdpviz.figures.frame import Frame
-from mdpviz.figures.style import palette
+from mdpviz.report.figures.frame import Frame
+from mdpviz.report.figures.style import palette
+from mdpviz.report.wording import quantities
+from mdpviz.report.wording.rounding import DOWN, worse
 from mdpviz.ui.computing import if_ready
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.session import Session
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound
-from mdpviz.wording import quantities
-from mdpviz.wording.rounding import DOWN, worse
+from solver.queries.achievable_sets import AchievableSets
+from solver.queries.question import Both, Expectation
 
 
 @dataclass

@@ -4,14 +4,15 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer, Objective
-from mdpviz.presenters import programs
-from mdpviz.presenters.programs import Typeset
+from mdpviz.explorer import Explorer
+from mdpviz.report.panels import programs
+from mdpviz.report.panels.programs import Typeset
+from mdpviz.report.wording import quantities
 from mdpviz.ui.explore.pickers import pick
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import download, text_table
-from mdpviz.wording import quantities
+from solver.model import Objective
 
 TYPESET_UP_TO = 3_000
 _LEGEND = (

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from mdpviz.explorer import InputError
-from mdpviz.formats.controls import relabelled
+from mdpviz.study.document import relabelled
 from mdpviz.ui.property_file import PropertyFile
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
+from solver.errors import InputError
 
 if TYPE_CHECKING:
-    from mdpviz.formats.properties import Property
+    from mdpviz.formats.prism.properties import Property
 
 MOST_LISTED = 30
 _STRICT = "The target asks for ≥ or ≤. For the property's > or <, a yes counts only with room to spare."
@@ -42,7 +42,7 @@ def show(session: Session) -> None:
 
 def _choice(session: Session, file: PropertyFile, supported: "list[Property]") -> None:
     # The parser takes a while to import, and most visits need none.
-    from mdpviz.formats.properties import open_constants
+    from mdpviz.formats.prism.properties import open_constants
 
     index = st.selectbox(
         md(f"Questions in {file.name}"),
@@ -70,7 +70,7 @@ def _choice(session: Session, file: PropertyFile, supported: "list[Property]") -
 
 
 def _ask(session: Session, file: PropertyFile, entry: "Property", keys: dict[str, str]) -> None:
-    from mdpviz.formats.properties import ask
+    from mdpviz.formats.prism.properties import ask
 
     constants = {name: st.session_state[key] for name, key in keys.items() if st.session_state[key].strip()}
     own = {name: condition for name, condition in session.controls.labels if name not in file.labels}

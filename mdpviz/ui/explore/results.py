@@ -9,27 +9,23 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from mdpviz.explorer import (
-    AchievableSets,
-    Advice,
-    Answer,
-    Model,
-    Question,
-    Satisfaction,
-    Vector,
-    Witness,
-)
-from mdpviz.figures.chart import Chart
-from mdpviz.figures.frame import Frame, grid_steps, spans
-from mdpviz.hosting import ExplorerHandle, perform
-from mdpviz.presenters.witnesses import Built, Order, build
+from mdpviz.analysis.witnesses import Built, StrategyRequest, build
+from mdpviz.report.figures.chart import Chart
+from mdpviz.report.figures.frame import Frame, grid_steps, spans
+from mdpviz.report.wording.quantities import demands, modest, percent, worse_multiple
 from mdpviz.ui.asking import advice_on, answer_to, chart_of
+from mdpviz.ui.caches import ExplorerHandle, perform
 from mdpviz.ui.computing import compute, if_ready, run_now
 from mdpviz.ui.explore import pace
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
-from mdpviz.wording.quantities import demands, modest, percent, worse_multiple
 from mdpviz.workers import Shared
+from solver.model import Model
+from solver.numbers import Vector
+from solver.queries.achievable_sets import AchievableSets
+from solver.queries.answer import Advice, Answer
+from solver.queries.question import Question, Satisfaction
+from solver.queries.witness import Witness
 
 Result = TypeVar("Result")
 
@@ -133,10 +129,10 @@ class Results:
         return best.low if best.low == best.high else best.low * 10**6 // 1 / Fraction(10**6)
 
     @property
-    def order(self) -> Order:
+    def request(self) -> StrategyRequest:
         """Names the shown strategy to a presenter."""
         assert self.shown_question
-        return Order(self.shown_question, self.session.controls.kind, self.epsilon)
+        return StrategyRequest(self.shown_question, self.session.controls.kind, self.epsilon)
 
     @property
     def _work(self) -> tuple:
@@ -147,19 +143,19 @@ class Results:
         """None if there is nothing to build, or if it would be slow and has not been asked for."""
         if self.shown_question is None:
             return None
-        order, begun = self.order, self.session.part(_Begun)
+        request, begun = self.request, self.session.part(_Begun)
         work = self._work
-        if not (self.handle.light or begun.key == (work, order) or pace.is_quick(work, self.model)):
+        if not (self.handle.light or begun.key == (work, request) or pace.is_quick(work, self.model)):
             return None
-        begun.key = work, order
-        built = self.compute(build, order, doing="Building and evaluating the strategy")
-        pace.record(work, order, built.seconds)
+        begun.key = work, request
+        built = self.compute(build, request, doing="Building and evaluating the strategy")
+        pace.record(work, request, built.seconds)
         return built
 
     def count_drawing(self, seconds: float) -> None:
         """A strategy is quick only if it is with its map."""
         assert self._built
-        pace.record(self._work, self.order, self._built.seconds + seconds)
+        pace.record(self._work, self.request, self._built.seconds + seconds)
 
     @cached_property
     def shown_witness(self) -> Witness | None:
@@ -204,7 +200,7 @@ class Results:
             return None
         built = self._built
         if built is None:
-            key = self._work, self.order
+            key = self._work, self.request
             st.caption("Building a strategy takes a while on this model, so it is done only when you ask.")
             ask = partial(setattr, self.session.part(_Begun), "key", key)
             st.button("Build the strategy", key=button_key, type="primary", on_click=ask)

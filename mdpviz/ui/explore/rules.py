@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Evaluation, Explorer
-from mdpviz.figures.chart import Marks
-from mdpviz.figures.standalone import flat_chart
-from mdpviz.formats.rules import rules_to_text
+from mdpviz.explorer import Explorer
+from mdpviz.formats.saved.rules import rules_to_text
+from mdpviz.report.figures.chart import Marks
+from mdpviz.report.figures.standalone import flat_chart
+from mdpviz.report.wording import rules as words
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore.pickers import pick_axes
@@ -17,7 +18,7 @@ from mdpviz.ui.explore.what_if.own_strategy import describe_value
 from mdpviz.ui.explore.what_if.typed_rules import typed_rules
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, download
-from mdpviz.wording import rules as words
+from solver.strategies.evaluation import Evaluation
 
 _HELP = (
     "One rule a line, as CONDITION -> ACTION. The first applies whose condition holds and whose action the "

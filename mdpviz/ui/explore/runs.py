@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from mdpviz.explorer import Evaluation, Explorer, Runs
-from mdpviz.figures.chart import endings
-from mdpviz.figures.runs import SPREAD, endings_chart, has_arrivals, running_averages_chart
-from mdpviz.formats.spreadsheet import table_to_csv
+from mdpviz.explorer import Explorer
+from mdpviz.formats.tables.spreadsheet import table_to_csv
+from mdpviz.report.figures.chart import endings
+from mdpviz.report.figures.runs import SPREAD, endings_chart, has_arrivals, running_averages_chart
+from mdpviz.report.wording import measures, quantities
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import crowded, section
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, download, drawer, text_table
-from mdpviz.wording import measures, quantities
+from solver.strategies.evaluation import Evaluation
+from solver.strategies.simulation import Runs
 
 HEIGHT, PANEL_HEIGHT = 330, 110
 LISTED_ENDINGS = 8

@@ -6,8 +6,8 @@ from functools import partial
 import streamlit as st
 
 from mdpviz import formats
-from mdpviz.formats.workspace import write_workspace
-from mdpviz.presenters import exports
+from mdpviz.report import exports
+from mdpviz.study.workspace import write_workspace
 from mdpviz.ui.computing import run_now
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.widgets import download

@@ -6,17 +6,19 @@ from typing import Literal
 
 import streamlit as st
 
-from mdpviz.explorer import AchievableSets, Both, Expectation, Vector, View
-from mdpviz.figures.frame import Frame
+from mdpviz.report.figures.frame import Frame
+from mdpviz.report.wording import measures
+from mdpviz.report.wording.quantities import amounts
+from mdpviz.study.study import COARSEST_GRID, FINEST_GRID
 from mdpviz.ui.asking import frame_for
 from mdpviz.ui.explore import possible
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, number_slider
-from mdpviz.wording import measures
-from mdpviz.wording.quantities import amounts
-from mdpviz.workspace.scenario import COARSEST_GRID, FINEST_GRID
+from solver.numbers import Vector
+from solver.queries.achievable_sets import AchievableSets
+from solver.queries.question import Both, Expectation, View
 
 _MEANINGS: dict[View, str] = {
     "expectation": "Meet the target on average, over all runs.",

@@ -6,10 +6,11 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mdpviz.explorer import Explorer, Witness, kinds_for
-from mdpviz.figures.automaton import memory_automaton
-from mdpviz.figures.chart import Marks
-from mdpviz.figures.standalone import flat_chart
+from mdpviz.explorer import Explorer
+from mdpviz.report.figures.automaton import memory_automaton
+from mdpviz.report.figures.chart import Marks
+from mdpviz.report.figures.standalone import flat_chart
+from mdpviz.report.wording import quantities, strategies, verdicts
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import rules
@@ -18,7 +19,7 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, download, drawer, text_table
-from mdpviz.wording import quantities, strategies, verdicts
+from solver.queries.witness import Witness, kinds_for
 
 MOST_SENTENCES, MOST_ROWS, MOST_MEMORY = 12, 2_000, 16
 SIMPLEST = "simplest"

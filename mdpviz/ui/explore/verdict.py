@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Expectation, Witness
+from mdpviz.report.wording import quantities, verdicts
+from mdpviz.report.wording.rounding import DOWN, worse
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
-from mdpviz.wording import quantities, verdicts
-from mdpviz.wording.rounding import DOWN, worse
+from solver.queries.question import Expectation
+from solver.queries.witness import Witness
 
 MOST_BUTTONS = 3
 _BOXES = {

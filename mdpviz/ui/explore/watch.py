@@ -5,8 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from mdpviz.explorer import Explorer
-from mdpviz.figures.standalone import flat_chart
-from mdpviz.presenters.maps import run_on_board
+from mdpviz.report.figures.standalone import flat_chart
+from mdpviz.report.panels.maps import run_on_board
 from mdpviz.ui.components.run_player import run_player
 from mdpviz.ui.explore import map_controls, model_panel
 from mdpviz.ui.explore.pickers import pick_axes
@@ -30,7 +30,7 @@ def show(results: Results) -> None:
     else:
         view = map_controls.chosen_view(results) if mode == model_panel.MAP else None
         run, board = results.compute(
-            run_on_board, results.order, view, STEPS, seed, is_dark(), doing="Playing a run"
+            run_on_board, results.request, view, STEPS, seed, is_dark(), doing="Playing a run"
         )
     with player:
         figure = flat_chart(replace(results.chart, epsilon=None), axes)

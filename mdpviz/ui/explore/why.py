@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import NAMED_PER_REPORT, Explorer, MecReport, Satisfaction
-from mdpviz.figures.graph_model import mec_name
-from mdpviz.figures.overlay import Layer, overlay_chart, target_on
+from mdpviz.explorer import Explorer
+from mdpviz.report.figures.graph_model import mec_name
+from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
+from mdpviz.report.wording import measures, quantities, verdicts
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import text_table
-from mdpviz.wording import measures, quantities, verdicts
+from solver.queries.end_components import NAMED_PER_REPORT, MecReport
+from solver.queries.question import Satisfaction
 
 LONGEST_LIST = 28
 _GOOD = {True: "✓ yes", False: "✕ no", None: "too close to call"}

@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import AchievableSets
-from mdpviz.formats.lesson import Lesson
+from mdpviz.library.lesson_file import Lesson
 from mdpviz.library.lessons import find_lessons
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import section
@@ -15,6 +14,7 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.learn import extras, navigation, task
 from mdpviz.ui.learn.progress import progress
 from mdpviz.ui.text import md
+from solver.queries.achievable_sets import AchievableSets
 
 _SPACING = """<style>
 /* Side by side while each is wide enough to read; one under the other on a phone. */

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from mdpviz.figures.chart import endings
+from mdpviz.report.figures.chart import endings
+from mdpviz.report.wording import quantities
 from mdpviz.ui.explore import program, strategy
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
-from mdpviz.wording import quantities
 
 MOST_ENDINGS = 8
 

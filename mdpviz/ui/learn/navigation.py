@@ -4,13 +4,13 @@ from typing import Literal
 
 import streamlit as st
 
-from mdpviz.explorer import quoted
-from mdpviz.formats.lesson import Lesson
+from mdpviz.library.lesson_file import Lesson
+from mdpviz.study.study import MOST_SCENARIOS, Controls, Scenario
 from mdpviz.ui.learn.progress import progress
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.shell import go_to
 from mdpviz.ui.text import md
-from mdpviz.workspace.scenario import MOST_SCENARIOS, Controls, Scenario
+from solver.numbers import quoted
 
 PARAMETER = "lesson"
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from mdpviz.formats.lesson import Lesson
+from mdpviz.library.lesson_file import Lesson
 from mdpviz.ui.session import Session, current
 
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from mdpviz.formats.lesson import Lesson
+from mdpviz.library.lesson_file import Lesson
 from mdpviz.library.lesson_tasks import check_task, describe
+from mdpviz.study.study import Controls
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.learn.progress import progress
 from mdpviz.ui.text import md
-from mdpviz.workspace.scenario import Controls
 
 _MARKS = {True: ":green[**✓**]", False: ":gray[**○**]", None: ":orange[**?**]"}
 

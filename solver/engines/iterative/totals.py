@@ -20,9 +20,9 @@ from solver.engines.iterative.collapsing import collapse
 from solver.engines.iterative.engine import IterativeEngine
 from solver.engines.iterative.staying import StayingSolver, Stays
 from solver.errors import LimitError
+from solver.measures.finiteness import earns
 from solver.model import Model, Policy
 from solver.numbers import Vector
-from solver.objectives.finiteness import earns
 
 
 class TotalsEngine:

@@ -3,8 +3,8 @@ from fractions import Fraction
 import pytest
 
 from mdpviz import formats
-from mdpviz.formats import language
-from mdpviz.formats.language import Note
+from mdpviz.formats.prism import language
+from mdpviz.formats.prism.language import Note
 from solver.model import Objective
 from tests.formats.language.programs import counter, prism
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mdpviz.formats.errors import LanguageError
-from mdpviz.formats.language.conditions import states_where
+from mdpviz.formats.prism.language.conditions import states_where
 
 VARIABLES = {
     "x": np.array([-3, 0, 3, 100], dtype=np.int8),

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from mdpviz.formats.errors import LanguageError
-from mdpviz.formats.language import exploring, scout
+from mdpviz.formats.prism.language import exploring, scout
 from solver.errors import LimitError
 from tests.formats.language.programs import prism
 from tests.formats.models import TESTS

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import mdpviz
-from mdpviz.formats.language.conditions import states_where
+from mdpviz.formats.prism.language.conditions import states_where
 
 INPUTS = Path(__file__).parent / "inputs"
 HALF = Fraction(1, 2)

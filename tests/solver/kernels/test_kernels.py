@@ -12,7 +12,7 @@ import pytest
 
 import mdpviz
 from benchmarks.generators import GENERATORS
-from mdpviz.formats.properties import ask_property
+from mdpviz.formats.prism.properties import ask_property
 from solver import kernels
 from solver.chains.floats.solving import Costs
 from solver.engines.iterative import gain

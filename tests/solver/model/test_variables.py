@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mdpviz.formats.names import NumberedNames, ValuationNames
+from mdpviz.formats.building.names import NumberedNames, ValuationNames
 from solver.errors import InputError
 from solver.model import Model, PickedNames
 

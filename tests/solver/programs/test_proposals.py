@@ -52,7 +52,7 @@ def test_the_policy_that_system_l_proposes_is_already_optimal(model, monkeypatch
     monkeypatch.setattr(PolicyIteration, "optimise", lambda self, weights, start: starts.append(start))
     explorer = Explorer(model)
     weights = tuple(Fraction(i + 2) for i in range(len(model.objectives)))
-    reduced = explorer._analysis.maximiser
+    reduced = explorer._analysis.preprocessed
     reduced.engine.optimise(weights, 0)
     played = Oracle(reduced.model.restrict(reduced.model.chosen(starts[0])))
     assert np.dot(weights, played.points[0]) == max(np.dot(weights, point) for point in oracle.points)

@@ -9,9 +9,9 @@ from fractions import Fraction
 import pytest
 
 from mdpviz import Action, Explorer, InputError, NoStrategyError, Objective, build_model
-from mdpviz.formats.language.conditions import states_where
-from mdpviz.formats.rules import rules_to_document, rules_to_text
-from mdpviz.wording.rules import sentences
+from mdpviz.formats.prism.language.conditions import states_where
+from mdpviz.formats.saved.rules import rules_to_document, rules_to_text
+from mdpviz.report.wording.rules import sentences
 from solver.queries.question import Expectation, Satisfaction
 from solver.rules.rule import Rule
 from tests import families

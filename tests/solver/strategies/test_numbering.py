@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from mdpviz import Action, Explorer, InputError, build_model
-from mdpviz.formats.names import NumberedNames
+from mdpviz.formats.building.names import NumberedNames
 from solver.model import variations
 
 WORK, REST = Action("s", "work", {"s": 1}, {"x": 1}), Action("s", "rest", {"s": 1}, {"y": 1})

@@ -15,5 +15,5 @@ _component = st.components.v2.component("mdpviz_text_box", html=_HTML, css=_CSS,
 
 
 def text_box(view: dict[str, Any], on_typed: Callable[[Any], None]) -> None:
-    """Show `Manuscript.view()`. `on_typed` gets the box's content before the page runs again."""
+    """Show `SourceText.view()`. `on_typed` gets the box's content before the page runs again."""
     _component(key=KEY, data=view, on_typed_change=lambda: on_typed(st.session_state[KEY]["typed"]))

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from mdpviz.explorer import exchange_rate
+from mdpviz.report.wording import verdicts, what_if
 from mdpviz.ui.explore.pickers import pick_objective
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
-from mdpviz.wording import verdicts, what_if
+from solver.queries.signs import exchange_rate
 
 
 def show(results: Results) -> None:

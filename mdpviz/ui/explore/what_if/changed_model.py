@@ -7,11 +7,13 @@ from fractions import Fraction
 import streamlit as st
 from cachetools import LRUCache, cached
 
-from mdpviz.explorer import Model, exact_text, parse_number, variations
-from mdpviz.figures.overlay import Layer, overlay_chart, target_on
-from mdpviz.formats.controls import source_for
-from mdpviz.hosting import handle_of
+from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
+from mdpviz.report.wording import verdicts
+from mdpviz.report.wording.quantities import round_step
+from mdpviz.study.document import source_for
+from mdpviz.study.study import Origin, Source
 from mdpviz.ui.asking import answer_to, chart_of
+from mdpviz.ui.caches import handle_of
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore.pickers import pick, pick_axes, pick_objective, pick_state
@@ -20,9 +22,8 @@ from mdpviz.ui.explore.what_if.varying import family
 from mdpviz.ui.opening import opened
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import number_slider
-from mdpviz.wording import verdicts
-from mdpviz.wording.quantities import round_step
-from mdpviz.workspace.scenario import Origin, Source
+from solver.model import Model, variations
+from solver.numbers import exact_text, parse_number
 
 REWARD, PROBABILITY, FORBID, CONSTANT = "A reward", "A probability", "Forbid an action", "A constant"
 

@@ -5,13 +5,13 @@ from fractions import Fraction
 import streamlit as st
 
 from mdpviz.explorer import Explorer
-from mdpviz.figures.horizon import horizon_chart
+from mdpviz.report.figures.horizon import horizon_chart
+from mdpviz.report.wording import horizon, quantities
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import number_slider
-from mdpviz.wording import horizon, quantities
 
 
 def show(results: Results) -> None:

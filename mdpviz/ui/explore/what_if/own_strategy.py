@@ -7,20 +7,11 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mdpviz.explorer import (
-    Evaluation,
-    Expectation,
-    Explorer,
-    InputError,
-    Model,
-    Strategy,
-    Vector,
-    parse_number,
-    quoted,
-)
-from mdpviz.figures.chart import TARGET
-from mdpviz.figures.standalone import flat_chart
-from mdpviz.formats.files import errors_from
+from mdpviz.explorer import Explorer
+from mdpviz.formats.text.files import errors_from
+from mdpviz.report.figures.chart import TARGET
+from mdpviz.report.figures.standalone import flat_chart
+from mdpviz.report.wording import measures, quantities, verdicts
 from mdpviz.ui.asking import advice_on, answer_to, chart_of
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
@@ -28,7 +19,12 @@ from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound
-from mdpviz.wording import measures, quantities, verdicts
+from solver.errors import InputError
+from solver.model import Model
+from solver.numbers import Vector, parse_number, quoted
+from solver.queries.question import Expectation
+from solver.strategies.evaluation import Evaluation
+from solver.strategies.strategy import Strategy
 
 STATES_PER_PAGE = 6
 

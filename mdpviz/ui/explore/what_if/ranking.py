@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from mdpviz.explorer import Sensitivity
-from mdpviz.figures.what_if import ranking_chart
+from mdpviz.analysis.what_if.sensitivity import Sensitivity
+from mdpviz.report.figures.what_if import ranking_chart
+from mdpviz.report.wording import what_if as words
+from mdpviz.ui import what_if_tasks as tasks
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import in_worker, section
 from mdpviz.ui.explore.results import Results
@@ -11,8 +13,6 @@ from mdpviz.ui.explore.what_if import varying
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import switch
-from mdpviz.what_if import tasks
-from mdpviz.wording import what_if as words
 
 SHOWN = 8
 _KINDS = {"Constants": "constant", "Rewards": "reward", "Probabilities": "probability"}

@@ -7,12 +7,19 @@ from functools import partial
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer, InputError, Span, Sweep, Vector, exact_text
-from mdpviz.figures.frame import Frame
-from mdpviz.figures.overlay import Layer, neutral_target, overlay_chart
-from mdpviz.figures.what_if import sweep_chart
-from mdpviz.formats.rules import rules_to_text
-from mdpviz.presenters.sweeps import sweep_to_csv
+from mdpviz.analysis.what_if import spans
+from mdpviz.analysis.what_if.family import Family
+from mdpviz.analysis.what_if.sweeping import Hold
+from mdpviz.analysis.what_if.sweeps import Span, Sweep
+from mdpviz.explorer import Explorer
+from mdpviz.formats.saved.rules import rules_to_text
+from mdpviz.report.figures.frame import Frame
+from mdpviz.report.figures.overlay import Layer, neutral_target, overlay_chart
+from mdpviz.report.figures.what_if import sweep_chart
+from mdpviz.report.sweep_table import sweep_to_csv
+from mdpviz.report.wording import what_if as words
+from mdpviz.report.wording.quantities import error_amounts, typed
+from mdpviz.ui import what_if_tasks as tasks
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import in_worker, section
 from mdpviz.ui.explore.pickers import pick_axes
@@ -23,11 +30,8 @@ from mdpviz.ui.explore.what_if.typed_rules import typed_rules
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, download
-from mdpviz.what_if import spans, tasks
-from mdpviz.what_if.family import Family
-from mdpviz.what_if.sweeping import Hold
-from mdpviz.wording import what_if as words
-from mdpviz.wording.quantities import error_amounts, typed
+from solver.errors import InputError
+from solver.numbers import Vector, exact_text
 
 NOTHING, STRATEGY, RULES = "Nothing", "The present strategy", "The rules"
 # A default range has at least so many steps, for one number and for each of two.
@@ -134,7 +138,7 @@ def _held(results: Results, label: str) -> _Held | None:
     if label == STRATEGY and (witness := results.required_witness()):
         lost = error_amounts(witness.epsilon, results.model.objectives)
         note = f"The strategy may fall short by its ε: {lost}." if any(witness.epsilon) else ""
-        return _Held(label, witness, results.order, note)
+        return _Held(label, witness, results.request, note)
     return None
 
 

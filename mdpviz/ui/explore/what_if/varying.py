@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from mdpviz.analysis.what_if.family import Family, constants_in, family_of
+from mdpviz.study.study import Source
 from mdpviz.ui.computing import in_worker
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.widgets import bound
-from mdpviz.what_if.family import Family, constants_in, family_of
-from mdpviz.workspace.scenario import Source
 
 TOOL_KEY, SWEEP = "what_if", "Sweep"
 

@@ -1,0 +1,78 @@
+"""What a strategy does in each state, whatever memory it has."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.model import Model
+from solver.strategies.strategy import Strategy
+
+# A smaller share of time may be rounding, so it says nothing about how a state's actions divide it.
+NEGLIGIBLE = 1e-12
+
+_names: WeakKeyDictionary[Model, tuple[list[str], IntArray]] = WeakKeyDictionary()
+
+
+def action_kinds(model: Model) -> tuple[list[str], IntArray]:
+    """The distinct names of actions, and each action's place among them."""
+    if model not in _names:
+        seen: dict[str, int] = {}
+        codes = np.fromiter((seen.setdefault(name, len(seen)) for name in model.action_names), np.int64)
+        names = sorted(seen, key=_by_number) if any(map(str.isdigit, "".join(seen))) else list(seen)
+        _names[model] = names, np.argsort([seen[name] for name in names])[codes]
+    return _names[model]
+
+
+def _by_number(name: str) -> list[str | float]:
+    """Puts "order 2" before "order 10", and "speed 0.35" before "speed 0.6"."""
+    parts = re.split(r"(\d+(?:\.\d+)?)", name)
+    return [float(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+@dataclass(frozen=True, eq=False)
+class ActionFrequencies:
+    model: Model
+    strategy: Strategy
+    frequency: FloatArray
+    """Each action's long-run share of all steps."""
+    used: BoolArray
+    """Whether any run plays it."""
+
+    def _by_state(self, values: FloatArray | BoolArray) -> FloatArray:
+        return np.add.reduceat(np.asarray(values, dtype=float), self.model.action_start[:-1])
+
+    @cached_property
+    def time(self) -> FloatArray:
+        return self._by_state(np.maximum(self.frequency, 0))
+
+    @cached_property
+    def visited(self) -> BoolArray:
+        return self._by_state(self.used) > 0
+
+    @cached_property
+    def chances(self) -> FloatArray:
+        """Each action's share of the visits to its state. With memory, of those in the long run if any."""
+        moves, owner = self.strategy.moves, self.model.state_of_action
+        weights = np.bincount(moves.action, moves.probability.astype(float), len(owner)).astype(float)
+        if len(self.strategy.memory) > 1:
+            lasting = self.time[owner] > NEGLIGIBLE
+            weights = np.where(lasting, np.maximum(self.frequency, 0), weights * self.used)
+        totals = self._by_state(weights)
+        return weights / np.where(totals > 0, totals, 1)[owner]
+
+    @cached_property
+    def mixes(self) -> BoolArray:
+        return self.visited & (self._by_state(self.chances > 0) > 1)
+
+    @cached_property
+    def weight(self) -> FloatArray:
+        """How much a state counts in an average: by its time, and where runs only pass through, evenly."""
+        return self.time + NEGLIGIBLE * self.visited
+
+    def differs_from(self, other: "ActionFrequencies") -> BoolArray:
+        """The states that both visit, and in which they play differently."""
+        return self.visited & other.visited & (self._by_state(abs(self.chances - other.chances)) > 1e-6)

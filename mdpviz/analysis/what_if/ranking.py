@@ -1,0 +1,191 @@
+"""Which numbers matter most: by the formula where it applies, and else by solving just above and below."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from mdpviz.analysis.what_if.family import Family
+from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability, Reward
+from mdpviz.analysis.what_if.sensitivity import Effect, Rates, Sensitivity
+from mdpviz.explorer import Explorer
+from solver.arrays import FloatArray, IntArray
+from solver.errors import InputError, MdpvizError
+from solver.model import Model
+from solver.numbers import Vector, parse_number, quoted
+from solver.queries.question import Question, Satisfaction
+
+MOST_EFFECTS = 10
+# A difference moves a number by this share of itself.
+NUDGE = Fraction(1, 10**4)
+# Sides that differ by less than this share are one slope, bent by curvature.
+SAME_SLOPE = 0.02
+# A rate below this share of the greatest of its kind is rounding.
+NOISE = 1e-10
+# Differences get about so many transitions in all, within these counts of numbers.
+DIFFERENCE_WORK, FEWEST_DIFFERENCES, MOST_DIFFERENCES = 30_000, 10, 100
+
+
+def rank(
+    family: Family,
+    question: Question,
+    index: int,
+    most: int = MOST_EFFECTS,
+    progress: Callable[[float], None] | None = None,
+) -> Sensitivity:
+    """At most so many constants, rewards and probabilities each. `progress` gets the share that is done."""
+    explorer = family.explorer({}, question)
+    objective, best = explorer.model.objectives[index], explorer.sharp_best(question, index)
+    if best is None:
+        anything = isinstance(question, Satisfaction) and question.nu == 0
+        reason = (
+            "with ν = 0 any can be had" if anything else "the rest of the question already asks for too much"
+        )
+        raise InputError(f"{quoted(objective.name)} has no best value: {reason}.")
+    entries, rates = _Entries.of(family.model, explorer.model), explorer.rates(question, index)
+    solved: list[Parameter] = [*map(Constant, family.constants)]
+    effects, untried = [], 0
+    if rates and not rates.at_corner:
+        effects = entries.by_formula(rates, most)
+    else:
+        chosen, untried = entries.worth_solving(explorer, question, rates)
+        solved += chosen
+    start = explorer.outcome(question).weights if solved else ()
+    for done, parameter in enumerate(solved, 1):
+        effects.append(_by_differences(family, parameter, question, index, best, start))
+        if progress:
+            progress(done / len(solved))
+    return Sensitivity(objective, best[0], _largest(effects, most), untried)
+
+
+def _largest(effects: Iterable[Effect], most: int) -> tuple[Effect, ...]:
+    """Constants are listed even if they have no effect, since that is an answer too."""
+    kept: list[Effect] = []
+    for effect in sorted(effects, key=lambda e: (-abs(e.per_percent), -abs(e.rate))):
+        room = sum(other.parameter.kind == effect.parameter.kind for other in kept) < most
+        if room and (effect.rate or isinstance(effect.parameter, Constant)):
+            kept.append(effect)
+    return tuple(kept)
+
+
+@dataclass(frozen=True, eq=False)
+class _Entries:
+    """The rewards and probabilities that are ranked, numbered in that order."""
+
+    model: Model
+    columns: list[int]
+    """The rewards that the chosen objectives measure or use as a clock."""
+    feeds: FloatArray
+    """For each chosen objective and each of `columns`, 1 if the objective measures it."""
+    outcomes: IntArray
+
+    @staticmethod
+    def of(model: Model, chosen: Model) -> "_Entries":
+        measured = [
+            o.source if not o.measure.of_label or o.source not in model.labels else None
+            for o in chosen.objectives
+        ]
+        used = {*measured, *(o.measure.clock for o in chosen.objectives)}
+        columns = [index for index, o in enumerate(model.objectives) if o.source in used]
+        feeds = np.array([[name == model.objectives[c].source for c in columns] for name in measured], float)
+        # An action with two outcomes has one free number, which is listed as the less likely one.
+        owner, chances = model.action_of_outcome, model.probabilities
+        count, first = np.diff(model.outcome_start)[owner], model.outcome_start[owner]
+        rarer = first + (chances[first] > 0.5)
+        free = (count > 2) | ((count == 2) & (np.arange(len(owner)) == rarer))
+        return _Entries(model, columns, feeds, np.flatnonzero(free))
+
+    @property
+    def _rewards(self) -> int:
+        return self.model.n_actions * len(self.columns)
+
+    def _entry(self, number: int) -> tuple[Reward | Probability, Fraction]:
+        model, (chances, rewards) = self.model, self.model.numbers(exact=True)
+        if number >= self._rewards:
+            outcome = int(self.outcomes[number - self._rewards])
+            return Probability.at(model, outcome), parse_number(chances[outcome], "The probability")
+        action, column = number // len(self.columns), self.columns[number % len(self.columns)]
+        reward = Reward.at(model, action, model.objectives[column].name)
+        return reward, parse_number(rewards[action, column], "The reward")
+
+    def _flat(self, by_reward: FloatArray, by_outcome: FloatArray) -> FloatArray:
+        return np.concatenate([by_reward.ravel(), by_outcome[self.outcomes]])
+
+    @property
+    def _values(self) -> FloatArray:
+        return self._flat(self.model.rewards[:, self.columns], self.model.probabilities)
+
+    def by_formula(self, rates: Rates, most: int) -> list[Effect]:
+        slopes = self._flat(rates.rewards @ self.feeds, rates.probabilities)
+        sizes, effects = abs(slopes * self._values), []
+        for kind in np.split(np.arange(len(slopes)), [self._rewards]):
+            real = kind[abs(slopes[kind]) > NOISE * abs(slopes[kind]).max(initial=0)]
+            for number in real[np.lexsort((-abs(slopes[real]), -sizes[real]))[:most]].tolist():
+                effects.append(Effect(*self._entry(number), float(slopes[number]), float(slopes[number])))
+        return effects
+
+    def worth_solving(
+        self, explorer: Explorer, question: Question, rates: Rates | None
+    ) -> tuple[list[Parameter], int]:
+        """Those that are not 0 or, if they are too many, the likeliest to matter; and how many are left."""
+        values, model = self._values, self.model
+        budget = min(max(DIFFERENCE_WORK // model.n_transitions, FEWEST_DIFFERENCES), MOST_DIFFERENCES)
+        numbers = np.flatnonzero(values)
+        if len(numbers) > budget:
+            if rates:
+                promise = abs(self._flat(rates.rewards @ self.feeds, rates.probabilities) * values)
+            else:
+                use, rewards = _use(explorer, question), abs(model.rewards[:, self.columns])
+                by_reward = use[:, None] * rewards / np.maximum(rewards.max(axis=0), 1e-300)
+                promise = self._flat(by_reward, use[model.action_of_outcome] * model.probabilities)
+            numbers = numbers[np.argsort(-promise[numbers], kind="stable")]
+        return [self._entry(number)[0] for number in numbers[:budget].tolist()], len(numbers[budget:])
+
+
+def _use(explorer: Explorer, question: Question) -> FloatArray:
+    """How much a strategy for the target, or for the nearest one, plays each action."""
+    nearest = explorer.advise(question).nearest
+    try:
+        witness = explorer.strategy(question.aiming(nearest) if nearest else question)
+        frequency, used = explorer.frequencies(witness.strategy)
+    except MdpvizError:
+        return np.ones(explorer.model.n_actions)
+    return frequency + used / explorer.model.n_states
+
+
+def _by_differences(
+    family: Family,
+    parameter: Parameter,
+    question: Question,
+    index: int,
+    best: tuple[Fraction, float],
+    start: Sequence[Vector],
+) -> Effect:
+    value, whole = family.value(parameter), family.is_whole(parameter)
+    size = min(value, 1 - value) if isinstance(parameter, Probability) else abs(value)
+    nudge = Fraction(1) if whole else NUDGE * (size or 1)
+
+    def change(step: Fraction) -> Fraction | None:
+        try:
+            explorer = family.explorer({parameter: value + step}, question, start)
+            moved = explorer.sharp_best(question, index, start)
+        except InputError:
+            return None
+        if moved is None:
+            return None
+        return moved[0] - best[0] if abs(moved[0] - best[0]) > moved[1] + best[1] else Fraction(0)
+
+    above, below = change(nudge), change(-nudge)
+    if above and below and not whole and abs(above + below) <= SAME_SLOPE * abs(above):
+        slope = float((above - below) / (2 * nudge))
+        return Effect(parameter, value, slope, slope)
+
+    def side(seen: Fraction | None, sign: int) -> tuple[float | None, bool]:
+        """A change that does not shrink with the step is a leap."""
+        if seen and not whole and abs(leap := change(sign * nudge / 100) or Fraction(0)) > abs(seen) / 2:
+            return float(sign * leap * 100 / (abs(value) or 1)), True
+        return None if seen is None else float(sign * seen / nudge), False
+
+    (up, leaps_up), (down, leaps_down) = side(above, 1), side(below, -1)
+    return Effect(parameter, value, up, down, whole, (leaps_up, leaps_down))

@@ -1,0 +1,1 @@
+"""PRISM's modelling language, its properties and its explicit exports."""

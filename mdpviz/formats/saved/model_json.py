@@ -1,0 +1,150 @@
+"""The project's own model file.
+
+Version 2 adds an objective's `measure`. A model without any is written as version 1.
+"""
+
+from typing import Any
+
+from mdpviz.formats.building.measures import with_measures, without_measures
+from mdpviz.formats.saved import json_document as strict
+from mdpviz.formats.saved.json_document import dump_json, json_number, parse_json
+from solver import limits
+from solver.errors import InputError
+from solver.model import Model, Objective
+from solver.model.building import MAX_WARNINGS, Action, build_model, named_actions
+from solver.numbers import quoted
+
+FORMAT = "mdpviz-model"
+VERSION = 2
+
+
+def read(data: bytes) -> Model:
+    return model_from_document(parse_json(data))
+
+
+def write(model: Model) -> bytes:
+    return dump_json(model_to_document(model))
+
+
+def model_from_document(document: Any) -> Model:
+    top = strict.expect_object(document, "The model")
+    strict.check_format(top, FORMAT, VERSION)
+    warnings: list[str] = []
+    optional = ("format", "version", "name", "description", "states")
+    _record(top, "The model", ("initial", "objectives", "actions"), optional, warnings)
+    measured = [
+        _objective(entry, f"Objective {number}", warnings)
+        for number, entry in enumerate(strict.expect_list(top["objectives"], "'objectives'"), 1)
+    ]
+    states = strict.expect_object(top.get("states", {}), "'states'")
+    limits.STATES.check(len(states), "The model has")
+    positions, labels = {}, dict[str, list[str]]()
+    for state, entry in states.items():
+        place = f"State {quoted(state)}"
+        details = _record(entry, place, (), ("position", "labels"), warnings)
+        if "position" in details:
+            positions[state] = _position(details["position"], f"{place}, 'position'")
+        for label in strict.expect_list(details.get("labels", []), f"{place}, 'labels'"):
+            labels.setdefault(strict.expect_name(label, f"{place}, 'labels'"), []).append(state)
+    actions = [
+        _action(entry, f"Action {number}", warnings)
+        for number, entry in enumerate(strict.expect_list(top["actions"], "'actions'"), 1)
+    ]
+    model = build_model(
+        strict.expect_name(top["initial"], "'initial'"),
+        [objective for objective, _ in measured],
+        actions,
+        states=_state_order(states, actions),
+        name=strict.expect_text(top.get("name", ""), "'name'"),
+        description=strict.expect_text(top.get("description", ""), "'description'"),
+        positions=positions,
+        labels=labels,
+        warnings=warnings,
+    )
+    return with_measures(model, {objective.name: measure for objective, measure in measured})
+
+
+def _state_order(states: dict[str, Any], actions: list[Action]) -> list[str]:
+    """`states` sets the order only if it is complete, so that labelling one state does not move it."""
+    acting = [action.state for action in actions]
+    return [*states] if states.keys() >= set(acting) else [*acting, *states]
+
+
+def _record(
+    value: Any, place: str, required: tuple[str, ...], optional: tuple[str, ...], warnings: list[str]
+) -> dict[str, Any]:
+    members = strict.expect_object(value, place)
+    strict.require_keys(members, required, place)
+    if len(warnings) <= MAX_WARNINGS:
+        warnings += strict.unknown_keys(members, required + optional, place)
+    return members
+
+
+def _objective(entry: Any, place: str, warnings: list[str]) -> tuple[Objective, str]:
+    if isinstance(entry, str):
+        return Objective(entry), ""
+    members = _record(entry, place, ("name",), ("sense", "unit", "measure"), warnings)
+    sense = strict.expect_choice(members.get("sense", "max"), ("max", "min"), f"{place}, 'sense'")
+    objective = Objective(
+        strict.expect_name(members["name"], f"{place}, 'name'"),
+        "min" if sense == "min" else "max",
+        strict.expect_text(members.get("unit", ""), f"{place}, 'unit'"),
+    )
+    return objective, strict.expect_text(members.get("measure", ""), f"{place}, 'measure'")
+
+
+def _position(value: Any, place: str) -> tuple[float, float]:
+    pair = strict.expect_list(value, place)
+    if len(pair) != 2:
+        raise InputError(f"{place}: expected two numbers [x, y], but found {len(pair)}.")
+    return float(strict.expect_number(pair[0], place)), float(strict.expect_number(pair[1], place))
+
+
+def _action(entry: Any, place: str, warnings: list[str]) -> Action:
+    members = _record(entry, place, ("state", "name", "to"), ("reward",), warnings)
+    return Action(
+        strict.expect_name(members["state"], f"{place}, 'state'"),
+        strict.expect_name(members["name"], f"{place}, 'name'"),
+        strict.expect_object(members["to"], f"{place}, 'to'"),
+        strict.expect_object(members.get("reward", {}), f"{place}, 'reward'"),
+    )
+
+
+def model_to_document(model: Model) -> dict[str, Any]:
+    """Plain lists, dictionaries, text and numbers, which `json.dumps` accepts too."""
+    model, measures = without_measures(model)
+    document: dict[str, Any] = {"format": FORMAT, "version": 2 if measures else 1}
+    if model.name:
+        document["name"] = model.name
+    if model.description:
+        document["description"] = model.description
+    document["initial"] = model.state_names[model.initial]
+    document["objectives"] = [
+        {"name": objective.name, "sense": objective.sense}
+        | ({"unit": objective.unit} if objective.unit else {})
+        | ({"measure": measures[objective.name]} if objective.name in measures else {})
+        for objective in model.objectives
+    ]
+    if model.positions or model.labels:
+        document["states"] = {
+            name: _state_details(model, state, name) for state, name in enumerate(model.state_names)
+        }
+    document["actions"] = [
+        {
+            "state": action.state,
+            "name": action.name,
+            "to": {state: json_number(chance) for state, chance in action.to.items()},
+            "reward": {name: json_number(reward) for name, reward in action.reward.items() if reward},
+        }
+        for action in named_actions(model)
+    ]
+    return document
+
+
+def _state_details(model: Model, state: int, name: str) -> dict[str, Any]:
+    details: dict[str, Any] = {}
+    if name in model.positions:
+        details["position"] = [json_number(float(coordinate)) for coordinate in model.positions[name]]
+    if labels := [label for label, members in model.labels.items() if members[state]]:
+        details["labels"] = labels
+    return details

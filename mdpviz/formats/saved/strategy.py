@@ -1,0 +1,249 @@
+"""The strategy file (JSON). It speaks in the model's names, so it is read against a model.
+
+Version 2 adds the kind "finite-memory"; every other kind is written as version 1.
+"""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, cast
+
+import numpy as np
+
+from mdpviz.formats.saved.json_document import (
+    check_format,
+    dump_json,
+    expect_choice,
+    expect_list,
+    expect_name,
+    expect_number,
+    expect_object,
+    json_number,
+    parse_json,
+    require_keys,
+    unknown_keys,
+)
+from solver import limits
+from solver.errors import InputError
+from solver.model import Model
+from solver.model.building import RESCALED_WITHIN
+from solver.numbers import quoted
+from solver.strategies.numbering import numbering
+from solver.strategies.product import Product
+from solver.strategies.strategy import ANY, KINDS, Kind, Moves, Rounds, Strategy, Updates
+
+FORMAT, VERSION = "mdpviz-strategy", 2
+ONLY_MEMORY = "m1"
+_MOST_MEMORY = {"memoryless": 1, "two-memory": 2, "three-memory": 3}
+_KEYS = ("format", "version", "kind", "initial_memory", "moves", "updates", "schedules")
+
+
+def write_strategy(model: Model, strategy: Strategy) -> bytes:
+    return dump_json(strategy_to_document(model, strategy))
+
+
+def read_strategy(model: Model, data: bytes) -> Strategy:
+    return strategy_from_document(model, parse_json(data))
+
+
+def strategy_to_document(model: Model, strategy: Strategy) -> dict[str, Any]:
+    memory, states, actions = strategy.memory, list(model.state_names), list(model.action_names)
+    owner = model.state_of_action.tolist()
+    moves: dict[tuple[int, int], dict[str, Any]] = {}
+    for held, action, chance in _rows(strategy.moves):
+        moves.setdefault((owner[action], held), {})[actions[action]] = json_number(chance)
+    rules: dict[tuple[int, int, int], dict[str, Any]] = {}
+    for held, action, enter, to, chance in _rows(strategy.updates):
+        rules.setdefault((held, action, enter), {})[memory[to]] = json_number(chance)
+    document = {
+        "format": FORMAT,
+        "version": VERSION if strategy.kind == "finite-memory" else 1,
+        "kind": strategy.kind,
+        "initial_memory": _named(memory, strategy.initial),
+        "moves": [
+            {"state": states[state], "memory": memory[held], "actions": moves[state, held]}
+            for state, held in sorted(moves)
+        ],
+        "updates": [
+            {
+                "memory": memory[held],
+                **({} if action == ANY else {"from": states[owner[action]], "action": actions[action]}),
+                **({} if enter == ANY else {"enter": states[enter]}),
+                "to": to,
+            }
+            for (held, action, enter), to in rules.items()
+        ],
+    }
+    if rounds := strategy.rounds:
+        document["schedules"] = [
+            {
+                "states": [states[state] for state in np.flatnonzero(rounds.schedule_of_state == index)],
+                "shares": _named(memory[1:], shares),
+            }
+            for index, shares in enumerate(rounds.shares)
+        ]
+    return document
+
+
+def _rows(table: Moves | Updates) -> Iterator[tuple]:
+    return zip(*(column.tolist() for column in vars(table).values()), strict=True)
+
+
+def _named(names: tuple[str, ...], chances: np.ndarray) -> dict[str, Any]:
+    return {name: json_number(chance) for name, chance in zip(names, chances.tolist(), strict=True) if chance}
+
+
+def strategy_from_document(model: Model, document: Any) -> Strategy:
+    members = expect_object(document, "The strategy")
+    check_format(members, FORMAT, VERSION)
+    _check_keys(members, ("kind", "moves"), _KEYS, "The strategy")
+    kind = cast(Kind, expect_choice(members["kind"], KINDS, "'kind'"))
+    if ("schedules" in members) != (kind == "infinite-memory"):
+        raise InputError("'schedules' goes with the kind 'infinite-memory', and with no other.")
+    reader = _Reader(model)
+    start = reader.distribution(
+        members.get("initial_memory", {ONLY_MEMORY: 1}), reader.memory, "'initial_memory'"
+    )
+    schedules = reader.schedules(expect_list(members.get("schedules", []), "'schedules'"))
+    moves = reader.moves(expect_list(members["moves"], "'moves'"))
+    updates = reader.updates(expect_list(members.get("updates", []), "'updates'"))
+    memory = tuple(reader.memories)
+    initial = np.array([start.get(index, Fraction(0)) for index in range(len(memory))], dtype=object)
+    rounds = _rounds(model, schedules, len(memory)) if kind == "infinite-memory" else None
+    strategy = Strategy(kind, memory, initial, moves, updates, rounds, numbering(model))
+    _check_kind(strategy)
+    Product(model, strategy).check()
+    return strategy
+
+
+def _check_keys(
+    members: dict[str, Any], required: tuple[str, ...], known: tuple[str, ...], place: str
+) -> None:
+    require_keys(members, required, place)
+    # A misspelt key would silently change what the strategy does.
+    for problem in unknown_keys(members, known, place):
+        raise InputError(problem.replace("was ignored", "cannot be read"))
+
+
+def _check_kind(strategy: Strategy) -> None:
+    kind, size = strategy.kind, len(strategy.memory)
+    if size > _MOST_MEMORY.get(kind, size):
+        raise InputError(f"A {kind} strategy cannot have {size} memory elements.")
+    certain = (strategy.initial == 1).any() and (strategy.updates.probability == 1).all()
+    if kind == "deterministic-update" and not certain:
+        raise InputError("A deterministic-update strategy cannot choose its memory at random.")
+    if kind == "infinite-memory" and (strategy.initial[0] != 1 or len(strategy.updates.memory)):
+        raise InputError(
+            "An infinite-memory strategy starts with one memory, and has schedules, not updates."
+        )
+
+
+def _rounds(model: Model, schedules: list[tuple[list[int], dict[int, Fraction]]], n_memory: int) -> Rounds:
+    limits.TRANSITIONS.check(len(schedules) * n_memory, "The schedules have")
+    schedule_of_state = np.full(model.n_states, -1)
+    shares = np.zeros((len(schedules), n_memory - 1), dtype=object)
+    for index, (states, own) in enumerate(schedules):
+        for state in states:
+            if schedule_of_state[state] >= 0:
+                raise InputError(
+                    f"Schedule {index + 1}: state {quoted(model.state_names[state])} is listed twice."
+                )
+            schedule_of_state[state] = index
+        if 0 in own or not states:
+            raise InputError(f"Schedule {index + 1} needs states, and phases other than the initial memory.")
+        shares[index, np.array(list(own)) - 1] = list(own.values())
+    return Rounds(schedule_of_state, shares)
+
+
+class _Reader:
+    """Turns names into numbers. Memory elements are numbered as they are met."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.memories: dict[str, int] = {}
+        self._states = {name: index for index, name in enumerate(model.state_names)}
+
+    def memory(self, name: Any, place: str) -> int:
+        return self.memories.setdefault(expect_name(name, place), len(self.memories))
+
+    def state(self, name: Any, place: str) -> int:
+        name = expect_name(name, place)
+        if name not in self._states:
+            raise InputError(
+                f"{place}: the model has no state {quoted(name)}. Is the strategy for another model?"
+            )
+        return self._states[name]
+
+    def action_in(self, state: int) -> Callable[[Any, str], int]:
+        own = {self.model.action_names[action]: action for action in self.model.actions_of(state)}
+
+        def action(name: Any, place: str) -> int:
+            if (name := expect_name(name, place)) not in own:
+                raise InputError(
+                    f"{place}: state {quoted(self.model.state_names[state])} has no action {quoted(name)}. "
+                    "Is the strategy for another model?"
+                )
+            return own[name]
+
+        return action
+
+    def distribution(self, value: Any, number: Callable[[Any, str], int], place: str) -> dict[int, Fraction]:
+        chances = {}
+        for name, typed in expect_object(value, place).items():
+            chance = expect_number(typed, f"{place}, {quoted(name)}")
+            if chance < 0:
+                raise InputError(f"{place}, {quoted(name)}: the probability {float(chance):g} is negative.")
+            if chance:
+                chances[number(name, place)] = chance
+        total = sum(chances.values(), Fraction(0))
+        if abs(total - 1) > RESCALED_WITHIN:
+            raise InputError(f"{place}: the probabilities sum to {float(total):.10g}, not 1.")
+        return chances if total == 1 else {key: chance / total for key, chance in chances.items()}
+
+    def moves(self, entries: list[Any]) -> Moves:
+        found: dict[tuple[int, int], dict[int, Fraction]] = {}
+        for index, entry in enumerate(entries):
+            place = f"Move {index + 1}"
+            _check_keys(
+                expect_object(entry, place), ("state", "actions"), ("state", "memory", "actions"), place
+            )
+            state = self.state(entry["state"], place)
+            key = self.memory(entry.get("memory", ONLY_MEMORY), place), state
+            if key in found:
+                raise InputError(
+                    f"{place}: state {quoted(entry['state'])} already has a move for this memory."
+                )
+            found[key] = self.distribution(entry["actions"], self.action_in(state), place)
+        rows = [(held, *choice) for (held, _), choices in found.items() for choice in choices.items()]
+        return Moves(*_columns(rows, 3))
+
+    def updates(self, entries: list[Any]) -> Updates:
+        found: dict[tuple[int, int, int], dict[int, Fraction]] = {}
+        for index, entry in enumerate(entries):
+            place, known = f"Update {index + 1}", ("memory", "from", "action", "enter", "to")
+            _check_keys(expect_object(entry, place), ("memory", "to"), known, place)
+            if ("from" in entry) != ("action" in entry) or not {"from", "enter"} & set(entry):
+                raise InputError(f"{place}: it needs 'from' with 'action', or 'enter', or all three.")
+            action = (
+                self.action_in(self.state(entry["from"], place))(entry["action"], place)
+                if "from" in entry
+                else ANY
+            )
+            enter = self.state(entry["enter"], place) if "enter" in entry else ANY
+            key = self.memory(entry["memory"], place), action, enter
+            if key in found:
+                raise InputError(f"{place}: an earlier update has the same condition.")
+            found[key] = self.distribution(entry["to"], self.memory, place)
+        return Updates(*_columns([(*key, *to) for key, tos in found.items() for to in tos.items()], 5))
+
+    def schedules(self, entries: list[Any]) -> list[tuple[list[int], dict[int, Fraction]]]:
+        found = []
+        for index, entry in enumerate(entries):
+            place = f"Schedule {index + 1}"
+            _check_keys(expect_object(entry, place), ("states", "shares"), ("states", "shares"), place)
+            states = [self.state(name, place) for name in expect_list(entry["states"], place)]
+            found.append((states, self.distribution(entry["shares"], self.memory, place)))
+        return found
+
+
+def _columns(rows: list[tuple], width: int) -> list[np.ndarray]:
+    return [np.array([row[i] for row in rows], dtype=object if i == width - 1 else int) for i in range(width)]

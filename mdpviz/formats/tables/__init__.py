@@ -1,0 +1,1 @@
+"""Tables of outcomes: CSV, TSV, XLSX and pasted text."""

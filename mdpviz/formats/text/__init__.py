@@ -1,0 +1,1 @@
+"""Bytes and text, before any format is known."""

@@ -1,0 +1,189 @@
+"""The strategy over two variables as a map, and over one as a step chart."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mdpviz.analysis.frequencies import NEGLIGIBLE, ActionFrequencies, action_kinds
+from mdpviz.report.figures.graph_traces import shortened
+from mdpviz.report.figures.maps import hovers, tiles
+from mdpviz.report.figures.maps.tiles import Box, Trace
+from mdpviz.report.figures.maps.view import Cells, View
+from mdpviz.report.figures.style import palette, translucent
+
+NEVER, MIXES, TIME, CHANGED = "never visited", "mixes actions", "share of time", "differs from pinned"
+# The plot's size in pixels, roughly, by which the dots are sized.
+_WIDTH, _HEIGHT = 420, 290
+# A thinner slice of a cell would not show.
+_THINNEST = 0.02
+_MOST_STEPS = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    figure: dict[str, Any]
+    notes: list[str]
+    """What a reader needs to know besides the legend."""
+
+
+class StrategyMap:
+    def __init__(self, frequencies: ActionFrequencies, view: View, dark: bool = False) -> None:
+        self.frequencies, self.dark, self.colours = frequencies, dark, palette(dark)
+        self.cells = cells = Cells(frequencies.model, view)
+        self.flat = len(view.axes) == 2
+        self.sizes, self.time = cells.sum(np.ones(frequencies.model.n_states)), cells.sum(frequencies.time)
+        self.visited = cells.sum(frequencies.visited) > 0
+        self.names, kinds = action_kinds(frequencies.model)
+        owner = frequencies.model.state_of_action
+        weights = frequencies.chances * frequencies.weight[owner] * (cells.of_state[owner] >= 0)
+        most = tiles.MOST_NAMED if self.flat else _MOST_STEPS
+        self.shares = tiles.shares_by_kind(cells.of_state[owner], kinds, weights, cells.count, most)
+        # With few actions each keeps its row, played or not, so that the steps move and the axis does not.
+        self.steps = list(range(len(self.names)) if len(self.names) <= tiles.MOST_NAMED else self.shares)
+        self.steps = self.steps or [-1]
+
+    def box(self, cell: int) -> Box:
+        row, column = divmod(cell, self.cells.columns)
+        return column - 0.5, row - 0.5, column + 0.5, (row + 0.5 if self.flat else len(self.steps) - 0.5)
+
+    def box_of(self, state: int) -> Box | None:
+        cell = int(self.cells.of_state[state])
+        return self.box(cell) if cell >= 0 else None
+
+    def _boxes(self, chosen: np.ndarray) -> list[Box]:
+        return [*map(self.box, np.flatnonzero(chosen).tolist())]
+
+    def _name(self, kind: int) -> str:
+        return self.names[kind] if kind >= 0 else tiles.OTHERS
+
+    def picture(
+        self, losses: hovers.Losses | None = None, pinned: ActionFrequencies | None = None
+    ) -> Picture:
+        cells, colours = self.cells, self.colours
+        changed = cells.sum(self.frequencies.differs_from(pinned)) > 0 if pinned else None
+        traces = self._tiles(changed) if self.flat else self._steps()
+        if never := self._boxes((self.sizes > 0) & ~self.visited):
+            traces.append(tiles.filled(NEVER, never, translucent(colours.muted, 0.22)))
+        if self.flat:
+            traces.append(self._borders())
+        if changed is None:
+            traces += tiles.framed(MIXES, self._boxes(cells.sum(self.frequencies.mixes) > 0), colours.ink)
+        else:
+            traces += tiles.framed(CHANGED, self._boxes(changed), colours.no)
+        texts, axes = self._hovers(losses, pinned), cells.view.axes
+        layout = {"xaxis": tiles.category_axis(axes[0].variable, cells.ticks[0])}
+        if self.flat:
+            rows = [texts[start : start + cells.columns] for start in range(0, cells.count, cells.columns)]
+            traces += [self._dots(), tiles.pointable(rows)]
+            layout["yaxis"] = tiles.category_axis(axes[1].variable, cells.ticks[1])
+        else:
+            traces += [*self._bars(texts, pinned), tiles.pointable([texts], y=[-0.5, len(self.steps) - 0.5])]
+            names = [shortened(self._name(kind), 18) for kind in self.steps]
+            layout["yaxis"] = tiles.category_axis("", names, _MOST_STEPS + 1) | {"domain": [0.34, 1]}
+            layout["yaxis2"] = {"domain": [0, 0.27], "title": {"text": "time"}, "tickformat": ".3~%"}
+            layout["xaxis"]["anchor"] = "y2"
+        return Picture(tiles.figure(traces, self.dark, **layout), self._notes(changed))
+
+    def _tiles(self, changed: np.ndarray | None) -> list[Trace]:
+        """A cell is sliced in proportion to its actions. Beside a pinned strategy, what is the same fades."""
+        traces, before = [], np.zeros(self.cells.count)
+        for kind, shares in self.shares.items():
+            boxes: dict[bool, list[Box]] = {True: [], False: []}
+            for cell in np.flatnonzero(shares > _THINNEST).tolist():
+                left, bottom, _, top = self.box(cell)
+                start, end = (round(left + before[cell] + part, 3) for part in (0, shares[cell]))
+                boxes[changed is None or bool(changed[cell])].append((start, bottom, end, top))
+            before += shares
+            for strong, own in boxes.items():
+                if own:
+                    trace = tiles.action_tiles(self._name(kind), kind, own, self.dark, 1 if strong else 0.4)
+                    traces.append(trace | {"showlegend": strong or not boxes[True]})
+        return traces
+
+    def _steps(self) -> list[Trace]:
+        traces = []
+        for row, kind in enumerate(self.steps):
+            shares = self.shares.get(kind, np.zeros(0))
+            boxes = [
+                (cell - 0.5, row - 0.42, cell + 0.5, round(row - 0.42 + 0.84 * shares[cell], 3))
+                for cell in np.flatnonzero(shares > _THINNEST).tolist()
+            ]
+            traces.append(
+                tiles.action_tiles(self._name(kind), kind, boxes, self.dark, 1.25) | {"showlegend": False}
+            )
+        return traces
+
+    def _borders(self) -> Trace:
+        columns, rows = self.cells.columns, self.cells.rows
+        strips = [(column - 0.5, -0.5, column + 0.5, rows - 0.5) for column in range(0, columns, 2)]
+        strips += [(-0.5, row - 0.5, columns - 0.5, row + 0.5) for row in range(0, rows, 2)]
+        line = {"color": self.colours.background, "width": min(3, 16 / max(columns, rows))}
+        return tiles.outlines("borders", strips) | {"line": line, "showlegend": False}
+
+    def _dots(self) -> Trace:
+        cells, longest = self.cells, max(self.time.max(), NEGLIGIBLE)
+        widest = min(0.8 * _WIDTH / cells.columns, 0.8 * _HEIGHT / cells.rows, 30)
+        diameters = widest * np.sqrt(self.time / longest)
+        shown = np.flatnonzero((diameters > 0.8) & (self.time > NEGLIGIBLE))
+        marker = {"size": diameters[shown].round(1).tolist(), "color": self.colours.ink, "opacity": 0.8}
+        return {
+            "type": "scatter",
+            "name": TIME,
+            "x": (shown % cells.columns).tolist(),
+            "y": (shown // cells.columns).tolist(),
+            "mode": "markers",
+            "marker": marker | {"line": {"width": 0}},
+            "hoverinfo": "skip",
+        }
+
+    def _bars(self, texts: list[str | None], pinned: ActionFrequencies | None) -> list[Trace]:
+        bars: Trace = {"type": "bar", "name": TIME, "y": self.time.tolist(), "yaxis": "y2"}
+        bars |= {"marker": {"color": self.colours.muted}, "hovertext": texts, "hoverinfo": "text"}
+        if pinned is None:
+            return [bars]
+        line = {"color": self.colours.no, "shape": "hvh", "width": 1.5}
+        before = {"type": "scatter", "name": "pinned", "y": self.cells.sum(pinned.time).tolist()}
+        return [bars, before | {"yaxis": "y2", "mode": "lines", "line": line, "hoverinfo": "skip"}]
+
+    def _hovers(self, losses: hovers.Losses | None, pinned: ActionFrequencies | None) -> list[str | None]:
+        cells, frequencies = self.cells, self.frequencies
+        busiest = np.full(cells.count, -1)
+        by_weight = cells.states[np.argsort(-frequencies.weight[cells.states], kind="stable")]
+        occupied, first = np.unique(cells.of_state[by_weight], return_index=True)
+        busiest[occupied] = by_weight[first]
+        texts: list[str | None] = [None] * cells.count
+        for cell, state in zip(occupied.tolist(), busiest[occupied].tolist(), strict=True):
+            lines = [hovers.state_heading(frequencies.model.state_names[state])]
+            lines += [hovers.time_words(frequencies.time[state], frequencies.visited[state])]
+            lines += hovers.action_lines(frequencies, state, losses)
+            lines += [hovers.pinned_line(pinned, state)] if pinned else []
+            if self.sizes[cell] > 1:
+                lines = self._summary(cell) + ["", "Its busiest state:", *lines] * bool(self.visited[cell])
+            texts[cell] = "<br>".join(lines)
+        return texts
+
+    def _summary(self, cell: int) -> list[str]:
+        played = sorted(
+            ((-shares[cell], kind) for kind, shares in self.shares.items() if shares[cell] > 1e-4)
+        )
+        return [
+            hovers.state_heading(self.cells.name(cell)),
+            f"{self.sizes[cell]:,.0f} states; {hovers.time_words(self.time[cell], self.visited[cell])}",
+            *(hovers.share_line(self._name(kind), -share) for share, kind in played[:4]),
+        ]
+
+    def _notes(self, changed: np.ndarray | None) -> list[str]:
+        outside = 1 - self.time.sum()
+        notes = {
+            "No state has these values.": not self.sizes.any(),
+            "A cell with several states is divided by how often each action is played there.": (
+                self.sizes.max() > 1
+            ),
+            "This strategy has memory: the map shows what it plays in the long run.": (
+                len(self.frequencies.strategy.memory) > 1
+            ),
+            f"Runs spend {hovers.percent(outside)} of their time outside this view.": outside > 1e-4,
+            "The two play alike wherever both come.": changed is not None and not changed.any(),
+        }
+        return [note for note, holds in notes.items() if holds]

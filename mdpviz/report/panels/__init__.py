@@ -1,0 +1,1 @@
+"""What a panel of the page shows, made from an Analysis."""

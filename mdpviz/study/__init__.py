@@ -1,0 +1,1 @@
+"""A study: a model's source, and all that is asked of it."""

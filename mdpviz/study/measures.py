@@ -1,0 +1,136 @@
+"""The ways in which a model's rewards and labels can be measured, and choices of them that go together."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from threading import Lock
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+from solver.arrays import BoolArray
+from solver.graph import end_components, reachable_states
+from solver.measures import vanishing_averages
+from solver.measures import why_no_satisfaction as why_no_satisfaction
+from solver.model import Model, Objective
+from solver.model.objective import Measure
+
+Way = Literal["average", "per", "total", "until", "first", "discount", "reach", "always"]
+# Its text says "average", whatever the model's own measure is.
+AVERAGE, TOTAL = Measure(overrides=True), Measure("total")
+USUAL_STEPS, USUAL_DISCOUNT = 20, Fraction(9, 10)
+_TIMES = re.compile("time|clock|duration|second|minute|hour|day|week|month|year", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class _Facts:
+    """About each reward, from the graph alone."""
+
+    vanishing: tuple[str, ...]
+    clocks: tuple[str, ...]
+    summable: frozenset[tuple[str, str]]
+    """With a sense in which its total may be finite: no cycle gains, and some cycle is free."""
+
+
+_known: WeakKeyDictionary[Model, _Facts] = WeakKeyDictionary()
+_lock = Lock()
+
+
+def _facts(model: Model) -> _Facts:
+    with _lock:
+        if model in _known:
+            return _known[model]
+    reachable = reachable_states(model)[model.state_of_action]
+    recurs = end_components(model, reachable).of_action >= 0
+
+    def can_rest(idle: BoolArray) -> bool:
+        return bool(idle[recurs].all() or end_components(model, recurs & idle).count)
+
+    clocks, summable = list(model.clocks), set()
+    for objective, column in zip(model.objectives, model.rewards.T, strict=True):
+        if can_rest(column == 0):
+            senses = {"max": column <= 0, "min": column >= 0}
+            summable |= {(objective.source, sense) for sense, safe in senses.items() if safe[recurs].all()}
+        elif (column >= 0).all():
+            clocks.append(objective.source)
+    facts = _Facts(
+        tuple(model.objectives[index].source for index in vanishing_averages(model)),
+        tuple(dict.fromkeys(clocks)),
+        frozenset(summable),
+    )
+    with _lock:
+        return _known.setdefault(model, facts)
+
+
+def vanishing(model: Model) -> tuple[str, ...]:
+    """The rewards whose average per step is 0 whatever one does."""
+    return _facts(model).vanishing
+
+
+def clocks_for(model: Model, objective: Objective) -> list[str]:
+    """Those that are named like a time come first."""
+    clocks = [name for name in _facts(model).clocks if name != objective.source]
+    return sorted(clocks, key=lambda name: not _TIMES.search(name))
+
+
+def way_of(measure: Measure) -> Way:
+    if measure.kind == "average":
+        return "per" if measure.clock else "average"
+    if measure.kind == "total":
+        return "until" if measure.until else "total" if measure.within is None else "first"
+    return measure.kind
+
+
+def ways_for(model: Model, objective: Objective) -> dict[Way, Measure]:
+    """Those that this model can use, each with a first setting. The present one is always there."""
+    name = objective.source
+    ways: dict[Way, Measure] = {"average": AVERAGE}
+    of_label = objective.measure.of_label
+    if clocks := clocks_for(model, objective):
+        ways["per"] = Measure(clock=clocks[0])
+    if name in model.labels:
+        ways["reach"], ways["always"] = Measure("reach"), Measure("always")
+    if (name, objective.sense) in _facts(model).summable or (of_label and objective.sense == "min"):
+        ways["total"] = TOTAL
+    if goals := [label for label in model.labels if label != name]:
+        ways["until"] = Measure("total", until=goals[0])
+    ways["first"] = Measure("total", within=USUAL_STEPS)
+    ways["discount"] = Measure("discount", discount=USUAL_DISCOUNT)
+    ways[way_of(objective.measure)] = objective.measure
+    return ways
+
+
+def measured(objective: Objective, measure: Measure) -> Objective:
+    return Objective(objective.source, objective.sense, measure=replace(measure, source=""))
+
+
+def telling(model: Model, objectives: Sequence[Objective]) -> list[Objective]:
+    """With the total in place of each average that is 0 whatever one does."""
+    lost = vanishing(model)
+    return [measured(o, TOTAL) if o.measure.plain and o.source in lost else o for o in objectives]
+
+
+def remeasured(
+    model: Model, objectives: Sequence[Objective], index: int, measure: Measure
+) -> list[Objective]:
+    """One objective changes, and the others follow where they must share its discount or its clock."""
+
+    def following(other: Objective) -> Objective:
+        if measure.discount or measure.kind == other.measure.kind == "average":
+            return measured(other, measure)
+        if other.measure.discount:
+            average = measured(other, measure if measure.kind == "average" else AVERAGE)
+            return average if measure.kind == "average" else telling(model, [average])[0]
+        return other
+
+    changed = [measured(o, measure) if i == index else following(o) for i, o in enumerate(objectives)]
+    return list({(o.source, o.measure): o for o in changed}.values())
+
+
+def joined(model: Model, objectives: Sequence[Objective], name: str) -> list[Objective]:
+    """With one more reward or label, measured so as to go with the others."""
+    (new,) = telling(model, model.select([name]).objectives)
+    for other in objectives:
+        if other.measure.discount or other.measure.kind == new.measure.kind == "average":
+            new = measured(new, other.measure if not other.measure.plain else AVERAGE)
+    return [*objectives, new]

@@ -1,0 +1,59 @@
+"""What the page asks of a worker. Each reports how far it has got."""
+
+import time
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import islice
+
+from mdpviz.analysis.what_if.family import Family
+from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability, Reward
+from mdpviz.analysis.what_if.ranking import rank
+from mdpviz.analysis.what_if.sensitivity import Sensitivity
+from mdpviz.analysis.what_if.sweeping import Hold, curves, run_sweep
+from mdpviz.analysis.what_if.sweeps import Span, Sweep
+from mdpviz.report.wording.what_if import label
+from mdpviz.workers import report
+from solver.queries.achievable_sets import SECONDS_BETWEEN_REPORTS, AchievableSets
+from solver.queries.question import Question
+
+Curves = list[tuple[Fraction, AchievableSets]]
+LISTED = 1_000
+
+
+def swept(family: Family, spans: tuple[Span, ...], question: Question, hold: Hold | None) -> Sweep:
+    reported = 0.0
+
+    def progress(sweep: Sweep) -> None:
+        nonlocal reported
+        if time.monotonic() - reported >= SECONDS_BETWEEN_REPORTS:
+            reported = time.monotonic()
+            report(sweep)
+
+    return run_sweep(family, spans, question, hold, progress)
+
+
+def family_of_curves(
+    family: Family, parameter: Parameter, values: list[Fraction], question: Question
+) -> Curves:
+    found: Curves = []
+    for curve in curves(family, parameter, values, question):
+        found.append(curve)
+        report(found)
+    return found
+
+
+def ranked(family: Family, question: Question, index: int) -> Sensitivity:
+    return rank(family, question, index, progress=report)
+
+
+def menu(family: Family) -> dict[str, str]:
+    """The label of each constant and of the first rewards and probabilities, by its name for `vary`."""
+    model = family.model
+
+    def entries() -> Iterator[Parameter]:
+        for action in range(model.n_actions):
+            yield from (Reward.at(model, action, objective.name) for objective in model.objectives)
+            if len(outcomes := model.outcomes_of(action)) > 1:
+                yield from (Probability.at(model, outcome) for outcome in outcomes)
+
+    return {str(one): label(one) for one in (*map(Constant, family.constants), *islice(entries(), LISTED))}

@@ -1,1 +1,0 @@
-"""What a visitor has open: the model, the question and the scenarios."""

@@ -1,0 +1,97 @@
+"""What the menus offer, and that a choice survives links and workspaces."""
+
+import json
+from dataclasses import replace
+from fractions import Fraction as F
+from pathlib import Path
+from urllib.parse import parse_qs
+
+import pytest
+
+from mdpviz import Explorer, build_model, load
+from mdpviz.library.samples import catalogue, find_sample, sample_source
+from mdpviz.report.panels.trade_off import achievable_both
+from mdpviz.study.link import link_parameters, linked_controls
+from mdpviz.study.measures import joined, remeasured, ways_for
+from mdpviz.study.study import Controls, Source
+from mdpviz.study.workspace import read_workspace, write_workspace
+from mdpviz.ui.session import opening_controls
+from solver.model import Objective
+from solver.model.building import Action
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def test_a_newly_opened_task_starts_with_its_totals():
+    van = load(FIXTURES / "van.prism")
+    controls = opening_controls(Source(van, undirected=("hours", "fuel")))
+    assert sorted(Explorer(van, controls.objectives).pareto().vertices) == [(F(10, 9), 10), (2, 4)]
+    assert opening_controls(Source(load("server"))).objectives == ("jobs:max", "power:min")
+
+
+@pytest.mark.parametrize(
+    ("sample", "name", "ways"),
+    [
+        ("needs-memory", "r1", "average first discount"),
+        ("robot", "time", "average total until first discount"),
+        ("robot", "door", "average reach always until first discount"),
+        ("repairs", "parts", "average per until first discount"),
+    ],
+)
+def test_a_menu_has_only_what_the_model_can_use(sample, name, ways):
+    model = load(sample)
+    assert list(ways_for(model, *model.select([name]).objectives)) == ways.split()
+
+
+def test_the_other_objectives_follow_a_discount_or_a_clock_there_and_back():
+    model, controls = load("repairs"), Controls(("parts:max", "bills:min"), "satisfaction")
+    for way, option in (("per", ":per=days"), ("discount", ":discount=0.9"), ("average", "")):
+        chosen = model.select(controls.objectives).objectives
+        controls = controls.measuring(model, remeasured(model, chosen, 1, ways_for(model, chosen[1])[way]))
+        assert controls.objectives == (f"parts:max{option}", f"bills:min{option}")
+        assert controls.view == ("satisfaction" if way == "per" else "expectation")
+        more = joined(model, model.select(controls.objectives).objectives, "breakdown")
+        assert controls.measuring(model, more).objectives[2] == f"breakdown:max{option}"
+
+
+def test_a_link_keeps_the_measures():
+    parameters = parse_qs((FIXTURES / "link-measures-v2.txt").read_text().strip())
+    source = sample_source("robot")
+    controls = linked_controls(source.model, parameters)
+    door, energy = (o.measure for o in source.model.select(controls.objectives).objectives)
+    assert (door.kind, door.within, energy.until) == ("reach", 12, "stopped")
+    assert link_parameters(source, controls) == parameters
+
+
+def test_a_link_rounds_by_the_sense_whatever_the_names_look_like():
+    objectives = [Objective("a:min"), Objective("b:max", "min")]
+    model, long = build_model("s", objectives, [Action("s", "stay", {"s": 1})]), F(1, 3) + F(1, 7**500)
+    plain = replace(Controls.of(model), target=(long, long))
+    summed = replace(plain, objectives=("a:min:max:total", "b:max:min:total"))
+    for controls in (plain, summed):
+        parameters = link_parameters(Source(model), controls)
+        first, second = linked_controls(model, parameters).target
+        assert first < long < second and ("v" in parameters) == (controls is summed)
+
+
+def test_a_workspace_keeps_each_scenarios_measures_and_strategy():
+    saved = (FIXTURES / "workspace-measures-v2.json").read_bytes()
+    for data in (saved, write_workspace(read_workspace(saved, find_sample))):
+        workspace = read_workspace(data, find_sample)
+        assert json.loads(data)["version"] == 2
+        assert workspace.controls.objectives == ("hours:min:total", "fuel:min:total")
+        (scenario,) = workspace.scenarios
+        explorer = Explorer(scenario.source.model, scenario.controls.objectives)
+        # Two tries on the motorway, and then the lanes.
+        assert explorer.evaluate(scenario.strategy).expectation == (F(99, 100), F(994, 100))
+
+
+@pytest.mark.parametrize("name", [name for name in catalogue() if name != "robot"])
+def test_both_opens_on_a_yes_with_more_than_one_point_to_choose_from(name):
+    sample = catalogue()[name]
+    explorer = Explorer(sample.source.model, sample.controls.objectives)
+    for controls in (sample.controls, replace(sample.controls, nu=F(9, 10))):
+        question = achievable_both(explorer, controls.viewing("both").question)
+        assert explorer.check(question).achievable and question.nu > 0
+        (region,) = explorer.guaranteed_sets(question.target).regions(question.nu)
+        assert len(region.vertices) > 1
