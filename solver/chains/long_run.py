@@ -1,4 +1,4 @@
-"""A chain's long run: in fractions where they are affordable, else in floats with proven errors."""
+"""Long-run analysis of a chain: in fractions where they are affordable, else in floats with error bounds."""
 
 from types import ModuleType
 

@@ -1,1 +1,1 @@
-"""Solving for one weight vector: the interface, and its two implementations."""
+"""Weighted-sum scalarisation: the interface for one weight vector, and the engines behind it."""

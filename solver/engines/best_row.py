@@ -1,4 +1,4 @@
-"""The row with the greatest weighted sum, exactly, at nearly the speed of floats."""
+"""A floating-point filter: the row with the greatest weighted sum, exactly, at nearly the speed of floats."""
 
 from collections.abc import Sequence
 
@@ -17,6 +17,6 @@ def best_row(rows: Sequence[Vector] | NumberArray, floats: FloatArray, weights: 
     if len(rows) >= FILTER_FROM:
         largest = max(weights)
         terms = floats * [float(weight / largest) for weight in weights]
-        sums, doubts = terms.sum(axis=1), 1e-13 * np.abs(terms).sum(axis=1) + 1e-200
-        close = np.flatnonzero(sums + doubts >= (sums - doubts).max()).tolist()
+        sums, error_bounds = terms.sum(axis=1), 1e-13 * np.abs(terms).sum(axis=1) + 1e-200
+        close = np.flatnonzero(sums + error_bounds >= (sums - error_bounds).max()).tolist()
     return max(close, key=lambda index: dot(weights, rows[index]))

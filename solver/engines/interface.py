@@ -1,4 +1,4 @@
-"""The seam between the two engines and everything above them.
+"""The weighted-sum oracle: the seam between the engines and everything above them.
 
 An engine works on one model whose objectives are all maximised, and answers one question:
 given weights, which pure memoryless policy is best, and how good could any strategy be?

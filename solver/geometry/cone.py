@@ -1,4 +1,4 @@
-"""Pointed polyhedral cones in integers, cut one constraint at a time (the double description method).
+"""The double description method: pointed polyhedral cones in integers, cut one constraint at a time.
 
 Integers make ties, flat polytopes and repeated objectives ordinary cases, which they are not for Qhull.
 """

@@ -1,4 +1,4 @@
-"""The exchange rate between two objectives along the edge of a region."""
+"""The marginal rate of substitution: the exchange rate between two objectives along a region's edge."""
 
 import math
 from collections.abc import Sequence

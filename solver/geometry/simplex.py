@@ -1,4 +1,4 @@
-"""Mixing a few points so as to meet a floor: a small linear program, solved in rationals."""
+"""The simplex method in rationals, for the small program that mixes a few points so as to meet a floor."""
 
 from collections.abc import Sequence
 from fractions import Fraction

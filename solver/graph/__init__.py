@@ -1,4 +1,4 @@
-"""Reachability, components and walks, decided from the graph alone and never from a float.
+"""Graph analysis: reachability, SCCs and MEC decomposition, decided from the graph and never from a float.
 
 Node i points to `successors[start[i]:start[i + 1]]`.
 """

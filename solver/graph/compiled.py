@@ -1,4 +1,4 @@
-"""The searches' loops. Each takes linear time, except as `prune_to_end_components` says."""
+"""Graph search, SCC and MEC kernels. Each takes linear time, except as `prune_to_end_components` says."""
 
 import numpy as np
 

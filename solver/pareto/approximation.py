@@ -1,4 +1,4 @@
-"""What is known of a convex achievable region: an under- and an over-approximation."""
+"""Inner and outer polyhedral approximation of a convex achievable region."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

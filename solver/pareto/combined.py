@@ -1,4 +1,4 @@
-"""Both at once: the expectations that go with a given chance of staying above a floor.
+"""Expectation under a percentile constraint: what goes with a given chance of staying above a floor.
 
 A run that ends in a MEC is either guaranteed, with averages above the floor, or free. So (expectation,
 chance) ranges over a convex region in one more dimension, whose best points are weighted reachability.

@@ -83,9 +83,9 @@ def _heights(ticks: list[list[Fraction]], floats: list[FloatArray], polytope: Po
         *weights, own, level = in_floats(facet)
         terms = [weight * coordinate for weight, coordinate in zip(weights, coordinates, strict=True)]
         slack = level + sum(terms, np.zeros(lines.shape[1]))
-        doubt = 1e-13 * (abs(level) + sum(map(np.abs, terms)) + abs(own) * np.abs(along).max()) + 1e-290
-        fewest = np.minimum(fewest, np.searchsorted(-own * along, slack - doubt, side="right"))
-        most = np.minimum(most, np.searchsorted(-own * along, slack + doubt, side="right"))
+        error_bound = 1e-13 * (abs(level) + sum(map(np.abs, terms)) + abs(own) * np.abs(along).max()) + 1e-290
+        fewest = np.minimum(fewest, np.searchsorted(-own * along, slack - error_bound, side="right"))
+        most = np.minimum(most, np.searchsorted(-own * along, slack + error_bound, side="right"))
     upwards = axis(len(others), len(ticks))
     for line in np.flatnonzero(fewest < most):
         origin = (*(tick[i] for tick, i in zip(others, lines[:, line], strict=True)), Fraction(0))

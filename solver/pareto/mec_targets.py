@@ -1,4 +1,4 @@
-"""What a run that ends in a MEC should aim for, under weights on its averages and on meeting a floor.
+"""The Lagrangian subproblem of a MEC: what to aim for, under weights on its averages and on meeting a floor.
 
 A target is averages, followed by 1 if they are guaranteed to meet the floor and by 0 if they are free.
 """

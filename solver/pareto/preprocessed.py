@@ -1,4 +1,4 @@
-"""A model in which more is always better, with the engine that suits it and its achievable expectations."""
+"""Solves weighted sums on a preprocessed model, whose signs are normalised so that all is maximised."""
 
 from copy import deepcopy
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Finding a convex achievable region by asking for the best point in the direction of each facet.
+"""The sandwich algorithm: refines a convex region by asking for the best point in each facet's direction.
 
 A call may be cut short anywhere. So each answer of the oracle is stored in one step, with its point, and
 whether a facet is finished is always worked out from what is stored.

@@ -1,4 +1,4 @@
-"""Satisfaction: which end components can meet a target, and the best chance of ending in one of them."""
+"""Percentile queries (satisfaction): which MECs can meet a target, and the best chance of ending in one."""
 
 import math
 from bisect import bisect_left

@@ -1,4 +1,4 @@
-"""Verdicts, the same under every semantics: all they need is how far one can go in a direction."""
+"""Achievability by ray shooting: under every semantics, a verdict needs only how far a direction leads."""
 
 import math
 from dataclasses import dataclass

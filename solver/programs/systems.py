@@ -1,4 +1,4 @@
-"""The linear programs, in the variables y_a, y_s and x_a of the paper (see `solver`).
+"""Occupation-measure linear programs, in the variables y_a, y_s and x_a of the paper (see `solver`).
 
 The margin t says how far inside the target is, in units of each objective's `scale`. A total is
 Σ y_a·r(a). With a clock, x_a counts uses per unit of it.

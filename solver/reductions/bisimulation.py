@@ -1,4 +1,4 @@
-"""Merging bisimilar states: those whose actions have the same rewards and chances of entering each block."""
+"""The bisimulation quotient: merges states whose actions have the same rewards and chances of each block."""
 
 from dataclasses import replace
 from fractions import Fraction

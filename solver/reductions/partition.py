@@ -1,4 +1,4 @@
-"""The coarsest partition into bisimilar states, proposed by hashing.
+"""Signature-based partition refinement: the coarsest partition into bisimilar states, proposed by hashing.
 
 An action's signature hashes its label and its probability of entering each block, and a state's hashes the
 set of its actions' signatures. Only predecessors of states that changed block are signed again, and the

@@ -1,4 +1,4 @@
-"""A smaller model that behaves as the user's does, and the way back to the user's states."""
+"""A quotient model that behaves as the user's does, and the map back to the user's states."""
 
 from dataclasses import dataclass
 

@@ -37,7 +37,7 @@ def action_values(model: Model, weights: FloatArray, policy: Policy, gain: Float
 
     for rounds_left in reversed(range(1 if sums.any() else ROUNDS)):
         matrix = policy_matrix(model.outcome_start, model.successors, model.probabilities, actions)
-        system = System(matrix._replace(leak=matrix.leak + ENDING), DOUBLES, costs)
+        system = System(matrix._replace(exit_probability=matrix.exit_probability + ENDING), DOUBLES, costs)
         score = values(excess @ weights)
         best = best_actions(model, score)
         better = score[best] - score[actions] > 1e-7 * np.abs(excess @ weights).max() + 1e-10 * abs(

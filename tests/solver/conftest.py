@@ -17,7 +17,7 @@ def force(monkeypatch):
             monkeypatch.setattr(solving, "MOST_PASSES", 100)
             monkeypatch.setattr(cores, "WORTH_A_THREAD", 500)
         if method == "decimals":
-            monkeypatch.setattr(gain._Search, "run", _hopeless_in_doubles(gain._Search.run))
+            monkeypatch.setattr(gain._PolicyIteration, "run", _hopeless_in_doubles(gain._PolicyIteration.run))
             monkeypatch.setattr(
                 stopping, "inductive_upper_bound", _unproven_in_doubles(stopping.inductive_upper_bound)
             )

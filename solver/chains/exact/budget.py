@@ -1,4 +1,4 @@
-"""Whether fractions are affordable.
+"""A cost estimate for exact elimination, which decides whether fractions are affordable.
 
 By Hadamard's bound, a solution's numbers have about as many bits as all the rows' denominators together.
 """

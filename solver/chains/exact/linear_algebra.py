@@ -1,4 +1,4 @@
-"""Sparse linear systems in rationals, solved one strongly connected block at a time by FLINT."""
+"""Block-triangular solution of sparse rational systems: FLINT solves one SCC at a time."""
 
 from fractions import Fraction
 from graphlib import TopologicalSorter
@@ -65,7 +65,7 @@ def solve_block(
         known.update(zip(block, identity_minus(rows, block).solve(fmpq_mat(right)).tolist(), strict=True))
 
 
-def solve_leaking(rows: SparseRows, constants: Values) -> Values:
+def solve_transient(rows: SparseRows, constants: Values) -> Values:
     """The x with x = Q·x + constants, where the powers of Q vanish."""
     known: dict[int, Values] = {}
     for block in blocks_last_first(rows):

@@ -1,11 +1,11 @@
-"""The long run of a Markov chain, in fractions."""
+"""Absorption probabilities and stationary distributions of a Markov chain, in fractions."""
 
 import numpy as np
 from flint import fmpq
 
 from solver.arrays import NumberArray, owners, sum_by
 from solver.chains.chain import Chain, LongRun, Occupation
-from solver.chains.exact.linear_algebra import SparseRows, solve_leaking, to_flint, to_fraction
+from solver.chains.exact.linear_algebra import SparseRows, solve_transient, to_flint, to_fraction
 from solver.graph import bottom_classes
 
 
@@ -28,7 +28,7 @@ class _Flows:
             elif target not in firsts:
                 incoming[target][source] = to_flint(chance)
         sources = [initial[s] if classes[s] < 0 else fmpq(s in firsts) for s in range(chain.n_states)]
-        self.visits = np.array(solve_leaking(incoming, sources), dtype=object)
+        self.visits = np.array(solve_transient(incoming, sources), dtype=object)
         self.entry = np.array(initial, dtype=object)
         for source, target, chance in entering:
             self.entry[target] += self.visits[source] * chance

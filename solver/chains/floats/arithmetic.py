@@ -1,4 +1,4 @@
-"""Doubles, and the longer numbers that take over where doubles cannot close a bound."""
+"""Extended-precision arithmetic, which takes over where doubles cannot close a bound."""
 
 import decimal
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Bounds on a chain's mean payoff from a bias vector.
+"""Odoni's bounds on a chain's gain (mean payoff), from the residuals of a bias vector.
 
 For any vector h, the *Bellman residual* of a state is r(s) + Σ_t p(s, t)·(h(t) − h(s)). The differences
 cancel in the long run, so the mean payoff of a closed set lies between its least and its greatest residual
@@ -39,7 +39,7 @@ class Residuals(NamedTuple):
 class Smoother:
     """Moves a bias by what `horizon` steps of the chain would add to it, in one linear solve.
 
-    The chain is given a leak of 1/horizon, so the system is regular whatever its classes and periods are.
+    An exit probability of 1/horizon makes the system regular, whatever the chain's classes and periods are.
     Each solve averages the residual over the horizon, and so takes it towards the state's mean payoff.
     """
 
@@ -53,7 +53,12 @@ class Smoother:
         patience: int = MOST_PASSES,
     ) -> None:
         self._closed_sets, self._arithmetic = closed_sets, arithmetic
-        self.system = System(matrix._replace(leak=matrix.leak + 1 / horizon), arithmetic, costs, patience)
+        self.system = System(
+            matrix._replace(exit_probability=matrix.exit_probability + 1 / horizon),
+            arithmetic,
+            costs,
+            patience,
+        )
 
     def residuals(self, rewards: NumberArray, bias: NumberArray) -> Residuals:
         rows, unit = self.system.matrix[:3], self._arithmetic.unit

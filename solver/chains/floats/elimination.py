@@ -1,4 +1,4 @@
-"""Sparse Gaussian elimination that never subtracts (Grassmann, Taksar and Heyman).
+"""GTH elimination (Grassmann, Taksar and Heyman, 1985), sparse. It never subtracts, so nothing cancels.
 
 A pivot is the sum of what leaves its state, so every number keeps its relative accuracy however stiff the
 chain is. Removing a state changes the rows of its predecessors by a few roundings each, and by the matrix
@@ -70,10 +70,10 @@ def factorise(matrix: ChainMatrix, arithmetic: Arithmetic, budget: int) -> Facto
 
 @Kernel
 def _eliminate(
-    start: Longs, columns: Ints, values: Reals, leaks: Reals, tiny: Real, budget: Count, room: Count
+    start: Longs, columns: Ints, values: Reals, exits: Reals, tiny: Real, budget: Count, room: Count
 ) -> tuple[int, int, Any, NumberArray, Any]:
-    size, dtype = len(leaks), values.dtype
-    matrix, pivots = (start, columns, values, leaks.copy()), np.empty(size, dtype)
+    size, dtype = len(exits), values.dtype
+    matrix, pivots = (start, columns, values, exits.copy()), np.empty(size, dtype)
     lower = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype)
     upper = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype)
     # Rows and lists of predecessors live in pools, each with a start, an end and a limit per state.
@@ -85,7 +85,7 @@ def _eliminate(
     n_left, n_pool, n_sources = _fill_pools(matrix, rows, incoming, left, where)
     row_at, row_end, _, pool_column, pool = rows
     in_at, in_end, _, sources, _, _ = incoming
-    leak, n_low, work = matrix[3], 0, 3 * size + len(columns)
+    exit_probability, n_low, work = matrix[3], 0, 3 * size + len(columns)
 
     # Each pass removes the states whose removal adds at most `cheap` entries.
     status, cheap = _DONE, 1
@@ -105,7 +105,9 @@ def _eliminate(
             if status != _DONE:
                 break
             gone[state] = True
-            pivots[state] = pivot = _pivot(state, first, end, pool_column, pool, leak, tiny, upper, n_up)
+            pivots[state] = pivot = _pivot(
+                state, first, end, pool_column, pool, exit_probability, tiny, upper, n_up
+            )
             n_up += end - first
             for entry in range(first, end):
                 entering[pool_column[entry]] -= 1
@@ -119,7 +121,7 @@ def _eliminate(
                     share, n_sources = _bypass(rows, incoming, where, source, state, pivot, n_sources)
                     lower[0][n_low], lower[1][n_low], lower[2][n_low] = source, state, share
                     n_low += 1
-                    leak[source] += share * leak[state]
+                    exit_probability[source] += share * exit_probability[state]
                 if max(n_pool, n_sources) > room:
                     status = _OUT_OF_ROOM
                     break
@@ -135,10 +137,18 @@ def _eliminate(
 
 @subroutine
 def _pivot(
-    state: int, first: int, end: int, columns: Any, values: Any, leak: Any, tiny: Real, upper: Any, n_up: int
+    state: int,
+    first: int,
+    end: int,
+    columns: Any,
+    values: Any,
+    exit_probability: Any,
+    tiny: Real,
+    upper: Any,
+    n_up: int,
 ) -> Real:
     """The sum of what leaves the state. Its row, divided by that, is appended to `upper`."""
-    pivot = leak[state]
+    pivot = exit_probability[state]
     for entry in range(first, end):
         pivot += values[entry]
     pivot = max(pivot, tiny)
@@ -153,17 +163,17 @@ def _remove_unentered(
     matrix: Any, tiny: Real, entering: Any, gone: Any, stack: Any, pivots: Any, upper: Any
 ) -> int:
     """States that nothing enters go first: they cause no fill, and are often nearly all."""
-    start, columns, values, leak = matrix
+    start, columns, values, exit_probability = matrix
     for column in columns:
         entering[column] += 1
     n_up = 0
-    for scanned in range(len(leak)):
+    for scanned in range(len(exit_probability)):
         stack[0], height = scanned, 0 if gone[scanned] or entering[scanned] else 1
         while height:
             height -= 1
             state = stack[height]
             gone[state], first, end = True, int(start[state]), int(start[state + 1])
-            pivots[state] = _pivot(state, first, end, columns, values, leak, tiny, upper, n_up)
+            pivots[state] = _pivot(state, first, end, columns, values, exit_probability, tiny, upper, n_up)
             n_up += end - first
             for entry in range(first, end):
                 column = columns[entry]

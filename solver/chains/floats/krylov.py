@@ -42,7 +42,11 @@ class Splitting:
 
         That also lowers the diagonal until the preconditioner nearly keeps row sums (modified ILU).
         """
-        order = _downstream_first(*matrix[:3]) if along_flow else np.arange(len(matrix.leak), dtype=np.int32)
+        order = (
+            _downstream_first(*matrix[:3])
+            if along_flow
+            else np.arange(len(matrix.exit_probability), dtype=np.int32)
+        )
         lower, upper, scale, slack = _split(*matrix, order, _RELAXATION * along_flow)
         return cls(Triangle(*lower), Triangle(*upper), scale, slack)
 
@@ -52,7 +56,7 @@ class Splitting:
         """Iterate until each residual is about `accuracy`, or the passes are used up.
 
         With `anchors`, x(anchors[s]) is added to row s. That takes away the near-singularity of a chain
-        that hardly leaks, and changes the solution by a constant.
+        that hardly ever exits, and changes the solution by a constant.
         """
         lower, upper = self.lower, self.upper
         if transposed:
@@ -94,16 +98,16 @@ def _downstream_first(start: Longs, columns: Ints, values: Reals) -> IntArray:
 
 @Kernel
 def _split(
-    start: Longs, columns: Ints, values: Reals, leak: Reals, order: Ints, relaxation: Real
+    start: Longs, columns: Ints, values: Reals, exit_probability: Reals, order: Ints, relaxation: Real
 ) -> tuple[Any, Any, FloatArray, FloatArray]:
-    size, total = len(leak), len(columns)
+    size, total = len(exit_probability), len(columns)
     rows, targets, weights = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total)
     scale, slack = np.ones(size), np.zeros(size)
     # The sum of each row of U, or −1 for a row that is yet to come.
     upward = np.full(size, -1.0)
     front, back = 0, total
     for row in order:
-        diagonal, returning, later = leak[row], 0.0, 0.0
+        diagonal, returning, later = exit_probability[row], 0.0, 0.0
         for entry in range(start[row], start[row + 1]):
             fetch_ahead(upward, columns, entry + AHEAD)
             share = upward[np.uint32(columns[entry])]

@@ -1,6 +1,6 @@
-"""The one kind of linear system that the engine solves.
+"""The linear system of an absorbing Markov chain, the one kind that the engine solves.
 
-Row s reads  leak(s)·x(s) + Σ_t p(s, t)·(x(s) − x(t)) = b(s).  Self-loops cancel, so 1 − p is never formed.
+Row s reads  exit(s)·x(s) + Σ_t p(s, t)·(x(s) − x(t)) = b(s).  Self-loops cancel, so 1 − p is never formed.
 """
 
 from typing import NamedTuple
@@ -17,11 +17,11 @@ class ChainMatrix(NamedTuple):
     start: IntArray
     columns: IntArray
     values: NumberArray
-    leak: NumberArray
+    exit_probability: NumberArray
 
     @property
     def size(self) -> int:
-        return len(self.leak) + len(self.columns)
+        return len(self.exit_probability) + len(self.columns)
 
 
 @Kernel
@@ -34,18 +34,18 @@ def _gather(
     offsets = np.zeros(len(rows) + 1, dtype=np.int64)
     columns = np.empty(room, dtype=np.int32)
     values = np.empty(room, dtype=probabilities.dtype)
-    leak = np.zeros(len(rows), dtype=probabilities.dtype)
+    exit_probability = np.zeros(len(rows), dtype=probabilities.dtype)
     size = 0
     for index in range(len(rows)):
         for entry in range(start[rows[index]], start[rows[index] + 1]):
             column = position[successors[entry]] if len(position) else successors[entry]
             if column < 0:
-                leak[index] += probabilities[entry]
+                exit_probability[index] += probabilities[entry]
             elif column != index:
                 columns[size], values[size] = column, probabilities[entry]
                 size += 1
         offsets[index + 1] = size
-    return offsets, columns[:size], values[:size], leak
+    return offsets, columns[:size], values[:size], exit_probability
 
 
 def policy_matrix(
@@ -56,7 +56,7 @@ def policy_matrix(
 
 
 def part_of(start: IntArray, successors: IntArray, probabilities: NumberArray, kept: IntArray) -> ChainMatrix:
-    """A chain's part on the kept states. A move out of it is a leak."""
+    """A chain's part on the kept states. A move out of it is an exit."""
     position = np.full(len(start) - 1, -1, dtype=np.int32)
     position[kept] = np.arange(len(kept), dtype=np.int32)
     return ChainMatrix(*_gather(start, successors, probabilities, kept, position))

@@ -1,4 +1,4 @@
-"""The long run of a Markov chain whose numbers are floats."""
+"""Absorption probabilities and gains of a multichain Markov chain, in floats with error bounds."""
 
 from decimal import Decimal
 from functools import cached_property
@@ -152,9 +152,9 @@ def _imbalance(matrix: ChainMatrix, initial: FloatArray, visits: FloatArray) -> 
     sources: IntArray = owners(matrix.start)
     flows = visits[sources] * matrix.values
     arriving = initial + np.bincount(matrix.columns, flows, minlength=size)
-    departing = visits * matrix.leak + np.bincount(sources, flows, minlength=size)
+    departing = visits * matrix.exit_probability + np.bincount(sources, flows, minlength=size)
     rounding = np.bincount(matrix.columns, minlength=size) * arriving + np.diff(matrix.start) * departing
-    # A flow has its input's error, a product, the initial or leaking term's addition and the subtraction: 3.
+    # A flow has its input's error, a product, the initial or exit term's addition and the subtraction: 3.
     inexact = (INPUT_ERROR + 3 * EPSILON) * (arriving + departing) + EPSILON * rounding
     # Summing n < 2³¹ nonnegative terms loses under n·EPSILON < 1e-6, and second-order terms less: 1.01.
     return 1.01 * float((np.abs(arriving - departing) + inexact).sum())

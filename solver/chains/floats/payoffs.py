@@ -1,4 +1,4 @@
-"""The mean payoffs and stationary distributions of a chain's bottom classes."""
+"""Steady-state analysis: the gains and stationary distributions of a chain's bottom classes."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -78,9 +78,9 @@ def stationary(
     matrix: ChainMatrix, classes: ClosedSets, costs: Costs, unrounded: Unrounded = None
 ) -> tuple[FloatArray, float]:
     """Each state's share of its class's time, and a bound on a class's total error (infinite if unknown)."""
-    size = len(matrix.leak)
+    size = len(matrix.exit_probability)
     # Visits are counted between returns to a root, and overflow unless it is a likely state.
-    crowd = System(matrix._replace(leak=np.full(size, 1e-3)), DOUBLES, costs).solve(
+    crowd = System(matrix._replace(exit_probability=np.full(size, 1e-3)), DOUBLES, costs).solve(
         np.ones(size), 0.1, transposed=True
     )
     most = np.full(classes.n_sets, -np.inf)
@@ -94,9 +94,11 @@ def stationary(
         np.add.at(class_visits, classes.of_state, visits)
         return visits / class_visits[classes.of_state]
 
-    rooted = unrounded and (lambda: unrounded()._replace(leak=WIDE_RANGE.array(roots)))
+    rooted = unrounded and (lambda: unrounded()._replace(exit_probability=WIDE_RANGE.array(roots)))
     # Iteration is not enough even as an estimate: a strategy divides rare states' shares by one another.
-    shares, error = expected_visits(matrix._replace(leak=roots), roots, costs, True, normalised, rooted)
+    shares, error = expected_visits(
+        matrix._replace(exit_probability=roots), roots, costs, True, normalised, rooted
+    )
     # Visits within 1 ± e give shares within 2e/(1 − e), which is at most 2.1·e for e ≤ 1/21; a finite e is
     # below 1e-4, as work is limited. Normalising and the caller's mean each round once per state.
     return shares, 2.1 * error + 2 * size * EPSILON
@@ -110,7 +112,7 @@ def expected_visits(
     summarise: Callable[[NumberArray], NumberArray],
     unrounded: Unrounded = None,
 ) -> tuple[FloatArray, float]:
-    """A summary of the visits to each state before the chain leaks, and the visits' relative error.
+    """A summary of the visits to each state before the chain exits, and the visits' relative error.
 
     The summary is taken before rounding to doubles, which the visits themselves may overflow.
     Iteration proves nothing, so its error is infinite; `proven` asks for elimination at any bearable cost.
@@ -126,7 +128,8 @@ def expected_visits(
                 unrounded()
                 if unrounded
                 else matrix._replace(
-                    values=WIDE_RANGE.array(matrix.values), leak=WIDE_RANGE.array(matrix.leak)
+                    values=WIDE_RANGE.array(matrix.values),
+                    exit_probability=WIDE_RANGE.array(matrix.exit_probability),
                 )
             )
             visits = System(wide, WIDE_RANGE, Costs()).solve(WIDE_RANGE.array(initial), 0, transposed=True)

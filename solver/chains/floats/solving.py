@@ -1,4 +1,4 @@
-"""Solving a chain's linear system by whichever method has been cheaper on this model.
+"""Direct or Krylov solution of a chain's linear system, whichever has been cheaper on this model.
 
 Elimination is indifferent to slow mixing but can fill in. Iteration is indifferent to fill but needs the
 chain to mix. They take turns with growing budgets, so the cost is a small multiple of the better one's.

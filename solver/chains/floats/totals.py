@@ -1,4 +1,4 @@
-"""The expected sum of rewards until a chain leaks, with a proven error."""
+"""Expected total reward until absorption, with an error bound from the residuals."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ UNPROVEN = "Runs take so long to end that floating point can prove no bound on t
 def expected_totals(
     matrix: ChainMatrix, rewards: FloatArray, initial: FloatArray, costs: Costs
 ) -> tuple[FloatArray, FloatArray]:
-    """The total of each row of rewards, which are not negative, and its error. Every run must leak."""
+    """The total of each row of rewards, which are not negative, and its error. Every run must exit."""
     totals, errors = np.zeros((2, len(rewards)))
     earned = rewards.any(axis=1)
     if earned.any():
@@ -50,12 +50,15 @@ def _solve(system: System, rewards: FloatArray, initial: FloatArray) -> tuple[Fl
 
 
 def _residual(matrix: ChainMatrix, rewards: FloatArray, values: FloatArray) -> float:
-    """A bound on the size of every state's residual. Error terms are as in `bias`, with one for the leak."""
+    """A bound on the size of every state's residual. Error terms are as in `bias`, with one for the exit."""
     rows, size = owners(matrix.start), len(values)
     with np.errstate(over="ignore", invalid="ignore"):
-        terms, leaked = matrix.values * (values[matrix.columns] - values[rows]), matrix.leak * values
-        residuals = rewards - leaked + np.bincount(rows, terms, size)
-        magnitudes = rewards + np.abs(leaked) + np.bincount(rows, np.abs(terms), size)
+        terms, exiting = (
+            matrix.values * (values[matrix.columns] - values[rows]),
+            matrix.exit_probability * values,
+        )
+        residuals = rewards - exiting + np.bincount(rows, terms, size)
+        magnitudes = rewards + np.abs(exiting) + np.bincount(rows, np.abs(terms), size)
         return float(
             (np.abs(residuals) + (np.diff(matrix.start) + INPUT_ULPS + 5) * EPSILON * magnitudes).max()
         )

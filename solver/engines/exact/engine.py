@@ -1,4 +1,4 @@
-"""The engine for teaching-size models: a linear program proposes, and policy iteration confirms."""
+"""Exact policy iteration, started from a linear program's solution. It suits teaching-size models."""
 
 from fractions import Fraction
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Good first policies, found in floats. Nothing here is trusted: each one is confirmed or repaired."""
+"""Warm starts for policy iteration, found in floats. None is trusted: each is confirmed or repaired."""
 
 import numpy as np
 

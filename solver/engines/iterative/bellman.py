@@ -1,4 +1,4 @@
-"""Passes over all actions of a process. Error terms are derived in `floats.bias`."""
+"""The Bellman operator and its residuals, over all actions. Error terms are derived in `floats.bias`."""
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def action_residuals(
     bias: Reals,
 ) -> tuple[FloatArray, FloatArray]:
     """An upper bound on each action's Bellman residual, and how far below it the residual may be."""
-    residuals, doubts = np.empty(len(rewards)), np.empty(len(rewards))
+    residuals, error_bounds = np.empty(len(rewards)), np.empty(len(rewards))
     for state in range(len(bias)):
         for action in range(action_start[state], action_start[state + 1]):
             total = magnitude = rewards[action]
@@ -39,8 +39,8 @@ def action_residuals(
                 total += term
                 magnitude += abs(term)
             error = (end - first + INPUT_ULPS + 4) * EPSILON * magnitude
-            residuals[action], doubts[action] = total + error, 2 * error
-    return residuals, doubts
+            residuals[action], error_bounds[action] = total + error, 2 * error
+    return residuals, error_bounds
 
 
 @Kernel

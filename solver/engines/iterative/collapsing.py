@@ -1,4 +1,4 @@
-"""A model with each MEC collapsed to one node."""
+"""The MEC quotient: each MEC collapsed to one node, so that no end component is left."""
 
 from dataclasses import dataclass
 from functools import cached_property

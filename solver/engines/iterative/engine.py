@@ -1,4 +1,4 @@
-"""The engine for large models: solve every MEC, choose the MEC to end in, and evaluate that policy."""
+"""Mean payoff by MEC decomposition: solve every MEC, choose the MEC to end in, and evaluate that policy."""
 
 from functools import cached_property
 
@@ -11,9 +11,9 @@ from solver.chains.floats.payoffs import payoff_bounds
 from solver.chains.floats.solving import Costs
 from solver.engines.interface import Optimum
 from solver.engines.iterative.gain import Gains, GainSolver
-from solver.engines.iterative.inside import Inside
 from solver.engines.iterative.scaling import Scale
 from solver.engines.iterative.stopping import Route, StoppingSolver
+from solver.engines.iterative.sub_mdp import MecSubMdp
 from solver.model import Model, Policy
 from solver.numbers import Vector
 
@@ -28,16 +28,16 @@ class IterativeEngine:
 
     def __init__(self, model: Model, mecs: graph.EndComponents) -> None:
         self._model, self._mecs = model, mecs
-        self._inside = Inside(model, mecs)
-        self._latest = self._inside.process.action_start[:-1]
+        self._sub_mdp = MecSubMdp(model, mecs)
+        self._latest = self._sub_mdp.process.action_start[:-1]
         self._policy_type = np.min_scalar_type(-int(np.diff(model.action_start).max()))
-        self._gains = GainSolver(self._inside.process, self._inside.mecs)
-        self._biases = np.zeros((len(model.objectives), len(self._inside.states)))
+        self._gains = GainSolver(self._sub_mdp.process, self._sub_mdp.mecs)
+        self._biases = np.zeros((len(model.objectives), len(self._sub_mdp.states)))
         self._costs = Costs()
 
     @cached_property
     def _scale(self) -> Scale:
-        actions, exact = self._inside.actions, self._model.exact
+        actions, exact = self._sub_mdp.actions, self._model.exact
         return Scale(self._model.rewards[actions], exact.rewards[actions] if exact else None)
 
     @cached_property
@@ -45,9 +45,9 @@ class IterativeEngine:
         return StoppingSolver(self._model, self._mecs)
 
     def optimise(self, weights: Vector, tolerance: float, start: Policy | None = None) -> Optimum[Policy]:
-        inside, scale = self._inside, self._scale
+        sub_mdp, scale = self._sub_mdp, self._scale
         shares, tolerance = scale.shares(weights, tolerance)
-        actions = self._latest if start is None else inside.adopt(self._model.chosen(start), self._latest)
+        actions = self._latest if start is None else sub_mdp.adopt(self._model.chosen(start), self._latest)
         gains = self._gains.solve(_weighted(shares, scale.rows), actions, tolerance / 2)
         self._latest = gains.actions
         actions, recurrent, payoffs = self._keep_one_class_per_mec(gains, tolerance / 4)
@@ -56,7 +56,7 @@ class IterativeEngine:
         else:
             route = self._stopping.solve(np.minimum(gains.upper, 1), payoffs, tolerance / 4)
             upper, point = route.upper, route.point
-            used = recurrent[route.ends_in[inside.mecs.of_state[recurrent]]]
+            used = recurrent[route.ends_in[sub_mdp.mecs.of_state[recurrent]]]
         policy = self._policy(actions, route)
         return Optimum(scale.point(point, actions[used]), scale.bound(weights, upper), policy)
 
@@ -77,9 +77,9 @@ class IterativeEngine:
         self, gains: Gains, tolerance: float
     ) -> tuple[IntArray, IntArray, FloatArray]:
         """Leave one bottom class in each MEC. Returns the actions, the classes' states and their payoffs."""
-        inside = self._inside
-        actions, recurrent, matrix = inside.keep_one_class(self._gains, gains)
-        closed_sets = ClosedSets(inside.mecs.of_state[recurrent], inside.mecs.n_sets)
+        sub_mdp = self._sub_mdp
+        actions, recurrent, matrix = sub_mdp.keep_one_class(self._gains, gains)
+        closed_sets = ClosedSets(sub_mdp.mecs.of_state[recurrent], sub_mdp.mecs.n_sets)
         rewards = self._scale.rows.take(actions[recurrent], axis=1)
         biases = self._biases.take(recurrent, axis=1)
         low, _ = payoff_bounds(matrix, closed_sets, rewards, biases, tolerance, self._costs)
@@ -88,7 +88,7 @@ class IterativeEngine:
 
     def _policy(self, staying: IntArray, route: Route | None) -> Policy:
         """Follow the route, and play `staying` in the MECs where it stops."""
-        model, inside = self._model, self._inside
+        model, sub_mdp = self._model, self._sub_mdp
         chosen = model.action_start[:-1].copy()
         moves: IntArray = np.empty(0, dtype=np.int64)
         if route:
@@ -98,7 +98,7 @@ class IterativeEngine:
             if left.any():
                 exits = np.zeros(model.n_states, dtype=bool)
                 exits[model.state_of_action[moves]] = True
-                staying = self._gains.walk(exits[inside.states] | ~left[inside.mecs.of_state], staying)
-        chosen[inside.states] = inside.actions[staying]
+                staying = self._gains.walk(exits[sub_mdp.states] | ~left[sub_mdp.mecs.of_state], staying)
+        chosen[sub_mdp.states] = sub_mdp.actions[staying]
         chosen[model.state_of_action[moves]] = moves
         return (chosen - model.action_start[:-1]).astype(self._policy_type)

@@ -1,4 +1,4 @@
-"""Finding where a good policy lingers, without solving the rest of a large model.
+"""State aggregation: finds where a good policy lingers, without solving the rest of a large model.
 
 Each MEC is relaxed. Only some of its states are kept, and a move to any other leads to a hub, from which a
 run may jump to any kept state for a toll. States are added wherever the hub's value understates theirs, and
@@ -119,7 +119,7 @@ class _Relaxed:
         chain, size = policy_matrix(*self._process[1:], self._policy), self._size
         matrix = part_of(*chain[:3], np.arange(size))
         landings = np.bincount(chain.columns[chain.start[size] :], minlength=size).astype(float)
-        system = System(matrix._replace(leak=matrix.leak + 1e-12), DOUBLES, Costs())
+        system = System(matrix._replace(exit_probability=matrix.exit_probability + 1e-12), DOUBLES, Costs())
         return system.solve(landings, 1e-3, transposed=True)
 
 

@@ -1,6 +1,6 @@
-"""The best mean payoff (gain) inside each maximal end component, for all of them at once.
+"""Policy iteration for the best gain (mean payoff) of each maximal end component, for all of them at once.
 
-Policy iteration, with sweeps of value iteration between evaluations. For any bias, no strategy that stays
+Sweeps of value iteration run between evaluations. For any bias, no strategy that stays
 in a MEC gains more than the greatest Bellman residual of its actions, and a policy gains at least its least
 (Odoni's bounds).
 """
@@ -60,7 +60,7 @@ class GainSolver:
 
     def solve(self, rewards: FloatArray, actions: IntArray, tolerance: float) -> Gains:
         """Improve on the policy that plays `actions`."""
-        search = _Search(self, DOUBLES, rewards, actions, self.bias, tolerance, self._costs)
+        search = _PolicyIteration(self, DOUBLES, rewards, actions, self.bias, tolerance, self._costs)
         best = search.run()
         self.bias = search.bias if best.gap <= tolerance else np.zeros(len(actions))
         costs = Costs()
@@ -69,7 +69,7 @@ class GainSolver:
                 if best.gap <= max(tolerance, NARROW_ENOUGH):
                     break
                 with arithmetic.active():
-                    found = _Search(
+                    found = _PolicyIteration(
                         self, arithmetic, rewards, best.actions, self.bias, tolerance, costs
                     ).run()
                 best = min(best, found, key=lambda gains: gains.gap)
@@ -100,12 +100,14 @@ def _solve_part(
     bias: FloatArray,
     tolerance: float,
 ) -> tuple[FloatArray, IntArray, FloatArray]:
-    search = _Search(GainSolver(process, mecs, bias), DOUBLES, rewards, start, bias, tolerance, Costs())
+    search = _PolicyIteration(
+        GainSolver(process, mecs, bias), DOUBLES, rewards, start, bias, tolerance, Costs()
+    )
     gains = search.run()
     return gains.upper, gains.actions, search.whole_bias
 
 
-class _Search:
+class _PolicyIteration:
     """One run of policy iteration in one arithmetic.
 
     A bias too large for doubles to resolve is kept in two parts. The large part, `_base`, is folded into the
@@ -126,7 +128,7 @@ class _Search:
         self._process = solver.process._replace(probabilities=arithmetic.array(solver.process.probabilities))
         self._rewards = self._given_rewards = arithmetic.array(rewards)
         self._actions, self.bias = actions.copy(), arithmetic.array(bias)
-        self._base, self._doubts = np.zeros(len(bias)), np.zeros(0)
+        self._base, self._error_bounds = np.zeros(len(bias)), np.zeros(0)
         self._accuracy = max(FIRST_ACCURACY, tolerance / 4)
         self._effort = 0.0
         self._rounds = self._surveys = 0
@@ -193,8 +195,8 @@ class _Search:
         if self._arithmetic is DOUBLES and 32 * DOUBLES.unit * np.ptp(self.bias) > accuracy:
             self._rebase(self.whole_bias)
             residuals = smoother.smooth(self._rewards[self._actions], self.bias, target, 4, self._accuracy)
-        if len(self._doubts):
-            residuals = residuals._replace(low=residuals.low - self._doubts[self._actions].max())
+        if len(self._error_bounds):
+            residuals = residuals._replace(low=residuals.low - self._error_bounds[self._actions].max())
         self._effort = smoother.system.passes * matrix.size / len(self._process.successors)
         return residuals, accuracy
 
@@ -204,7 +206,7 @@ class _Search:
         if not (found := self._solver.focus(self._given_rewards, self._tolerance)):
             return np.ones(mecs.n_sets)
         self._actions, self._accuracy = self._solver.walk(found.core, found.actions), self._tolerance / 4
-        self._rewards, self._doubts = self._given_rewards, np.zeros(0)
+        self._rewards, self._error_bounds = self._given_rewards, np.zeros(0)
         self._base, self.bias, self._surveys = np.zeros(len(found.bias)), found.bias, SURVEYS
         return bellman.greatest_residual(*self._process, self._rewards, found.bias, *mecs, DOUBLES.unit)
 
@@ -218,7 +220,9 @@ class _Search:
 
     def _rebase(self, base: FloatArray) -> None:
         self._base, self.bias = base, np.zeros(len(base))
-        self._rewards, self._doubts = bellman.action_residuals(*self._process, self._given_rewards, base)
+        self._rewards, self._error_bounds = bellman.action_residuals(
+            *self._process, self._given_rewards, base
+        )
 
     def _improve(self, residuals: Residuals, gap: float) -> bool:
         """Sweep for about as long as the evaluation took, and longer as the rounds go by."""
@@ -241,7 +245,7 @@ class _Search:
         np.maximum.at(tops, mec_of_state, values)
         good_enough = np.where(split, tops - margin * (residuals.high - residuals.low), -np.inf)
         self._actions = self._solver.walk(values >= good_enough[mec_of_state], self._actions)
-        if len(self._doubts):
+        if len(self._error_bounds):
             self._rebase(np.where(split[mec_of_state], 0, self.whole_bias))
         else:
             self.bias[split[mec_of_state]] = self._arithmetic.number(0)

@@ -1,4 +1,4 @@
-"""Rewards of any size mapped onto [0, 1], and proven figures mapped back in exact arithmetic."""
+"""Affine normalisation of rewards onto [0, 1], with proven figures mapped back in exact arithmetic."""
 
 from fractions import Fraction
 

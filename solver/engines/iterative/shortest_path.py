@@ -1,4 +1,4 @@
-"""The greatest expected total until a process stops, among the policies that surely stop.
+"""The stochastic shortest path problem: the greatest expected total among the policies that surely stop.
 
 An action without outcomes stops. Other actions may form end components, but every such one must cost
 something, or no bound can be proved. The bound is a V with V ≥ r + P·V, as in `inductive_bound`.

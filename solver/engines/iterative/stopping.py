@@ -1,4 +1,4 @@
-"""Choosing the MEC to end in: optimal stopping on the model with each MEC collapsed to a node.
+"""Optimal stopping on the MEC quotient, which chooses the MEC to end in.
 
 A MEC's node may stop and take its terminal reward, or play any action that can leave the MEC. No end
 component is left, so every policy stops. Terminal rewards lie in [0, 1].
@@ -91,7 +91,7 @@ class StoppingSolver:
             gap = abs(upper - float(values[initial]))
         self._choices = chain.choices.copy()
 
-        point, doubt = np.zeros(len(terminal_rewards)), 0.0
+        point, error_bound = np.zeros(len(terminal_rewards)), 0.0
         factors = chain.system.factors
         error = factors.relative_error() + allowance if factors else np.inf
         for index, row in enumerate(terminal_rewards):
@@ -104,10 +104,10 @@ class StoppingSolver:
                 point[index] = max(
                     point[index], -inductive_upper_bound(*negated, initial, tolerance / 4, arithmetic)
                 )
-            doubt = max(doubt, abs(float(worth[initial]) - point[index]))
+            error_bound = max(error_bound, abs(float(worth[initial]) - point[index]))
         reached = graph.reachable(*chain.system.matrix[:2], np.array([initial]))
         reached &= chain.stops
-        return Route(upper, point, gap + doubt, chain.choices, reached[self.collapsed.node_of_mec])
+        return Route(upper, point, gap + error_bound, chain.choices, reached[self.collapsed.node_of_mec])
 
     def _on_actions(self, terminal_rewards: FloatArray, arithmetic: Arithmetic) -> NumberArray:
         spread = np.zeros(len(self.collapsed.original))

@@ -1,4 +1,4 @@
-"""The greatest expected total reward in a process where every policy stops.
+"""Policy iteration for expected total reward in a transient MDP, where every policy stops.
 
 An action without outcomes stops. Nothing here is proven: see `inductive_upper_bound`.
 """
@@ -23,7 +23,7 @@ class PolicyChain:
         self.choices = choices.copy()
         self.stops = matrix.start[1:] == matrix.start[:-1]
         self.system = System(
-            matrix._replace(leak=arithmetic.array(self.stops.astype(float))), arithmetic, costs
+            matrix._replace(exit_probability=arithmetic.array(self.stops.astype(float))), arithmetic, costs
         )
 
     def total_rewards(self, rewards: NumberArray, accuracy: Any) -> NumberArray:

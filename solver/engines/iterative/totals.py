@@ -18,7 +18,7 @@ from solver.engines.interface import Optimum
 from solver.engines.iterative import shortest_path
 from solver.engines.iterative.collapsing import collapse
 from solver.engines.iterative.engine import IterativeEngine
-from solver.engines.iterative.staying import StayingSolver, Stays
+from solver.engines.iterative.long_run_ratio import LongRunRatioSolver, MecRatios
 from solver.errors import LimitError
 from solver.measures.finiteness import earns
 from solver.model import Model, Policy
@@ -30,7 +30,7 @@ class TotalsEngine:
 
     def __init__(self, model: Model, mecs: graph.EndComponents) -> None:
         self._model, self._mecs, self._sums = model, mecs, model.sums
-        self._staying = StayingSolver(model, mecs)
+        self._staying = LongRunRatioSolver(model, mecs)
         self._policy_type = np.min_scalar_type(-int(np.diff(model.action_start).max()))
         arriving = any(objective.measure.until for objective in model.objectives)
         self._routes = _Routes(model, mecs, self._free(self._sums) if arriving else mecs)
@@ -83,11 +83,11 @@ class TotalsEngine:
     def _backwards(self) -> graph.Backwards:
         return graph.Backwards(graph.Process.of(self._model))
 
-    def _policy(self, choices: IntArray, stays: Stays) -> Policy:
+    def _policy(self, choices: IntArray, stays: MecRatios) -> Policy:
         """Stay where the route stops, and elsewhere in a collapsed component walk to its exit."""
         model, routes = self._model, self._routes
         chosen = routes.collapsed.original[choices][routes.node_of_state]
-        inside = self._staying.inside.states
+        inside = self._staying.sub_mdp.states
         stops = chosen[inside] < 0
         chosen[inside[stops]] = stays.actions[stops]
         members = routes.members
@@ -167,7 +167,7 @@ class _Routes:
         parts = np.concatenate([np.maximum(rows.T, 0), np.maximum(-rows.T, 0)])
         start = (nodes == initial).astype(float)
         totals, errors = expected_totals(
-            matrix._replace(leak=stops.astype(float)), parts, start, self._costs[2]
+            matrix._replace(exit_probability=stops.astype(float)), parts, start, self._costs[2]
         )
         (gained, lost), doubt = np.split(totals, 2), sum(np.split(errors, 2))
         doubt += 2 * EPSILON * (gained + lost + np.abs(least) * (gained + lost > 0))

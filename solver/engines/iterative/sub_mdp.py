@@ -1,4 +1,4 @@
-"""The inside of a model's MECs."""
+"""The sub-MDP of a model's MECs. Each is communicating, so its optimal gain is one number."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from solver.engines.iterative.gain import Gains, GainSolver
 from solver.model import Model
 
 
-class Inside:
+class MecSubMdp:
     """The states and actions of all MECs, numbered on their own."""
 
     def __init__(self, model: Model, mecs: graph.EndComponents) -> None:

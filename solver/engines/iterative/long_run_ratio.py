@@ -1,4 +1,4 @@
-"""What a run gets by staying in each MEC for good, per step or per unit of a clock.
+"""Long-run ratio objectives: the best average of each MEC, per step or per unit of a clock.
 
 With a clock this is Dinkelbach's method. If G bounds the gain of r − λ·clock, and every strategy's average
 clock lies between τ and T, then no ratio exceeds λ + G/τ, or λ + G/T if G is negative.
@@ -17,7 +17,7 @@ from solver.chains.floats.payoffs import payoff_bounds
 from solver.chains.floats.solving import Costs
 from solver.chains.measures import UNEVEN_CLOCK, per_clock
 from solver.engines.iterative.gain import GainSolver
-from solver.engines.iterative.inside import Inside
+from solver.engines.iterative.sub_mdp import MecSubMdp
 from solver.errors import LimitError
 from solver.graph import EndComponents
 from solver.model import Model, Policy
@@ -28,20 +28,20 @@ FINEST, COARSEST = 1e-13, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
-class Stays:
+class MecRatios:
     """Per MEC: no strategy's weighted averages exceed `upper`, and `actions` get at least `payoffs`."""
 
     upper: FloatArray
     payoffs: FloatArray
     """A column per average."""
     actions: IntArray
-    """The model's action in each of `Inside.states`."""
+    """The model's action in each of `MecSubMdp.states`."""
 
 
-class StayingSolver:
+class LongRunRatioSolver:
     def __init__(self, model: Model, mecs: EndComponents) -> None:
-        self._model, self.inside = model, Inside(model, mecs)
-        actions, averages = self.inside.actions, ~model.sums
+        self._model, self.sub_mdp = model, MecSubMdp(model, mecs)
+        actions, averages = self.sub_mdp.actions, ~model.sums
         self._mec = mecs.of_action[actions]
         self._rewards = model.rewards[actions][:, averages]
         clock, known = model.clock(exact=True), model.numbers(exact=True)[1][actions][:, averages]
@@ -56,19 +56,19 @@ class StayingSolver:
         self._least_rates, self._most_rates = (
             np.where(idle, neutral, np.where(whole, rates, np.nan)) for neutral in (np.inf, -np.inf)
         )
-        self._latest = self.inside.process.action_start[:-1]
-        self._gains = GainSolver(self.inside.process, self.inside.mecs)
+        self._latest = self.sub_mdp.process.action_start[:-1]
+        self._gains = GainSolver(self.sub_mdp.process, self.sub_mdp.mecs)
         self._biases, self._costs = np.zeros((self._rewards.shape[1] + 1, len(self._latest))), Costs()
 
-    def solve(self, weights: FloatArray, tolerance: float, start: Policy | None) -> Stays:
+    def solve(self, weights: FloatArray, tolerance: float, start: Policy | None) -> MecRatios:
         """`weights` are of the averages alone."""
-        inside, rounding = self.inside, (len(weights) + 3) * EPSILON + INPUT_ERROR
+        sub_mdp, rounding = self.sub_mdp, (len(weights) + 3) * EPSILON + INPUT_ERROR
         if (fixed := self._constant) is not None:
             upper = fixed @ weights + rounding * (np.abs(fixed) @ weights)
-            return Stays(upper, fixed, inside.actions[self._latest])
-        actions = self._latest if start is None else inside.adopt(self._model.chosen(start), self._latest)
+            return MecRatios(upper, fixed, sub_mdp.actions[self._latest])
+        actions = self._latest if start is None else sub_mdp.adopt(self._model.chosen(start), self._latest)
         reward = self._rewards @ weights + rounding * (np.abs(self._rewards) @ weights)
-        (shortest, longest), level = self._pace, np.zeros(inside.mecs.n_sets)
+        (shortest, longest), level = self._pace, np.zeros(sub_mdp.mecs.n_sets)
         # No ratio exceeds the best of a single action.
         instant = np.where(reward > 0, np.inf, -np.inf)
         upper = self._extreme(np.divide(reward, self._clock, out=instant, where=self._clock > 0), 1)
@@ -83,7 +83,7 @@ class StayingSolver:
             gain = low + span * gains.upper + 4 * EPSILON * (span + np.abs(low))
             ahead = gain / np.where(gain > 0, shortest, longest)
             upper = np.minimum(upper, level + ahead + rounding * (np.abs(level) + np.abs(ahead)))
-            actions, recurrent, matrix = inside.keep_one_class(self._gains, gains)
+            actions, recurrent, matrix = sub_mdp.keep_one_class(self._gains, gains)
             payoffs = self._payoffs(matrix, recurrent, actions[recurrent], min(wanted / 4, COARSEST))
             reached = payoffs @ weights
             stalled = rounds and (reached - level).max() <= tolerance / 8 + FINEST * np.abs(level).max()
@@ -91,7 +91,7 @@ class StayingSolver:
                 break
             level = reached
         self._latest = actions
-        return Stays(upper, payoffs, inside.actions[actions])
+        return MecRatios(upper, payoffs, sub_mdp.actions[actions])
 
     @cached_property
     def _constant(self) -> FloatArray | None:
@@ -104,7 +104,7 @@ class StayingSolver:
         """Bounds on the average clock in each MEC."""
         shortest, longest = self._extreme(self._clock, -1), self._extreme(self._clock, 1)
         if (100 * shortest < longest).any():
-            solver = GainSolver(self.inside.process, self.inside.mecs)
+            solver = GainSolver(self.sub_mdp.process, self.sub_mdp.mecs)
             idle = solver.solve(1 - self._clock / longest[self._mec], self._latest, 1e-10).upper
             shortest = np.maximum(shortest, longest * (1 - idle - 2 * INPUT_ERROR))
         if not shortest.all():
@@ -113,7 +113,7 @@ class StayingSolver:
 
     def _extreme(self, values: FloatArray, side: int, among: IntArray | slice = slice(None)) -> FloatArray:
         """In each MEC, the greatest (side 1) or least (side -1) of its actions' values; NaN if one is."""
-        found = np.full((self.inside.mecs.n_sets, *values.shape[1:]), -np.inf)
+        found = np.full((self.sub_mdp.mecs.n_sets, *values.shape[1:]), -np.inf)
         with np.errstate(invalid="ignore"):
             for column, own in zip(np.atleast_2d(found.T), np.atleast_2d(values[among].T), strict=True):
                 np.maximum.at(column, self._mec[among], side * own)
