@@ -34,6 +34,8 @@ class Asked:
     """Which thresholds must be beaten, not only met. A target always asks that they are met."""
     notes: tuple[str, ...]
     """Where the question differs from PRISM's."""
+    universal: bool = False
+    """The property asks whether every strategy meets its one threshold, as `P>=1 [G c]` does."""
 
     @property
     def target(self) -> Vector | None:
@@ -53,9 +55,11 @@ def ask_property(
     return ask(model, find_property(text, file), constants)
 
 
-def find_property(text: str | None, file: FilePath | None) -> Property:
-    source, listed = "", []
-    if file is not None:
+def find_property(text: str | None, file: FilePath | None = None, *, source: str = "") -> Property:
+    """`source` is the text of a property file, and counts if no `file` is given."""
+    if file is None:
+        listed = read_properties(source)
+    else:
         data = read_file(file)
         with errors_from(os.fspath(file)):
             listed = read_properties(source := decode(data))
@@ -103,15 +107,13 @@ def ask(model: Model, entry: Property, constants: Constants = None) -> Asked:
         thresholds = tuple(fitting.threshold(goal) for goal in entry.goals)
         fitting.model.select(objectives)
     notes = dict.fromkeys(note for goal in entry.goals for note in _notes(goal, model))
-    return Asked(fitting.model, objectives, thresholds, tuple(g.strict for g in entry.goals), tuple(notes))
+    strict = tuple(goal.strict for goal in entry.goals)
+    return Asked(fitting.model, objectives, thresholds, strict, tuple(notes), entry.goals[0].universal)
 
 
 def _notes(goal: Goal, model: Model) -> list[str]:
     choices = model.n_actions > model.n_states
     notes = {
-        "PRISM asks whether every strategy meets this threshold. Here it is whether some strategy does.": (
-            goal.for_all and choices
-        ),
         "Without min or max, an objective keeps the model's direction, or is maximised.": (
             not goal.sense and choices
         ),

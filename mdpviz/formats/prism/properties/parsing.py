@@ -51,7 +51,7 @@ class Goal:
     discount: Tokens = ()
     threshold: Tokens = ()
     strict: bool = False
-    for_all: bool = False
+    universal: bool = False
     """PRISM would ask whether every strategy meets the threshold."""
 
 
@@ -117,11 +117,10 @@ def _unsupported(what: str) -> InputError:
 def _goals(cursor: Cursor) -> tuple[Goal, ...]:
     if cursor.take("multi"):
         inner = cursor.inside("(")
-        goals = [_goal(inner)]
+        goals = [_goal(inner, alone=False)]
         while inner.take(","):
-            goals.append(_goal(inner))
+            goals.append(_goal(inner, alone=False))
         inner.end()
-        goals = [replace(goal, for_all=False) for goal in goals]
     else:
         goals = [_goal(cursor)]
     if cursor.next in ("&", "|", "=>", "+", "-", "*", "/"):
@@ -130,7 +129,7 @@ def _goals(cursor: Cursor) -> tuple[Goal, ...]:
     return tuple(goals)
 
 
-def _goal(cursor: Cursor) -> Goal:
+def _goal(cursor: Cursor, alone: bool = True) -> Goal:
     if not (found := _OPERATOR.fullmatch(cursor.next)):
         raise _unsupported(
             _OTHERS.get(cursor.next, "A property that does not begin with P, R, S, LRA, T or multi")
@@ -145,8 +144,10 @@ def _goal(cursor: Cursor) -> Goal:
         cursor.expect("?")
     else:
         threshold = _expression(Cursor(cursor.until("["), cursor.place))
-        if optimum and optimum != _SENSES[comparison]:
-            raise _unsupported(f"'{optimum}' with '{comparison}', which speaks of every strategy,")
+        if optimum and optimum != _SENSES[comparison] and not alone:
+            raise _unsupported(
+                f"Inside multi, '{optimum}' with '{comparison}', which speaks of every strategy,"
+            )
     path = cursor.inside("[")
     if found[1] in ("S", "LRA"):
         goal = Goal("condition", "average", condition=_expression(path))
@@ -154,11 +155,11 @@ def _goal(cursor: Cursor) -> Goal:
         goal = _chance(path) if found[1] == "P" else _amount(path, "reward" if found[1] == "R" else "time")
     return replace(
         goal,
-        sense=_SENSES.get(optimum or comparison),
+        sense=_SENSES.get(comparison) or _SENSES.get(optimum),
         reward=reward,
         threshold=threshold or (),
         strict=comparison in ("<", ">"),
-        for_all=bool(threshold) and not optimum,
+        universal=alone and bool(threshold) and optimum != _SENSES[comparison],
     )
 
 

@@ -6,7 +6,7 @@ from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError
 from mdpviz.formats.detection import is_property_file
 from mdpviz.formats.prism.conditions import needs_its_file, with_labels, without_labels
-from mdpviz.formats.prism.properties import ask, ask_property, read_properties
+from mdpviz.formats.prism.properties import ask, ask_property, find_property, read_properties
 from tests.formats.language.programs import counter, prism
 from tests.formats.test_continuous_time import QUEUE
 
@@ -114,9 +114,26 @@ def test_thresholds_and_their_strictness_come_along():
     assert (asked.thresholds, asked.strict, asked.target, asked.notes) == ((None, 2), (False, True), None, ())
 
 
-def test_a_lone_threshold_says_that_prism_reads_it_of_every_strategy():
-    assert "every strategy" in ask_property(MODEL, 'P>=0.5 [F "top"]').notes[0]
-    assert not ask_property(MODEL, 'Pmax>=0.5 [F "top"]').notes
+@pytest.mark.parametrize(
+    ("text", "objective", "universal"),
+    [
+        ('P>=0.5 [F "top"]', "top:max:reach", True),
+        ('Pmin>=0.5 [F "top"]', "top:max:reach", True),
+        ('Pmax<0.5 [F "top"]', "top:min:reach", True),
+        ("Rmax<=3 [C]", "fuel:min:total", True),
+        ('Pmax>=0.5 [F "top"]', "top:max:reach", False),
+        ('Pmin=? [F "top"]', "top:min:reach", False),
+        ('multi(P>=0.5 [F "top"])', "top:max:reach", False),
+    ],
+)
+def test_a_lone_threshold_speaks_of_every_strategy(text, objective, universal):
+    asked = ask_property(MODEL, text)
+    assert (asked.objectives, asked.universal, asked.notes) == ((objective,), universal, ())
+
+
+def test_a_property_is_found_in_the_text_of_a_file():
+    assert find_property("both", source=FILE).name == "both"
+    assert members(ask(MODEL, find_property('Smax=? ["low"]', source=FILE))) == [0, 1]
 
 
 def test_in_continuous_time_averages_are_per_time_and_time_bounds_are_refused():
@@ -136,7 +153,7 @@ def test_in_continuous_time_averages_are_per_time_and_time_bounds_are_refused():
         ('Pmax=? [F P>0.5 [F "top"]]', "is not supported"),
         ('Pmax=? [F>=2 "top"]', "lower bound"),
         ('Pmax=? [F{"fuel"}<=2 "top"]', "bound on a reward"),
-        ('Pmin>=0.5 [F "top"]', "every strategy"),
+        ('multi(Pmin>=0.5 [F "top"])', "every strategy"),
         ('filter(max, Pmax=? [F "top"])', "A filter"),
         ("Rmax=? [I=3]", "one instant"),
         ('P>0 [F "top"] & P>0 [F high]', "Joining"),
