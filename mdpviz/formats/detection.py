@@ -1,44 +1,15 @@
 """Which format a file is in. Content that is unmistakable decides; otherwise the extension does."""
 
 import re
-import zlib
-from contextlib import suppress
-from pathlib import PureWindowsPath
-from typing import Literal
 
-from mdpviz.formats.tables.columns import HEADER_WITHIN, likeliest_header
-from mdpviz.formats.tables.header import COLUMNS
-from mdpviz.formats.text.files import binary_kind, unicode_encoding
+from mdpviz.formats.format import Format
+from mdpviz.formats.prism.companions import COMPANION_PARTS as COMPANION_PARTS
+from mdpviz.formats.registry import FORMATS, READERS
+from mdpviz.formats.signatures import FileStart
+from mdpviz.formats.text.files import file_name
 from solver.errors import InputError
 
-Format = Literal["json", "table", "xlsx", "prism", "jani", "drn", "umb", "explicit"]
-
-BY_EXTENSION: dict[str, Format] = {
-    ".json": "json",
-    ".csv": "table",
-    ".tsv": "table",
-    ".txt": "table",
-    ".xlsx": "xlsx",
-    ".prism": "prism",
-    ".nm": "prism",
-    ".pm": "prism",
-    ".sm": "prism",
-    ".ma": "prism",
-    ".jani": "jani",
-    ".drn": "drn",
-    ".umb": "umb",
-    ".tra": "explicit",
-    ".pexp": "explicit",
-}
-# The files that PRISM exports beside a .tra file, and what it calls their content.
-COMPANION_PARTS = {
-    ".sta": "States",
-    ".lab": "Labels",
-    ".srew": "State rewards",
-    ".rews": "State rewards",
-    ".trew": "Transition rewards",
-    ".rewt": "Transition rewards",
-}
+BY_EXTENSION = {extension: entry.name for extension, entry in READERS.items()}
 
 _AS_TABLE = "Save it as .xlsx or .csv."
 _FROM_PYTHON = "Load it in Python, and pass its arrays to mdpviz.from_arrays."
@@ -86,13 +57,6 @@ _BINARY_ADVICE = {
     "archive": "Unpack it first.",
 }
 
-_START_BYTES = 200_000
-_COMMENT_LINES = re.compile(r"(?:\s++|(?://|#)[^\r\n]*+)*+")
-_PRISM_START = re.compile(
-    r"(?:mdp|dtmc|ctmc|ctmdp|pomdp|pta|popta|smg|ma|nondeterministic|probabilistic|stochastic)\s"
-    r"|(?:const|formula|global|module|label|rewards|init)\s"
-)
-_EXPLICIT_START = re.compile(r"[0-9]+ [0-9]+( [0-9]+)? *[\r\n]+[0-9]+ [0-9]")
 _PROPERTY = re.compile(
     r'(?m)^(?:"\w+" ?: ?)?(?:multi ?\(|filter ?\(|'
     r"(?:[PRST]|LRA)(?:\{[^}\n]{1,99}\})? ?(?:min|max)? ?(?:= ?\?|[<>]=? ?[\w.]+) ?\[)"
@@ -103,52 +67,51 @@ class PropertyFileError(InputError):
     """Properties were given in place of a model."""
 
 
+class CompanionFileError(InputError):
+    """One of the files that go with a .tra file was given in its place."""
+
+
 def detect(data: bytes, filename: str) -> Format:
     """The error for a format that is not read says what the file is."""
-    extension = PureWindowsPath(filename).suffix.lower()
-    named = BY_EXTENSION.get(extension)
-    if _is_umb(data) or (named == "umb" and data.startswith((b"\x1f\x8b", b"\xfd7zXZ"))):
-        return "umb"
-    if kind := binary_kind(data):
-        if kind == "an XLSX workbook" or (named == "xlsx" and kind == "a ZIP archive" and _is_cut_off(data)):
-            return "xlsx"
-        raise _not_read(kind, next((text for word, text in _BINARY_ADVICE.items() if word in kind), ""))
-    encoding = unicode_encoding(data) or "latin-1"
-    start = data[:_START_BYTES].decode(encoding, "replace").lstrip("\ufeff")
-    comments = _COMMENT_LINES.match(start)
-    body = start[comments.end() if comments else 0 :]
-
-    def holds(word: str) -> bool:
-        return any(word.encode(codec) in data for codec in ("ascii", "utf-16-le", "utf-32-le"))
-
-    if re.match(r'\{\s*"', body) and extension != ".ipynb":
-        if holds('"jani-version"') and holds('"automata"'):
-            return "jani"
-        return "jani" if named == "jani" and not holds('"objectives"') else "json"
-    if body.startswith("@type:"):
-        return "drn"
-    if _PRISM_START.match(body) and holds("endmodule"):
-        return "prism"
-    if extension in COMPANION_PARTS:
+    file = FileStart(data, file_name(filename).suffix.lower())
+    named = READERS.get(file.extension)
+    for entry in FORMATS:
+        if entry.certain and entry.certain(file):
+            return entry
+    _refuse_other_files(file, named)
+    found = (
+        next((entry for entry in FORMATS if entry.likely and entry.likely(file)), None)
+        or named
+        or next((entry for entry in FORMATS if entry.possible and entry.possible(file)), None)
+    )
+    if not found:
         raise InputError(
-            f"The file holds only the {COMPANION_PARTS[extension].lower()} of a model that PRISM exported. "
-            "Open its .tra file; in the page, choose all the files together."
+            f"The format is not known, by extension or by content. mdpviz reads {', '.join(READERS)}."
         )
-    if _EXPLICIT_START.match(body):
-        return "explicit"
+    return found
+
+
+def _refuse_other_files(file: FileStart, named: Format | None) -> None:
+    if kind := file.binary_kind:
+        raise _not_read(kind, next((text for word, text in _BINARY_ADVICE.items() if word in kind), ""))
+    if file.extension in COMPANION_PARTS:
+        raise CompanionFileError(
+            f"The file holds only the {COMPANION_PARTS[file.extension].lower()} of a model that PRISM "
+            "exported. Open its .tra file; in the page, choose all the files together."
+        )
     for pattern, foreign in _FOREIGN_TEXTS:
-        if re.search(pattern, body):
+        if re.search(pattern, file.body):
             raise _not_read(*foreign)
-    if extension in _FOREIGN_EXTENSIONS:
-        raise _not_read(*_FOREIGN_EXTENSIONS[extension])
-    if extension in _PROPERTY_EXTENSIONS or (
-        named in (None, "table", "prism") and _PROPERTY.search(body) and not holds("module")
+    if file.extension in _FOREIGN_EXTENSIONS and not named:
+        raise _not_read(*_FOREIGN_EXTENSIONS[file.extension])
+    may_be_properties = not named or named.name in ("table", "prism")
+    if file.extension in _PROPERTY_EXTENSIONS or (
+        may_be_properties and _PROPERTY.search(file.body) and not file.holds("module")
     ):
         raise PropertyFileError(
             "The file is a PRISM property file, not a model. Open the model that it belongs to, "
             "and give this file with --props."
         )
-    return _without_clear_content(body, named)
 
 
 def is_property_file(data: bytes, filename: str) -> bool:
@@ -157,37 +120,6 @@ def is_property_file(data: bytes, filename: str) -> bool:
     except InputError as error:
         return isinstance(error, PropertyFileError)
     return False
-
-
-def _without_clear_content(body: str, named: Format | None) -> Format:
-    lines = list(filter(str.strip, body.splitlines()))[:HEADER_WITHIN]
-    rows = [re.split("[,;|\t]", line) for line in lines]
-    has_rows = 2 * sum(len(row) >= len(COLUMNS) for row in rows) > len(rows)
-    has_header = likeliest_header(rows)[0] == len(COLUMNS)
-    if has_header or (named == "xlsx" and has_rows):
-        return "table"
-    if named:
-        return named
-    if _PRISM_START.match(body):
-        return "prism"
-    if has_rows or not body or likeliest_header(map(str.split, lines))[0] == len(COLUMNS):
-        return "table"
-    raise InputError(
-        f"The format is not known, by extension or by content. mdpviz reads {', '.join(BY_EXTENSION)}."
-    )
-
-
-def _is_umb(data: bytes) -> bool:
-    """A tar archive, perhaps compressed, whose first member is its index."""
-    start = data[:512]
-    if data.startswith(b"\x1f\x8b"):
-        with suppress(zlib.error):
-            start = zlib.decompressobj(wbits=31).decompress(data[:_START_BYTES], 512)
-    return start.startswith(b"index.json\0")
-
-
-def _is_cut_off(archive: bytes) -> bool:
-    return b"PK\x05\x06" not in archive[-70_000:]
 
 
 def _not_read(kind: str, advice: str) -> InputError:

@@ -99,7 +99,7 @@ def test_options_that_do_not_fit_the_file_are_refused():
 
 def test_reading_json_imports_no_heavy_library():
     script = (
-        "import sys, mdpviz.formats.interop; mdpviz.formats.load(sys.argv[1]);"
+        "import sys, mdpviz.formats.objects; mdpviz.formats.load(sys.argv[1]);"
         "print({'pandas', 'networkx', 'openpyxl', 'stormpy'} & set(sys.modules))"
     )
     output = subprocess.check_output([sys.executable, "-c", script, SERVER_FILE], cwd=TESTS.parent, text=True)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mdpviz.formats.errors import MissingConstantsError
 from solver.errors import InputError
-from solver.numbers import parse_number, quoted
+from solver.numbers import exact_text, parse_number, quoted
 
 Constants = Mapping[str, object] | str | None
 
@@ -18,6 +18,14 @@ def parse_constants(constants: Constants) -> dict[str, Fraction | bool]:
     if isinstance(constants, str):
         constants = _split(constants)
     return {str(name): _value(value, f"Constant {quoted(name)}") for name, value in (constants or {}).items()}
+
+
+def constant_texts(constants: Constants) -> tuple[tuple[str, str], ...]:
+    """Each name with a text that `parse_constants` reads back as the same value."""
+    return tuple(
+        (name, str(value).lower() if isinstance(value, bool) else exact_text(value))
+        for name, value in parse_constants(constants).items()
+    )
 
 
 def check_given(given: Mapping[str, Fraction | bool], kinds: Mapping[str, str]) -> None:

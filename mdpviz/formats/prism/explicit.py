@@ -5,11 +5,11 @@ The layout is in the appendix "Explicit Model Files" of PRISM's manual.
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import lru_cache
-from pathlib import Path, PureWindowsPath
+from pathlib import PureWindowsPath
 
 import numpy as np
 
@@ -17,10 +17,11 @@ from mdpviz.formats.building.measures import in_continuous_time
 from mdpviz.formats.building.model_arrays import FlatModel, small_enough_for_fractions
 from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
 from mdpviz.formats.building.names import numbered_apart
-from mdpviz.formats.detection import COMPANION_PARTS
 from mdpviz.formats.errors import several_initial_states
+from mdpviz.formats.prism.companions import COMPANION_PARTS
+from mdpviz.formats.prism.conditions import starting_where
 from mdpviz.formats.tables.cells import saved_fraction
-from mdpviz.formats.text.files import check_memory_needed, decode, errors_from, read_file
+from mdpviz.formats.text.files import check_memory_needed, decode, errors_from
 from solver import limits
 from solver.arrays import BoolArray, NumberArray, starts_from
 from solver.errors import InputError
@@ -62,21 +63,11 @@ class _Choice:
 _Choices = list[dict[int, _Choice]]
 
 
-def companions_of(path: Path) -> dict[str, bytes]:
-    """The files exported with m.tra: m.sta, m.lab, and m.srew and m.trew or m1.srew, m2.srew and so on."""
-    found = {}
-    with suppress(OSError):
-        for other in sorted(path.parent.iterdir()):
-            kind = COMPANION_PARTS.get(other.suffix.lower())
-            numbered = re.fullmatch(re.escape(path.stem) + "[0-9]+", other.stem)
-            # m1.srew belongs to m1.tra, if there is one.
-            ours = numbered and "rewards" in (kind or "") and not other.with_suffix(path.suffix).exists()
-            if kind and (ours or other.stem == path.stem):
-                found[other.name] = read_file(other)
-    return found
+def read(data: bytes, companions: Mapping[str, bytes], initial: str | None) -> Model:
+    return starting_where(_read(data, companions, initial is None), initial)
 
 
-def read(data: bytes, companions: Mapping[str, bytes], needs_start: bool) -> Model:
+def _read(data: bytes, companions: Mapping[str, bytes], needs_start: bool) -> Model:
     """Without `needs_start` the caller picks the initial state, so the files need not have just one."""
     check_memory_needed(_BYTES_PER_LINE * sum(text.count(b"\n") for text in (data, *companions.values())))
     parts = _parts(data, "", "Transitions")

@@ -23,14 +23,14 @@ _HEADER_CHARACTERS = 2_000_000
 _BYTES_PER_ROW = 1_000
 
 
-def read(data: bytes, given: GivenColumns = NOT_GIVEN) -> Model:
+def read(data: bytes, columns: GivenColumns = NOT_GIVEN) -> Model:
     text = decode(data)
     rows = split_rows(text)
     # Only a file may have spaces for separators: in pasted text they are part of a name.
     start = text[:_HEADER_CHARACTERS]
     if not any(any(_fit(start, separator)) for separator in _SEPARATORS):
         rows = _rows("\n".join(map(str.strip, text.replace("\t", " ").splitlines())), " ")
-    return model_from_rows(rows, given)
+    return model_from_rows(rows, columns)
 
 
 def write_csv(model: Model) -> bytes:

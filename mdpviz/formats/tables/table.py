@@ -27,6 +27,8 @@ from solver.model import Model
 from solver.model.building import build_model, named_actions
 from solver.numbers import exact_text, quoted
 
+SHEET_ROWS = 2**20
+
 
 def model_from_rows(rows: Iterable[Row], given: GivenColumns = NOT_GIVEN, *, first_number: int = 1) -> Model:
     """Whatever stands above the header is skipped. Errors call the first row `first_number`."""
@@ -78,14 +80,30 @@ def _wide_header(titles: Row, body: Sequence[Row], given: GivenColumns) -> Heade
     return header_with(titles, columns, next_states, ignored)
 
 
-def model_to_rows(model: Model, protect: Callable[[str], str] = name_cell) -> Iterator[list[Any]]:
-    """The header, then rows of three names and numbers (Fractions if known), the initial state's first."""
+def refusal(model: Model) -> str:
     for objective in model.objectives:
         if objective.label:
-            raise InputError(
+            return (
                 f"The objective {quoted(objective.name)} needs the label {quoted(objective.label)}, "
                 "and a table holds no labels. Save the model as JSON or PRISM."
             )
+    return ""
+
+
+def sheet_refusal(model: Model) -> str:
+    return too_long_for_a_sheet(model) or refusal(model)
+
+
+def too_long_for_a_sheet(model: Model) -> str:
+    if model.n_transitions < SHEET_ROWS:
+        return ""
+    return f"The model needs {model.n_transitions:,} rows, more than a sheet has. Save it as CSV."
+
+
+def model_to_rows(model: Model, protect: Callable[[str], str] = name_cell) -> Iterator[list[Any]]:
+    """The header, then rows of three names and numbers (Fractions if known), the initial state's first."""
+    if reason := refusal(model):
+        raise InputError(reason)
     model, measures = without_measures(model)
     yield [*COLUMNS, *(objective_header(o, protect, measures.get(o.name, "")) for o in model.objectives)]
     initial = model.state_names[model.initial]

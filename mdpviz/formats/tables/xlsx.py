@@ -21,14 +21,20 @@ from openpyxl.utils import range_boundaries
 from mdpviz.formats.tables.cells import Uncalculated, saved_fraction
 from mdpviz.formats.tables.columns import HEADER_WITHIN, NOT_GIVEN, GivenColumns, likeliest_header
 from mdpviz.formats.tables.header import COLUMNS
-from mdpviz.formats.tables.table import cell_text, model_from_rows, model_to_rows
+from mdpviz.formats.tables.table import (
+    SHEET_ROWS,
+    cell_text,
+    model_from_rows,
+    model_to_rows,
+    too_long_for_a_sheet,
+)
 from mdpviz.formats.text.files import errors_from
 from solver import limits
 from solver.errors import InputError, LimitError
 from solver.model import Model
 from solver.numbers import quoted
 
-_MOST_ROWS, _MOST_CHARACTERS = 1_048_576, 32_767
+_MOST_CHARACTERS = 32_767
 _CHUNK = 4_000_000
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 # The parts that openpyxl parses. It holds everything in memory but finished rows and strings.
@@ -63,7 +69,7 @@ class _Book:
         self.merged.setdefault(part, set()).update(_MERGED.findall(xml))
 
 
-def read(data: bytes, given: GivenColumns = NOT_GIVEN) -> Model:
+def read(data: bytes, columns: GivenColumns = NOT_GIVEN) -> Model:
     with _damage_reported():
         book = _unpacked(data)
         sheets = _sheets(book.archive, values=True)
@@ -71,13 +77,13 @@ def read(data: bytes, given: GivenColumns = NOT_GIVEN) -> Model:
         formulas = _sheets(book.archive, values=False) if book.has_formulas else None
     if not sheets:
         raise InputError("The workbook has no sheet.")
-    fits = [_fit(list(islice(_rows(book, sheet, None), HEADER_WITHIN)), given) for sheet in sheets]
+    fits = [_fit(list(islice(_rows(book, sheet, None), HEADER_WITHIN)), columns) for sheet in sheets]
     best = fits.index(max(fits))
     rows = _rows(book, sheets[best], formulas and formulas[best])
     if len(sheets) == 1:
-        return model_from_rows(rows, given)
+        return model_from_rows(rows, columns)
     with errors_from(f"Sheet {quoted(sheets[best].title)}"):
-        model = model_from_rows(rows, given)
+        model = model_from_rows(rows, columns)
     if fits.count(fits[best]) == 1:
         return model
     note = f"Several sheets hold a model. Only the first, {quoted(sheets[best].title)}, was read."
@@ -150,7 +156,7 @@ def _rows(book: _Book, sheet: Any, formulas: Any) -> Iterator[list[object]]:
         typed = formulas and formulas.iter_rows()
         for number, row in enumerate(sheet.iter_rows(), 1):
             cells += len(row)
-            if number > _MOST_ROWS or cells > most_cells:
+            if number > SHEET_ROWS or cells > most_cells:
                 raise LimitError(f"The sheet is too large: by row {number:,} it spans {cells:,} cells.")
             values = [None if cell.value is None else _value(cell) for cell in row]
             for column, (cell, source) in enumerate(zip(row, next(typed), strict=True) if typed else ()):
@@ -203,10 +209,8 @@ class _MergedCells:
 
 
 def write(model: Model) -> bytes:
-    if model.n_transitions >= _MOST_ROWS:
-        raise LimitError(
-            f"The model needs {model.n_transitions:,} rows, more than a sheet has. Save it as CSV."
-        )
+    if reason := too_long_for_a_sheet(model):
+        raise LimitError(reason)
     rows = [[_stored(value) for value in row] for row in model_to_rows(model)]
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("model")

@@ -7,7 +7,7 @@ import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from mdpviz.formats.text.code_pages import checked_encoding, guess_code_page
 from solver import limits
@@ -64,6 +64,11 @@ def errors_from(place: str) -> Iterator[None]:
     except InputError as error:
         error.args = (f"{place}: {error}", *error.args[1:])
         raise
+
+
+def file_name(path: str) -> PureWindowsPath:
+    """For its name, stem and suffix. An upload may come from any system, so both kinds of slash count."""
+    return PureWindowsPath(path.encode(errors="replace").decode())
 
 
 def read_file(path: FilePath) -> bytes:
