@@ -1,7 +1,6 @@
-"""From named states and actions to a checked Model. Every reader of names ends here."""
+"""From named states and actions to the arrays that `validation` checks, and back."""
 
 import difflib
-import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,25 +12,34 @@ import numpy as np
 
 from solver import limits
 from solver.arrays import BoolArray, starts_from
-from solver.errors import InputError, LimitError
-from solver.model.mdp import ExactNumbers, Model
+from solver.errors import InputError
+from solver.model.mdp import Model
 from solver.model.objective import Objective
+from solver.model.validation import (
+    MAX_WARNINGS,
+    FlatModel,
+    abridged,
+    check_name,
+    check_reward_count,
+    checked_objectives,
+)
 from solver.numbers import parse_number, quoted
 
-RESCALED_WITHIN = Fraction(1, 100)
-SILENT_WITHIN = Fraction(1, 10**9)
-SMALLEST_PROBABILITY = Fraction(1, 10**300)
 ADDED_LOOP = "stay"
-MAX_WARNINGS = 20
-# Keeps sums quick, and their results short enough to be written and read back.
-MAX_DENOMINATOR_BITS = 64_000
-
-_UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
 class Action:
-    """One choice in a state. Numbers may be anything that `parse_number` reads."""
+    """One choice in a state, for `build_model`.
+
+    A number may be an int, a float, a Fraction or text such as "1/3". It is checked when the model is built.
+
+    Args:
+        state: The state that offers it.
+        name: Its name, which no other action of that state has.
+        to: Each next state with its probability.
+        reward: What it earns, by objective. An objective that is left out gets 0.
+    """
 
     state: str
     name: str
@@ -54,12 +62,31 @@ def build_model(
     labels: Mapping[str, Iterable[str]] | None = None,
     warnings: Iterable[str] = (),
 ) -> Model:
-    """States are numbered as `states` lists them, then as they get actions, then as they are entered.
+    """Build a model from named states and actions, with exact numbers.
 
-    `labels` maps each label to its states.
+    States are numbered as `states` lists them, then as they get actions, then as they are entered. A state
+    without an action gets a self-loop, and probabilities that sum to within 1% of 1 are rescaled. The
+    model's `warnings` tell of both.
+
+    Args:
+        initial: The state that runs start in.
+        objectives: Each an `Objective`, or the name of a reward to maximise.
+        actions: Every choice of every state.
+        states: States to number first, in this order.
+        name: The model's title.
+        description: Prose about the model.
+        positions: Where to draw states, as (x, y) by name.
+        labels: Each label with its states.
+        warnings: Notes to put before the model's own.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: A name, a number or a sum of probabilities is faulty. The message names the place.
+        LimitError: The model is larger than a limit allows.
     """
     checked = checked_objectives(objectives)
-    notes = list(warnings)
     rows: dict[str, dict[str, _Row]] = {state: {} for state in states}
     most_actions = limits.TRANSITIONS.value // max(1, len(checked))
     listed = []
@@ -73,44 +100,40 @@ def build_model(
         own = rows.setdefault(action.state, {})
         if action.name in own:
             raise InputError(f"{place}: the state has two actions of this name.")
-        own[action.name] = _distribution(action, place, notes, listed), _rewards(action, checked, place)
+        own[action.name] = _distribution(action, place), _rewards(action, checked, place)
     for entered in [state for own in rows.values() for to, _ in own.values() for state in to]:
         rows.setdefault(entered, {})
-    if not rows:
-        raise InputError("The model has no states.")
-    if initial not in rows:
-        raise unknown_initial_state(initial, rows)
     limits.STATES.check(len(rows), "The model has")
     check_reward_count(len(rows), len(checked))
     for state in rows:
         check_name(state, "A state")
-    notes += _twins(rows)
-    notes += _add_loops(rows, len(checked))
+    notes = [*_twins(rows), *_add_loops(rows, len(checked))]
 
     index = {state: number for number, state in enumerate(rows)}
+    named = [(state, action) for state, own in rows.items() for action in own]
     flat = [row for own in rows.values() for row in own.values()]
-    outcome_start = starts_from(np.array([len(to) for to, _ in flat]))
-    limits.TRANSITIONS.check(int(outcome_start[-1]), "The model has")
-    exact = ExactNumbers(
-        np.array([chance for to, _ in flat for chance in to.values()], dtype=object),
-        np.array([reward for _, reward in flat], dtype=object),
-    )
-    return Model(
-        action_start=starts_from(np.array([len(own) for own in rows.values()])),
-        outcome_start=outcome_start,
-        successors=np.array([index[state] for to, _ in flat for state in to]),
-        probabilities=exact.probabilities.astype(float),
-        rewards=exact.rewards.astype(float),
-        initial=index[initial],
+    model = FlatModel(
+        action_start=starts_from(np.array([len(own) for own in rows.values()], dtype=np.int64)),
+        outcome_start=starts_from(np.array([len(to) for to, _ in flat], dtype=np.int64)),
+        successors=np.array([index[state] for to, _ in flat for state in to], dtype=np.int64),
+        probabilities=np.array([chance for to, _ in flat for chance in to.values()], dtype=object),
+        rewards=np.array([reward for _, reward in flat], dtype=object),
         objectives=checked,
         state_names=tuple(rows),
-        action_names=tuple(action for own in rows.values() for action in own),
-        exact=exact,
+        action_names=tuple(action for _, action in named),
+        labels=_label_masks(labels or {}, index),
+        warnings=tuple(warnings),
+        parsed=True,
+    ).checked(lambda action: _twin_hint(*named[action], listed))
+    if initial not in rows:
+        raise unknown_initial_state(initial, rows)
+    return replace(
+        model,
+        initial=index[initial],
         name=name,
         description=description,
         positions=dict(positions or {}),
-        labels=_label_masks(labels or {}, index),
-        warnings=abridged(notes),
+        warnings=abridged([*model.warnings, *notes]),
     )
 
 
@@ -146,11 +169,11 @@ def _difference(name: str, twin: str) -> str:
     return "letter case" if name.strip().casefold() == twin.strip().casefold() else "their Unicode form"
 
 
-def _twin_hint(action: Action, actions: Iterable[Action]) -> str:
-    own = plain_name(str(action.state)), plain_name(action.name)
+def _twin_hint(state: str, name: str, actions: Iterable[Action]) -> str:
+    own = plain_name(state), plain_name(name)
     for other in actions:
         same = (plain_name(str(other.state)), plain_name(str(other.name))) == own
-        if same and (other.state, other.name) != (action.state, action.name):
+        if same and (other.state, other.name) != (state, name):
             return (
                 f" Is state {quoted(other.state)}, action {quoted(other.name)} another spelling of the same?"
             )
@@ -202,45 +225,10 @@ def unknown_initial_state(initial: str, states: Iterable[str]) -> InputError:
     )
 
 
-def abridged(warnings: Sequence[str]) -> tuple[str, ...]:
-    if len(warnings) <= MAX_WARNINGS:
-        return tuple(warnings)
-    return (*warnings[:MAX_WARNINGS], "There are more warnings, which are not shown.")
-
-
-def check_name(name: object, owner: str) -> None:
-    """Refuse a name that cannot be shown or saved. `owner` starts the sentence: "A state"."""
-    if not isinstance(name, str):
-        raise InputError(f"{owner} has the name {quoted(name)}, which is not text.")
-    if not name.strip():
-        raise InputError(f"{owner} has an empty name.")
-    if _UNPRINTABLE.search(name):
-        raise InputError(f"{owner} has an unprintable character in its name, {name[:60]!a}.")
-
-
-def check_reward_count(rows: int, columns: int) -> None:
-    """Rewards and labels are stored densely, so a short file could ask for a huge table."""
-    if rows * columns > limits.TRANSITIONS.value:
-        raise LimitError(
-            f"The model has {columns:,} objectives or labels for {rows:,} actions or states; the limit is "
-            f"{limits.TRANSITIONS.value:,} values in all. The setting {limits.TRANSITIONS.setting} raises it."
-        )
-
-
-def exact_sum(numbers: Iterable[Fraction], place: str) -> Fraction:
-    total = Fraction(0)
-    for number in numbers:
-        total += number
-        if total.denominator.bit_length() > MAX_DENOMINATOR_BITS:
-            raise InputError(f"{place}: the numbers have too many digits to be added up. Round them.")
-    return total
-
-
 def _label_masks(labels: Mapping[str, Iterable[str]], index: Mapping[str, int]) -> dict[str, BoolArray]:
     check_reward_count(len(index), len(labels))
     masks = {}
     for label, members in labels.items():
-        check_name(label, "A label")
         masks[label] = np.zeros(len(index), dtype=bool)
         for state in members:
             if state not in index:
@@ -249,42 +237,13 @@ def _label_masks(labels: Mapping[str, Iterable[str]], index: Mapping[str, int]) 
     return masks
 
 
-def checked_objectives(objectives: Sequence[Objective | str]) -> tuple[Objective, ...]:
-    checked: dict[str, Objective] = {}
-    for given in objectives:
-        objective = Objective(given) if isinstance(given, str) else given
-        check_name(objective.name, "An objective")
-        if objective.name in checked:
-            raise InputError(f"Two objectives are called {quoted(objective.name)}.")
-        if objective.sense not in ("max", "min"):
-            raise InputError(
-                f"Objective {quoted(objective.name)}: the sense is 'max' or 'min', "
-                f"not {quoted(objective.sense)}."
-            )
-        checked[objective.name] = objective
-    return tuple(checked.values())
-
-
-def _distribution(action: Action, place: str, notes: list[str], actions: list[Action]) -> dict[str, Fraction]:
-    chances = {}
-    for state, typed in action.to.items():
-        where = f"{place}, probability of {quoted(state)}"
-        chance = parse_number(typed, where)
-        if chance < 0:
-            raise InputError(f"{where}: {float(chance):g} is negative.")
-        if 0 < chance < SMALLEST_PROBABILITY:
-            raise InputError(f"{where}: it is too small; the smallest is 1e-300.")
-        if chance:
-            chances[state] = chance
-    total = exact_sum(chances.values(), place)
-    if total == 1:
-        return chances
-    if abs(total - 1) > RESCALED_WITHIN:
-        hint = _twin_hint(action, actions)
-        raise InputError(f"{place}: the probabilities sum to {float(total):.10g}, not 1.{hint}")
-    if abs(total - 1) > SILENT_WITHIN:
-        notes.append(f"{place}: the probabilities sum to {float(total):.10g}, so they were rescaled.")
-    return {state: chance / total for state, chance in chances.items()}
+def _distribution(action: Action, place: str) -> dict[str, Fraction]:
+    """An outcome of probability 0 is left out, so that it does not add a state."""
+    return {
+        state: chance
+        for state, typed in action.to.items()
+        if (chance := parse_number(typed, f"{place}, probability of {quoted(state)}"))
+    }
 
 
 def _rewards(action: Action, objectives: tuple[Objective, ...], place: str) -> list[Fraction]:

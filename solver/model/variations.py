@@ -8,8 +8,8 @@ import numpy as np
 
 from solver.arrays import starts_from
 from solver.errors import InputError
-from solver.model.building import SMALLEST_PROBABILITY
 from solver.model.mdp import ExactNumbers, Model
+from solver.model.validation import SMALLEST_PROBABILITY
 from solver.numbers import quoted
 
 

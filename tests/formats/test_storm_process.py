@@ -51,7 +51,7 @@ TINY, TRILLION = counters(2), counters(10**6)
 
 def test_without_stormpy_the_message_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "stormpy", None)
-    with pytest.raises(InputError, match=r"\[prism\].*pip install stormpy"):
+    with pytest.raises(InputError, match=r"\[storm\].*pip install stormpy"):
         formats.read(TINY, "a.jani")
 
 

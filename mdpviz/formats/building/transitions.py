@@ -7,7 +7,8 @@ from fractions import Fraction
 from solver import limits
 from solver.errors import InputError
 from solver.model import Objective
-from solver.model.building import RESCALED_WITHIN, Action, exact_sum, plain_name
+from solver.model.building import Action, plain_name
+from solver.model.validation import RESCALED_WITHIN, exact_sum
 from solver.numbers import quoted
 
 

@@ -6,13 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from mdpviz.formats.building.model_arrays import FlatModel, with_intended_fractions
+from mdpviz.formats.building.model_arrays import with_intended_fractions
 from mdpviz.formats.building.names import CodedActionNames, NumberedNames
 from mdpviz.formats.objects.naming import discounted, distinct_names, objectives_from
 from solver.arrays import FloatArray, IntArray, starts_from
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import SMALLEST_PROBABILITY, starting_in
+from solver.model.building import starting_in
+from solver.model.validation import SMALLEST_PROBABILITY, FlatModel
 from solver.numbers import quoted
 
 Layout = Literal["pymdptoolbox", "quantecon"]

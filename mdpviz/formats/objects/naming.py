@@ -10,8 +10,8 @@ import numpy as np
 from mdpviz.formats.tables.cells import computed_number
 from solver.errors import InputError
 from solver.model import Objective
-from solver.model.building import check_name, checked_objectives
 from solver.model.objective import Measure
+from solver.model.validation import check_name, checked_objectives
 from solver.numbers import quoted
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mdpviz.formats.building.model_arrays import FLOAT_NOISE, FlatModel, small_enough_for_fractions
+from mdpviz.formats.building.model_arrays import small_enough_for_fractions
 from mdpviz.formats.objects.naming import distinct_names, name_of, numbered_objectives, objectives_from
 from mdpviz.formats.tables.cells import computed_number
 from solver import limits
@@ -14,6 +14,7 @@ from solver.arrays import NumberArray, owners, starts_from, sum_by
 from solver.errors import InputError, LimitError
 from solver.model import Model, Objective
 from solver.model.building import ADDED_LOOP
+from solver.model.validation import FLOAT_NOISE, FlatModel
 from solver.numbers import quoted
 
 Successors = Callable[[Any], Mapping[Any, Iterable[Sequence[Any]]]]

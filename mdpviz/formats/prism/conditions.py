@@ -12,7 +12,8 @@ from mdpviz.formats.text.files import errors_from
 from solver.arrays import BoolArray
 from solver.errors import InputError
 from solver.model import Model
-from solver.model.building import check_name, check_reward_count, starting_in
+from solver.model.building import starting_in
+from solver.model.validation import check_name, check_reward_count
 from solver.numbers import quoted
 
 Labels = Mapping[str, str] | Iterable[str] | str | None

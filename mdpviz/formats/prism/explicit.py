@@ -14,7 +14,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from mdpviz.formats.building.measures import in_continuous_time
-from mdpviz.formats.building.model_arrays import FlatModel, small_enough_for_fractions
+from mdpviz.formats.building.model_arrays import small_enough_for_fractions
 from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
 from mdpviz.formats.building.names import numbered_apart
 from mdpviz.formats.errors import several_initial_states
@@ -26,7 +26,8 @@ from solver import limits
 from solver.arrays import BoolArray, NumberArray, starts_from
 from solver.errors import InputError
 from solver.model import Model
-from solver.model.building import ADDED_LOOP, check_name, check_reward_count, exact_sum
+from solver.model.building import ADDED_LOOP
+from solver.model.validation import FlatModel, check_name, check_reward_count, exact_sum
 from solver.numbers import LARGEST, parse_number, quoted
 
 _HEADING = re.compile(r"#\s*(Transitions|States|Labels|State rewards|Transition rewards)(?: \((\w+)\))?")

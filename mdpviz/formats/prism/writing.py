@@ -18,7 +18,7 @@ from mdpviz.formats.building.measures import CLOCK_MARKS, without_measures
 from mdpviz.formats.building.names import numbered_apart
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import check_name, checked_objectives
+from solver.model.validation import check_name, checked_objectives
 from solver.numbers import exact_text
 
 # An "objective" note, with name, sense and unit together, is what the first release wrote.

@@ -11,7 +11,8 @@ from mdpviz.formats.saved.json_document import dump_json, json_number, parse_jso
 from solver import limits
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import MAX_WARNINGS, Action, build_model, named_actions
+from solver.model.building import Action, build_model, named_actions
+from solver.model.validation import MAX_WARNINGS
 from solver.numbers import quoted
 
 FORMAT = "mdpviz-model"

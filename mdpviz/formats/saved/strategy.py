@@ -25,7 +25,7 @@ from mdpviz.formats.saved.json_document import (
 from solver import limits
 from solver.errors import InputError
 from solver.model import Model
-from solver.model.building import RESCALED_WITHIN
+from solver.model.validation import RESCALED_WITHIN
 from solver.numbers import quoted
 from solver.strategies.numbering import numbering
 from solver.strategies.product import Product

@@ -15,11 +15,7 @@ import stormpy
 import stormpy.io
 from stormpy import developer
 
-from mdpviz.formats.building.model_arrays import (
-    FLOAT_NOISE,
-    small_enough_for_fractions,
-    with_intended_fractions,
-)
+from mdpviz.formats.building.model_arrays import small_enough_for_fractions, with_intended_fractions
 from mdpviz.formats.building.model_types import check_model_type
 from mdpviz.formats.storm import jani
 from mdpviz.formats.storm.extraction import extract
@@ -27,7 +23,7 @@ from solver import limits
 from solver.arrays import IntArray
 from solver.errors import InputError, LimitError
 from solver.model import Model
-from solver.model.building import RESCALED_WITHIN
+from solver.model.validation import FLOAT_NOISE, RESCALED_WITHIN
 from solver.numbers import parse_number, quoted
 
 # Given whether fractions are wanted, builds Storm's model.

@@ -18,7 +18,7 @@ import stormpy.io
 from numpy.typing import NDArray
 
 from mdpviz.formats.building.measures import in_continuous_time
-from mdpviz.formats.building.model_arrays import DEADLOCK, FlatModel, label_objectives
+from mdpviz.formats.building.model_arrays import DEADLOCK, label_objectives
 from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
 from mdpviz.formats.building.names import (
     UNNAMED_ACTION,
@@ -32,7 +32,8 @@ from solver import limits
 from solver.arrays import BoolArray, IntArray, NumberArray, owners
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import ADDED_LOOP, check_name, check_reward_count
+from solver.model.building import ADDED_LOOP
+from solver.model.validation import FlatModel, check_name, check_reward_count
 from solver.numbers import quoted
 
 

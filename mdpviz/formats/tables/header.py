@@ -10,7 +10,8 @@ from mdpviz.formats.tables.cells import Row, cell_name, check_calculated, is_bla
 from mdpviz.formats.tables.spreadsheet import name_cell, unguarded
 from solver.errors import InputError
 from solver.model import Objective
-from solver.model.building import checked_objectives, plain_name
+from solver.model.building import plain_name
+from solver.model.validation import checked_objectives
 from solver.numbers import quoted
 
 # In place of probabilities, these make a table one in continuous time. Beside them, they are rewards.

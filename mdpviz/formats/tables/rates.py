@@ -12,7 +12,8 @@ from mdpviz.formats.building.transitions import Transition, actions_from_transit
 from mdpviz.formats.tables.header import PER_TIME
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import build_model, exact_sum
+from solver.model.building import build_model
+from solver.model.validation import exact_sum
 from solver.numbers import quoted
 
 

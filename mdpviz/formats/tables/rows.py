@@ -17,7 +17,7 @@ from mdpviz.formats.tables.cells import (
 )
 from mdpviz.formats.tables.header import Header
 from solver.errors import InputError
-from solver.model.building import check_name, check_reward_count
+from solver.model.validation import check_name, check_reward_count
 from solver.numbers import quoted
 
 _REMEMBERED_NUMBERS = 100_000

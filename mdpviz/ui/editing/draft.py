@@ -16,7 +16,7 @@ from mdpviz.formats.tables.cells import cell_number
 from mdpviz.ui.editing.size import check_size
 from solver.errors import InputError
 from solver.model import Sense
-from solver.model.building import check_name, exact_sum
+from solver.model.validation import check_name, exact_sum
 from solver.numbers import quoted
 
 

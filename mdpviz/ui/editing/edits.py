@@ -20,7 +20,8 @@ from mdpviz.ui.editing.pasting import pasted, with_cells
 from mdpviz.ui.editing.placement import tidied
 from mdpviz.ui.editing.table import NEXT_STATE, STATE
 from solver.errors import InputError
-from solver.model.building import ADDED_LOOP, check_name
+from solver.model.building import ADDED_LOOP
+from solver.model.validation import check_name
 from solver.numbers import exact_text, quoted
 
 Kind = TypeVar("Kind", bound=Part)

@@ -10,7 +10,7 @@ from mdpviz.formats.building.measures import read_measures
 from mdpviz.formats.tables.cells import cell_number
 from mdpviz.ui.editing.draft import Draft, DraftAction, DraftOutcome
 from solver.errors import InputError
-from solver.model.building import RESCALED_WITHIN, SILENT_WITHIN, SMALLEST_PROBABILITY
+from solver.model.validation import RESCALED_WITHIN, SILENT_WITHIN, SMALLEST_PROBABILITY
 from solver.numbers import quoted
 
 

@@ -62,7 +62,7 @@ def test_a_scout_that_rounds_wrongly_changes_nothing(monkeypatch):
 
 def test_a_small_model_needs_neither_the_compiler_nor_storm():
     script = (
-        "import sys; from mdpviz.formats import language; "
+        "import sys; from mdpviz.formats.prism import language; "
         f"language.read({line(300, 'x<300').encode()!r}, {{}}, None); "
         "assert not {'numba', 'stormpy'} & set(sys.modules)"
     )

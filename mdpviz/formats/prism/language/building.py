@@ -8,12 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mdpviz.formats.building.measures import in_continuous_time
-from mdpviz.formats.building.model_arrays import (
-    DEADLOCK,
-    FlatModel,
-    label_objectives,
-    small_enough_for_fractions,
-)
+from mdpviz.formats.building.model_arrays import DEADLOCK, label_objectives, small_enough_for_fractions
 from mdpviz.formats.building.names import (
     UNNAMED_ACTION,
     CodedActionNames,
@@ -37,7 +32,8 @@ from mdpviz.formats.prism.language.successors import STUCK, Batch, Successors
 from solver.arrays import BoolArray, NumberArray, is_exact, owners, starts_from
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import ADDED_LOOP, MAX_WARNINGS, check_name, check_reward_count
+from solver.model.building import ADDED_LOOP
+from solver.model.validation import MAX_WARNINGS, FlatModel, check_name, check_reward_count
 from solver.numbers import LARGEST, quoted
 
 _ROUNDED = "The model has roots, logarithms or very long powers, so its numbers are rounded."

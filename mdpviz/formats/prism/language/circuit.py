@@ -12,7 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from solver.errors import InputError
-from solver.model.building import MAX_DENOMINATOR_BITS
+from solver.model.validation import MAX_DENOMINATOR_BITS
 
 # A bound of this size stands for no bound at all.
 VAST = 2**256

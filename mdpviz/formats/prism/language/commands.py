@@ -18,7 +18,7 @@ from mdpviz.formats.prism.language.circuit import ONE, ZERO
 from mdpviz.formats.prism.language.declarations import Declarations, Module, Variable, check_distinct
 from mdpviz.formats.prism.language.expressions import Scope
 from mdpviz.formats.prism.language.syntax import Place, suggestion
-from solver.model.building import RESCALED_WITHIN
+from solver.model.validation import RESCALED_WITHIN
 from solver.numbers import quoted
 
 # A root or logarithm is rounded, so 1 minus some of them may come out just below 0.

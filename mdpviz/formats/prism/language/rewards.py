@@ -12,7 +12,7 @@ from mdpviz.formats.prism.language.declarations import Declarations, check_disti
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
 from mdpviz.formats.prism.language.successors import Batch, Quotients
 from solver.arrays import IntArray, NumberArray, entries_of, is_exact, starts_from
-from solver.model.building import check_reward_count
+from solver.model.validation import check_reward_count
 from solver.numbers import quoted
 
 _EVERY_ACTION = -1

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdpviz.formats.building.model_arrays import float_quotient
 from mdpviz.formats.prism.language.arithmetic import Number
 from mdpviz.formats.prism.language.circuit import ONE, Circuit
 from mdpviz.formats.prism.language.commands import Branch, Commands, Group
@@ -15,6 +14,7 @@ from mdpviz.formats.prism.language.evaluation import Array, Evaluator
 from mdpviz.formats.prism.language.packing import Packing
 from solver import limits
 from solver.arrays import BoolArray, IntArray, NumberArray, entries_of, starts_from
+from solver.model.validation import float_quotient
 
 # The name of the loop that a deadlock gets, until the actions are named. No identifier looks like it.
 STUCK = "-"
