@@ -105,7 +105,16 @@ def write(model: Model, extension: str) -> bytes:
 
 
 def save(model: Model, path: FilePath) -> None:
-    """Write a model as JSON, CSV, TSV, XLSX, PRISM or DOT. An interrupted save leaves the old file whole."""
+    """Write a model to a file. An interrupted save leaves the old file whole.
+
+    Args:
+        model: The model, with the objectives, directions and measures to keep.
+        path: Its extension picks the format: .json, .csv, .tsv, .xlsx, .prism or .dot.
+
+    Raises:
+        InputError: The extension is none of these, the format cannot hold the model (a table holds no label
+            that a measure needs), or the file cannot be written.
+    """
     file = file_name(os.fspath(path))
     with errors_from(file.name):
         data = write(model, file.suffix)

@@ -1,7 +1,7 @@
 from tests.browser.driving import settle, visit
 from tests.browser.exploring import choose, upload, wait_for_text
 from tests.formats.models import SERVER_TABLE
-from tests.formats.test_explicit import EXPORT
+from tests.formats.prism.test_explicit import EXPORT
 
 
 def test_a_table_with_other_headers_opens_once_its_columns_are_named(page, server):

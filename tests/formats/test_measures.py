@@ -9,8 +9,8 @@ from mdpviz import InputError, formats, from_frame, from_networkx, to_frame, to_
 from mdpviz.ui.editing.conversion import draft_of, model_of
 from mdpviz.ui.editing.document import from_document, to_document
 from mdpviz.ui.editing.problems import problems_of
-from tests.formats.language.programs import counter, prism
-from tests.formats.test_continuous_time import QUEUE
+from tests.formats.building.test_continuous_time import QUEUE
+from tests.formats.prism.language.programs import counter, prism
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "model-v2.json"
 WITHOUT_LABELS = [

@@ -50,20 +50,31 @@ def from_arrays(
     name: str = "",
     discount: float | None = None,
 ) -> Model:
-    """A model from arrays over S states and A actions.
+    """A model from arrays over S states and A actions, dense or sparse.
 
-    `transitions` has the shape (A, S, S) or is a list of A matrices, as in pymdptoolbox, or has the shape
-    (S, A, S), as in QuantEcon; `layout` is needed only if A equals S. With `state_indices` and
-    `action_indices` it has a row for each of those pairs, as in QuantEcon's other form. One square
-    matrix, or QuantEcon's MarkovChain, is a model with one action.
+    A state lacks an action whose row is all zero, whose reward is -inf, or whose cost in a minimised
+    objective is +inf.
 
-    `rewards` is one array, or a mapping from objectives (NAME, NAME:min or Objective) to arrays. Each has
-    the shape (S,), (S, A) or that of `transitions`; with pairs, a number for each. A state lacks an action
-    whose row is all zero, whose reward is -inf, or whose cost in a minimised objective is +inf.
+    Args:
+        transitions: Of the shape (A, S, S) or a list of A matrices, as in pymdptoolbox, or of the shape
+            (S, A, S), as in QuantEcon. One square matrix, or QuantEcon's MarkovChain, has one action.
+        rewards: One array, or a mapping from objectives (NAME, NAME:min or Objective) to arrays. Each has
+            the shape (S,), (S, A) or that of `transitions`; with pairs, a number for each.
+        layout: "pymdptoolbox" or "quantecon". It is needed only if A equals S.
+        state_indices: For QuantEcon's form with a row of `transitions` per pair, each row's state.
+        action_indices: In that form, each row's action.
+        states: The states' names.
+        actions: The actions' names.
+        initial: The initial state's number or name.
+        name: The model's title.
+        discount: Makes the objectives discounted sums, as in those packages; 1 gives plain totals.
 
-    `states` and `actions` give names. `initial` is a state's number or name.
+    Returns:
+        The checked model.
 
-    With `discount`, the objectives are discounted sums, as in those packages; 1 gives plain totals.
+    Raises:
+        InputError: The shapes do not fit, or a number or a sum of probabilities is faulty.
+        LimitError: The model is larger than a limit allows.
     """
     if layout not in (None, "pymdptoolbox", "quantecon"):
         raise InputError(f"The layout is 'pymdptoolbox' or 'quantecon', not {quoted(layout)}.")

@@ -17,10 +17,20 @@ if TYPE_CHECKING:
 
 
 def from_frame(frame: "pd.DataFrame", *, initial: Hashable | None = None, name: str = "") -> Model:
-    """A model from a row per outcome: `state`, `action`, `next_state`, `probability`, then the rewards.
+    """A model from a pandas frame with a row per outcome.
 
-    An objective is minimised if its column ends in "(min)". The model starts in `initial`, or else in the
-    first row's state. Errors count the rows from 0, like `frame.iloc`.
+    Args:
+        frame: Has `state`, `action`, `next_state`, `probability`, then the rewards. An objective is
+            minimised if its column ends in "(min)".
+        initial: The initial state; by default the first row's.
+        name: The model's title.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: A column is missing or a cell is faulty. Rows count from 0, like `frame.iloc`.
+        LimitError: The model is larger than a limit allows.
     """
     import pandas as pd
 
@@ -37,7 +47,18 @@ def from_frame(frame: "pd.DataFrame", *, initial: Hashable | None = None, name: 
 
 
 def to_frame(model: Model, *, exact: bool = False) -> "pd.DataFrame":
-    """The table that `from_frame` reads. Its numbers are floats, or with `exact` Fractions where known."""
+    """The table that `from_frame` reads.
+
+    Args:
+        model: The model. Its labels, units and positions are left out.
+        exact: Give Fractions where they are known, in place of floats.
+
+    Returns:
+        A pandas frame with a row per outcome, the initial state's first.
+
+    Raises:
+        InputError: A measure needs a label, which a table cannot hold.
+    """
     import pandas as pd
 
     header, *rows = model_to_rows(model)

@@ -30,12 +30,23 @@ def from_networkx(
 ) -> Model:
     """A model from a graph whose nodes are states and whose edges are outcomes.
 
-    An edge has an `action`, a `probability` (default 1) and rewards: attributes named like the objectives,
-    or a mapping under `reward`. A missing reward is 0. An edge with neither action nor probability is an
-    action of its own, and edges with only a probability form one action, as in a Markov chain.
+    An edge with neither action nor probability is an action of its own, and edges with only a probability
+    form one action, as in a Markov chain.
 
-    `objectives` holds NAME, NAME:min or Objective; by default, the graph's attribute of that name, or
-    every numeric edge attribute. `initial` defaults to the graph's attribute, or the first node.
+    Args:
+        graph: An edge has an `action`, a `probability` (default 1) and rewards: attributes named like the
+            objectives, or a mapping under `reward`. A missing reward is 0.
+        objectives: Each NAME, NAME:min or Objective; by default the graph's attribute of that name, or
+            every numeric edge attribute.
+        initial: The initial node; by default the graph's attribute of that name, or the first node.
+        name: The model's title.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: The graph is empty, or an attribute or a sum of probabilities is faulty.
+        LimitError: The model is larger than a limit allows.
     """
     import networkx as nx
 
@@ -135,11 +146,17 @@ def _node_details(graph: "nx.Graph") -> tuple[dict[str, tuple[float, float]], di
 
 
 def to_networkx(model: Model, *, exact: bool = False) -> "nx.MultiDiGraph":
-    """The graph that `from_networkx` reads: an edge per outcome, keyed by its action's name.
+    """The graph that `from_networkx` reads.
 
-    Edges have `action`, `probability` and the mapping `reward`; nodes have `labels` and `position` if
-    there are any. Numbers are floats, or with `exact` Fractions where known.
-    `networkx.write_graphml` writes the mappings and lists as JSON text, which `from_networkx` reads too.
+    `networkx.write_graphml` writes its mappings and lists as JSON text, which `from_networkx` reads too.
+
+    Args:
+        model: The model.
+        exact: Give Fractions where they are known, in place of floats.
+
+    Returns:
+        A MultiDiGraph with an edge per outcome, keyed by its action's name. Edges have `action`,
+        `probability` and the mapping `reward`; nodes have `labels` and `position` if there are any.
     """
     from mdpviz.formats.objects.graphml import WritableGraph
 

@@ -40,22 +40,29 @@ def from_gymnasium(
     name: str = "",
     discount: float | None = None,
 ) -> Model:
-    """A model from an environment or its table: `P[state][action]` lists (probability, next, reward, done).
-
-    An environment without a table is explored by stepping a copy, if it is deterministic and discrete.
-
-    A reward is a number or a vector; `objectives` names its entries as NAME, NAME:min or Objective.
-    The model starts in `initial`, or else as the environment does, or else in the first state.
-
-    A long-run average needs runs without end, so `on_done` says what follows an episode: "restart" begins
-    the next one as the environment would, "stop" stays for ever in an added state with the label "done" and
-    no reward, and "continue" ignores the flag.
-
-    With `discount`, the objectives are an episode's discounted return (1 gives its total), so "restart"
-    stops too. A random start takes an added step; all rewards are then divided by the discount to make up
-    for it, so such a model is for this discount only.
+    """A model from an environment of Gymnasium or MO-Gymnasium, or from its table.
 
     Whatever had to be guessed or left out is a Python warning, and one of the model's `warnings`.
+
+    Args:
+        source: The environment, or a table in which `P[state][action]` lists (probability, next, reward,
+            done). One without a table is explored by stepping a copy, if it is deterministic and discrete.
+        objectives: Names the entries of a reward, a number or a vector, as NAME, NAME:min or Objective.
+        initial: The initial state; by default as the environment starts, or else the first state.
+        on_done: What follows an episode, since a long-run average needs runs without end. "restart" begins
+            the next one as the environment would, "stop" stays for ever in an added state with the label
+            "done" and no reward, and "continue" ignores the flag.
+        name: The model's title.
+        discount: Makes the objectives an episode's discounted return (1 gives its total), so "restart"
+            stops too. A random start takes an added step; all rewards are then divided by the discount to
+            make up for it, so such a model is for this discount only.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: The table is faulty, or there is none and the environment cannot be stepped.
+        LimitError: The model is larger than a limit allows.
     """
     if discount is not None and on_done == "restart":
         on_done = "stop"

@@ -31,15 +31,26 @@ def from_successors(
 ) -> Model:
     """The model of all that can be reached from `initial`.
 
-    `successors(state)` maps each of the state's actions to its outcomes, each (probability, next state,
-    reward). Outcomes with the same next state add up. A state without actions stays for ever, without reward.
+    Outcomes with the same next state add up. A state without actions stays for ever, without reward.
 
-    A reward is a mapping from objectives' names to numbers, a vector or a number, and 0 if left out.
-    `objectives` holds NAME, NAME:min or Objective; by default, every reward that occurs is maximised.
+    Args:
+        initial: A state is anything hashable. The fields of a frozen dataclass or a named tuple become its
+            variables.
+        successors: Given a state, maps each of its actions to its outcomes, each (probability, next state,
+            reward). A reward is a mapping from objectives' names to numbers, a vector or a number, and 0 if
+            left out.
+        objectives: Each NAME, NAME:min or Objective; by default every reward that occurs is maximised.
+        max_states: How many states to find before giving up.
+        name: The model's title.
 
-    A state is anything hashable. The fields of a frozen dataclass or a named tuple become its variables.
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: An outcome or a sum of probabilities is faulty.
+        LimitError: The model has more than `max_states` states, or is larger than a limit allows.
     """
-    search = _Search(max_states)
+    search = _BreadthFirstExploration(max_states)
     search.number_of(initial)
     for state in search.states:
         search.visit(state, successors(state))
@@ -47,7 +58,7 @@ def from_successors(
 
 
 @dataclass
-class _Search:
+class _BreadthFirstExploration:
     """Breadth first: `states` grows while it is visited. The last three lists have an entry per outcome."""
 
     max_states: int

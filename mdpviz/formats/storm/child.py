@@ -1,4 +1,4 @@
-"""What runs in Storm's own worker process."""
+"""The entry point of Storm's worker process, which limits its memory and rewords its errors."""
 
 import os
 import re

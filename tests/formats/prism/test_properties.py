@@ -7,8 +7,8 @@ from mdpviz.formats import MissingConstantsError
 from mdpviz.formats.detection import is_property_file
 from mdpviz.formats.prism.conditions import needs_its_file, with_labels, without_labels
 from mdpviz.formats.prism.properties import ask, ask_property, find_property, read_properties
-from tests.formats.language.programs import counter, prism
-from tests.formats.test_continuous_time import QUEUE
+from tests.formats.building.test_continuous_time import QUEUE
+from tests.formats.prism.language.programs import counter, prism
 
 MODEL = prism(
     counter(

@@ -1,8 +1,8 @@
 """The PRISM language, read without Storm.
 
 `parsing` gives the syntax, and `declarations` resolves its names. `expressions` turns each expression into
-gates of one `circuit` on whole numbers, so no guard depends on rounding. `exploring` evaluates the circuit
-on batches of states, and `building` makes the Model.
+gates of one `expression_dag` on whole numbers, so no guard depends on rounding. `exploring` evaluates the
+DAG on batches of states, and `building` makes the Model.
 """
 
 from mdpviz.formats.prism.language.comments import Note

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from mdpviz.formats.prism.language.circuit import EXACT_POWER_BITS, ONE, ZERO, Circuit, is_vast
+from mdpviz.formats.prism.language.expression_dag import EXACT_POWER_BITS, ONE, ZERO, ExpressionDag, is_vast
 
 
 class Number(NamedTuple):
@@ -32,7 +32,7 @@ Term = Number | Truth
 
 class Arithmetic:
     def __init__(self) -> None:
-        self.gate = Circuit()
+        self.gate = ExpressionDag()
 
     def literal(self, value: Fraction | int | bool) -> Term:
         return Truth(ONE if value else ZERO) if isinstance(value, bool) else self.number(value)

@@ -1,4 +1,4 @@
-"""From a program to a Model."""
+"""Model construction: from a parsed program to its states, actions, rewards and labels."""
 
 import re
 from collections.abc import Sequence
@@ -19,14 +19,14 @@ from mdpviz.formats.building.names import (
 from mdpviz.formats.errors import LanguageError
 from mdpviz.formats.prism.language.arithmetic import Truth
 from mdpviz.formats.prism.language.budget import Budget
-from mdpviz.formats.prism.language.circuit import ZERO, Circuit
 from mdpviz.formats.prism.language.commands import Commands, Finding
+from mdpviz.formats.prism.language.competing_commands import CompetingCommands
 from mdpviz.formats.prism.language.declarations import Declarations, check_distinct
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
 from mdpviz.formats.prism.language.exploring import explore, in_fractions
+from mdpviz.formats.prism.language.expression_dag import ZERO, ExpressionDag
 from mdpviz.formats.prism.language.initial_states import initial_keys
 from mdpviz.formats.prism.language.packing import Packing
-from mdpviz.formats.prism.language.races import Races
 from mdpviz.formats.prism.language.rewards import Rewards
 from mdpviz.formats.prism.language.successors import STUCK, Batch, Successors
 from solver.arrays import BoolArray, NumberArray, is_exact, owners, starts_from
@@ -40,7 +40,7 @@ _ROUNDED = "The model has roots, logarithms or very long powers, so its numbers 
 
 
 class Built(NamedTuple):
-    """The model's first `starts` states are the initial ones. `columns` are the inputs of the circuit."""
+    """The model's first `starts` states are the initial ones. `columns` are the inputs of the DAG."""
 
     model: Model
     starts: int
@@ -48,15 +48,15 @@ class Built(NamedTuple):
 
 
 def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Built:
-    circuit, packing = declarations.arithmetic.gate, Packing(declarations.variables.values())
+    dag, packing = declarations.arithmetic.gate, Packing(declarations.variables.values())
     commands = Commands(declarations, budget)
-    successors = Successors(circuit, commands, packing)
+    successors = Successors(dag, commands, packing)
     rewards, conditions = Rewards(declarations, successors.actions), _label_conditions(declarations)
     initial = initial_keys(declarations, packing, budget)
 
     space = explore(successors, initial, budget)
     columns = packing.values(space.keys)
-    states = _States(circuit, columns, _state_names(packing, columns, text), budget)
+    states = _States(dag, columns, _state_names(packing, columns, text), budget)
     if space.rows.faulty.any():
         raise states.error(commands.faults, int(space.rows.faulty.argmax()))
     warnings = [*declarations.warnings, *states.warnings(commands.doubts)]
@@ -68,14 +68,14 @@ def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Buil
     rows = (in_fractions(successors, space) if exact else space).rows
 
     labels = states.labels(conditions)
-    races, durations = _races(declarations.program.kind, rows, commands, states)
+    competing, durations = _competing_commands(declarations.program.kind, rows, commands, states)
     earned = rewards.earned(rows, columns, states.names, durations, budget)
     words = successors.actions
     loops = np.flatnonzero(rows.codes == words.index(STUCK))
     stuck = starts_from(rows.action_counts).searchsorted(loops)
     warnings += _deadlock_warnings(stuck[(earned[loops] != 0).any(axis=1)], states.names)
-    if races:
-        rows, earned, words = races.decided(rows, earned, words)
+    if competing:
+        rows, earned, words = competing.merged(rows, earned, words)
     action_start = starts_from(rows.action_counts)
     objectives = [Objective(name) for name in rewards.names]
     if not objectives:
@@ -97,26 +97,26 @@ def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Buil
         warnings=warnings,
     )
     model = flat.checked()
-    if races and durations is not None:
-        model = in_continuous_time(model, durations[races.firsts])
+    if competing and durations is not None:
+        model = in_continuous_time(model, durations[competing.firsts])
     return Built(model, len(initial), columns)
 
 
-def _races(
+def _competing_commands(
     kind: str, rows: Batch, commands: Commands, states: "_States"
-) -> tuple[Races | None, NumberArray | None]:
+) -> tuple[CompetingCommands | None, NumberArray | None]:
     """Where chance picks the command and, in continuous time, how long each action takes."""
     if kind == "mdp":
         return None, None
     if kind == "dtmc":
         every = np.ones(len(rows.faulty), dtype=bool)
-        return Races.of(rows, every, ~every), None
+        return CompetingCommands.of(rows, every, ~every), None
     rated = ~states.where([commands.instant])[0]
     if len(extreme := np.flatnonzero(~((rows.weights > 0) & (rows.weights <= float(LARGEST))))):
         state = owners(starts_from(rows.action_counts))[owners(starts_from(rows.outcome_counts))[extreme[0]]]
         raise InputError(f"State {quoted(states.names[state])} has a rate or a chance that is out of range.")
-    races = Races.of(rows, rated & (kind != "ctmdp"), rated)
-    return races, rated.repeat(rows.action_counts).astype(int) / races.totals
+    competing = CompetingCommands.of(rows, rated & (kind != "ctmdp"), rated)
+    return competing, rated.repeat(rows.action_counts).astype(int) / competing.totals
 
 
 class _Label(NamedTuple):
@@ -142,14 +142,16 @@ def _label_conditions(declarations: Declarations) -> dict[str, _Label]:
 class _States:
     """Questions about all reachable states."""
 
-    def __init__(self, circuit: Circuit, columns: list[Array], names: Sequence[str], budget: Budget) -> None:
-        self._circuit, self._columns, self.names, self._budget = circuit, columns, names, budget
+    def __init__(
+        self, dag: ExpressionDag, columns: list[Array], names: Sequence[str], budget: Budget
+    ) -> None:
+        self._dag, self._columns, self.names, self._budget = dag, columns, names, budget
 
     def where(self, gates: list[int]) -> BoolArray:
         check_reward_count(len(self.names), len(gates) // 8)
         found = np.empty((len(gates), len(self.names)), dtype=bool)
         if gates:
-            for first, (block,) in Evaluator(self._circuit, gates).in_batches(self._columns, len(self.names)):
+            for first, (block,) in Evaluator(self._dag, gates).in_batches(self._columns, len(self.names)):
                 self._budget.check()
                 found[:, first : first + block.shape[1]] = block
         return found
@@ -167,9 +169,7 @@ class _States:
     def error(self, findings: list[Finding], state: int) -> LanguageError:
         """About the first of the findings that applies to the state."""
         gates = [gate for finding in findings for gate in (finding.gate, *finding.shown[:2])]
-        (values,) = Evaluator(self._circuit, gates)(
-            [column[state : state + 1] for column in self._columns], 1
-        )
+        (values,) = Evaluator(self._dag, gates)([column[state : state + 1] for column in self._columns], 1)
         finding, (_, top, bottom) = next(
             pair for pair in zip(findings, values.reshape(-1, 3).tolist(), strict=True) if pair[1][0]
         )

@@ -14,8 +14,8 @@ from mdpviz.formats.building.model_types import CONTINUOUS_TIME
 from mdpviz.formats.prism.language import syntax
 from mdpviz.formats.prism.language.arithmetic import Number, Truth
 from mdpviz.formats.prism.language.budget import Budget
-from mdpviz.formats.prism.language.circuit import ONE, ZERO
 from mdpviz.formats.prism.language.declarations import Declarations, Module, Variable, check_distinct
+from mdpviz.formats.prism.language.expression_dag import ONE, ZERO
 from mdpviz.formats.prism.language.expressions import Scope
 from mdpviz.formats.prism.language.syntax import Place, suggestion
 from solver.model.validation import RESCALED_WITHIN

@@ -84,7 +84,7 @@ def _on_one_line() -> Iterator[None]:
 
 
 def meeting(text: str, scope: Scope, columns: Sequence[Array], count: int) -> BoolArray:
-    """The same for a scope whose circuit has `columns` as its inputs."""
+    """The same for a scope whose DAG has `columns` as its inputs."""
     with _on_one_line():
         expression = parse_expression(text)
         evaluator = Evaluator(scope.arithmetic.gate, scope.truth(expression, "a condition"))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mdpviz.formats.building.constants import check_given, missing_constants
 from mdpviz.formats.prism.language import syntax
 from mdpviz.formats.prism.language.arithmetic import Arithmetic, Number, Term, Truth
-from mdpviz.formats.prism.language.circuit import ONE, VAST, ZERO
+from mdpviz.formats.prism.language.expression_dag import ONE, VAST, ZERO
 from mdpviz.formats.prism.language.expressions import Scope
 from mdpviz.formats.prism.language.syntax import Expression, Place, suggestion
 from solver.numbers import exact_text, quoted
@@ -20,7 +20,7 @@ _LARGEST_BOUND = 10**18
 
 
 class Variable(NamedTuple):
-    """`module` is None for a global. A bool runs from 0 to 1. `gate` is its input of the circuit."""
+    """`module` is None for a global. A bool runs from 0 to 1. `gate` is its input of the DAG."""
 
     name: str
     module: str | None

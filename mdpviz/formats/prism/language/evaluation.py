@@ -1,4 +1,4 @@
-"""Evaluate a circuit on many states at once.
+"""Vectorised evaluation of an expression DAG on many states at once.
 
 Gates of one depth that do the same thing to the same types share one NumPy call, so a batch of few states
 costs little even where the model has hundreds of commands.
@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mdpviz.formats.prism.language.circuit import COMPARISONS, OPERATIONS, Circuit, Gate
+from mdpviz.formats.prism.language.expression_dag import COMPARISONS, OPERATIONS, ExpressionDag, Gate
 
 Array = NDArray[Any]
 
@@ -63,12 +63,12 @@ class Evaluator:
     A matrix holds bools, integers or Python's ints, whichever its widest gate needs.
     """
 
-    def __init__(self, circuit: Circuit, *outputs: Sequence[int]) -> None:
-        self._gates = circuit.gates
+    def __init__(self, dag: ExpressionDag, *outputs: Sequence[int]) -> None:
+        self._gates = dag.gates
         self._heights = [0] * len(_TYPES)
         self._homes: dict[int, tuple[int, int]] = {}
-        needed = circuit.needed_for(gate for gates in outputs for gate in gates)
-        self._inputs = [self._house([gate]) for gate in circuit.inputs]
+        needed = dag.needed_for(gate for gates in outputs for gate in gates)
+        self._inputs = [self._house([gate]) for gate in dag.inputs]
         self._steps = [self._step(gates) for gates in self._alike(needed)]
         self._outputs = [self._output(gates) for gates in outputs]
         values = sum(self._heights) + sum(map(len, outputs)) + 10 * self._heights[_UNBOUNDED]

@@ -1,9 +1,9 @@
-"""Find the reachable states, numbered breadth first.
+"""Explicit state-space exploration: the reachable states, numbered breadth first.
 
 A round of NumPy costs as much for one state as for a thousand, so a long and narrow state space would take
-for ever. There the queue is filled with guesses: every valuation if those are few, or else what the compiled
-scout finds. A guess is expanded like any other state and dropped if nothing leads to it, so a wrong guess
-costs time and changes nothing.
+for ever. There the queue is filled with guesses: every valuation if those are few, or else what
+`speculative_search` finds. A guess is expanded like any other state and dropped if nothing leads to it, so
+a wrong guess costs time and changes nothing.
 """
 
 from collections import defaultdict
@@ -23,8 +23,8 @@ _NARROW = 200
 # A guess is made once the narrow rounds have cost about as much as it will.
 _VALUATIONS_PER_ROUND = 2_000
 _ROUNDS_BEFORE_GUESSING = 30
-_ROUNDS_BEFORE_SCOUTING = 1_500
-_LEAST_SCOUTED = 100_000
+_ROUNDS_BEFORE_SEARCHING = 1_500
+_LEAST_SEARCHED = 100_000
 
 
 class StateSpace(NamedTuple):
@@ -35,14 +35,14 @@ class StateSpace(NamedTuple):
 
 
 def explore(successors: Successors, initial: Array, budget: Budget) -> StateSpace:
-    for guesses in (("all", "scout"), ("scout",)):
-        search = _Search(successors, initial, budget, guesses)
+    for guesses in (("all", "search"), ("search",)):
+        search = _BreadthFirstExploration(successors, initial, budget, guesses)
         try:
             return search.run()
         except InputError:
             if not search.may_be_misled():
                 raise
-    return _Search(successors, initial, budget, ()).run()
+    return _BreadthFirstExploration(successors, initial, budget, ()).run()
 
 
 def in_fractions(successors: Successors, space: StateSpace) -> StateSpace:
@@ -61,7 +61,7 @@ def too_many_states() -> LimitError:
     )
 
 
-class _Search:
+class _BreadthFirstExploration:
     def __init__(
         self, successors: Successors, initial: Array, budget: Budget, guesses: tuple[str, ...]
     ) -> None:
@@ -71,7 +71,7 @@ class _Search:
         self._numbers: dict[Any, int] = defaultdict(count().__next__)
         self._keys = np.empty((1024, self._packing.words), dtype=np.int64)
         self._batches: list[Batch] = []
-        self._done = self._outcomes = self._narrow_rounds = self._next_scouting = 0
+        self._done = self._outcomes = self._narrow_rounds = self._next_search = 0
         self._guessed = False
         self._initial = len(initial)
         self._look_up(initial)
@@ -123,14 +123,14 @@ class _Search:
             return
         if "all" in self._guesses and valuations <= min(rounds * _VALUATIONS_PER_ROUND, self._most_states):
             guesses, self._guesses = np.arange(valuations)[:, None], ()
-        elif "scout" in self._guesses and rounds >= max(_ROUNDS_BEFORE_SCOUTING, self._next_scouting):
-            from mdpviz.formats.prism.language.scout import scouted
+        elif "search" in self._guesses and rounds >= max(_ROUNDS_BEFORE_SEARCHING, self._next_search):
+            from mdpviz.formats.prism.language.speculative_search import guess_reachable
 
             known = len(self._numbers)
-            most = max(min(10 * known + _LEAST_SCOUTED, self._most_states + 1), known)
-            guesses = scouted(self._successors, self._keys[:known], self._done, most, self._budget)
+            most = max(min(10 * known + _LEAST_SEARCHED, self._most_states + 1), known)
+            guesses = guess_reachable(self._successors, self._keys[:known], self._done, most, self._budget)
             # Each call costs time for every known state, so one that found little is not repeated soon.
-            self._next_scouting = rounds + (0 if known + len(guesses) == most else known // _NARROW)
+            self._next_search = rounds + (0 if known + len(guesses) == most else known // _NARROW)
         else:
             return
         self._guessed = True

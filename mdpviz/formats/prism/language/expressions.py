@@ -1,11 +1,11 @@
-"""From an expression to gates: names are looked up and types are checked."""
+"""Name resolution and type checking, which turn an expression into gates of the DAG."""
 
 from collections.abc import Callable, Mapping
 from fractions import Fraction
 from functools import lru_cache, reduce
 
 from mdpviz.formats.prism.language.arithmetic import Arithmetic, Number, Term, Truth
-from mdpviz.formats.prism.language.circuit import ONE, TooManyDigitsError
+from mdpviz.formats.prism.language.expression_dag import ONE, TooManyDigitsError
 from mdpviz.formats.prism.language.syntax import Expression, suggestion
 from solver.errors import InputError
 from solver.numbers import parse_number, quoted

@@ -16,19 +16,19 @@ Box = dict[int, tuple[int, int]]
 
 def initial_keys(declarations: Declarations, packing: Packing, budget: Budget) -> Array:
     """For `init ... endinit`, the variables' ranges are halved until bounds rule a box out or it is small."""
-    condition, circuit = declarations.program.initial, declarations.arithmetic.gate
+    condition, dag = declarations.program.initial, declarations.arithmetic.gate
     if condition is None:
         return packing.keys(np.array([v.initial for v in packing.variables], dtype=np.int64).reshape(-1, 1))
     truth = declarations.scope().truth(condition, "the initial condition")
-    wanted = circuit.all([truth.holds, circuit.negation(truth.undefined)])
-    evaluator, needed = Evaluator(circuit, [wanted]), circuit.needed_for([wanted])
+    wanted = dag.all([truth.holds, dag.negation(truth.undefined)])
+    evaluator, needed = Evaluator(dag, [wanted]), dag.needed_for([wanted])
     mentioned = set(needed)
     boxes: list[Box] = [{v.gate: (v.low, v.high) for v in packing.variables}]
     found, count = [], 0
     while boxes:
         budget.check()
         box = boxes.pop()
-        if not circuit.bounds_within(box, needed)[wanted][1]:
+        if not dag.bounds_within(box, needed)[wanted][1]:
             continue
         if math.prod(high - low + 1 for low, high in box.values()) > evaluator.batch_size:
             gate = min(

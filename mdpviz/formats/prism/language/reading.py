@@ -1,4 +1,4 @@
-"""What the package offers for whole files."""
+"""Reading a PRISM file: its model, its constants and the directions that its comments state."""
 
 import json
 import re

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mdpviz.formats.prism.language.arithmetic import Number
-from mdpviz.formats.prism.language.circuit import ONE, Circuit
 from mdpviz.formats.prism.language.commands import Branch, Commands, Group
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
+from mdpviz.formats.prism.language.expression_dag import ONE, ExpressionDag
 from mdpviz.formats.prism.language.packing import Packing
 from solver import limits
 from solver.arrays import BoolArray, IntArray, NumberArray, entries_of, starts_from
@@ -61,9 +61,9 @@ def _fraction(top: int, bottom: int) -> Fraction:
 
 
 class Successors:
-    def __init__(self, circuit: Circuit, commands: Commands, packing: Packing) -> None:
+    def __init__(self, dag: ExpressionDag, commands: Commands, packing: Packing) -> None:
         self.packing = packing
-        self.circuit = circuit
+        self.dag = dag
         groups = [*commands.groups, Group(STUCK, [[[Branch(commands.stuck, Number(ONE), {})]]])]
         codes = {action: code for code, action in enumerate(dict.fromkeys(group.action for group in groups))}
         self.actions = list(codes)
@@ -80,8 +80,8 @@ class Successors:
         moves, rows = np.unique([self._moves(branch) for branch in self.branches], return_inverse=True)
         self._move_rows = rows.reshape(-1, packing.words)
         self._evaluator = Evaluator(
-            circuit,
-            [circuit.any(fault.gate for fault in commands.faults)],
+            dag,
+            [dag.any(fault.gate for fault in commands.faults)],
             [branch.live for branch in self.branches],
             moves.tolist(),
             self._weights.gates,
@@ -90,7 +90,7 @@ class Successors:
 
     def _moves(self, branch: Branch) -> list[int]:
         """What a branch adds to each word of the key. Synchronised branches add up."""
-        gate = self.circuit
+        gate = self.dag
         terms: list[list[int]] = [[] for _ in range(self.packing.words)]
         for name, value in branch.assigned.items():
             word, stride = self.packing.digits[name]

@@ -6,7 +6,7 @@ from mdpviz import formats
 from mdpviz.formats.prism import language
 from mdpviz.formats.prism.language import Note
 from solver.model import Objective
-from tests.formats.language.programs import counter, prism
+from tests.formats.prism.language.programs import counter, prism
 
 
 @pytest.mark.parametrize(

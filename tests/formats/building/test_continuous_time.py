@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from mdpviz import Explorer, InputError, formats
-from tests.formats.language.programs import counter, prism
-from tests.formats.language.test_against_storm import number, truth
+from tests.formats.prism.language.programs import counter, prism
+from tests.formats.prism.language.test_against_storm import number, truth
 
 QUEUE = """ctmc
 const int K = 5;

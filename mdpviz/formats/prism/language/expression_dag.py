@@ -1,4 +1,4 @@
-"""Arithmetic on whole numbers, as a graph of gates in which equal parts are shared.
+"""A hash-consed expression DAG on whole numbers, with interval analysis. Its vertices are called gates.
 
 Each gate knows bounds on its value. They fold away what cannot vary, and tell `evaluation` which type of
 array holds the value without overflow. False and true are 0 and 1, so "min" is "and", and "max" is "or".
@@ -73,11 +73,11 @@ OPERATIONS: dict[str, Callable[..., int]] = {
     "log denominator": lambda *parts: _real_function("log", *parts)[1],
 }
 COMPARISONS = ("less", "at most", "equal", "unequal")
-# The first two gates of every circuit.
+# The first two gates of every DAG.
 ZERO, ONE = 0, 1
 
 
-class Circuit:
+class ExpressionDag:
     def __init__(self) -> None:
         self.gates: list[Gate] = []
         self.inputs: list[int] = []

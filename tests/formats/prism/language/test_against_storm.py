@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from tests.formats.language.programs import prism
+from tests.formats.prism.language.programs import prism
 
 stormpy = pytest.importorskip("stormpy")
 

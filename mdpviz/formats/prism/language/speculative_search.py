@@ -1,4 +1,4 @@
-"""A compiled search, one state at a time and in floats, for states that are probably reachable.
+"""Speculative breadth-first search: compiled, one state at a time and in floats, for long narrow models.
 
 Nothing rests on it: `exploring` takes what it finds as guesses.
 """
@@ -6,8 +6,8 @@ Nothing rests on it: `exploring` takes what it finds as guesses.
 import numpy as np
 
 from mdpviz.formats.prism.language.budget import Budget
-from mdpviz.formats.prism.language.circuit import OPERATIONS
 from mdpviz.formats.prism.language.evaluation import Array
+from mdpviz.formats.prism.language.expression_dag import OPERATIONS
 from mdpviz.formats.prism.language.successors import Successors
 from solver.arrays import starts_from
 from solver.kernels import Count, Kernel, Longs, WritableLongs, WritableReals, subroutine
@@ -25,13 +25,13 @@ _WORK_PER_CALL = 50_000_000
 _LARGEST = 10**300
 
 
-def scouted(successors: Successors, known: Array, done: int, most: int, budget: Budget) -> Array:
+def guess_reachable(successors: Successors, known: Array, done: int, most: int, budget: Budget) -> Array:
     """The keys of new states that follow from `known[done:]`, until there are `most` in all."""
-    gates, packing, branches = successors.circuit.gates, successors.packing, successors.branches
+    gates, packing, branches = successors.dag.gates, successors.packing, successors.branches
     wanted = [gate for branch in branches for gate in (branch.live, *branch.assigned.values())]
     code = [
         (_CODES[gates[gate].operation], gate, *(*gates[gate].operands, 0, 0)[:4])
-        for gate in successors.circuit.needed_for(wanted)
+        for gate in successors.dag.needed_for(wanted)
         if gates[gate].operands
     ]
     digits = [(v.gate, v.low, v.high - v.low + 1, *packing.digits[v.name]) for v in packing.variables]

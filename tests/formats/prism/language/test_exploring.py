@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 from mdpviz.formats.errors import LanguageError
-from mdpviz.formats.prism.language import exploring, scout
+from mdpviz.formats.prism.language import exploring, speculative_search
 from solver.errors import LimitError
-from tests.formats.language.programs import prism
 from tests.formats.models import TESTS
+from tests.formats.prism.language.programs import prism
 
 
 def line(top, guard, second="y"):
@@ -26,9 +26,11 @@ def test_a_long_line_ends_exactly_where_its_decimal_guard_says(second):
     assert np.array_equal(model.state_names.columns["x"], np.arange(30_003))
 
 
-def test_the_scout_finds_a_sparse_line_in_one_go(monkeypatch):
-    found, scouted = [], scout.scouted
-    monkeypatch.setattr(scout, "scouted", lambda *given: found.append(scouted(*given)) or found[-1])
+def test_the_speculative_search_finds_a_sparse_line_in_one_go(monkeypatch):
+    found, guess = [], speculative_search.guess_reachable
+    monkeypatch.setattr(
+        speculative_search, "guess_reachable", lambda *given: found.append(guess(*given)) or found[-1]
+    )
     clock = " module clock t : [0..2000000000]; [up] true -> (t'=t+1); [] false -> true; endmodule"
     model = prism("module m x : int; y : int; [up] x<9000 -> (x'=x+1) & (y'=y-mod(x,3)); endmodule" + clock)
     assert (model.n_states, len(found), len(found[0]) > 7000) == (9001, 1, True)
@@ -51,8 +53,8 @@ def test_an_endless_line_meets_the_limit(monkeypatch):
         prism("module m x : int; [] true -> (x'=x+1); endmodule")
 
 
-def test_a_scout_that_rounds_wrongly_changes_nothing(monkeypatch):
-    monkeypatch.setattr(exploring, "_ROUNDS_BEFORE_SCOUTING", 0)
+def test_a_speculative_search_that_rounds_wrongly_changes_nothing(monkeypatch):
+    monkeypatch.setattr(exploring, "_ROUNDS_BEFORE_SEARCHING", 0)
     assert (
         prism("module m x : int; [] x<500 & 1e30+x != 1e30+100 | x<100 -> (x'=x+1); endmodule").n_states
         == 101

@@ -6,8 +6,8 @@ import pytest
 from mdpviz import formats
 from mdpviz.formats.errors import LanguageError
 from solver.errors import InputError, LimitError
-from tests.formats.language.programs import counter, prism
 from tests.formats.models import actions_by_name, labels_by_name, senses
+from tests.formats.prism.language.programs import counter, prism
 from tests.fuzzing import fuzz
 
 THIRD = Fraction(1, 3)
