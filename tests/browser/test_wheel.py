@@ -5,9 +5,11 @@ import subprocess
 import sys
 import sysconfig
 import venv
+from importlib.metadata import distributions
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from tests.browser.driving import read_chart, visit
 from tests.browser.exploring import main_text, verdict
@@ -44,6 +46,20 @@ def test_the_wheel_holds_every_file_of_the_packages(installed):
         return {path.relative_to(root) for path in files if "__pycache__" not in path.parts}
 
     assert listed(installed[1]) == listed(ROOT)
+
+
+def test_the_storm_extra_and_its_old_name_both_install_stormpy(installed):
+    (wheel,) = distributions(name="mdpviz", path=[str(installed[1])])
+    requirements = [Requirement(line) for line in wheel.requires]
+
+    def added_by(extra):
+        return {
+            (r.name, r.specifier) for r in requirements if r.marker and r.marker.evaluate({"extra": extra})
+        }
+
+    assert {"storm", "prism"} <= set(wheel.metadata.get_all("Provides-Extra"))
+    assert added_by("storm") == added_by("prism")
+    assert {name for name, _ in added_by("storm") - added_by("")} == {"stormpy"}
 
 
 def test_without_stormpy_prism_opens_and_jani_says_how_to_get_it(installed, tmp_path):
