@@ -1,7 +1,22 @@
-"""Drive the pages as a visitor would. Charts are named by the `key` given to `plot`."""
+"""Drive the pages as a visitor would. Charts are named by the `key` given to `plot`.
+
+A test takes the fixtures `page` and `server`, acts, and asserts on what a visitor would see:
+
+    def test_a_target_beyond_the_curve_is_refused(page, server):
+        explore(page, server, "sample=needs-memory")
+        type_in(page, "target_0", "2")
+        assert "Not achievable" in verdict(page)
+        screenshot(page, "/tmp/refused.png")  # to look at, and not to commit
+
+The helpers here and in `exploring` end with `settle`. Call it yourself after a bare Playwright action.
+Never sleep or try again: if `settle` returns too soon, a component has not said `aria-busy` while it works.
+To see work in progress, pass `workers=False`. `new_page()` is a second visitor, and `serving()` a server
+with other options. Opening a page costs more than most steps, so let one test take several.
+"""
 
 import os
 import shutil
+import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -16,28 +31,6 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
 ]
 ERROR_BOXES = '[data-testid="stException"], [data-testid="stAlert"]:has-text("BidiComponent Error")'
-
-# A widget may wait 200 ms before it reports, so the page has to stay idle for longer than that.
-_SETTLED = """async (timeout) => {
-  const start = performance.now();
-  // A component that has only just been mounted has not yet said that it is busy.
-  const unfinished = '[data-testid="stBidiComponentRegular"]:not([aria-busy]):not(:has([aria-busy])),'
-    + '.stBidiComponent [aria-busy="true"], [data-testid="stSkeleton"]';
-  let idleSince = start, idleFrames = 0, busy;
-  while (performance.now() - start < timeout) {
-    const now = performance.now();
-    busy = (window.streamlitRuns.pending && "a run")
-      || (!document.querySelector('[data-test-script-state="notRunning"]') && "the script")
-      || document.querySelector(unfinished)?.outerHTML;
-    if (busy) idleSince = now;
-    // Time alone will not do: it also passes while the page is too busy to show that it is.
-    idleFrames = busy ? 0 : idleFrames + 1;
-    const quiet = now - Math.max(idleSince, window.streamlitRuns.lastMessage) > 150;
-    if (now - start > 300 && quiet && idleFrames > 3) return null;
-    await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve, 20)));
-  }
-  return busy || "messages";
-}"""
 
 _CHART = """(plot) => {
   const plain = (value) => JSON.parse(JSON.stringify(value ?? null, (_, v) =>
@@ -73,7 +66,7 @@ def new_visitor(browser, **options):
     """
     context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
     context.set_default_timeout(30_000)
-    context.add_init_script(path=Path(__file__).with_name("watch_runs.js"))
+    context.add_init_script(path=Path(__file__).with_name("watch_page.js"))
     return context.new_page()
 
 
@@ -111,22 +104,46 @@ def watched(page):
             source.remove_listener(event, listener)
 
 
-def settle(page, timeout=60):
-    """Wait until the run that the last action started has ended and its charts are drawn."""
-    waiting_for = page.evaluate(_SETTLED, timeout * 1000)
+def settle(page, timeout=120, *, workers=True):
+    """Wait until a run that saw the last action has ended, waits for no worker, and has its charts drawn."""
+    waiting_for = page.evaluate("(options) => watchedPage.settled(...options)", [timeout * 1000, workers])
     assert waiting_for is None, f"After {timeout} s the page still waits for {waiting_for[:200]}"
     errors = page.locator(ERROR_BOXES).all_inner_texts()
     assert not errors, "\n".join(errors)
 
 
-def visit(page, url):
+def visit(page, url, *, workers=True):
     page.goto(url)
-    settle(page)
+    settle(page, workers=workers)
+
+
+def screenshot(page, path):
+    """What the window shows. Streamlit scrolls inside it, so set a taller viewport to see more."""
+    settle(page, workers=False)
+    page.screenshot(path=path, animations="disabled")
 
 
 def runs_requested(page):
-    """How many times this page has asked the server to run."""
-    return page.evaluate("streamlitRuns.requested")
+    """How many times this page has asked the server for a whole run."""
+    return page.evaluate("watchedPage.runs.requested")
+
+
+def wait_for_request(page, before):
+    """Wait until `runs_requested` has passed `before`."""
+    page.wait_for_function("(before) => watchedPage.runs.requested > before", arg=before)
+
+
+def wait_for_server(page):
+    """Wait until the server has read what the page has sent, whether or not it has acted on it."""
+    page.evaluate("watchedPage.roundTrip()")
+
+
+def wait_until(page, holds, timeout=60):
+    """For a fact that is known outside the page. It is looked at once a frame."""
+    deadline = time.monotonic() + timeout
+    while not holds():
+        assert time.monotonic() < deadline, f"After {timeout} s it still does not hold."
+        page.evaluate("new Promise(requestAnimationFrame)")
 
 
 def chart(page, key):

@@ -4,9 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
-
-from tests.browser.driving import settle, trace, visit
+from tests.browser.driving import runs_requested, settle, trace, visit, wait_for_request
 
 
 def explore(page, server, query):
@@ -56,21 +54,12 @@ def press(page, name):
 
 
 def choose(page, label, option):
-    menu, entry = (
-        page.get_by_role("combobox", name=label).first,
-        page.get_by_role("option", name=re.compile(rf"(^|[^a-z] ){re.escape(option)}")).first,
-    )
-    # The page may still be scrolling to the menu, and scrolling closes an open one.
-    for attempts_left in reversed(range(5)):
-        if not entry.is_visible():
-            page.keyboard.press("Escape")
-            menu.click()
-        try:
-            entry.click(timeout=5_000)
-            break
-        except PlaywrightTimeoutError:
-            if not attempts_left:
-                raise
+    menu = page.get_by_role("combobox", name=label).first
+    # Scrolling closes an open menu, so it has to be over first.
+    menu.scroll_into_view_if_needed()
+    settle(page)
+    menu.click()
+    page.get_by_role("option", name=re.compile(rf"(^|[^a-z] ){re.escape(option)}")).first.click()
     settle(page)
 
 
@@ -80,10 +69,9 @@ def upload(page, name, content, key="upload"):
     if key == "upload" and not page.locator(".st-key-upload").is_visible():
         page.get_by_text("Open your own", exact=True).click()
         settle(page)
-    with page.expect_response(
-        lambda response: "upload_file" in response.url and response.request.method == "PUT"
-    ):
-        page.locator(f".st-key-{key} input[type=file]").set_input_files(files)
+    before = runs_requested(page)
+    page.locator(f".st-key-{key} input[type=file]").set_input_files(files)
+    wait_for_request(page, before)
     settle(page)
 
 
@@ -95,7 +83,7 @@ def downloaded(page, name):
 
 
 def wait_for_text(page, text, seconds=120):
-    """For work that is done in a worker."""
+    """For text that comes while the page is still at work. After `settle`, a plain assertion will do."""
     page.get_by_text(text).first.wait_for(timeout=seconds * 1000)
 
 

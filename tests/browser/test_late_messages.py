@@ -3,15 +3,16 @@
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from tests.browser.driving import settle, visit
-from tests.browser.exploring import main_text, press, two_loops, upload, verdict, wait_for_text
+from tests.browser.exploring import main_text, two_loops, upload, verdict, wait_for_text
 from tests.browser.serving import ROOT, serving
 
 RECORD = """() => {
   const send = WebSocket.prototype.send;
   window.sent = [];
   WebSocket.prototype.send = function (bytes) {
-    window.sent.push(Array.from(bytes));
-    window.sendAgain = (old) => send.call(this, Uint8Array.from(old));
+    const RERUN_SCRIPT_TAG = 90;
+    if (bytes[0] === RERUN_SCRIPT_TAG) window.sent.push(Array.from(bytes));
+    window.sendAgain = (old) => this.send(Uint8Array.from(old));
     send.call(this, bytes);
   };
 }"""
@@ -29,7 +30,7 @@ st.fragment(lambda: st.text(f"The number is {state.number}"), run_every=1)()
 
 def send_again(page, message):
     page.evaluate("(bytes) => sendAgain(bytes)", message)
-    settle(page)
+    settle(page, workers=False)
 
 
 def test_a_late_message_does_not_undo_an_upload(page, server):
@@ -47,12 +48,12 @@ def test_a_late_message_does_not_undo_an_upload(page, server):
 def test_a_late_poll_does_not_move_a_slider_back(page, tmp_path):
     (script := tmp_path / "polling.py").write_text(POLLING_PAGE)
     with serving(script) as server:
-        visit(page, server)
+        visit(page, server, workers=False)
         page.evaluate(RECORD)
         page.wait_for_function("sent.length")
         poll = page.evaluate("sent[0]")
         assert BackMsg.FromString(bytes(poll)).rerun_script.is_auto_rerun
-        press(page, "Set to 7")
+        page.get_by_role("button", name="Set to 7").click()
         wait_for_text(page, "The number is 7")
         send_again(page, poll)
         assert "The number is 7" in main_text(page)

@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from tests.browser.driving import chart, settle, trace, visit
+from tests.browser.driving import chart, runs_requested, settle, trace, visit, wait_until
 from tests.browser.exploring import choose, downloaded, open_tab, press, switch_to, upload
 from tests.browser.test_edit import Line
 from tests.ui.editing.canvas import expect
@@ -78,9 +78,9 @@ def test_no_key_is_lost_while_the_page_runs_or_if_messages_go_missing(new_page, 
     writer = Writer(page, server)
     writer.type_after("[0..N];", "\n// ")
     for number, word in enumerate(("r", "c", "état ", "<b>", "one ", "two")):
-        line.lossy = number > 3
+        line.lossy, before = number > 3, runs_requested(page) + line.lost
         page.keyboard.type(word, delay=30)
-        page.wait_for_timeout(300)
+        wait_until(page, lambda before=before: runs_requested(page) + line.lost > before)
     line.lossy = False
     writer.read()
     expected = LOOPS.replace("[0..N];", "[0..N];\n  // rcétat <b>one two")

@@ -40,7 +40,11 @@ export class Chart {
   draw(evenUnseen = false) {
     this.stale = true;
     const next = () => this.stale && this.render(evenUnseen);
-    return (this.queue = this.queue.then(next, next));
+    this.frame.ariaBusy = "true";
+    const drawn = this.queue.then(next, next).finally(() => {
+      if (this.queue === drawn) this.frame.ariaBusy = "false";
+    });
+    return (this.queue = drawn);
   }
 
   async render(evenUnseen) {
