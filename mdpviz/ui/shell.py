@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 import streamlit as st
 
-from mdpviz.ui import preloading
+from mdpviz.ui import preloading, runs
 from mdpviz.ui.computing import page_run
 from mdpviz.ui.persistence import keep
 from mdpviz.ui.preparing import prepare
@@ -37,7 +37,8 @@ def show() -> None:
         page_title="mdpviz", page_icon="📈", layout="wide", initial_sidebar_state=SIDEBAR_PIXELS
     )
     st.html(_SPACING)
-    st.navigation([page_named(name) for name in get_args(PageName)], position="top").run()
+    with runs.turn():
+        st.navigation([page_named(name) for name in get_args(PageName)], position="top").run()
     prepare()
 
 

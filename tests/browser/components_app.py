@@ -77,8 +77,7 @@ def playing():
 
 def navigating():
     def explore():
-        if st.button("Go"):
-            shell.go_to("learn")
+        st.button("Go", on_click=shell.go_to, args=["learn"])
 
     def learn():
         raise InputError("No state **a**.")
