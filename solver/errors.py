@@ -13,5 +13,16 @@ class LimitError(InputError):
     """Well-formed input that asks for more than a limit allows."""
 
 
+class InfiniteTotalError(InputError):
+    """Runs may earn for ever, or never arrive.
+
+    `value` is the optimum, +inf or −inf, if the total is the only objective; otherwise it is None.
+    """
+
+    def __init__(self, message: str, value: float | None = None) -> None:
+        super().__init__(message)
+        self.value = value
+
+
 class NoStrategyError(MdpvizError):
     """There is no strategy of the requested kind to give."""

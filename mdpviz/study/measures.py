@@ -3,22 +3,16 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from threading import Lock
-from typing import Literal
-from weakref import WeakKeyDictionary
 
 from solver.arrays import BoolArray
 from solver.graph import end_components, reachable_states
 from solver.measures import vanishing_averages
 from solver.measures import why_no_satisfaction as why_no_satisfaction
 from solver.model import Model, Objective
-from solver.model.objective import Measure
+from solver.model.measure import Measure, Offering, registered
 
-Way = Literal["average", "per", "total", "until", "first", "discount", "reach", "always"]
 # Its text says "average", whatever the model's own measure is.
 AVERAGE, TOTAL = Measure(overrides=True), Measure("total")
-USUAL_STEPS, USUAL_DISCOUNT = 20, Fraction(9, 10)
 _TIMES = re.compile("time|clock|duration|second|minute|hour|day|week|month|year", re.IGNORECASE)
 
 
@@ -32,14 +26,11 @@ class _Facts:
     """With a sense in which its total may be finite: no cycle gains, and some cycle is free."""
 
 
-_known: WeakKeyDictionary[Model, _Facts] = WeakKeyDictionary()
-_lock = Lock()
-
-
 def _facts(model: Model) -> _Facts:
-    with _lock:
-        if model in _known:
-            return _known[model]
+    return model.derived(_find_facts)
+
+
+def _find_facts(model: Model) -> _Facts:
     reachable = reachable_states(model)[model.state_of_action]
     recurs = end_components(model, reachable).of_action >= 0
 
@@ -53,13 +44,11 @@ def _facts(model: Model) -> _Facts:
             summable |= {(objective.source, sense) for sense, safe in senses.items() if safe[recurs].all()}
         elif (column >= 0).all():
             clocks.append(objective.source)
-    facts = _Facts(
+    return _Facts(
         tuple(model.objectives[index].source for index in vanishing_averages(model)),
         tuple(dict.fromkeys(clocks)),
         frozenset(summable),
     )
-    with _lock:
-        return _known.setdefault(model, facts)
 
 
 def vanishing(model: Model) -> tuple[str, ...]:
@@ -73,31 +62,13 @@ def clocks_for(model: Model, objective: Objective) -> list[str]:
     return sorted(clocks, key=lambda name: not _TIMES.search(name))
 
 
-def way_of(measure: Measure) -> Way:
-    if measure.kind == "average":
-        return "per" if measure.clock else "average"
-    if measure.kind == "total":
-        return "until" if measure.until else "total" if measure.within is None else "first"
-    return measure.kind
-
-
-def ways_for(model: Model, objective: Objective) -> dict[Way, Measure]:
-    """Those that this model can use, each with a first setting. The present one is always there."""
-    name = objective.source
-    ways: dict[Way, Measure] = {"average": AVERAGE}
-    of_label = objective.measure.of_label
-    if clocks := clocks_for(model, objective):
-        ways["per"] = Measure(clock=clocks[0])
-    if name in model.labels:
-        ways["reach"], ways["always"] = Measure("reach"), Measure("always")
-    if (name, objective.sense) in _facts(model).summable or (of_label and objective.sense == "min"):
-        ways["total"] = TOTAL
-    if goals := [label for label in model.labels if label != name]:
-        ways["until"] = Measure("total", until=goals[0])
-    ways["first"] = Measure("total", within=USUAL_STEPS)
-    ways["discount"] = Measure("discount", discount=USUAL_DISCOUNT)
-    ways[way_of(objective.measure)] = objective.measure
-    return ways
+def ways_for(model: Model, objective: Objective) -> dict[str, Measure]:
+    """The menu's entries that this model can use, each with a first setting. The present one is there too."""
+    summable = (objective.source, objective.sense) in _facts(model).summable
+    offering = Offering(list(model.labels), clocks_for(model, objective), summable)
+    offered = [measure for own in registered() for measure in own.offered(objective, offering)]
+    offered.sort(key=lambda measure: measure.menu_entry.rank)
+    return {measure.menu_entry.key: measure for measure in (*offered, objective.measure)}
 
 
 def measured(objective: Objective, measure: Measure) -> Objective:
@@ -116,11 +87,10 @@ def remeasured(
     """One objective changes, and the others follow where they must share its discount or its clock."""
 
     def following(other: Objective) -> Objective:
-        if measure.discount or measure.kind == other.measure.kind == "average":
+        if measure.binds(other.measure):
             return measured(other, measure)
-        if other.measure.discount:
-            average = measured(other, measure if measure.kind == "average" else AVERAGE)
-            return average if measure.kind == "average" else telling(model, [average])[0]
+        if other.measure.binds(measure):
+            return measured(other, measure) if measure.is_average else telling(model, [measured(other, AVERAGE)])[0]
         return other
 
     changed = [measured(o, measure) if i == index else following(o) for i, o in enumerate(objectives)]
@@ -131,6 +101,6 @@ def joined(model: Model, objectives: Sequence[Objective], name: str) -> list[Obj
     """With one more reward or label, measured so as to go with the others."""
     (new,) = telling(model, model.select([name]).objectives)
     for other in objectives:
-        if other.measure.discount or other.measure.kind == new.measure.kind == "average":
+        if other.measure.binds(new.measure):
             new = measured(new, other.measure if not other.measure.plain else AVERAGE)
     return [*objectives, new]

@@ -1,4 +1,4 @@
-"""Each kind of objective, turned into averages and totals on a product of the model."""
+"""The measures, a class for each; their monitors; and the product on which all are averages and totals."""
 
 from solver.measures.advice import check_mix, vanishing_averages, why_no_satisfaction
 

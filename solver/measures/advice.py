@@ -33,14 +33,5 @@ def check_mix(objectives: Sequence[Objective]) -> None:
     """Refuse objectives that have no product in common."""
     for one in objectives:
         for other in objectives:
-            if one.measure.discount and other.measure.discount != one.measure.discount:
-                raise InputError(
-                    f"{quoted(one.name)} is discounted, so {quoted(other.name)} must be discounted too, "
-                    "and by the same factor."
-                )
-            averages = one.measure.kind == other.measure.kind == "average"
-            if averages and one.measure.clock and other.measure.clock != one.measure.clock:
-                raise InputError(
-                    f"{quoted(one.name)} is an average per {quoted(one.measure.clock)}, so the average "
-                    f"{quoted(other.name)} must be too."
-                )
+            if conflict := one.measure.conflict(one, other):
+                raise InputError(conflict)

@@ -1,4 +1,4 @@
-"""Where runs may stay for ever, so that every total is finite and every clock runs.
+"""End-component analysis of a product: where runs may stay for ever, so that totals are finite and clocks run.
 
 The models here are products: they have only averages, and totals whose `until` label cannot be left.
 """
@@ -8,24 +8,23 @@ from dataclasses import replace
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray, starts_from
-from solver.errors import InputError
+from solver.errors import InfiniteTotalError as InfiniteTotalError
 from solver.graph import EndComponents, end_components
 from solver.model import Model
-from solver.numbers import quoted
-
-
-class InfiniteTotalError(InputError):
-    """Runs may earn for ever, or never arrive."""
 
 
 def may_recur(model: Model, objectives: list[int] | None = None) -> BoolArray:
     """The actions that add to no total, in states that have arrived wherever they must."""
     allowed = np.ones(model.n_actions, dtype=bool)
     for index in np.flatnonzero(model.sums).tolist() if objectives is None else objectives:
-        allowed &= ~earns(model, index)
-        if label := model.objectives[index].measure.until:
-            allowed &= model.labels[label][model.state_of_action]
+        allowed &= ~earns(model, index) & arrived(model, index)
     return allowed
+
+
+def arrived(model: Model, objective: int) -> BoolArray:
+    """The actions of the states in which the objective's goal is reached; all, if it has none."""
+    goal = model.objectives[objective].measure.goal
+    return model.labels[goal][model.state_of_action] if goal else np.ones(model.n_actions, dtype=bool)
 
 
 def earns(model: Model, objective: int) -> BoolArray:
@@ -61,20 +60,11 @@ def timeless_action(model: Model) -> int | None:
 
 
 def finite_actions(model: Model) -> IntArray:
-    """Those that some strategy with finite totals plays. Raises InfiniteTotalError if there is none."""
-    if len(actions := _surely_ending(model, may_recur(model))):
-        return actions
-    totals = np.flatnonzero(model.sums).tolist()
-    for index in totals:
-        if not len(_surely_ending(model, may_recur(model, [index]))):
-            name, label = quoted(model.objectives[index].name), model.objectives[index].measure.until
-            cause = f"reaches {quoted(label)}" if label else "stops adding to it"
-            raise InfiniteTotalError(f"The total of {name} is infinite: no strategy {cause} for sure.")
-    names = " and ".join(quoted(model.objectives[index].name) for index in totals)
-    raise InfiniteTotalError(f"Under every strategy, one of the totals of {names} is infinite.")
+    """Those that some strategy with finite totals plays."""
+    return surely_ending(model, may_recur(model))
 
 
-def _surely_ending(model: Model, recurring: BoolArray) -> IntArray:
+def surely_ending(model: Model, recurring: BoolArray) -> IntArray:
     """If runs start again whenever they could stay for good, these are the actions of the start's MEC."""
     may_end = end_components(model, recurring).of_state >= 0
     places = model.action_start[1:][may_end]

@@ -1,10 +1,6 @@
-"""The model that the engines solve: averages and totals only, every state reachable, every total finite.
+"""The product of a model with its monitors: what the engines solve.
 
-| Objective | On the product |
-| --- | --- |
-| reach, always | the average of a bit, times the clock if there is one |
-| total, until, within | a total whose reward is 0 once the bit is set or the counter has run out |
-| discount | a total, where each step may end the run |
+It has averages and totals only, every state is reachable, and every total is finite.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray, NumberArray, owners
-from solver.errors import InputError
+from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process
 from solver.measures.advice import check_mix
 from solver.measures.finiteness import finite_actions, timeless_action, unbounded_action
-from solver.measures.unfolding import ENDED, Event, Unfolding, discounted, unfold
+from solver.measures.infinite import refusal
+from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import ExactNumbers, Measure, Model, Objective
 from solver.numbers import quoted
 from solver.reductions.reduction import Reduction, drop_unreachable
@@ -60,31 +57,43 @@ class ObjectiveProduct:
         return Reduction(self.model, *maps)
 
 
-def product_of(model: Model) -> ObjectiveProduct:
-    """Refuses objectives that cannot be mixed, a total that is unbounded or infinite, and a stopped clock."""
+def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
+    """Refuses objectives that cannot be mixed, a total that is unbounded or infinite, and a stopped clock.
+
+    A search that only skips models with infinite totals saves finding the cause with `explain=False`.
+    """
     if model.plain:
         part = drop_unreachable(model)
         kept = np.flatnonzero(part.state_map >= 0), np.flatnonzero(part.action_map >= 0)
         return ObjectiveProduct(model, part.model, *kept)
     check_measures(model)
     objectives, process = model.objectives, Process.of(model)._replace(probabilities=model.numbers(True)[0])
-    unfolding = unfold(process, np.array([model.initial]), objectives, model.labels)
+    monitors = Monitors(model)
+    letters = monitors.letters(steps_of(model, np.arange(model.n_transitions))) if monitors.distinct else {}
+    unfolding = unfold(process, np.array([model.initial]), monitors, np.arange(model.n_states), letters)
     unfolding = discounted(unfolding, objectives[0].measure.discount)
-    memories = [
-        Memory(unfolding.happened[event].astype(np.int8), event.name) for event in unfolding.remembered
-    ]
-    if unfolding.time.any():
-        memories.append(Memory(unfolding.time, partial(_step_name, int(unfolding.time.max()))))
-    whole = _as_model(model, unfolding, memories)
-    _refuse_endless(model, whole, unfolding.action_of)
+    memories = [Memory(unfolding.values[monitor], monitor.name) for monitor in unfolding.remembered]
+    whole, actions = _as_model(model, unfolding, memories), unfolding.action_of
     states: IntArray | slice = slice(None)
-    actions = unfolding.action_of
-    may_be_infinite = any(o.measure.kind == "total" and o.measure.within is None for o in objectives)
+
+    def text(action: int) -> str:
+        return action_text(model, int(unfolding.action_of[action]))
+
+    if unbounded_action(whole):
+        raise refusal(whole, text)
+    if (timeless := timeless_action(whole)) is not None:
+        raise InputError(
+            f"There is no average per {quoted(_clock_name(model))} with a stopped clock: "
+            f"{text(timeless)} can be repeated for ever while no time passes."
+        )
+    may_be_infinite = any(objective.measure.may_be_infinite for objective in objectives)
     if may_be_infinite and len(finite := finite_actions(whole)) < whole.n_actions:
+        if not len(finite):
+            raise refusal(whole, text) if explain else InfiniteTotalError("A total is infinite.")
         states = np.flatnonzero(np.bincount(whole.state_of_action[finite]))
         whole, actions = whole.restrict(finite), actions[finite]
     own = tuple(Memory(memory.values[states], memory.name) for memory in memories)
-    decided = unfolding.decided(objectives)[states] if memories or actions[-1] == ENDED else None
+    decided = unfolding.decided()[states] if memories or actions[-1] == ENDED else None
     return ObjectiveProduct(model, whole, unfolding.state_of[states], actions, own, decided)
 
 
@@ -105,47 +114,25 @@ def action_text(model: Model, action: int) -> str:
 
 def chance_sign(model: Model, objective: int) -> int:
     """A chance's rewards mark its label with 1, or with −1 once `Model.maximising` has negated them."""
-    return -1 if model.rewards[:, objective].min() < 0 else 1
+    return -1 if model.objectives[objective].measure.of_states and model.rewards[:, objective].min() < 0 else 1
 
 
 def _clock_name(model: Model) -> str:
     return max(objective.measure.clock for objective in model.objectives)
 
 
-def _step_name(last: int, step: int) -> str:
-    return f"step {step}" + " or later" * (step == last)
-
-
-def _refuse_endless(model: Model, whole: Model, action_of: IntArray) -> None:
-    if found := unbounded_action(whole):
-        raise InputError(
-            f"The total of {quoted(model.objectives[found[1]].name)} may be unbounded: "
-            f"{action_text(model, int(action_of[found[0]]))} improves it, and can be repeated for ever."
-        )
-    if (action := timeless_action(whole)) is not None:
-        raise InputError(
-            f"There is no average per {quoted(_clock_name(model))} with a stopped clock: "
-            f"{action_text(model, int(action_of[action]))} can be repeated for ever while no time passes."
-        )
-
-
 def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory]) -> Model:
     process, actions = unfolding.process, unfolding.action_of
     owner, rewards, clock = owners(process.action_start), model.numbers(True)[1], model.clock(exact=True)
-    zero, one = np.array([Fraction(0), Fraction(1)], dtype=rewards.dtype)
+    durations = np.full(len(actions), Fraction(1), dtype=rewards.dtype) if clock is None else clock[actions]
     columns, objectives, labels = [], list[Objective](), {}
     for index, objective in enumerate(model.objectives):
-        if objective.measure.is_chance:
-            earned = (one if clock is None else clock[actions]) * chance_sign(model, index)
-            column: NumberArray = np.where(unfolding.holds(objective)[owner], earned, zero)
-        else:
-            column = np.where(unfolding.counts(objective)[owner], rewards[actions, index], zero)
-        until = objective.measure.until if objective.measure.within is None else ""
-        if until:
-            labels[until] = unfolding.happened[Event.of(objective)]
-        measure = Measure("total", until) if objective.measure.is_sum else Measure(clock=_clock_name(model))
-        columns.append(column)
-        objectives.append(replace(objective, measure=measure))
+        measure, values, counts = objective.measure, unfolding.values_for(index), unfolding.counts(index)
+        column = measure.product_rewards(rewards[actions, index], values[owner], counts[owner], durations)
+        if measure.goal:
+            labels[measure.goal] = ~counts
+        columns.append(0 - column if chance_sign(model, index) < 0 else column)
+        objectives.append(replace(objective, measure=measure.on_product(_clock_name(model))))
     table = np.stack(columns, axis=1)
     return Model(
         *process[:3],

@@ -1,42 +1,46 @@
-"""What a run must remember for its objectives: a bit for each label that it has met, and a step counter.
+"""The synchronous product of a process with monitors, built only as far as it is reachable.
 
-Only the reachable part of the product is built. The same code unfolds a model and a strategy's chain.
+The same code unfolds a model and a strategy's chain.
 """
 
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import NamedTuple
+from itertools import pairwise
 
 import numpy as np
 
 from solver import limits
 from solver.arrays import BoolArray, IntArray, NumberArray, entries_of, is_exact, owners, starts_from
+from solver.errors import LimitError
 from solver.graph import Process, reachable
-from solver.model import Objective
+from solver.measures.monitors import StepCounter
+from solver.model import Model
+from solver.model.monitor import Monitor, Steps
 
 ENDED = -1
 _TOO_LARGE = "With the labels and steps that these objectives keep track of, the model has at least"
 
 
-class Event(NamedTuple):
-    """A run enters the label, or leaves it, by step `within`."""
+class Monitors:
+    """Those of a model's objectives. `distinct` has each once, and last the step counter if there is one."""
 
-    label: str
-    leaving: bool
-    within: int | None
+    def __init__(self, model: Model) -> None:
+        self.measures = [objective.measure for objective in model.objectives]
+        self.of_objective = [measure.monitor(model, index) for index, measure in enumerate(self.measures)]
+        own = [monitor for monitor in self.of_objective if monitor]
+        horizon = max([0, *(m.within or 0 for m in self.measures), *(m.deadline or 0 for m in own)])
+        self.counter = StepCounter(horizon)
+        self.distinct: list[Monitor] = list(dict.fromkeys([*own, *[self.counter] * bool(horizon)]))
 
-    @staticmethod
-    def of(objective: Objective) -> "Event":
-        return Event(objective.label, objective.measure.kind == "always", objective.measure.within)
+    def letters(self, steps: Steps) -> dict[Monitor, IntArray]:
+        return {monitor: monitor.letters(steps) for monitor in self.distinct}
 
-    def states(self, labels: Mapping[str, BoolArray]) -> BoolArray:
-        return labels[self.label] != self.leaving
 
-    def name(self, happened: bool) -> str:
-        verb = "left" if self.leaving else "reached"
-        deadline = "" if self.within is None else f" by step {self.within}"
-        return f"{'' if happened else 'not '}{verb} {self.label}{deadline}"
+def steps_of(model: Model, outcomes: IntArray) -> Steps:
+    actions = model.action_of_outcome[outcomes]
+    return Steps(model.state_of_action[actions], actions, outcomes, model.successors[outcomes])
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,66 +51,76 @@ class Unfolding:
     roots: IntArray
     state_of: IntArray
     action_of: IntArray
-    time: IntArray
-    """The steps so far; it stops at the last horizon."""
-    happened: Mapping[Event, BoolArray]
-    remembered: tuple[Event, ...]
-    """The events that the state alone does not tell."""
+    monitors: Monitors
+    values: Mapping[Monitor, IntArray]
+    remembered: tuple[Monitor, ...]
+    """The monitors whose value the state alone does not tell."""
 
-    def counts(self, objective: Objective) -> BoolArray:
+    def values_for(self, objective: int) -> IntArray:
+        monitor = self.monitors.of_objective[objective]
+        return self.values[monitor] if monitor else np.zeros(len(self.state_of), dtype=np.int8)
+
+    def counts(self, objective: int) -> BoolArray:
         """The states in which what happens next can still matter to the objective."""
-        counts = self.state_of != ENDED
-        if objective.label:
-            counts &= ~self.happened[Event.of(objective)]
-        if objective.measure.within is not None:
-            counts &= self.time < objective.measure.within
+        measure = self.monitors.measures[objective]
+        counts = (self.state_of != ENDED) & measure.undecided(self.values_for(objective))
+        if measure.within is not None:
+            counts &= self.values.get(self.monitors.counter, 0) < measure.within
         return counts
 
-    def decided(self, objectives: Sequence[Objective]) -> BoolArray:
-        return ~np.logical_or.reduce([self.counts(objective) for objective in objectives])
-
-    def holds(self, objective: Objective) -> BoolArray:
-        """For a chance: the states in which the run has succeeded so far."""
-        event = Event.of(objective)
-        return self.happened[event] != event.leaving
+    def decided(self) -> BoolArray:
+        return ~np.logical_or.reduce([self.counts(index) for index in range(len(self.monitors.measures))])
 
 
 def unfold(
-    process: Process, roots: IntArray, objectives: Sequence[Objective], labels: Mapping[str, BoolArray]
+    process: Process,
+    roots: IntArray,
+    monitors: Monitors,
+    model_state: IntArray,
+    letters: Mapping[Monitor, IntArray],
 ) -> Unfolding:
-    """A discount is left to `discounted`. The probabilities may be Fractions."""
+    """`letters` has what each monitor reads on each edge; −1 is no step of the model, and is not read.
+
+    A discount is left to `discounted`. The probabilities may be Fractions.
+    """
     size, start = process.n_states, process.outcome_start[process.action_start]
-    events = {Event.of(o): Event.of(o).states(labels) for o in objectives if o.label}
+    limits.STATES.check(monitors.counter.horizon, _TOO_LARGE)
+    initial = {monitor: monitor.start(model_state) for monitor in monitors.distinct}
     remembered = tuple(
-        event
-        for event, states in events.items()
-        if event.within is not None or (np.repeat(states, np.diff(start)) & ~states[process.successors]).any()
+        monitor
+        for monitor, values in initial.items()
+        if monitor.deadline is not None
+        or not np.array_equal(
+            _after(monitor, np.repeat(values, np.diff(start)).astype(np.int64), letters[monitor]),
+            values[process.successors],
+        )
     )
-    horizon = max((objective.measure.within or 0 for objective in objectives), default=0)
-    limits.STATES.check(horizon, _TOO_LARGE)
-    layers = _Layers(start, process.successors, [(e.within, events[e]) for e in remembered], horizon)
-    first = layers.marks[roots] * size + roots
-    keys = layers.reachable_keys(first)
-    layer, states = np.divmod(keys, size)
-    time, bits = np.divmod(layer, layers.width)
-    happened = {event: members[states] for event, members in events.items()}
-    happened |= {event: bits >> bit & 1 == 1 for bit, event in enumerate(remembered)}
-    if len(keys) == size and not (remembered or horizon):
+    joint = _JointMonitor(start, process.successors, {m: letters[m] for m in remembered}, monitors.counter)
+    first = joint.number({m: initial[m][roots] for m in remembered}) * size + roots.astype(np.int64)
+    keys = joint.reachable_keys(first)
+    memory, states = np.divmod(keys, size)
+    values = {monitor: own[states] for monitor, own in initial.items()} | joint.values(memory)
+    if len(keys) == size and not remembered:
         every = np.arange(len(process.outcome_start) - 1)
-        return Unfolding(process, roots, states, every, time, happened, remembered)
+        return Unfolding(process, roots, states, every, monitors, values, remembered)
 
     actions, n_actions = entries_of(process.action_start, states)
     n_edges = np.diff(start)[states]
     limits.TRANSITIONS.check(int(n_edges.sum()), _TOO_LARGE)
-    outcomes = entries_of(start, states)[0]
-    entered = layers.entered(time, bits, n_edges, process.successors[outcomes])
+    edges = entries_of(start, states)[0]
     unfolded = Process(
         starts_from(n_actions),
         starts_from(np.diff(process.outcome_start)[actions]),
-        _positions(keys, entered),
-        process.probabilities[outcomes],
+        _positions(keys, joint.after(memory, n_edges, edges) * size + process.successors[edges]),
+        process.probabilities[edges],
     )
-    return Unfolding(unfolded, _positions(keys, first), states, actions, time, happened, remembered)
+    return Unfolding(unfolded, _positions(keys, first), states, actions, monitors, values, remembered)
+
+
+def _after(monitor: Monitor, values: IntArray, letters: IntArray) -> IntArray:
+    if letters.min() >= 0:
+        return monitor.after(values, letters)
+    return np.where(letters < 0, values, monitor.after(values, np.maximum(letters, 0)))
 
 
 def _positions(keys: IntArray, wanted: IntArray) -> IntArray:
@@ -117,59 +131,122 @@ def _positions(keys: IntArray, wanted: IntArray) -> IntArray:
     return table[wanted]
 
 
-class _Layers:
-    """A state of the product has the key (time·width + bits)·size + state."""
+class _JointMonitor:
+    """Its memory has a digit for each monitor. A state of the product has the key memory·size + state."""
 
     def __init__(
-        self, start: IntArray, successors: IntArray, bits: list[tuple[int | None, BoolArray]], horizon: int
+        self, start: IntArray, successors: IntArray, letters: Mapping[Monitor, IntArray], counter: Monitor
     ) -> None:
-        self._start, self._successors, self._horizon = start, successors, horizon
-        self._size, self.width = len(start) - 1, 1 << len(bits)
-        self.marks = np.zeros(self._size, dtype=np.int64)
-        self._open = np.zeros(horizon + 1, dtype=np.int64)
-        """The bits that a step taken at each time can still set."""
-        for bit, (within, states) in enumerate(bits):
-            self.marks[states] |= 1 << bit
-            self._open[:within] |= 1 << bit
+        self._start, self._successors, self._size = start, successors, len(start) - 1
+        self._letters, self._counter = letters, counter
+        sizes = [monitor.size for monitor in letters]
+        if math.prod(sizes) * self._size >= 2**63:
+            raise LimitError("These objectives have too much to keep track of at once.")
+        self._places = {monitor: math.prod(sizes[:digit]) for digit, monitor in enumerate(letters)}
+        self._idle = {monitor for monitor, own in letters.items() if own.min() < 0}
 
-    def entered(self, time: IntArray, bits: IntArray, counts: IntArray, successors: IntArray) -> IntArray:
-        """The keys that edges lead to, from states with so many edges each."""
-        layer = np.repeat(np.minimum(time + 1, self._horizon) * self.width + bits, counts)
-        return (
-            layer | (self.marks[successors] & np.repeat(self._open[time], counts))
-        ) * self._size + successors
+    def number(self, values: Mapping[Monitor, IntArray]) -> IntArray | int:
+        return sum(own.astype(np.int64) * self._places[monitor] for monitor, own in values.items())
+
+    def values(self, memory: IntArray) -> dict[Monitor, IntArray]:
+        return {monitor: memory // place % monitor.size for monitor, place in self._places.items()}
+
+    def after(self, memory: IntArray, counts: IntArray, edges: IntArray | slice) -> IntArray:
+        """The memory after each edge, from states with so many edges each."""
+        values, found = self.values(memory), np.zeros(int(counts.sum()), dtype=np.int64)
+        for monitor, own in values.items():
+            if monitor is self._counter:
+                found += (monitor.after(own, own) * self._places[monitor]).repeat(counts)
+                continue
+            before, letters = own.repeat(counts), self._letters[monitor][edges]
+            new = _after(monitor, before, letters) if monitor in self._idle else monitor.after(before, letters)
+            if monitor.deadline is not None:
+                reading = np.broadcast_to(values.get(self._counter, 0) < monitor.deadline, own.shape)
+                new = np.where(reading.repeat(counts), new, before)
+            found += new * np.int64(self._places[monitor])
+        return found
 
     def reachable_keys(self, first: IntArray) -> IntArray:
-        """Ascending."""
-        found, frontier, count = [], np.unique(first), 0
-        for _ in range(self._horizon):
-            found.append(frontier)
-            limits.STATES.check(count := count + len(frontier), _TOO_LARGE)
-            layers, states = np.divmod(frontier, self._size)
+        """Ascending. A breadth-first search, which takes all steps that keep a memory in one sweep."""
+        found, frontier = _KeySet(self._size), np.unique(first)
+        while len(frontier := found.add(frontier)):
+            memory, states = np.divmod(frontier, self._size)
             edges, counts = entries_of(self._start, states)
-            frontier = np.unique(
-                self.entered(*np.divmod(layers, self.width), counts, self._successors[edges])
-            )
-        # The counter has stopped, and bits are only ever set, so each layer is entered from earlier ones.
-        while len(frontier):
-            layer = int(frontier.min()) // self._size
-            here = frontier // self._size == layer
-            fresh = self.marks & self._open[-1] & ~(layer % self.width)
-            successors = self._successors
-            if fresh.any():
-                successors = np.where(
-                    np.repeat(fresh > 0, np.diff(self._start)), owners(self._start), successors
-                )
-            states = np.flatnonzero(reachable(self._start, successors, frontier[here] % self._size))
-            keys, stays = (layer | fresh[states]) * self._size + states, fresh[states] == 0
-            found.append(keys[stays])
-            limits.STATES.check(count := count + len(found[-1]), _TOO_LARGE)
-            frontier = np.concatenate([frontier[~here], keys[~stays]])
-        return np.concatenate(found)
+            before, after = memory.repeat(counts), self.after(memory, counts, edges)
+            entered = [after * self._size + self._successors[edges]]
+            if (keeps := before == after).any():
+                for own in np.unique(before[keeps]).tolist():
+                    inside, outside = self._sweep(own, states[memory == own])
+                    found.add(inside)
+                    entered.append(outside)
+            frontier = _distinct(np.concatenate(entered))
+        return found.keys()
+
+    def _sweep(self, memory: int, roots: IntArray) -> tuple[IntArray, IntArray]:
+        """The keys that are reached while the memory stays as it is, and those entered as it changes."""
+        after = self.after(np.array([memory]), np.array([len(self._successors)]), slice(None))
+        changes, successors = after != memory, self._successors
+        if changes.any():
+            successors = np.where(changes, owners(self._start), successors)
+        inside = reachable(self._start, successors, roots)
+        changes &= inside.repeat(np.diff(self._start))
+        outside = after[changes] * self._size + self._successors[changes]
+        return memory * self._size + np.flatnonzero(inside), outside
+
+
+def _distinct(keys: IntArray) -> IntArray:
+    """As `np.unique`, which is slower since it hashes."""
+    keys = np.sort(keys)
+    return keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
+
+
+class _KeySet:
+    """Keys by their memory. Those above all before them, as under a counter, are filed only when needed."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._count, self._highest = size, 0, -1
+        self._batches: list[IntArray] = []
+        self._n_filed = 0
+        self._filed: dict[int, IntArray] = {}
+
+    def add(self, keys: IntArray) -> IntArray:
+        """Those of the ascending, distinct keys that are new."""
+        if keys[0] <= self._highest:
+            self._file(int(keys[0]) // self._size * self._size)
+            keys = np.concatenate([self._unknown(memory, own) for memory, own in self._by_memory(keys)])
+        if len(keys):
+            self._batches.append(keys)
+            self._count, self._highest = self._count + len(keys), max(self._highest, int(keys[-1]))
+            limits.STATES.check(self._count, _TOO_LARGE)
+        return keys
+
+    def keys(self) -> IntArray:
+        return np.sort(np.concatenate(self._batches), kind="stable")
+
+    def _file(self, lowest: int) -> None:
+        """File each batch that reaches up to this key."""
+        waiting = self._batches[self._n_filed :]
+        due = [batch for batch in waiting if batch[-1] >= lowest]
+        self._batches[self._n_filed :] = [*due, *(batch for batch in waiting if batch[-1] < lowest)]
+        self._n_filed += len(due)
+        for batch in due:
+            for memory, own in self._by_memory(batch):
+                both = np.concatenate([self._filed.get(memory, own[:0]), own])
+                self._filed[memory] = np.sort(both, kind="stable")
+
+    def _by_memory(self, keys: IntArray) -> Sequence[tuple[int, IntArray]]:
+        memory = keys // self._size
+        cuts = [0, *(np.flatnonzero(np.diff(memory)) + 1).tolist(), len(keys)]
+        return [(int(memory[begin]), keys[begin:end]) for begin, end in pairwise(cuts)]
+
+    def _unknown(self, memory: int, keys: IntArray) -> IntArray:
+        if (known := self._filed.get(memory)) is None:
+            return keys
+        return keys[known[np.minimum(np.searchsorted(known, keys), len(known) - 1)] != keys]
 
 
 def discounted(unfolding: Unfolding, discount: Fraction | None) -> Unfolding:
-    """Each step ends the run with chance 1 − discount, in a new last state. Nothing else is remembered."""
+    """Each step ends the run with chance 1 − discount, in a new last state."""
     if discount is None:
         return unfolding
     process, size = unfolding.process, unfolding.process.n_states
@@ -182,5 +259,10 @@ def discounted(unfolding: Unfolding, discount: Fraction | None) -> Unfolding:
         np.insert(process.successors, ends, size),
         np.insert(process.probabilities * number(discount), ends, ending),
     )
-    states, actions = np.append(unfolding.state_of, ENDED), np.append(unfolding.action_of, ENDED)
-    return Unfolding(ended, unfolding.roots, states, actions, np.append(unfolding.time, 0), {}, ())
+    return replace(
+        unfolding,
+        process=ended,
+        state_of=np.append(unfolding.state_of, ENDED),
+        action_of=np.append(unfolding.action_of, ENDED),
+        values={monitor: np.append(values, 0) for monitor, values in unfolding.values.items()},
+    )

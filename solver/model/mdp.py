@@ -6,10 +6,10 @@ State s owns actions `action_start[s]:action_start[s + 1]`, and action a owns ou
 """
 
 import hashlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from solver.model.variables import Column, Valuations, valuations_of
 
 # A pure memoryless strategy: for each state, which of its own actions it plays (0 is the first).
 Policy = IntArray
+_Derived = TypeVar("_Derived")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +61,31 @@ class PickedNames(Sequence[str]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """Every state has an action; an action's outcomes are distinct, positive and sum to 1.
+    """A finite Markov decision process with named rewards. `build_model` and the readers make checked ones.
 
-    It may have no objective yet: `select` makes objectives of labels.
-    Without `exact`, each float is taken to be within a few units in the last place of the truth.
+    Every state has an action; an action's outcomes are distinct, positive and sum to 1.
+
+    Args:
+        action_start: Where each state's actions begin, and last their number.
+        outcome_start: Where each action's outcomes begin, and last their number.
+        successors: The state that each outcome enters.
+        probabilities: The chance of each outcome.
+        rewards: A row for each action and a column for each objective.
+        initial: The number of the state in which runs begin.
+        objectives: There may be none yet: `select` makes objectives of labels.
+        state_names: A name for each state.
+        action_names: A name for each action.
+        exact: The numbers as Fractions. Without them, each float is taken to be within a few units in the
+            last place of the truth.
+        name: The model's title.
+        description: A text about it.
+        positions: Where to draw states, by name.
+        labels: For each label, whether each state has it.
+        warnings: What its reader had to mend or assume.
+        conditions: For each label that was added by a condition on the variables, that condition.
+        clocks: Rewards that `per=` can name though they are no objectives: one per action,
+            Fractions if `exact`.
+        default_clock: The clock by which a label's share of time is measured unless another is asked for.
     """
 
     action_start: IntArray
@@ -82,11 +104,8 @@ class Model:
     labels: Mapping[str, BoolArray] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     conditions: Mapping[str, str] = field(default_factory=dict)
-    """For each label that was added by a condition on the variables, that condition."""
     clocks: Mapping[str, NumberArray] = field(default_factory=dict)
-    """Rewards that `per=` can name though they are no objectives: one per action, Fractions if `exact`."""
     default_clock: str = ""
-    """The clock by which a label's share of time is measured unless another measure is asked for."""
 
     def __post_init__(self) -> None:
         # One type per array, so that compiled loops are compiled once.
@@ -98,7 +117,7 @@ class Model:
             self.exact.probabilities.flags.writeable = self.exact.rewards.flags.writeable = False
 
     def __getstate__(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if key != "valuations"}
+        return {key: value for key, value in vars(self).items() if key not in ("valuations", "_derived")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
@@ -132,6 +151,17 @@ class Model:
     def valuations(self) -> Valuations:
         return valuations_of(self.state_names)
 
+    @cached_property
+    def _derived(self) -> dict[Any, Any]:
+        return {}
+
+    def derived(self, compute: Callable[["Model"], _Derived]) -> _Derived:
+        """`compute(model)`, kept for as long as the model lives: a cached property for the layers above."""
+        if compute not in self._derived:
+            self._derived[compute] = compute(self)
+        found: _Derived = self._derived[compute]
+        return found
+
     @property
     def variables(self) -> Mapping[str, Column]:
         """Each state variable's value in every state: int64, float64 or bool. Empty if there are none."""
@@ -149,7 +179,7 @@ class Model:
                 digest.update(b"%x/%x " % (number.numerator, number.denominator))
         for index, objective in enumerate(self.objectives):
             if not (measure := objective.measure).plain:
-                digest.update(repr((index, measure.kind, measure.within, measure.discount)).encode())
+                digest.update(repr((index, *measure.nameless)).encode())
                 if objective.label in self.labels:
                     digest.update(b"label" + self.labels[objective.label].tobytes())
                 if measure.clock:
@@ -195,9 +225,17 @@ class Model:
         return source.probabilities, source.rewards
 
     def select(self, objectives: Sequence[str]) -> "Model":
-        """Keep the objectives given as NAME[:min|:max][:OPTION]…; a label alone is the share of time in it.
+        """Choose the objectives among the model's rewards and labels.
 
-        The options are average, total, until=LABEL, reach, always, within=N, discount=G and per=CLOCK.
+        Args:
+            objectives: Each as NAME[:min|:max][:OPTION]…; a label alone is the share of time in it. The
+                options are average, total, until=LABEL, reach, always, within=N, discount=G and per=CLOCK.
+
+        Returns:
+            The same process with these objectives, in this order.
+
+        Raises:
+            InputError: If there is none, a name is unknown, options do not go together, or one comes twice.
         """
         chosen, rewards, clocks = self.reward_structures.select(objectives)
         return replace(self.with_rewards(chosen, rewards), clocks=clocks)

@@ -1,76 +1,33 @@
 """An objective: what is measured, how, and in which direction; and its text, NAME[:min|:max][:OPTION]…"""
 
 from collections.abc import Container, Sequence
-from dataclasses import KW_ONLY, InitVar, dataclass, field, replace
-from fractions import Fraction
-from typing import TYPE_CHECKING, Literal
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 from solver.errors import InputError
-from solver.numbers import exact_text, parse_number, quoted
+from solver.model.measure import Measure as Measure
+from solver.model.measure import Setting, registered
+from solver.numbers import parse_number, quoted
 
 Sense = Literal["max", "min"]
-MeasureKind = Literal["average", "total", "discount", "reach", "always"]
+MeasureKind = str
 
-_FLAGS = ("min", "max", "average", "total", "reach", "always")
-_SETTINGS = ("until", "within", "discount", "per")
-OPTIONS = "average, total, until=LABEL, reach, always, within=N, discount=G and per=CLOCK"
-# The first option that is present decides the kind; with it, what else may be there.
-_KINDS: dict[str, tuple[MeasureKind, set[str]]] = {
-    "reach": ("reach", {"within"}),
-    "always": ("always", {"within"}),
-    "discount": ("discount", {"total"}),
-    "until": ("total", {"total", "within"}),
-    "total": ("total", {"within"}),
-    "per": ("average", {"average"}),
-    "average": ("average", set()),
-}
-
-
-@dataclass(frozen=True)
-class Measure:
-    """How a run becomes a number. `reach` and `always` are of a label; the others of a reward or a label."""
-
-    kind: MeasureKind = "average"
-    until: str = ""
-    """The label at whose first state a total ends."""
-    within: int | None = None
-    """A total counts so many actions; `reach` and `always` look at steps 0 to this."""
-    discount: Fraction | None = None
-    clock: str = ""
-    """The reward that an average is divided by, in place of the number of steps."""
-    source: str = field(default="", compare=False, repr=False)
-    """The reward or label, where the objective has another name."""
-    of_label: bool = field(default=False, compare=False, repr=False)
-    overrides: bool = field(default=False, compare=False, repr=False)
-    """A plain average where the model's own measure is another, so that its text must say so."""
-
-    @property
-    def plain(self) -> bool:
-        return self.kind == "average" and not self.clock
-
-    @property
-    def is_sum(self) -> bool:
-        return self.kind in ("total", "discount")
-
-    @property
-    def is_chance(self) -> bool:
-        return self.kind in ("reach", "always")
-
-    @property
-    def options(self) -> tuple[str, ...]:
-        if self.discount is not None:
-            return (f"discount={exact_text(self.discount)}",)
-        if self.kind == "average":
-            return (f"per={self.clock}",) if self.clock else ("average",) * self.overrides
-        first = f"until={self.until}" if self.until else self.kind
-        return (first,) if self.within is None else (first, f"within={self.within}")
-
-
-PER_STEP = Measure()
+# Stands for `Measure()` as a default, since the measures cannot be loaded before this module is.
+PER_STEP = object.__new__(Measure)
 
 
 @dataclass(frozen=True, eq=False)
 class Objective:
+    """A reward or a label, the direction in which it is better, and how it is measured.
+
+    Args:
+        name: The name of the reward or label.
+        sense: "max" if more is better, "min" if less is.
+        unit: Shown after its numbers, such as "kWh".
+        measure: How a run becomes a number; by default the long-run average per step. `Model.select`
+            sets it from a text such as "fuel:min:until=home".
+    """
+
     name: str
     sense: Sense = "max"
     unit: str = ""
@@ -82,7 +39,7 @@ class Objective:
         measure: InitVar[Measure] = PER_STEP
 
         def __post_init__(self, measure: Measure) -> None:
-            object.__setattr__(self, "measure", measure)
+            object.__setattr__(self, "measure", Measure() if measure is PER_STEP else measure)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Objective) and vars(self) == vars(other)
@@ -101,8 +58,8 @@ class Objective:
 
     @property
     def label(self) -> str:
-        """The label that a run is watched for, if any."""
-        return self.source if self.measure.is_chance else self.measure.until
+        """The label that its monitor reads, if any."""
+        return self.measure.label(self.source)
 
     @property
     def text(self) -> str:
@@ -125,10 +82,10 @@ def parse_objective(text: str, known: Container[str] = ()) -> tuple[str, Sense |
     for part in parts[cut:]:
         if _is_option(part):
             words.append(part)
-        elif words and words[-1].startswith(("until=", "per=")):
+        elif words and _takes_a_name(words[-1]):
             words[-1] += f":{part}"
         else:
-            raise InputError(f"{place}: {quoted(part)} is no option. There are min, max, {OPTIONS}.")
+            raise InputError(f"{place}: {quoted(part)} is no option. There are {_listed(_all_options(), 'and')}.")
     options = {key: value for key, _, value in (word.partition("=") for word in words)}
     if len(options) < len(words) or {"min", "max"} <= set(options):
         raise InputError(f"{place} gives an option twice, or both min and max.")
@@ -137,32 +94,59 @@ def parse_objective(text: str, known: Container[str] = ()) -> tuple[str, Sense |
     return ":".join(parts[:cut]), sense, _measure(options, place) if options else None
 
 
+def _settings() -> dict[str, Setting]:
+    return {setting.word: setting for own in registered() for setting in own.SETTINGS}
+
+
+def _spelled(word: str) -> str:
+    setting = _settings().get(word)
+    return f"{word}={setting.placeholder}" if setting else word
+
+
+def _all_options() -> list[str]:
+    keywords = [word for own in reversed(registered()) for word in own.KEYWORDS]
+    return list(dict.fromkeys(["min", "max", *keywords, *_settings()]))
+
+
+def _listed(words: Sequence[str], joint: str) -> str:
+    *others, last = map(_spelled, words)
+    return f"{', '.join(others)} {joint} {last}" if others else last
+
+
 def _is_option(word: str) -> bool:
     key, equals, _ = word.partition("=")
-    return key in (_SETTINGS if equals else _FLAGS)
+    return key in _all_options() and bool(equals) == (key in _settings())
+
+
+def _takes_a_name(word: str) -> bool:
+    setting = _settings().get(word.partition("=")[0])
+    return setting is not None and setting.form in ("label", "clock")
 
 
 def _measure(options: dict[str, str], place: str) -> Measure:
-    main = next((key for key in _KINDS if key in options), None)
+    keywords = {word: own for own in registered() for word in own.KEYWORDS}
+    main, settings = next((word for word in keywords if word in options), None), _settings()
     if main is None:
-        raise InputError(f"{place}: within=N goes with total, until=LABEL, reach or always.")
-    kind, allowed = _KINDS[main]
+        stray = next(iter(options))
+        fitting = [word for word, own in keywords.items() if stray in own.KEYWORDS[word]]
+        fitting.sort(key=lambda word: (keywords[word].is_chance, word in settings))
+        raise InputError(f"{place}: {_spelled(stray)} goes with {_listed(fitting, 'or')}.")
+    own = keywords[main]
     for key, value in options.items():
-        if key != main and key not in allowed:
+        if key != main and key not in own.KEYWORDS[main]:
             raise InputError(f"{place}: {key} does not go with {main}.")
-        if key in _SETTINGS and not value:
+        if key in settings and not value:
             raise InputError(f"{place}: {key}= needs a value.")
-    within = discount = None
-    if "within" in options:
-        steps = parse_number(options["within"], place)
-        if steps.denominator != 1 or not 0 <= steps <= 10**9:
-            raise InputError(f"{place}: within=N needs a whole number of steps, from 0 to a billion.")
-        within = int(steps)
-    if "discount" in options:
-        discount = parse_number(options["discount"], place)
-        if not 0 < float(discount) < 1:
-            raise InputError(f"{place}: the discount must be above 0 and below 1.")
-    return Measure(kind, options.get("until", ""), within, discount, options.get("per", ""))
+    return own(own.KIND, **{s.field: _value(s, options[s.word], place) for s in own.SETTINGS if s.word in options})
+
+
+def _value(setting: Setting, text: str, place: str) -> Any:
+    if _takes_a_name(setting.word):
+        return text
+    number = parse_number(text, place)
+    if fault := setting.fault(number):
+        raise InputError(f"{place}: {fault}")
+    return int(number) if setting.form == "steps" else number
 
 
 def named_apart(objectives: Sequence[Objective]) -> tuple[Objective, ...]:

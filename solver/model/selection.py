@@ -9,11 +9,10 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray, NumberArray
 from solver.errors import InputError
+from solver.model.measure import SHARE_OF_TIME as SHARE_OF_TIME
 from solver.model.objective import Measure, Objective, named_apart, parse_objective
 from solver.numbers import quoted
 
-SHARE_OF_TIME = "share of time"
-_LABEL_UNITS = {"average": SHARE_OF_TIME, "total": "steps", "discount": "steps"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,13 +39,13 @@ class RewardStructures:
     def clock(self, name: str) -> NumberArray:
         if name in self.clocks:
             return self.clocks[name].astype(self.rewards.dtype)
-        rewards = {o.source: index for index, o in enumerate(self.objectives) if not self._of_label(o)}
+        rewards = {o.source: index for index, o in enumerate(self.objectives) if not self.stands_for_label(o)}
         _require(name, [*rewards, *self.clocks], "reward")
         return self.rewards[:, rewards[name]].copy()
 
-    def _of_label(self, objective: Objective) -> bool:
+    def stands_for_label(self, objective: Objective) -> bool:
         measure = objective.measure
-        made = measure.of_label or measure.is_chance or objective.unit == SHARE_OF_TIME
+        made = measure.of_label or measure.of_states or objective.unit == SHARE_OF_TIME
         return made and objective.source in self.labels
 
     def _choose(self, text: str) -> tuple[Objective, NumberArray]:
@@ -64,14 +63,14 @@ class RewardStructures:
         else:
             own = Objective(name)
         measure, source = asked or own.measure, own.source
-        of_label = measure.is_chance or self._of_label(own)
-        for label in filter(None, (measure.until, source if of_label else "")):
+        of_label = measure.of_states or self.stands_for_label(own)
+        for label in filter(None, (measure.label(source), source if of_label else "")):
             _require(label, list(self.labels), "label")
         overrides = measure.plain and (own.measure.overrides or not own.measure.plain)
         measure = replace(measure, source=source, of_label=of_label, overrides=overrides)
         unit = own.unit
         if of_label:
-            unit = _LABEL_UNITS.get(measure.kind, "chance")
+            unit = measure.label_unit
             zero_one = np.array([Fraction(0), Fraction(1)], dtype=self.rewards.dtype)
             column = zero_one[self.labels[source][self.state_of_action].astype(np.intp)]
             column = column * self.clock(measure.clock) if measure.clock else column

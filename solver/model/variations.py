@@ -16,9 +16,9 @@ from solver.numbers import quoted
 def with_reward(model: Model, action: int, objective: int, value: Fraction) -> Model:
     """Other objectives of the same reward change with it, and so does the clock if it is that."""
     rewards, source = model.numbers(exact=True)[1].copy(), model.objectives[objective].source
-    if model.objectives[objective].measure.is_chance:
+    if model.objectives[objective].measure.of_states:
         raise InputError(f"{quoted(source)} is a chance of a label, so it has no reward to change.")
-    rewards[action, [o.source == source and not o.measure.is_chance for o in model.objectives]] = value
+    rewards[action, [o.source == source and not o.measure.of_states for o in model.objectives]] = value
     clocks = {name: times.copy() for name, times in model.clocks.items()}
     if source in clocks:
         clocks[source][action] = value

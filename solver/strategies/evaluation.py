@@ -1,4 +1,4 @@
-"""What a strategy really achieves, from its product chain. Nothing here knows how it was made."""
+"""Policy evaluation on a strategy's induced chain, with error bounds. Nothing here knows how it was made."""
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,7 +13,7 @@ from solver.measures import why_no_satisfaction
 from solver.model import Model
 from solver.numbers import Vector
 from solver.pareto.satisfaction import Chance
-from solver.strategies.measuring import Watched, in_parts
+from solver.strategies.measuring import MonitoredChain, in_parts
 from solver.strategies.product import Product
 from solver.strategies.strategy import Strategy, alike
 
@@ -63,9 +63,9 @@ class Evaluation:
             return Chance(chance, chance)
         spare = got - np.array(asked, dtype=float)
         rounded = np.array([abs(float(value)) * ROUNDING * (float(value) != value) for value in asked])
-        doubt = (self.payoff_errors + rounded) * (1 + ROUNDING)
+        error_bound = (self.payoff_errors + rounded) * (1 + ROUNDING)
         return Chance(
-            self._mass((spare >= doubt).all(axis=1), -1), self._mass((spare >= -doubt).all(axis=1), 1)
+            self._mass((spare >= error_bound).all(axis=1), -1), self._mass((spare >= -error_bound).all(axis=1), 1)
         )
 
     def _mass(self, classes: BoolArray, side: int) -> Fraction:
@@ -80,7 +80,7 @@ def evaluate(model: Model, strategy: Strategy) -> Evaluation:
     if not model.plain:
         return _measured(model, strategy)
     product = Product(model, strategy)
-    chain, doubt = _chain_with_doubts(product)
+    chain, error_bound = _chain_with_errors(product)
     run = long_run(chain)
     recurrent = run.class_of_state >= 0
 
@@ -91,32 +91,32 @@ def evaluate(model: Model, strategy: Strategy) -> Evaluation:
 
     errors = run.payoff_errors
     if not is_exact(run.payoffs):
-        doubt = doubt + _mixing_doubts(product, product.visited)
+        error_bound = error_bound + _mixing_errors(product, product.visited)
     if model.exact is None:
         # Whole floats are taken as exact, so a class that always earns the same one has no error.
         top = greatest_by_class(chain.rewards)
         errors = np.where(
             (top == -greatest_by_class(-chain.rewards)) & (top % 1 == 0) & (abs(top) < 2**40), 0, errors
         )
-    class_doubt = greatest_by_class(doubt)
+    class_error = greatest_by_class(error_bound)
     return Evaluation(
         expectation=tuple(map(Fraction, run.expectation)),
-        error=tuple(map(Fraction, run.expectation_errors + class_doubt.max(axis=0))),
+        error=tuple(map(Fraction, run.expectation_errors + class_error.max(axis=0))),
         probabilities=run.probabilities,
         payoffs=run.payoffs,
         probability_error=run.probability_error,
-        payoff_errors=errors + class_doubt,
+        payoff_errors=errors + class_error,
         signs=tuple(objective.sign for objective in model.objectives),
     )
 
 
 def _measured(model: Model, strategy: Strategy) -> Evaluation:
     product = Product(in_parts(model), strategy)
-    chain, doubt = _chain_with_doubts(product)
-    watched = Watched(model, product, chain)
-    run = long_run(watched.chain)
-    # As in `_mixing_doubts`.
-    figures = watched.figures(run, 4 * ROUNDING * np.diff(model.action_start).max(), doubt.max(axis=0))
+    chain, error_bound = _chain_with_errors(product)
+    monitored = MonitoredChain(model, product, chain)
+    run = long_run(monitored.chain)
+    # As in `_mixing_errors`.
+    figures = monitored.figures(run, 4 * ROUNDING * np.diff(model.action_start).max(), error_bound.max(axis=0))
     return Evaluation(
         expectation=tuple(map(Fraction, figures.expectation)),
         error=tuple(map(Fraction, figures.errors)),
@@ -129,22 +129,22 @@ def _measured(model: Model, strategy: Strategy) -> Evaluation:
     )
 
 
-def _chain_with_doubts(product: Product) -> tuple[Chain, FloatArray]:
+def _chain_with_errors(product: Product) -> tuple[Chain, FloatArray]:
     """The chain that runs follow, and how far its rewards may be off. A schedule pays its own averages."""
     chain, rounds = product.chain(product.visited, product.scheduled), product.strategy.rounds
-    doubt = np.zeros(chain.rewards.shape)
+    error_bound = np.zeros(chain.rewards.shape)
     if not (rounds and product.phases):
-        return chain, doubt
+        return chain, error_bound
     schedule = rounds.schedule_of_state[product.visited[: product.model.n_states]]
     payoffs, errors = _schedule_payoffs(product)
     chain = chain if is_exact(payoffs) else in_floats(chain)
     rewards, payoffs = alike([chain.rewards, payoffs])
     stops = schedule >= 0
-    rewards[stops], doubt[stops] = payoffs[schedule[stops]], errors[schedule[stops]]
-    return replace(chain, rewards=rewards), doubt
+    rewards[stops], error_bound[stops] = payoffs[schedule[stops]], errors[schedule[stops]]
+    return replace(chain, rewards=rewards), error_bound
 
 
-def _mixing_doubts(product: Product, nodes: BoolArray) -> FloatArray:
+def _mixing_errors(product: Product, nodes: BoolArray) -> FloatArray:
     """Where actions are mixed, their rewards were rounded and added before the chain saw them."""
     model, moves = product.model, product.strategy.moves
     mixed = np.flatnonzero(np.bincount(product.node_of_move)[product.node_of_move] > 1)
@@ -178,7 +178,7 @@ def _schedule_payoffs(product: Product) -> tuple[NumberArray, FloatArray]:
             long_run(chain), rounds.schedule_of_state[states], len(rounds.shares), phase
         )
         if not is_exact(payoff):
-            error += _mixing_doubts(product, product.in_phase(phase)).max(axis=0)
+            error += _mixing_errors(product, product.in_phase(phase)).max(axis=0)
         sizes += _size_of_product(rounds.shares[:, phase, None], payoff)
         share, payoff = alike([rounds.shares[:, phase, None], payoff])
         parts.append(share * payoff)
@@ -209,11 +209,11 @@ def action_frequencies(model: Model, strategy: Strategy) -> tuple[FloatArray, Bo
 
     Where no objective is an average, it is the share of the steps before the task ends.
     """
-    ends = strategy.rounds is None and all(o.measure.kind != "average" for o in model.objectives)
+    ends = strategy.rounds is None and not any(o.measure.is_average for o in model.objectives)
     product = Product(in_parts(model) if ends else model, strategy)
     share, used = np.zeros(product.n_nodes), product.visited.copy()
     chain = product.chain(used, product.scheduled)
-    if ends and (visits := Watched(model, product, chain).visits()).any():
+    if ends and (visits := MonitoredChain(model, product, chain).visits()).any():
         share = visits / visits.sum()
     else:
         share[used] = occupation(chain).frequency

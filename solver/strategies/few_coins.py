@@ -13,7 +13,8 @@ from solver.arrays import IntArray, sum_by
 from solver.chains.chain import policy_chain
 from solver.chains.long_run import long_run, reachable_part
 from solver.geometry.polytope import Polytope
-from solver.measures.finiteness import InfiniteTotalError, final_components
+from solver.errors import InfiniteTotalError
+from solver.measures.finiteness import final_components
 from solver.model import Model, Policy
 from solver.numbers import Vector, dot
 from solver.pareto.preprocessed import PreprocessedModel

@@ -1,4 +1,4 @@
-"""A strategy's chain with the bits and the counter that the objectives need, and what each comes to there."""
+"""The product of a strategy's chain with the objectives' monitors, and what each objective comes to there."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,17 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import FloatArray, NumberArray, is_exact, sum_by
+from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray, is_exact, owners, starts_from, sum_by
 from solver.chains.chain import Chain, LongRun
 from solver.chains.floats.arithmetic import EPSILON
 from solver.chains.long_run import occupation
 from solver.chains.measures import over_classes, per_clock, transient_totals
-from solver.errors import InputError
+from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process
-from solver.measures.finiteness import InfiniteTotalError
 from solver.measures.product import chance_sign, check_measures
-from solver.measures.unfolding import ENDED, Unfolding, discounted, unfold
+from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import Model, Objective
+from solver.model.monitor import Monitor, Steps
 from solver.numbers import quoted
 from solver.strategies.product import Product
 
@@ -43,40 +43,39 @@ def in_parts(model: Model) -> Model:
     return model.with_rewards(tuple(Objective(str(index)) for index in range(table.shape[1])), table)
 
 
-class Watched:
+class MonitoredChain:
     """`chain` follows the visited nodes of `product`, whose model is `in_parts(model)`."""
 
     def __init__(self, model: Model, product: Product, chain: Chain) -> None:
         self._model, self._product = model, product
         self._nodes, objectives = np.flatnonzero(product.visited), model.objectives
-        _check_schedules(model, product)
-        labels = {o.label: model.labels[o.label][self._nodes % model.n_states] for o in objectives if o.label}
-        roots = np.flatnonzero(chain.initial)
-
-        def unfolded(probabilities: NumberArray) -> Unfolding:
-            process = Process(np.arange(chain.n_states + 1), chain.start, chain.successors, probabilities)
-            return discounted(unfold(process, roots, objectives, labels), objectives[0].measure.discount)
-
-        self._unfolding = unfolding = unfolded(chain.probabilities)
+        monitors, roots = Monitors(model), np.flatnonzero(chain.initial)
+        _check_schedules(model, product, monitors)
+        unfolding, unrounded = _unfolded(model, product, chain, monitors)
+        discount = objectives[0].measure.discount
+        if unrounded is not None:
+            process = unfolding.process._replace(probabilities=unrounded)
+            unrounded = discounted(replace(unfolding, process=process), discount).process.probabilities
+        self._unfolding = unfolding = discounted(unfolding, discount)
         rewards = chain.rewards[unfolding.state_of]
-        for index, objective in enumerate(objectives):
-            rewards[~unfolding.counts(objective), 2 * index : 2 * index + 2] = 0
+        for index in range(len(objectives)):
+            rewards[~unfolding.counts(index), 2 * index : 2 * index + 2] = 0
         initial = np.zeros(len(rewards), dtype=chain.initial.dtype)
         initial[unfolding.roots] = chain.initial[roots]
-        unrounded = None if chain.unrounded is None else unfolded(chain.unrounded).process.probabilities
         self.chain = Chain(*unfolding.process[1:], rewards, initial, unrounded)
 
-    def figures(self, run: LongRun, relative: float, doubt: FloatArray) -> Figures:
-        """The chain's rewards may be off by a `relative` error, and each column by its `doubt`."""
+    def figures(self, run: LongRun, relative: float, absolute: FloatArray) -> Figures:
+        """The chain's rewards may be off by a `relative` error, and each column by an `absolute` one."""
         objectives, exact = self._model.objectives, is_exact(run.payoffs)
         size, recurrent = 2 * len(objectives), np.flatnonzero(run.class_of_state >= 0)
-        errors = run.payoff_errors if exact else run.payoff_errors + relative * run.payoffs + doubt
+        errors = run.payoff_errors if exact else run.payoff_errors + relative * run.payoffs + absolute
         payoffs, own = _net(run.payoffs[:, :size], errors[:, :size])
         if run.payoffs.shape[1] > size:
             payoffs, own = per_clock(payoffs, own, run.payoffs[:, -1], errors[:, -1])
         for index, objective in enumerate(objectives):
             if objective.measure.is_chance:
-                holds = self._unfolding.holds(objective)[recurrent] * chance_sign(self._model, index)
+                values = self._unfolding.values_for(index)[recurrent]
+                holds = objective.measure.holds(values) * chance_sign(self._model, index)
                 payoffs[run.class_of_state[recurrent], index], own[:, index] = holds.tolist(), 0
         expectation, errors = over_classes(run, payoffs, own)
         if sums := np.flatnonzero(self._model.sums).tolist():
@@ -90,14 +89,14 @@ class Watched:
     def visits(self) -> FloatArray:
         """The expected visits to each node while something is undecided and no bottom class is entered."""
         unfolding = self._unfolding
-        going = ~unfolding.decided(self._model.objectives) & (unfolding.state_of != ENDED)
+        going = ~unfolding.decided() & (unfolding.state_of != ENDED)
         visits = occupation(replace(self.chain, rewards=self.chain.rewards[:, :0])).visits.astype(float)
         return sum_by(self._nodes[unfolding.state_of[going]], visits[going], self._product.n_nodes)
 
     def _require_finite(self, index: int, recurrent: np.ndarray) -> None:
         objective, unfolding = self._model.objectives[index], self._unfolding
-        if objective.measure.until and objective.measure.within is None:
-            stuck, cause = unfolding.counts(objective)[recurrent], f"never reach {quoted(objective.label)}"
+        if goal := objective.measure.goal:
+            stuck, cause = unfolding.counts(index)[recurrent], f"never reach {quoted(goal)}"
         else:
             stuck = (self.chain.rewards[recurrent, 2 * index : 2 * index + 2] != 0).any(axis=1)
             cause = "add to it for ever"
@@ -109,21 +108,76 @@ class Watched:
             )
 
 
+def _unfolded(
+    model: Model, product: Product, chain: Chain, monitors: Monitors
+) -> tuple[Unfolding, NumberArray | None]:
+    """The chain's product with the monitors, and its probabilities before rounding if some underflow."""
+    size, number = chain.n_states, np.cumsum(product.visited) - 1
+    roots, states = np.flatnonzero(chain.initial), np.flatnonzero(product.visited) % model.n_states
+    moving = product.visited if product.scheduled is None else product.visited & ~product.scheduled
+    edges, stops = np.flatnonzero(moving[product.source]), number[product.visited & ~moving]
+    sources = np.concatenate([number[product.source[edges]], stops])
+    targets = np.concatenate([number[product.target[edges]], stops])
+    letters = {
+        monitor: np.concatenate([own, np.full(len(stops), -1, dtype=np.int8)])
+        for monitor, own in monitors.letters(steps_of(model, product.outcome[edges])).items()
+    }
+    pairs = owners(chain.start).astype(np.int64) * size + chain.successors
+    pair_of_edge, edge_of_pair = np.searchsorted(pairs, sources * size + targets), np.empty_like(pairs)
+    edge_of_pair[pair_of_edge] = np.arange(len(sources))
+
+    def along(start: IntArray, successors: IntArray, read: IntArray, carried: IntArray) -> Unfolding:
+        """In place of probabilities, each edge carries a number by which to find its own."""
+        process = Process(np.arange(size + 1), start, successors, carried)
+        return unfold(process, roots, monitors, states, {m: own[read] for m, own in letters.items()})
+
+    if all((own == own[edge_of_pair][pair_of_edge]).all() for own in letters.values()):
+        found = along(chain.start, chain.successors, edge_of_pair, np.arange(len(pairs)))
+        origin = found.process.probabilities.astype(np.int64, copy=False)
+        process = found.process._replace(probabilities=chain.probabilities[origin])
+        return replace(found, process=process), None if chain.unrounded is None else chain.unrounded[origin]
+    # The chain has added up steps that a monitor tells apart, so they are unfolded first and added up after.
+    order = np.argsort(sources, kind="stable")
+    found = along(starts_from(np.bincount(sources, minlength=size)), targets[order], order, order)
+    origin = found.process.probabilities.astype(np.int64, copy=False)
+    stops_last = np.argsort(origin >= len(edges), kind="stable")
+    start, successors, chances, unrounded = product.transitions(
+        found.process.n_states,
+        owners(found.process.outcome_start)[stops_last],
+        found.process.successors[stops_last],
+        edges[origin[origin < len(edges)]],
+    )
+    return replace(found, process=Process(found.process.action_start, start, successors, chances)), unrounded
+
+
 def _net(parts: NumberArray, errors: FloatArray) -> tuple[NumberArray, FloatArray]:
     net, own = parts[..., ::2] - parts[..., 1::2], errors[..., ::2] + errors[..., 1::2]
     return net, own if is_exact(net) else own + EPSILON * np.abs(net)
 
 
-def _check_schedules(model: Model, product: Product) -> None:
+def _may_move(monitor: Monitor, steps: Steps, inside: BoolArray, schedule: IntArray) -> bool:
+    """Whether a step `inside` a schedule may change a value with which a run can be in that step's state."""
+    letters = monitor.letters(steps).astype(np.int64)
+    table = monitor.table(int(letters.max()) + 1)
+    entering, states = schedule[steps.successor] >= 0, np.flatnonzero(schedule >= 0)
+    possible = np.zeros((int(schedule.max()) + 1, monitor.size), dtype=bool)
+    possible[schedule[states], monitor.start(states)] = True
+    for own, letter in np.unique([schedule[steps.successor[entering]], letters[entering]], axis=1).T:
+        possible[own, table[:, letter]] = True
+    moves = table != np.arange(monitor.size)[:, None]
+    read = np.unique([schedule[steps.state[inside]], letters[inside]], axis=1).T
+    return any((possible[own] & moves[:, letter]).any() for own, letter in read)
+
+
+def _check_schedules(model: Model, product: Product, monitors: Monitors) -> None:
     """The chain stops where a schedule takes over, so nothing but averages may depend on what follows."""
     if (rounds := product.strategy.rounds) is None:
         return
-    for objective in model.objectives:
-        measure, known = objective.measure, True
-        if measure.is_chance:
-            inside, schedule = model.labels[objective.label], rounds.schedule_of_state
-            known = np.intersect1d(schedule[inside], schedule[~inside]).max(initial=-1) < 0
-        if measure.is_sum or not known:
+    schedule = rounds.schedule_of_state
+    steps = steps_of(model, np.arange(model.n_transitions))
+    inside = (schedule[steps.state] >= 0) & (schedule[steps.state] == schedule[steps.successor])
+    for objective, monitor in zip(model.objectives, monitors.of_objective, strict=True):
+        if objective.measure.is_sum or (monitor and _may_move(monitor, steps, inside, schedule)):
             raise InputError(
                 f"An infinite-memory strategy cannot be evaluated for {quoted(objective.name)}, "
                 "which depends on the single steps of its ever longer rounds."

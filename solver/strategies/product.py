@@ -39,18 +39,18 @@ class Product:
         self.rule, copies = _matching_rules(
             model, strategy.updates, moves.memory[move], moves.action[move], model.successors[outcome]
         )
-        self.move, self._outcome = np.repeat(move, copies), np.repeat(outcome, copies)
+        self.move, self.outcome = np.repeat(move, copies), np.repeat(outcome, copies)
         memory = moves.memory[self.move].astype(np.int64)
         memory[self.rule >= 0] = strategy.updates.to[self.rule[self.rule >= 0]]
         self.source = self.node_of_move[self.move]
-        self.target = memory * n + model.successors[self._outcome]
+        self.target = memory * n + model.successors[self.outcome]
         self.start = starts_from(np.bincount(self.source, minlength=self.n_nodes))
         self.roots = np.flatnonzero(strategy.initial) * n + model.initial
 
     def probabilities(self, edges: IntArray | slice, exact: bool) -> NumberArray:
         dtype, rule = object if exact else float, self.rule[edges]
         chances = self.strategy.moves.probability.astype(dtype)[self.move[edges]]
-        chances = chances * self.model.numbers(exact)[0][self._outcome[edges]]
+        chances = chances * self.model.numbers(exact)[0][self.outcome[edges]]
         chances[rule >= 0] *= self.strategy.updates.probability.astype(dtype)[rule[rule >= 0]]
         return chances
 
@@ -59,7 +59,7 @@ class Product:
         fractions: Callable[[NumberArray], Any] = np.frompyfunc(Fraction, 1, 1)
         rule = self.rule[edges]
         chances: NumberArray = fractions(self.strategy.moves.probability[self.move[edges]])
-        chances *= fractions(self.model.numbers(exact=True)[0][self._outcome[edges]])
+        chances *= fractions(self.model.numbers(exact=True)[0][self.outcome[edges]])
         chances[rule >= 0] *= fractions(self.strategy.updates.probability[rule[rule >= 0]])
         return chances
 
@@ -83,18 +83,9 @@ class Product:
         size, number = int(nodes.sum()), np.cumsum(nodes) - 1
         moving = nodes if stop is None else nodes & ~stop
         edges, stops = np.flatnonzero(moving[self.source]), number[nodes & ~moving]
-        chances = self.probabilities(edges, self.exact)
-        pairs = np.concatenate(
-            [number[self.source[edges]] * size + number[self.target[edges]], stops * (size + 1)]
-        )
-        pairs, pair_of_edge = np.unique(pairs, return_inverse=True)
-        terms = np.concatenate([chances, np.ones(len(stops), chances.dtype)])
-        chances, unrounded = (sum_by if self.exact else _rounded_sums)(pair_of_edge, terms, len(pairs)), None
-        if not self.exact and (lost := chances < TINY).any():
-            unrounded = np.where(lost, 0, chances.astype(object))
-            among = np.flatnonzero(lost[pair_of_edge])
-            np.add.at(unrounded, pair_of_edge[among], self._unrounded(edges[among]))
-            chances[lost] = TINY
+        sources = np.concatenate([number[self.source[edges]], stops])
+        targets = np.concatenate([number[self.target[edges]], stops])
+        start, successors, chances, unrounded = self.transitions(size, sources, targets, edges)
         moves, played = self.strategy.moves, np.flatnonzero(moving[self.node_of_move])
         earned = (
             moves.probability[played, None].astype(chances.dtype)
@@ -104,14 +95,24 @@ class Product:
         inside = nodes[self.roots]
         starts = self.strategy.initial[self.strategy.initial > 0][inside]
         initial[number[self.roots[inside]]] = starts if self.exact else positive_floats(starts)
-        return Chain(
-            start=starts_from(np.bincount(pairs // size, minlength=size)),
-            successors=(pairs % size).astype(np.int32),
-            probabilities=chances,
-            rewards=sum_by(number[self.node_of_move[played]], earned, size),
-            initial=initial,
-            unrounded=unrounded,
-        )
+        rewards = sum_by(number[self.node_of_move[played]], earned, size)
+        return Chain(start, successors, chances, rewards, initial, unrounded)
+
+    def transitions(
+        self, size: int, sources: IntArray, targets: IntArray, edges: IntArray
+    ) -> tuple[IntArray, IntArray, NumberArray, NumberArray | None]:
+        """A chain's rows, with parallel edges added up. Pairs beyond those of `edges` are certain."""
+        chances = self.probabilities(edges, self.exact)
+        pairs, pair_of_edge = np.unique(sources.astype(np.int64) * size + targets, return_inverse=True)
+        terms = np.concatenate([chances, np.ones(len(sources) - len(edges), chances.dtype)])
+        chances, unrounded = (sum_by if self.exact else _rounded_sums)(pair_of_edge, terms, len(pairs)), None
+        if not self.exact and (lost := chances < TINY).any():
+            unrounded = np.where(lost, 0, chances.astype(object))
+            among = np.flatnonzero(lost[pair_of_edge])
+            np.add.at(unrounded, pair_of_edge[among], self._unrounded(edges[among]))
+            chances[lost] = TINY
+        start = starts_from(np.bincount(pairs // size, minlength=size))
+        return start, (pairs % size).astype(np.int32), chances, unrounded
 
     @cached_property
     def scheduled(self) -> BoolArray | None:

@@ -16,7 +16,7 @@ from solver.arrays import BoolArray, IntArray
 from solver.chains.chain import policy_chain
 from solver.graph import reachable
 from solver.limits import PURE_SEARCH
-from solver.measures.finiteness import InfiniteTotalError
+from solver.errors import InfiniteTotalError
 from solver.measures.product import product_of
 from solver.measures.unfolding import ENDED
 from solver.model import Model, Policy
@@ -49,7 +49,7 @@ def pure_proposals(
         allowed = nodes.pop()
         kept, work = np.flatnonzero(allowed), work + NODE_COST
         try:
-            product = product_of(model.restrict(kept))
+            product = product_of(model.restrict(kept), explain=False)
         except InfiniteTotalError:
             continue
         part, original = product.model, np.append(kept, ENDED)[product.action_of]

@@ -13,7 +13,7 @@ from solver.strategies.strategy import ANY, Kind, Moves, Strategy, Updates
 
 
 def on_original(product: ObjectiveProduct, strategy: Strategy) -> Strategy:
-    """Bits and the counter join the memory, unless the strategy plays alike whatever they are."""
+    """The monitors join the memory, unless the strategy plays alike whatever they are."""
     if product.decided is None:
         return lifted(strategy, product.first_copies())
     if strategy.rounds:

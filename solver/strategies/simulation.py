@@ -1,4 +1,4 @@
-"""Seeded runs of a strategy, from the same tables that are saved."""
+"""Monte Carlo simulation: seeded runs of a strategy, from the same tables that are saved."""
 
 from dataclasses import dataclass
 
@@ -78,7 +78,7 @@ def _play(
         random.choice(product.roots, size=runs, p=initial / initial.sum()).astype(np.int64),
         checkpoints.astype(np.int64),
         random,
-        tally.marks,
+        *tally.monitors,
         tally.horizons,
         tally.discount,
     )
@@ -117,9 +117,9 @@ def simulate(
         limits.SIMULATED_STEPS.check(runs * horizon, "This asks for")
         count = max(1, min(CHECKPOINTS, STORED_VALUES // (runs * len(size))))
         checkpoints = np.unique(np.geomspace(horizon, 1, count).round().astype(np.int64))
-        sums, edges, met = _play(product, tally, runs, checkpoints, seed)
-        history = tally.figures(sums, met, checkpoints)
-        finished = None if tally.averages.all() else tally.finished(edges, met, checkpoints)
+        sums, edges, rows = _play(product, tally, runs, checkpoints, seed)
+        history = tally.figures(sums, rows, checkpoints)
+        finished = None if tally.averages.all() else tally.finished(edges, rows, checkpoints)
         distance, nearest = classes.query(history[:, -1] / size, p=np.inf)
         settled = bool((distance <= SETTLED_WITHIN).mean() >= SETTLED_SHARE)
         # One unfinished run may hold much of a sum's mean, so all must finish.

@@ -1,31 +1,34 @@
 """What one run has come to in each objective, step by step."""
 
+from itertools import accumulate
+
 import numpy as np
 
-from solver.arrays import FloatArray, IntArray
+from solver.arrays import FloatArray, IntArray, entries_of
 from solver.model import Model
+from solver.model.monitor import Monitor, Steps
 
 
 def figures_so_far(model: Model, states: IntArray, actions: IntArray) -> FloatArray:
     """Row t is after t + 1 steps. `states` has one entry more than `actions`."""
-    steps, columns = np.arange(len(actions)), []
-    for objective, earned in zip(model.objectives, model.rewards[actions].T, strict=True):
+    taken, clock, columns = np.arange(len(actions)), model.clock(exact=False), []
+    time = np.cumsum(np.ones(len(actions)) if clock is None else clock[actions])
+    outcomes, counts = entries_of(model.outcome_start, actions)
+    outcomes = outcomes[model.successors[outcomes] == np.repeat(states[1:], counts)]
+    steps = Steps(states[:-1], actions, outcomes, states[1:])
+    for index, objective in enumerate(model.objectives):
         measure = objective.measure
         last = len(actions) if measure.within is None else measure.within
-        if measure.kind == "average":
-            clock = (
-                model.clocks[measure.clock][actions].astype(float) if measure.clock else np.ones(len(steps))
-            )
-            time = np.cumsum(clock)
-            columns.append(np.divide(np.cumsum(earned), time, out=np.zeros(len(time)), where=time > 0))
-        elif measure.is_chance:
-            gather = np.logical_or if measure.kind == "reach" else np.logical_and
-            columns.append(
-                gather.accumulate(model.labels[objective.label][states])[np.minimum(steps + 1, last)]
-            )
-        else:
-            counts = steps < last
-            if measure.until:
-                counts &= ~np.logical_or.accumulate(model.labels[measure.until][states[:-1]])
-            columns.append(np.cumsum(earned * counts * float(measure.discount or 1) ** steps))
+        monitor = measure.monitor(model, index)
+        values = _values(monitor, states[:1], steps, last) if monitor else np.zeros(len(states), dtype=int)
+        weights = (measure.undecided(values[:-1]) & (taken < last)) * float(measure.discount or 1) ** taken
+        columns.append(measure.run_value(np.cumsum(model.rewards[actions, index] * weights), time, values[1:]))
     return np.column_stack(columns).astype(float)
+
+
+def _values(monitor: Monitor, first: IntArray, steps: Steps, last: int) -> IntArray:
+    """In each state of the run. It reads no step after the last."""
+    letters = monitor.letters(steps)[:last][: monitor.deadline]
+    table = monitor.table(int(letters.max(initial=0)) + 1)
+    values = accumulate(letters, lambda value, letter: table[value, letter], initial=monitor.start(first)[0])
+    return np.pad(np.array(list(values)), (0, len(steps.state) - len(letters)), mode="edge")

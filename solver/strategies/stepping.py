@@ -20,24 +20,28 @@ def play(
     first_nodes: Longs,
     checkpoints: Longs,
     random: Random,
-    marks: Longs,
+    first_rows: Longs,
+    letters: Longs,
+    after: Longs,
+    undecided: Longs,
+    deadlines: Longs,
     horizons: Longs,
     discount: Real,
 ) -> tuple[FloatArray, IntArray, IntArray]:
-    """At each checkpoint: each run's sums, the edge that it took last, and the marks that it has met.
+    """At each checkpoint: each run's sums, the edge that it took last, and the rows of its monitors.
 
-    Bit j of a state's marks ends the sum of column j, as does step `horizons[j]`, after which it is not met.
-    Without `marks` every step counts in full.
+    Column j counts while its monitor is undecided, up to step `horizons[j]`; see `tally.MonitorTables`.
+    Without monitors every step counts in full.
     """
     n_states, k = len(schedule_of_state), rewards.shape[1]
     sums = np.zeros((len(first_nodes), len(checkpoints), k))
     edges = np.zeros((len(first_nodes), len(checkpoints)), dtype=np.int64)
-    met_by = np.zeros(edges.shape, dtype=np.int64)
+    rows_by = np.zeros((len(first_nodes), len(checkpoints), len(first_rows)), dtype=np.int64)
     for run in range(len(first_nodes)):
         node, step, edge = first_nodes[run], 0, 0
         round_number, phase, steps_left = 1, -1, 0
         total, weight = np.zeros(k), 1.0
-        met = marks[node % n_states] if len(marks) else 0
+        rows = first_rows.copy()
         for checkpoint in range(len(checkpoints)):
             while step < checkpoints[checkpoint]:
                 if len(shares) and schedule_of_state[node % n_states] >= 0:
@@ -57,12 +61,13 @@ def play(
                         edge += 1
                         draw -= chances[edge]
                 node = targets[edge]
-                if len(marks):
-                    entered = marks[node % n_states]
+                if len(rows):
                     for column in range(k):
-                        if step < horizons[column] and not met >> column & 1:
+                        row = rows[column]
+                        if step < horizons[column] and undecided[row]:
                             total[column] += weight * rewards[actions[edge], column]
-                            met |= entered & 1 << column
+                        if step < deadlines[column]:
+                            rows[column] = after[row + letters[edge * k + column]]
                     weight = weight * discount if weight > 1e-200 else 0.0
                 else:
                     for column in range(k):
@@ -70,8 +75,10 @@ def play(
                 step += 1
             for column in range(k):
                 sums[run, checkpoint, column] = total[column]
-            edges[run, checkpoint], met_by[run, checkpoint] = edge, met
-    return sums, edges, met_by
+            for column in range(len(rows)):
+                rows_by[run, checkpoint, column] = rows[column]
+            edges[run, checkpoint] = edge
+    return sums, edges, rows_by
 
 
 play.steps = lambda first_nodes, checkpoints, **_: len(first_nodes) * int(checkpoints[-1])

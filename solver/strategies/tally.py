@@ -1,12 +1,13 @@
 """What a simulated run has come to so far in each objective, and whether that can still change."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray, starts_from
 from solver.graph import reachable
-from solver.measures.unfolding import Event
+from solver.measures.unfolding import Monitors, steps_of
 from solver.strategies.product import Product
 
 ENDLESS = 2**62
@@ -14,54 +15,90 @@ ENDLESS = 2**62
 NEGLIGIBLE = 1e-4
 
 
+class MonitorTables(NamedTuple):
+    """All columns' monitors, flat, for `stepping.play`. A monitor's value is known by where its row begins."""
+
+    first: IntArray
+    letters: IntArray
+    after: IntArray
+    undecided: IntArray
+    deadlines: IntArray
+
+
 class Tally:
     """`rewards` has a column per objective, then the clock if there is one. See `stepping.play`."""
 
     def __init__(self, product: Product) -> None:
         self._product, self._model = product, (model := product.model)
-        measures, clock = [objective.measure for objective in model.objectives], model.clock(exact=False)
-        self.averages = np.array([measure.kind == "average" for measure in measures])
+        monitors, clock = Monitors(model), model.clock(exact=False)
+        self._measures = measures = monitors.measures
+        self.averages = np.array([measure.is_average for measure in measures])
         self.rewards = model.rewards if clock is None else np.column_stack([model.rewards, clock])
         self.discount = float(measures[0].discount or 1)
-        self.marks = np.zeros(0 if model.plain else model.n_states, dtype=np.int64)
         self.horizons = np.full(self.rewards.shape[1], ENDLESS)
-        for index, objective in enumerate(model.objectives):
-            if objective.label:
-                self.marks[Event.of(objective).states(model.labels)] |= 1 << index
-            if objective.measure.within is not None:
-                self.horizons[index] = objective.measure.within
+        for index, measure in enumerate(measures):
+            if measure.within is not None:
+                self.horizons[index] = measure.within
         self.last_step = int(self.horizons[: len(measures)].max())
         """After it nothing that shows can change."""
         if self.discount < 1:
             self.last_step = math.ceil(math.log(NEGLIGIBLE) / math.log(self.discount))
+        self._tables: list[IntArray] = []
+        self.monitors = MonitorTables(*[np.zeros(0, dtype=np.int64)] * 5)
+        if not model.plain:
+            self._tabulate(monitors)
 
-    def figures(self, sums: FloatArray, met: IntArray, checkpoints: IntArray) -> FloatArray:
-        """An average is 0 until some time has passed."""
-        count = len(self.averages)
-        time = sums[..., count:] if sums.shape[-1] > count else checkpoints[:, None]
-        figures = sums[..., :count] / np.where(self.averages & (time > 0), time, 1)
-        figures[self.averages & np.broadcast_to(time == 0, figures.shape)] = 0
-        for index, objective in enumerate(self._model.objectives):
-            if objective.measure.is_chance:
-                figures[..., index] = (met >> index & 1) != Event.of(objective).leaving
-        return figures
+    def _tabulate(self, monitors: Monitors) -> None:
+        model, count = self._model, self.rewards.shape[1]
+        self._letters = letters = np.zeros((len(self._product.outcome), count), dtype=np.int64)
+        self._tables = tables = [np.zeros((1, 1), dtype=np.int64)] * count
+        first, deadlines = np.zeros(count, dtype=np.int64), self.horizons.copy()
+        for index, monitor in enumerate(monitors.of_objective):
+            if monitor:
+                letters[:, index] = monitor.letters(steps_of(model, self._product.outcome))
+                tables[index] = monitor.table(int(letters[:, index].max()) + 1)
+                first[index] = monitor.start(np.array([model.initial]))[0]
+                if monitor.deadline is not None:
+                    deadlines[index] = min(deadlines[index], monitor.deadline)
+        self._offsets = offsets = starts_from(np.array([table.size for table in tables]))[:-1]
+        self._widths = widths = np.array([table.shape[1] for table in tables])
+        undecided = [np.ones(len(table), dtype=bool) for table in tables]
+        for index, measure in enumerate(self._measures):
+            undecided[index] = measure.undecided(np.arange(len(tables[index])))
+        self.monitors = MonitorTables(
+            offsets + first * widths,
+            letters.ravel(),
+            np.concatenate([offsets[i] + table.ravel() * widths[i] for i, table in enumerate(tables)]),
+            np.concatenate(list(map(np.repeat, undecided, widths))).astype(np.int64),
+            deadlines,
+        )
 
-    def finished(self, edges: IntArray, met: IntArray, checkpoints: IntArray) -> BoolArray:
+    def _values(self, rows: IntArray, index: int) -> IntArray:
+        if not self._tables:
+            return np.zeros(rows.shape[:-1], dtype=np.int8)
+        return (rows[..., index] - self._offsets[index]) // self._widths[index]
+
+    def figures(self, sums: FloatArray, rows: IntArray, checkpoints: IntArray) -> FloatArray:
+        time = sums[..., -1] if sums.shape[-1] > len(self._measures) else checkpoints.astype(float)
+        columns = [m.run_value(sums[..., i], time, self._values(rows, i)) for i, m in enumerate(self._measures)]
+        return np.stack(columns, axis=-1)
+
+    def finished(self, edges: IntArray, rows: IntArray, checkpoints: IntArray) -> BoolArray:
         """Whether all of a run's sums and chances are final."""
         product, finished = self._product, np.ones(edges.shape, dtype=bool)
         for index in np.flatnonzero(~self.averages).tolist():
             over = checkpoints >= min(self.horizons[index], self.last_step)
-            finished &= over | (met >> index & 1 == 1) | ~self._can_change(index)[product.target[edges]]
+            decided = ~self._measures[index].undecided(self._values(rows, index))
+            finished &= over | decided | ~self._can_change(index)[product.target[edges]]
         return finished
 
     def _can_change(self, index: int) -> BoolArray:
-        """The nodes from which the objective's label, or else its reward, may still be met."""
-        product, model = self._product, self._model
+        """The nodes from which a step may still move the objective's monitor, or add to its sum."""
+        product, table = self._product, self._tables[index]
         if product.strategy.rounds:
             return np.ones(product.n_nodes, dtype=bool)
-        if model.objectives[index].label:
-            roots = np.flatnonzero(np.tile(self.marks >> index & 1, len(product.strategy.memory)))
-        else:
-            roots = product.node_of_move[model.rewards[product.strategy.moves.action, index] != 0]
+        changes = (table != np.arange(len(table))[:, None]).any(axis=0)[self._letters[:, index]]
+        if self._measures[index].is_sum:
+            changes |= self._model.rewards[product.strategy.moves.action[product.move], index] != 0
         start = starts_from(np.bincount(product.target, minlength=product.n_nodes))
-        return reachable(start, product.source[np.argsort(product.target)], roots)
+        return reachable(start, product.source[np.argsort(product.target)], np.unique(product.source[changes]))

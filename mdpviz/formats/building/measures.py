@@ -34,7 +34,7 @@ def parse_measure(name: str, text: str) -> Measure:
         raise InputError(f"The objective {quoted(name)}: min and max are its sense, not its measure.")
     # One label that is measured in two ways has the options in its objectives' names.
     source = name.removesuffix(f" ({', '.join(measure.options).replace('=', ' ')})")
-    return replace(measure, source=source) if measure.is_chance and source != name else measure
+    return replace(measure, source=source) if measure.of_states and source != name else measure
 
 
 def without_measures(model: Model) -> tuple[Model, dict[str, str]]:
@@ -98,7 +98,7 @@ def with_measures(model: Model, texts: Mapping[str, str]) -> Model:
             continue
         measure = measures.get(objective.name, Measure(clock=default))
         kept[index] = objective = replace(objective, measure=measure)
-        if measure.is_chance:
+        if measure.of_states:
             members = model.labels[objective.label][model.state_of_action]
             rewards[:, index] = np.array([Fraction(0), Fraction(1)], dtype=rewards.dtype)[members.astype(int)]
     measured = model.with_rewards(tuple(kept.values()), rewards[:, list(kept)])

@@ -57,7 +57,7 @@ def write(measured: Model) -> bytes:
     actions = _identifiers(model.action_names)
     objectives = _identifiers(objective.name for objective in model.objectives)
     labels = _identifiers(model.labels)
-    questions = [_question(objective, objectives, labels) for objective in measured.objectives]
+    questions = [o.measure.prism_property(o, objectives, labels) for o in measured.objectives]
     paragraphs: list[Iterable[str]] = [
         _heading(model),
         ["mdp"],
@@ -91,19 +91,6 @@ def write(measured: Model) -> bytes:
         ],
     ]
     return ("\n\n".join(filter(None, map("\n".join, paragraphs))) + "\n").encode()
-
-
-def _question(objective: Objective, rewards: dict[str, str], labels: dict[str, str]) -> str:
-    """The objective as a property, or nothing if it cannot be said in one."""
-    measure = objective.measure
-    bound = "" if measure.within is None else f"<={measure.within}"
-    if measure.clock or measure.discount or (measure.until and bound):
-        return ""
-    if measure.is_chance:
-        operator = "F" if measure.kind == "reach" else "G"
-        return f'P{objective.sense}=? [{operator}{bound} "{labels[objective.label]}"]'
-    path = f'F "{labels[measure.until]}"' if measure.until else f"C{bound}" if measure.is_sum else "S"
-    return f'R{{"{rewards[objective.name]}"}}{objective.sense}=? [{path}]'
 
 
 def _heading(model: Model) -> Iterator[str]:

@@ -46,14 +46,14 @@ def _so_far(chart: Chart, runs: Runs, index: int) -> list[Trace]:
         some = history[:MOST_LINES]
         paths = [value for run in some for value in (*_thinned(run), None)]
         traces.append(line("Runs", translucent(colours.curve, 0.4), 1, x=[*steps, None] * len(some), y=paths))
-    if measure.kind != "average":
+    if not measure.is_average:
         traces.append(line("Mean of the runs", colours.curve, 3, x=steps, y=_thinned(history.mean(axis=0))))
     return traces
 
 
 def has_arrivals(objectives: Sequence[Objective], runs: Runs) -> bool:
     """Whether the runs get a panel for the share of them whose totals are complete."""
-    return runs.finished is not None and any(o.measure.kind == "total" for o in objectives)
+    return runs.finished is not None and any(o.measure.completes for o in objectives)
 
 
 def running_averages_chart(chart: Chart, runs: Runs, shown: Sequence[int]) -> Figure:

@@ -2,30 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import streamlit as st
 
 from mdpviz.report.wording.quantities import typed
-from mdpviz.study.measures import Way, clocks_for, remeasured, way_of, ways_for
+from mdpviz.study.measures import clocks_for, remeasured, ways_for
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound
 from solver.errors import InputError
+from solver.measures.parts import MOST_STEPS
+from solver.model.measure import Setting
 from solver.numbers import parse_number
 
 SENSES = {"max": "More is better", "min": "Less is better"}
-MOST_STEPS = 10**9
-_WAYS: dict[Way, str] = {
-    "average": "average per step",
-    "per": "average per unit of…",
-    "total": "total over the whole run",
-    "until": "total until…",
-    "first": "total of the first steps…",
-    "discount": "discounted total…",
-    "reach": "chance of reaching it",
-    "always": "chance of never leaving it",
-}
 
 
 def _attempt(session: Session, change: Callable[[], Sequence[Any]]) -> None:
@@ -51,7 +43,7 @@ def sense(session: Session, index: int, key: str, label: str, **look: Any) -> No
 def measure(session: Session, index: int, key: str) -> None:
     model, chosen = session.model, session.objectives
     objective, now = chosen[index], chosen[index].measure
-    ways, way = ways_for(model, objective), way_of(now)
+    ways = ways_for(model, objective)
 
     def control(name: str, value: Any, new: Callable[[Any], Any]) -> dict[str, Any]:
         def changed(given: Any) -> None:
@@ -59,45 +51,36 @@ def measure(session: Session, index: int, key: str) -> None:
 
         return bound(f"{key}_{name}_{index}", value, changed)
 
-    def discounted(text: str) -> Any:
-        discount = parse_number(text.removeprefix("≈"), "The discount")
-        if not 0 < discount < 1:
-            raise InputError("The discount must be above 0 and below 1.")
-        return replace(now, discount=discount)
+    def show(setting: Setting) -> None:
+        value = getattr(now, setting.field)
 
-    words = _WAYS | ({"average": "share of steps", "per": "share of…"} if now.of_label else {})
+        def changed(given: Any) -> Any:
+            return replace(now, **{setting.field: _number(setting, given) if setting.form == "number" else given})
+
+        shown = control(setting.field, typed(value) if setting.form == "number" else value, changed)
+        if setting.form == "number":
+            st.text_input(setting.prompt, help=setting.help, **shown)
+        elif setting.form == "steps":
+            st.number_input(
+                setting.prompt, 0, MOST_STEPS, None, placeholder="no limit", help=setting.help, **shown
+            )
+        else:
+            names = model.labels if setting.form == "label" else clocks_for(model, objective)
+            st.selectbox(setting.prompt, list(dict.fromkeys([*names, value])), help=setting.help, **shown)
+
+    words = {key: replace(way, of_label=now.of_label).menu_entry.words for key, way in ways.items()}
     st.selectbox(
         md(objective.source),
         list(ways),
         format_func=words.__getitem__,
-        **control("way", way, ways.__getitem__),
+        **control("way", now.menu_entry.key, ways.__getitem__),
     )
-    if way == "per":
-        st.selectbox(
-            "Per unit of",
-            list(dict.fromkeys([*clocks_for(model, objective), now.clock])),
-            help="All averages share this clock.",
-            **control("clock", now.clock, lambda clock: replace(now, clock=clock)),
-        )
-    if way == "until":
-        st.selectbox(
-            "Until the run reaches",
-            list(model.labels),
-            help="Without a limit on the steps, only strategies that surely get there count.",
-            **control("until", now.until, lambda label: replace(now, until=label)),
-        )
-    if way in ("until", "first", "reach", "always"):
-        st.number_input(
-            "Within so many steps",
-            0,
-            MOST_STEPS,
-            None,
-            placeholder="no limit",
-            **control("within", now.within, lambda steps: replace(now, within=steps)),
-        )
-    if now.discount:
-        st.text_input(
-            "Each step counts this much of the one before",
-            help="All objectives share the discount.",
-            **control("discount", typed(now.discount), discounted),
-        )
+    for setting in now.menu_entry.settings:
+        show(setting)
+
+
+def _number(setting: Setting, text: str) -> Fraction:
+    number = parse_number(text.removeprefix("≈"), f"The {setting.field}")
+    if fault := setting.fault(number):
+        raise InputError(fault[0].upper() + fault[1:])
+    return number

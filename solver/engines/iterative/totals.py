@@ -1,4 +1,4 @@
-"""The engine for large models with totals or a clock: solve every MEC, then the shortest path to them.
+"""Stochastic shortest paths to the MECs' best gains: the engine for large models with totals or a clock.
 
 The end components that add to no total are collapsed, since a run moves through them for free.
 """
@@ -32,7 +32,7 @@ class TotalsEngine:
         self._model, self._mecs, self._sums = model, mecs, model.sums
         self._staying = LongRunRatioSolver(model, mecs)
         self._policy_type = np.min_scalar_type(-int(np.diff(model.action_start).max()))
-        arriving = any(objective.measure.until for objective in model.objectives)
+        arriving = any(objective.measure.goal for objective in model.objectives)
         self._routes = _Routes(model, mecs, self._free(self._sums) if arriving else mecs)
         self._relaxed: dict[bytes, _Routes] = {self._sums.tobytes(): self._routes}
 
@@ -169,6 +169,6 @@ class _Routes:
         totals, errors = expected_totals(
             matrix._replace(exit_probability=stops.astype(float)), parts, start, self._costs[2]
         )
-        (gained, lost), doubt = np.split(totals, 2), sum(np.split(errors, 2))
-        doubt += 2 * EPSILON * (gained + lost + np.abs(least) * (gained + lost > 0))
-        return least + np.maximum(gained - lost - doubt, np.where(lost > 0, -np.inf, 0))
+        (gained, lost), error_bound = np.split(totals, 2), sum(np.split(errors, 2))
+        error_bound += 2 * EPSILON * (gained + lost + np.abs(least) * (gained + lost > 0))
+        return least + np.maximum(gained - lost - error_bound, np.where(lost > 0, -np.inf, 0))

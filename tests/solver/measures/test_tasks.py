@@ -116,7 +116,7 @@ def test_a_changed_reward_changes_every_use_of_it():
 @pytest.mark.parametrize(
     ("objectives", "words"),
     [
-        (["hours:max:total"], "'hours' may be unbounded: action 'lanes' in state 'home'"),
+        (["hours:max:total"], "'hours' is infinite: action 'lanes' in state 'home'"),
         (["fuel:per=hours"], "'hours' with a stopped clock: action 'wait' in state 'home'"),
     ],
 )

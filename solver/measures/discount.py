@@ -1,0 +1,59 @@
+"""Expected discounted reward: on the product, a total where each step may end the run."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from solver.measures.parts import Sum
+from solver.model.measure import Measure, Measured, MenuEntry, Offering, Setting
+from solver.numbers import exact_text, quoted
+
+USUAL_DISCOUNT = Fraction(9, 10)
+_FACTOR = Setting(
+    "discount",
+    "G",
+    "discount",
+    "number",
+    "Each step counts this much of the one before",
+    "All objectives share the discount.",
+    lambda factor: "" if 0 < float(factor) < 1 else "the discount must be above 0 and below 1.",
+)
+
+
+class Discount(Sum):
+    KIND = "discount"
+    KEYWORDS = {"discount": {"total"}}
+    SETTINGS = (_FACTOR,)
+
+    @classmethod
+    def describes(cls, measure: Measure) -> bool:
+        return measure.kind == cls.KIND or measure.discount is not None
+
+    @property
+    def _factor(self) -> str:
+        return exact_text(self.discount or Fraction(0))
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        return (f"discount={self._factor}",)
+
+    def binds(self, other: Measure) -> bool:
+        return True
+
+    def conflict(self, objective: Measured, other: Measured) -> str:
+        if other.measure.discount == self.discount:
+            return ""
+        return (
+            f"{quoted(objective.name)} is discounted, so {quoted(other.name)} must be discounted too, "
+            "and by the same factor."
+        )
+
+    def quantity(self, objective: Measured) -> str:
+        return f"{self.summand(objective)} discounted by {self._factor}"
+
+    @property
+    def menu_entry(self) -> MenuEntry:
+        return MenuEntry(80, "discount", "discounted total…", self.SETTINGS)
+
+    @classmethod
+    def offered(cls, objective: Measured, offering: Offering) -> Sequence[Measure]:
+        return [Measure("discount", discount=USUAL_DISCOUNT)]
