@@ -90,7 +90,11 @@ def remeasured(
         if measure.binds(other.measure):
             return measured(other, measure)
         if other.measure.binds(measure):
-            return measured(other, measure) if measure.is_average else telling(model, [measured(other, AVERAGE)])[0]
+            return (
+                measured(other, measure)
+                if measure.is_average
+                else telling(model, [measured(other, AVERAGE)])[0]
+            )
         return other
 
     changed = [measured(o, measure) if i == index else following(o) for i, o in enumerate(objectives)]

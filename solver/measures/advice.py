@@ -1,4 +1,4 @@
-"""What can be said of a choice of objectives without solving anything."""
+"""Checks of a choice of objectives that need no solving: what mixes, and which averages vanish."""
 
 from collections.abc import Sequence
 

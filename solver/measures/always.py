@@ -1,12 +1,14 @@
 """Safety: the chance that a run never leaves a label."""
 
+from typing import ClassVar
+
 from solver.measures.parts import LabelChance, within_words
 from solver.model.measure import Measured, MenuEntry
 
 
 class Always(LabelChance):
     KIND, LEAVING, PRISM_OPERATOR = "always", True, "G"
-    KEYWORDS = {"always": {"within"}}
+    KEYWORDS: ClassVar = {"always": {"within"}}
 
     def quantity(self, objective: Measured) -> str:
         return f"chance of never leaving {objective.source}{within_words(self.within)}"

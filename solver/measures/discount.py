@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
+from typing import ClassVar
+
 from solver.measures.parts import Sum
 from solver.model.measure import Measure, Measured, MenuEntry, Offering, Setting
 from solver.numbers import exact_text, quoted
@@ -21,7 +23,7 @@ _FACTOR = Setting(
 
 class Discount(Sum):
     KIND = "discount"
-    KEYWORDS = {"discount": {"total"}}
+    KEYWORDS: ClassVar = {"discount": {"total"}}
     SETTINGS = (_FACTOR,)
 
     @classmethod

@@ -1,4 +1,4 @@
-"""End-component analysis of a product: where runs may stay for ever, so that totals are finite and clocks run.
+"""End components of a product: where runs may stay for ever, so that totals are finite and clocks run.
 
 The models here are products: they have only averages, and totals whose `until` label cannot be left.
 """

@@ -1,4 +1,4 @@
-"""Merging the bisimilar states of a product, which must also agree on the clock and on having arrived."""
+"""The bisimulation quotient of a product, whose states must also agree on the clock and on having arrived."""
 
 from dataclasses import replace
 

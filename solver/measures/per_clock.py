@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from typing import ClassVar
+
 from solver.measures.average import Average
 from solver.measures.parts import is_rate
 from solver.model.measure import Measure, Measured, MenuEntry, Offering, Setting
@@ -11,7 +13,7 @@ _SPANS = ("second", "minute", "hour", "day", "week", "month", "year")
 
 
 class PerClock(Average):
-    KEYWORDS = {"per": {"average"}}
+    KEYWORDS: ClassVar = {"per": {"average"}}
     SETTINGS = (Setting("per", "CLOCK", "clock", "clock", "Per unit of", "All averages share this clock."),)
     plain = False
 

@@ -6,19 +6,18 @@ It has averages and totals only, every state is reachable, and every total is fi
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from solver.arrays import BoolArray, IntArray, NumberArray, owners
+from solver.arrays import BoolArray, IntArray, owners
 from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process
 from solver.measures.advice import check_mix
 from solver.measures.finiteness import finite_actions, timeless_action, unbounded_action
 from solver.measures.infinite import refusal
 from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
-from solver.model import ExactNumbers, Measure, Model, Objective
+from solver.model import ExactNumbers, Model, Objective
 from solver.numbers import quoted
 from solver.reductions.reduction import Reduction, drop_unreachable
 
@@ -114,7 +113,9 @@ def action_text(model: Model, action: int) -> str:
 
 def chance_sign(model: Model, objective: int) -> int:
     """A chance's rewards mark its label with 1, or with −1 once `Model.maximising` has negated them."""
-    return -1 if model.objectives[objective].measure.of_states and model.rewards[:, objective].min() < 0 else 1
+    return (
+        -1 if model.objectives[objective].measure.of_states and model.rewards[:, objective].min() < 0 else 1
+    )
 
 
 def _clock_name(model: Model) -> str:

@@ -1,12 +1,14 @@
 """Reachability: the chance that a run is ever in a label."""
 
+from typing import ClassVar
+
 from solver.measures.parts import LabelChance, within_words
 from solver.model.measure import Measured, MenuEntry
 
 
 class Reach(LabelChance):
     KIND, LEAVING, PRISM_OPERATOR = "reach", False, "F"
-    KEYWORDS = {"reach": {"within"}}
+    KEYWORDS: ClassVar = {"reach": {"within"}}
 
     def quantity(self, objective: Measured) -> str:
         return f"chance of reaching {objective.source}{within_words(self.within)}"

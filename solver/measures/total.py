@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
+from typing import ClassVar
+
 from solver.arrays import BoolArray, IntArray
 from solver.measures.monitors import FirstPassage
 from solver.measures.parts import WITHIN, Sum, prism_bound, within_options, within_words
@@ -20,7 +22,7 @@ _UNTIL = Setting(
 
 class Total(Sum):
     KIND = "total"
-    KEYWORDS = {"until": {"total", "within"}, "total": {"within"}}
+    KEYWORDS: ClassVar = {"until": {"total", "within"}, "total": {"within"}}
     SETTINGS = (_UNTIL, WITHIN)
     completes = True
 

@@ -159,7 +159,9 @@ class _JointMonitor:
                 found += (monitor.after(own, own) * self._places[monitor]).repeat(counts)
                 continue
             before, letters = own.repeat(counts), self._letters[monitor][edges]
-            new = _after(monitor, before, letters) if monitor in self._idle else monitor.after(before, letters)
+            new = (
+                _after(monitor, before, letters) if monitor in self._idle else monitor.after(before, letters)
+            )
             if monitor.deadline is not None:
                 reading = np.broadcast_to(values.get(self._counter, 0) < monitor.deadline, own.shape)
                 new = np.where(reading.repeat(counts), new, before)
@@ -173,7 +175,7 @@ class _JointMonitor:
             memory, states = np.divmod(frontier, self._size)
             edges, counts = entries_of(self._start, states)
             before, after = memory.repeat(counts), self.after(memory, counts, edges)
-            entered = [after * self._size + self._successors[edges]]
+            entered: list[IntArray] = [after * self._size + self._successors[edges]]
             if (keeps := before == after).any():
                 for own in np.unique(before[keeps]).tolist():
                     inside, outside = self._sweep(own, states[memory == own])

@@ -85,7 +85,9 @@ def parse_objective(text: str, known: Container[str] = ()) -> tuple[str, Sense |
         elif words and _takes_a_name(words[-1]):
             words[-1] += f":{part}"
         else:
-            raise InputError(f"{place}: {quoted(part)} is no option. There are {_listed(_all_options(), 'and')}.")
+            raise InputError(
+                f"{place}: {quoted(part)} is no option. There are {_listed(_all_options(), 'and')}."
+            )
     options = {key: value for key, _, value in (word.partition("=") for word in words)}
     if len(options) < len(words) or {"min", "max"} <= set(options):
         raise InputError(f"{place} gives an option twice, or both min and max.")
@@ -137,7 +139,9 @@ def _measure(options: dict[str, str], place: str) -> Measure:
             raise InputError(f"{place}: {key} does not go with {main}.")
         if key in settings and not value:
             raise InputError(f"{place}: {key}= needs a value.")
-    return own(own.KIND, **{s.field: _value(s, options[s.word], place) for s in own.SETTINGS if s.word in options})
+    return own(
+        own.KIND, **{s.field: _value(s, options[s.word], place) for s in own.SETTINGS if s.word in options}
+    )
 
 
 def _value(setting: Setting, text: str, place: str) -> Any:

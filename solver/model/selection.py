@@ -14,7 +14,6 @@ from solver.model.objective import Measure, Objective, named_apart, parse_object
 from solver.numbers import quoted
 
 
-
 @dataclass(frozen=True, eq=False)
 class RewardStructures:
     """What a model has to measure. The numbers are all Fractions or all floats."""

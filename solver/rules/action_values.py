@@ -1,4 +1,4 @@
-"""What each action is worth beside a best one: r + P·h. In floats, and only as a guide."""
+"""Action values r + P·h, by policy iteration. In floats, and only as a guide."""
 
 import numpy as np
 from scipy import sparse

@@ -1,4 +1,4 @@
-"""Greedy rules: each new one saves the most loss, with a state weighed by its share of the time."""
+"""Greedy decision lists: each new rule saves the most loss, with a state weighed by its share of the time."""
 
 from fractions import Fraction
 from typing import NamedTuple

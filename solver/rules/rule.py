@@ -1,4 +1,4 @@
-"""What a list of rules means: the first rule applies whose condition holds and whose actions a state has."""
+"""Decision lists: the first rule applies whose condition holds and whose actions a state has."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace

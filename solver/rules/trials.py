@@ -9,8 +9,8 @@ from scipy import sparse
 from solver.arrays import FloatArray, sum_by
 from solver.chains.chain import Chain
 from solver.chains.long_run import occupation, reachable_part
-from solver.graph import bottom_classes
 from solver.errors import InfiniteTotalError
+from solver.graph import bottom_classes
 from solver.model import Model
 from solver.rules.action_values import ENDING, transitions
 from solver.rules.conditions import Features

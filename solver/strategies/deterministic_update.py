@@ -1,4 +1,4 @@
-"""A mixture of policies without a hidden coin: remember which of them agree with the actions so far."""
+"""Deterministic-update strategies: remember which policies of a mixture agree with the actions so far."""
 
 import numpy as np
 

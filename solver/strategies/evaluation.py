@@ -65,7 +65,8 @@ class Evaluation:
         rounded = np.array([abs(float(value)) * ROUNDING * (float(value) != value) for value in asked])
         error_bound = (self.payoff_errors + rounded) * (1 + ROUNDING)
         return Chance(
-            self._mass((spare >= error_bound).all(axis=1), -1), self._mass((spare >= -error_bound).all(axis=1), 1)
+            self._mass((spare >= error_bound).all(axis=1), -1),
+            self._mass((spare >= -error_bound).all(axis=1), 1),
         )
 
     def _mass(self, classes: BoolArray, side: int) -> Fraction:
@@ -116,7 +117,9 @@ def _measured(model: Model, strategy: Strategy) -> Evaluation:
     monitored = MonitoredChain(model, product, chain)
     run = long_run(monitored.chain)
     # As in `_mixing_errors`.
-    figures = monitored.figures(run, 4 * ROUNDING * np.diff(model.action_start).max(), error_bound.max(axis=0))
+    figures = monitored.figures(
+        run, 4 * ROUNDING * np.diff(model.action_start).max(), error_bound.max(axis=0)
+    )
     return Evaluation(
         expectation=tuple(map(Fraction, figures.expectation)),
         error=tuple(map(Fraction, figures.errors)),

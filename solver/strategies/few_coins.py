@@ -12,8 +12,8 @@ import numpy as np
 from solver.arrays import IntArray, sum_by
 from solver.chains.chain import policy_chain
 from solver.chains.long_run import long_run, reachable_part
-from solver.geometry.polytope import Polytope
 from solver.errors import InfiniteTotalError
+from solver.geometry.polytope import Polytope
 from solver.measures.finiteness import final_components
 from solver.model import Model, Policy
 from solver.numbers import Vector, dot

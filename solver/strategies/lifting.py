@@ -1,4 +1,4 @@
-"""Carrying a strategy from a reduced model back to the user's own states."""
+"""Lifting a strategy from a quotient or a part of the model back to the user's own states."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The solution of system L that a mixture of policies stands for."""
+"""Occupation measures: the solution of system L that a mixture of policies stands for."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

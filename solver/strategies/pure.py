@@ -14,9 +14,9 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray
 from solver.chains.chain import policy_chain
+from solver.errors import InfiniteTotalError
 from solver.graph import reachable
 from solver.limits import PURE_SEARCH
-from solver.errors import InfiniteTotalError
 from solver.measures.product import product_of
 from solver.measures.unfolding import ENDED
 from solver.model import Model, Policy

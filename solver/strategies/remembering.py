@@ -1,4 +1,4 @@
-"""From a strategy on the objectives' product to one on the user's model, which remembers what it must."""
+"""Projecting a strategy from the product to the user's model, with the monitors as its memory."""
 
 from collections.abc import Sequence
 

@@ -22,7 +22,9 @@ def figures_so_far(model: Model, states: IntArray, actions: IntArray) -> FloatAr
         monitor = measure.monitor(model, index)
         values = _values(monitor, states[:1], steps, last) if monitor else np.zeros(len(states), dtype=int)
         weights = (measure.undecided(values[:-1]) & (taken < last)) * float(measure.discount or 1) ** taken
-        columns.append(measure.run_value(np.cumsum(model.rewards[actions, index] * weights), time, values[1:]))
+        columns.append(
+            measure.run_value(np.cumsum(model.rewards[actions, index] * weights), time, values[1:])
+        )
     return np.column_stack(columns).astype(float)
 
 

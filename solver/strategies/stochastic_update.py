@@ -1,4 +1,4 @@
-"""Strategies that switch for good at a random moment: the witnesses of A.4, and for both at once."""
+"""Two-memory stochastic-update strategies: the witnesses of A.4, and for both at once."""
 
 from collections.abc import Sequence
 

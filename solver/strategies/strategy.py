@@ -1,4 +1,4 @@
-"""What a strategy is. Its tables are parallel arrays, so that they scale with the model."""
+"""Stochastic-update strategies, as parallel arrays, so that they scale with the model."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -16,7 +16,7 @@ NEGLIGIBLE = 1e-4
 
 
 class MonitorTables(NamedTuple):
-    """All columns' monitors, flat, for `stepping.play`. A monitor's value is known by where its row begins."""
+    """All columns' monitors, flat, for `stepping.play`. A value is known by where its row begins."""
 
     first: IntArray
     letters: IntArray
@@ -51,7 +51,8 @@ class Tally:
     def _tabulate(self, monitors: Monitors) -> None:
         model, count = self._model, self.rewards.shape[1]
         self._letters = letters = np.zeros((len(self._product.outcome), count), dtype=np.int64)
-        self._tables = tables = [np.zeros((1, 1), dtype=np.int64)] * count
+        self._tables += [np.zeros((1, 1), dtype=np.int64)] * count
+        tables = self._tables
         first, deadlines = np.zeros(count, dtype=np.int64), self.horizons.copy()
         for index, monitor in enumerate(monitors.of_objective):
             if monitor:
@@ -80,7 +81,9 @@ class Tally:
 
     def figures(self, sums: FloatArray, rows: IntArray, checkpoints: IntArray) -> FloatArray:
         time = sums[..., -1] if sums.shape[-1] > len(self._measures) else checkpoints.astype(float)
-        columns = [m.run_value(sums[..., i], time, self._values(rows, i)) for i, m in enumerate(self._measures)]
+        columns = [
+            m.run_value(sums[..., i], time, self._values(rows, i)) for i, m in enumerate(self._measures)
+        ]
         return np.stack(columns, axis=-1)
 
     def finished(self, edges: IntArray, rows: IntArray, checkpoints: IntArray) -> BoolArray:
@@ -101,4 +104,6 @@ class Tally:
         if self._measures[index].is_sum:
             changes |= self._model.rewards[product.strategy.moves.action[product.move], index] != 0
         start = starts_from(np.bincount(product.target, minlength=product.n_nodes))
-        return reachable(start, product.source[np.argsort(product.target)], np.unique(product.source[changes]))
+        return reachable(
+            start, product.source[np.argsort(product.target)], np.unique(product.source[changes])
+        )

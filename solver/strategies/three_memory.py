@@ -1,4 +1,4 @@
-"""The witness for both demands at once: a run switches to being guaranteed or free."""
+"""Three-memory witnesses for both demands at once: a run switches to being guaranteed or free."""
 
 from fractions import Fraction
 

@@ -1,4 +1,4 @@
-"""Inside one end component: playing so that almost every run has the wanted averages."""
+"""Strategies inside one MEC, under which almost every run has the wanted averages."""
 
 from dataclasses import dataclass
 from fractions import Fraction

@@ -55,7 +55,8 @@ def measure(session: Session, index: int, key: str) -> None:
         value = getattr(now, setting.field)
 
         def changed(given: Any) -> Any:
-            return replace(now, **{setting.field: _number(setting, given) if setting.form == "number" else given})
+            new: Any = _number(setting, given) if setting.form == "number" else given
+            return replace(now, **{setting.field: new})
 
         shown = control(setting.field, typed(value) if setting.form == "number" else value, changed)
         if setting.form == "number":
