@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
-
 from typing import ClassVar
 
 from solver.measures.parts import Sum

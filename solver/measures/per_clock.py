@@ -1,7 +1,6 @@
 """Long-run ratio: the average per unit of another reward, the clock."""
 
 from collections.abc import Mapping, Sequence
-
 from typing import ClassVar
 
 from solver.measures.average import Average

@@ -1,7 +1,6 @@
 """Expected total reward: over the whole run, until a label is reached, or over the first steps."""
 
 from collections.abc import Mapping, Sequence
-
 from typing import ClassVar
 
 from solver.arrays import BoolArray, IntArray

@@ -30,7 +30,8 @@ def test_a_missed_goal_is_the_cause_and_comes_with_the_best_chance(sense, reward
     ]
     error = refusal(rows, f"x:{sense}:until=goal")
     assert str(error) == (
-        "The total of 'x' is infinite: no strategy reaches 'goal' for sure. The best chance of arriving is 0.9."
+        "The total of 'x' is infinite: no strategy reaches 'goal' for sure. "
+        "The best chance of arriving is 0.9."
     )
     assert error.value == pickle.loads(pickle.dumps(error)).value == reward * math.inf
 
@@ -60,7 +61,11 @@ def test_a_loss_that_cannot_be_stopped_is_infinite(sense, reward):
     ("rows", "measure", "words"),
     [
         ([("a", "up", {"b": 1}, 1), ("b", "down", {"a": 1}, -2)], "total", "'up'"),
-        ([("a", "go", {"b": "1/2", "c": "1/2"}, 0), ("b", "up", {"b": 1}, 1), ("c", "down", {"c": 1}, -1)], "total", "'up'"),
+        (
+            [("a", "go", {"b": "1/2", "c": "1/2"}, 0), ("b", "up", {"b": 1}, 1), ("c", "down", {"c": 1}, -1)],
+            "total",
+            "'up'",
+        ),
         ([("a", "stray", {"b": 1}, 0), ("b", "up", {"b": 1}, 1)], "until=goal", "may never reach 'goal'"),
     ],
 )

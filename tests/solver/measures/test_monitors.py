@@ -89,7 +89,10 @@ def test_the_product_with_random_automata_is_what_a_plain_search_finds(seed, coi
     random, size = np.random.default_rng(seed), 7
     successors = random.integers(size, size=2 * size)
     monitors = Monitors(coin.select([f"x:total:within={seed % 4}"]))
-    own = [Table(random.integers(3, size=(3, 2)), random.integers(2, size=2 * size), last) for last in (None, seed % 4)]
+    own = [
+        Table(random.integers(3, size=(3, 2)), random.integers(2, size=2 * size), last)
+        for last in (None, seed % 4)
+    ]
     monitors.distinct[:0] = own
     letters = {m: getattr(m, "of_action", np.zeros(2 * size, dtype=int)) for m in monitors.distinct}
     process = Process(np.arange(size + 1), np.arange(0, 2 * size + 1, 2), successors, np.full(2 * size, 0.5))
@@ -112,11 +115,16 @@ def test_the_product_with_random_automata_is_what_a_plain_search_finds(seed, coi
     time = found.values.get(monitors.counter, 0 * found.state_of)
     nodes = list(zip(found.state_of, *(found.values[monitor] for monitor in own), time, strict=True))
     assert sorted(nodes) == sorted(edges)
-    assert [nodes[target] for target in found.process.successors] == [t for node in nodes for t in edges[node]]
+    assert [nodes[target] for target in found.process.successors] == [
+        t for node in nodes for t in edges[node]
+    ]
 
 
 def test_a_measure_is_still_a_record_of_five_fields():
-    assert repr(Objective("x").measure) == "Measure(kind='average', until='', within=None, discount=None, clock='')"
+    assert (
+        repr(Objective("x").measure)
+        == "Measure(kind='average', until='', within=None, discount=None, clock='')"
+    )
     timed = replace(Measure(), clock="days")
     assert timed == Measure("average", "", None, None, "days") == pickle.loads(pickle.dumps(timed))
     assert (timed.options, replace(timed, clock="").options) == (("per=days",), ())
