@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from solver.errors import InputError
 from solver.graph import end_components, reachable_states
+from solver.measures.unfolding import Monitors
 from solver.model import Model, Objective
 from solver.numbers import quoted
 
@@ -16,6 +17,11 @@ def vanishing_averages(model: Model) -> tuple[int, ...]:
     reachable = reachable_states(model)[model.state_of_action]
     earned, recurs = model.numbers(exact=True)[1] != 0, end_components(model, reachable).of_action >= 0
     return tuple(i for i in plain if earned[reachable, i].any() and not earned[recurs, i].any())
+
+
+def has_monitors(model: Model) -> bool:
+    """Whether some objective depends on what a run has done before."""
+    return bool(Monitors(model).distinct)
 
 
 def why_no_satisfaction(objectives: Sequence[Objective]) -> str:

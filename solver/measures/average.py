@@ -1,6 +1,7 @@
 """Mean payoff: the long-run average per step."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -22,6 +23,9 @@ class Average(Measure):
         self, objective: Measured, rewards: Mapping[str, str], labels: Mapping[str, str]
     ) -> str:
         return f'R{{"{rewards[objective.name]}"}}{objective.sense}=? [S]'
+
+    def with_names(self, label: str, clock: str) -> Measure:
+        return replace(self, clock=clock)
 
     def binds(self, other: Measure) -> bool:
         return other.is_average

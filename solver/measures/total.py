@@ -1,6 +1,7 @@
 """Expected total reward: over the whole run, until a label is reached, or over the first steps."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 from solver.arrays import BoolArray, IntArray
@@ -36,6 +37,9 @@ class Total(Sum):
             return ""
         path = f'F "{labels[self.until]}"' if self.until else f"C{prism_bound(self.within)}"
         return f'R{{"{rewards[objective.name]}"}}{objective.sense}=? [{path}]'
+
+    def with_names(self, label: str, clock: str) -> Measure:
+        return replace(self, until=label)
 
     def label(self, source: str) -> str:
         return self.until

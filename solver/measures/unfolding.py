@@ -90,6 +90,7 @@ def unfold(
         monitor
         for monitor, values in initial.items()
         if monitor.deadline is not None
+        or monitor is monitors.counter
         or not np.array_equal(
             _after(monitor, np.repeat(values, np.diff(start)).astype(np.int64), letters[monitor]),
             values[process.successors],
@@ -118,7 +119,7 @@ def unfold(
 
 
 def _after(monitor: Monitor, values: IntArray, letters: IntArray) -> IntArray:
-    if letters.min() >= 0:
+    if letters.min(initial=0) >= 0:
         return monitor.after(values, letters)
     return np.where(letters < 0, values, monitor.after(values, np.maximum(letters, 0)))
 
@@ -142,6 +143,7 @@ class _JointMonitor:
         sizes = [monitor.size for monitor in letters]
         if math.prod(sizes) * self._size >= 2**63:
             raise LimitError("These objectives have too much to keep track of at once.")
+        self._type: type[np.signedinteger] = np.int32 if math.prod(sizes) < 2**31 else np.int64
         self._places = {monitor: math.prod(sizes[:digit]) for digit, monitor in enumerate(letters)}
         self._idle = {monitor for monitor, own in letters.items() if own.min() < 0}
 
@@ -151,22 +153,22 @@ class _JointMonitor:
     def values(self, memory: IntArray) -> dict[Monitor, IntArray]:
         return {monitor: memory // place % monitor.size for monitor, place in self._places.items()}
 
-    def after(self, memory: IntArray, counts: IntArray, edges: IntArray | slice) -> IntArray:
+    def after(self, memory: IntArray, counts: IntArray, edges: IntArray) -> IntArray:
         """The memory after each edge, from states with so many edges each."""
-        values, found = self.values(memory), np.zeros(int(counts.sum()), dtype=np.int64)
+        values, found = self.values(memory.astype(self._type)), np.zeros(len(edges), dtype=self._type)
         for monitor, own in values.items():
             if monitor is self._counter:
                 found += (monitor.after(own, own) * self._places[monitor]).repeat(counts)
                 continue
-            before, letters = own.repeat(counts), self._letters[monitor][edges]
+            before, letters = own.repeat(counts), self._letters[monitor].take(edges)
             new = (
                 _after(monitor, before, letters) if monitor in self._idle else monitor.after(before, letters)
             )
             if monitor.deadline is not None:
                 reading = np.broadcast_to(values.get(self._counter, 0) < monitor.deadline, own.shape)
                 new = np.where(reading.repeat(counts), new, before)
-            found += new * np.int64(self._places[monitor])
-        return found
+            found += new * self._type(self._places[monitor])
+        return found.astype(np.int64, copy=False)
 
     def reachable_keys(self, first: IntArray) -> IntArray:
         """Ascending. A breadth-first search, which takes all steps that keep a memory in one sweep."""
@@ -174,32 +176,40 @@ class _JointMonitor:
         while len(frontier := found.add(frontier)):
             memory, states = np.divmod(frontier, self._size)
             edges, counts = entries_of(self._start, states)
-            before, after = memory.repeat(counts), self.after(memory, counts, edges)
+            after = self.after(memory, counts, edges)
             entered: list[IntArray] = [after * self._size + self._successors[edges]]
-            if (keeps := before == after).any():
-                for own in np.unique(before[keeps]).tolist():
+            if (keeps := memory.repeat(counts) == after).any():
+                for own in _distinct(after[keeps]).tolist():
                     inside, outside = self._sweep(own, states[memory == own])
                     found.add(inside)
                     entered.append(outside)
+                entered[0] = entered[0][~keeps]
             frontier = _distinct(np.concatenate(entered))
         return found.keys()
 
     def _sweep(self, memory: int, roots: IntArray) -> tuple[IntArray, IntArray]:
         """The keys that are reached while the memory stays as it is, and those entered as it changes."""
-        after = self.after(np.array([memory]), np.array([len(self._successors)]), slice(None))
-        changes, successors = after != memory, self._successors
+        values, changes = self.values(np.array([memory])), np.zeros(len(self._successors), dtype=bool)
+        for monitor, value in values.items():
+            # The counter has stopped, or no step would keep the memory, so every deadline is past.
+            if monitor is not self._counter and monitor.deadline is None:
+                letters = np.append(np.arange(int(self._letters[monitor].max()) + 1), -1)
+                if (moves := _after(monitor, value.repeat(len(letters)), letters) != value).any():
+                    changes |= moves.take(self._letters[monitor])
+        successors = self._successors
         if changes.any():
             successors = np.where(changes, owners(self._start), successors)
         inside = reachable(self._start, successors, roots)
-        changes &= inside.repeat(np.diff(self._start))
-        outside = after[changes] * self._size + self._successors[changes]
+        exits = np.flatnonzero(changes & inside.repeat(np.diff(self._start)))
+        after = self.after(np.array([memory]), np.array([len(exits)]), exits)
+        outside = after * self._size + self._successors[exits]
         return memory * self._size + np.flatnonzero(inside), outside
 
 
 def _distinct(keys: IntArray) -> IntArray:
     """As `np.unique`, which is slower since it hashes."""
     keys = np.sort(keys)
-    return keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
+    return np.concatenate([keys[:1], keys[1:][keys[1:] != keys[:-1]]])
 
 
 class _KeySet:
@@ -213,7 +223,7 @@ class _KeySet:
 
     def add(self, keys: IntArray) -> IntArray:
         """Those of the ascending, distinct keys that are new."""
-        if keys[0] <= self._highest:
+        if len(keys) and keys[0] <= self._highest:
             self._file(int(keys[0]) // self._size * self._size)
             keys = np.concatenate([self._unknown(memory, own) for memory, own in self._by_memory(keys)])
         if len(keys):

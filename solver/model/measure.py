@@ -159,6 +159,10 @@ class Measure:
         """Given PRISM's identifiers for the names. Empty if no property says it."""
         return ""
 
+    def with_names(self, label: str, clock: str) -> "Measure":
+        """With a property's label and the model's own clock, each if this measure takes it as a setting."""
+        return self
+
     # What it mixes with
 
     def binds(self, other: "Measure") -> bool:
@@ -188,6 +192,11 @@ class Measure:
     @property
     def may_be_infinite(self) -> bool:
         return False
+
+    @property
+    def has_counter(self) -> bool:
+        """Whether its product may be many times the size of the model."""
+        return bool(self.within)
 
     def monitor(self, model: Monitored, index: int) -> Monitor | None:
         """What a run must remember for this objective of the model, besides the steps up to `within`."""

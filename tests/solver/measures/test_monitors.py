@@ -10,7 +10,7 @@ import pytest
 
 from mdpviz import Explorer
 from solver.graph import Process
-from solver.measures import registry
+from solver.measures import has_monitors, registry
 from solver.measures.parts import WITHIN, Chance
 from solver.measures.unfolding import Monitors, unfold
 from solver.model import Measure, Objective
@@ -118,6 +118,20 @@ def test_the_product_with_random_automata_is_what_a_plain_search_finds(seed, coi
     assert [nodes[target] for target in found.process.successors] == [
         t for node in nodes for t in edges[node]
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "monitors", "counter"),
+    [("x", False, False), ("x:total", False, False), ("x:total:within=2", True, True)],
+)
+def test_a_measure_says_whether_runs_must_remember(coin, text, monitors, counter):
+    model = coin.select([text])
+    assert (has_monitors(model), model.objectives[0].measure.has_counter) == (monitors, counter)
+
+
+def test_a_measure_takes_only_the_names_that_it_has_a_setting_for():
+    named = [Measure(kind).with_names("home", "time").options for kind in ("average", "total", "reach")]
+    assert named == [("per=time",), ("until=home",), ("reach",)]
 
 
 def test_a_measure_is_still_a_record_of_five_fields():
