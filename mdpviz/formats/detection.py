@@ -1,4 +1,4 @@
-"""Which format a file is in. Content that is unmistakable decides; otherwise the extension does."""
+"""Format detection: content that is unmistakable decides, and otherwise the extension does."""
 
 import re
 

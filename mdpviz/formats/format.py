@@ -53,7 +53,7 @@ class Format:
     constant_notes: Callable[[bytes], dict[str, "Note"]] = lambda _: {}
     stated_directions: Callable[[bytes], Collection[str]] | None = None
     """The objectives whose direction the file states. None for a format in which all have one."""
-    properties_text: Callable[[bytes], str] = lambda _: ""
+    properties_text: Callable[..., str] = lambda *_, **__: ""
 
     writer: Callable[[Model], bytes] | None = None
     omits: Callable[[Model], list[str]] = lambda _: []

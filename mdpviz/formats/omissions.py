@@ -1,18 +1,35 @@
 """What of a model a written file loses when it is opened again, in phrases for the user."""
 
 from solver.model import Model
+from solver.numbers import quoted
+
+
+def needed_labels(model: Model) -> list[str]:
+    """The labels without which a measure cannot be taken."""
+    return list(dict.fromkeys(objective.label for objective in model.objectives if objective.label))
+
+
+def from_model_file(model: Model) -> list[str]:
+    needed = needed_labels(model)
+    lost = any(label not in needed and not members.any() for label, members in model.labels.items())
+    return ["labels that no state has"] if lost else []
 
 
 def from_table(model: Model) -> list[str]:
-    needed = dict.fromkeys(objective.label for objective in model.objectives if objective.label)
-    lost = [f"the label '{label}', which a measure needs" for label in needed]
-    if model.labels.keys() - needed.keys():
-        lost.append("the other labels of states" if needed else "the labels of states")
+    needed = needed_labels(model)
+    lost = [f"the label {quoted(label)}, which a measure needs" for label in needed]
+    if any(objective.unit for objective in model.objectives):
+        lost.append("units")
+    if model.labels.keys() - set(needed):
+        lost.append("other labels" if needed else "labels")
     return lost + _positions(model)
 
 
 def from_prism(model: Model) -> list[str]:
-    return _positions(model)
+    from solver.graph import reachable_states
+
+    lost = [] if reachable_states(model).all() else ["states that no run reaches"]
+    return lost + _positions(model)
 
 
 def from_drawing(_: Model) -> list[str]:
@@ -20,4 +37,4 @@ def from_drawing(_: Model) -> list[str]:
 
 
 def _positions(model: Model) -> list[str]:
-    return ["the positions of states in the drawing"] if model.positions else []
+    return ["positions in the drawing"] if model.positions else []

@@ -144,7 +144,7 @@ class Origin:
         """The file's own properties in PRISM's syntax, or "" if it has none."""
         entry = self.format
         with errors_from(self._name):
-            return entry.properties_text(self._content())
+            return entry.properties_text(self._content(), constants=parse_constants(dict(self.constants)))
 
     def _check_size(self) -> None:
         with errors_from(self._name):

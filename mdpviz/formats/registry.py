@@ -30,6 +30,7 @@ FORMATS = (
         guesses_encoding=True,
         quick=True,
         writer=lazy("saved.model_json.write"),
+        omits=omissions.from_model_file,
     ),
     _CSV,
     replace(_CSV, extensions=(".tsv", ".txt"), writer=lazy("tables.delimited.write_tsv")),
@@ -64,6 +65,7 @@ FORMATS = (
         reader=lazy("storm.read", language="jani"),
         asks=("constants", "initial"),
         numeric_constants=lazy("storm.numeric_constants", language="jani"),
+        properties_text=lazy("storm.jani_properties.properties_text"),
         stated_directions=lambda _: (),
     ),
     Format(

@@ -6,6 +6,7 @@ Version 2 adds an objective's `measure`. A model without any is written as versi
 from typing import Any
 
 from mdpviz.formats.building.measures import with_measures, without_measures
+from mdpviz.formats.omissions import needed_labels
 from mdpviz.formats.saved import json_document as strict
 from mdpviz.formats.saved.json_document import dump_json, json_number, parse_json
 from solver import limits
@@ -31,7 +32,7 @@ def model_from_document(document: Any) -> Model:
     top = strict.expect_object(document, "The model")
     strict.check_format(top, FORMAT, VERSION)
     warnings: list[str] = []
-    optional = ("format", "version", "name", "description", "states")
+    optional = ("format", "version", "name", "description", "states", "labels")
     _record(top, "The model", ("initial", "objectives", "actions"), optional, warnings)
     measured = [
         _objective(entry, f"Objective {number}", warnings)
@@ -40,6 +41,8 @@ def model_from_document(document: Any) -> Model:
     states = strict.expect_object(top.get("states", {}), "'states'")
     limits.STATES.check(len(states), "The model has")
     positions, labels = {}, dict[str, list[str]]()
+    for label in strict.expect_list(top.get("labels", []), "'labels'"):
+        labels[strict.expect_name(label, "'labels'")] = []
     for state, entry in states.items():
         place = f"State {quoted(state)}"
         details = _record(entry, place, (), ("position", "labels"), warnings)
@@ -113,6 +116,7 @@ def _action(entry: Any, place: str, warnings: list[str]) -> Action:
 
 def model_to_document(model: Model) -> dict[str, Any]:
     """Plain lists, dictionaries, text and numbers, which `json.dumps` accepts too."""
+    needed = needed_labels(model)
     model, measures = without_measures(model)
     document: dict[str, Any] = {"format": FORMAT, "version": 2 if measures else 1}
     if model.name:
@@ -126,6 +130,8 @@ def model_to_document(model: Model) -> dict[str, Any]:
         | ({"measure": measures[objective.name]} if objective.name in measures else {})
         for objective in model.objectives
     ]
+    if empty := [label for label in needed if not model.labels[label].any()]:
+        document["labels"] = empty
     if model.positions or model.labels:
         document["states"] = {
             name: _state_details(model, state, name) for state, name in enumerate(model.state_names)
