@@ -111,13 +111,6 @@ def action_text(model: Model, action: int) -> str:
     return f"action {quoted(model.action_names[action])} in state {quoted(state)}"
 
 
-def chance_sign(model: Model, objective: int) -> int:
-    """A chance's rewards mark its label with 1, or with −1 once `Model.maximising` has negated them."""
-    return (
-        -1 if model.objectives[objective].measure.of_states and model.rewards[:, objective].min() < 0 else 1
-    )
-
-
 def _clock_name(model: Model) -> str:
     return max(objective.measure.clock for objective in model.objectives)
 
@@ -132,7 +125,7 @@ def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory]) -> Mod
         column = measure.product_rewards(rewards[actions, index], values[owner], counts[owner], durations)
         if measure.goal:
             labels[measure.goal] = ~counts
-        columns.append(0 - column if chance_sign(model, index) < 0 else column)
+        columns.append(0 - column if measure.is_chance and measure.negated else column)
         objectives.append(replace(objective, measure=measure.on_product(_clock_name(model))))
     table = np.stack(columns, axis=1)
     return Model(

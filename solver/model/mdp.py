@@ -252,7 +252,11 @@ class Model:
             return self
         rewards = self.numbers(exact=True)[1]
         signs = np.array([objective.sign for objective in self.objectives], dtype=rewards.dtype)
-        return self.with_rewards(tuple(replace(o, sense="max") for o in self.objectives), rewards * signs)
+        objectives = tuple(
+            replace(o, sense="max", measure=replace(o.measure, negated=True)) if o.sign < 0 else o
+            for o in self.objectives
+        )
+        return self.with_rewards(objectives, rewards * signs)
 
     def restrict(self, actions: IntArray) -> "Model":
         """The part with only these actions (ascending), which must not lead out of their own states.

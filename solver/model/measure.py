@@ -98,6 +98,8 @@ class Measure:
     of_label: bool = field(default=False, compare=False)
     overrides: bool = field(default=False, compare=False)
     """A plain average where the model's own measure is another, so that its text must say so."""
+    negated: bool = field(default=False, compare=False)
+    """Set by `Model.maximising`: the rewards are negated, and a chance counts as −1."""
 
     KIND: ClassVar[str]
     KEYWORDS: ClassVar[Mapping[str, set[str]]]

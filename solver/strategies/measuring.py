@@ -13,7 +13,7 @@ from solver.chains.long_run import occupation
 from solver.chains.measures import over_classes, per_clock, transient_totals
 from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process
-from solver.measures.product import chance_sign, check_measures
+from solver.measures.product import check_measures
 from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import Model, Objective
 from solver.model.monitor import Monitor, Steps
@@ -75,7 +75,7 @@ class MonitoredChain:
         for index, objective in enumerate(objectives):
             if objective.measure.is_chance:
                 values = self._unfolding.values_for(index)[recurrent]
-                holds = objective.measure.holds(values) * chance_sign(self._model, index)
+                holds = objective.measure.holds(values) * (-1 if objective.measure.negated else 1)
                 payoffs[run.class_of_state[recurrent], index], own[:, index] = holds.tolist(), 0
         expectation, errors = over_classes(run, payoffs, own)
         if sums := np.flatnonzero(self._model.sums).tolist():

@@ -72,6 +72,12 @@ def test_a_new_measure_is_parsed_and_optimised_beside_the_others(coin):
     assert set(explorer.pareto().vertices) == {(1, 3), (0, 4)}
 
 
+def test_a_minimised_chance_is_negated_even_where_no_reward_shows_it(coin):
+    model = coin.select(["x:min:odd:within=1"])
+    model = model.with_rewards(model.objectives, -model.exact.rewards).maximising()
+    assert evaluate(model, memoryless(model, np.array([Fraction(1), Fraction(0)]))).expectation == (-1,)
+
+
 @pytest.mark.parametrize("chances", [[Fraction(1, 4), Fraction(3, 4)], [0.25, 0.75]])
 def test_evaluation_and_runs_tell_apart_actions_with_the_same_successor(coin, chances):
     model = coin.select(["x:odd:within=3"])
