@@ -84,7 +84,7 @@ class _Translator:
         if operator == "Multi":
             if node.get("type", "tradeoff") != "tradeoff":
                 raise UntranslatableError("A lexicographic query")
-            return f"multi({', '.join(map(self._query, node['properties']))})"
+            return f"multi({', '.join(map(self._objective, node['properties']))})"
         if _OPTIMUM.fullmatch(operator):
             return self._optimum(node, "=?")
         if operator in ("∀", "∃"):
@@ -98,6 +98,15 @@ class _Translator:
         ):
             return f"({self._query(node['left'])}) {_CONNECTIVES[operator]} ({self._query(node['right'])})"
         return self.expressions.text(node)
+
+    def _objective(self, entry: Node) -> str:
+        """Storm wraps each part of a Multi, and repeats its direction under "opt"."""
+        if "op" in entry:
+            return self._query(entry)
+        inner = _OPTIMUM.fullmatch(_operator(entry["exp"]))
+        if entry.keys() - {"exp", "opt"} or (inner and entry.get("opt", inner[2]) != inner[2]):
+            raise UntranslatableError("A part of a Multi with settings of its own")
+        return self._query(entry["exp"])
 
     def _nested(self, node: Node) -> str:
         operator = node["op"]

@@ -107,6 +107,10 @@ def test_given_constants_replace_the_files():
         (op("≥", ARRIVE, 1), 'Pmin>=1 [F "top"]'),
         (op(">", 0.25, ARRIVE), 'Pmin<0.25 [F "top"]'),
         (op("=", ARRIVE, 0), 'Pmin<=0 [F "top"]'),
+        (
+            op("Multi", type="tradeoff", properties=[{"exp": ARRIVE, "opt": "min"}, op("Smax", "top")]),
+            'multi(Pmin=? [F "top"], LRAmax=? ["top"])',
+        ),
         (op("Smax", "rent"), 'R{"rent"}max=? [S]'),
         (op("Emax", "cost", accumulate=["steps", "exit"]), 'R{"cost"}max=? [C]'),
         (op("Pmax", op("W", op("⇒", "top", op("≠", "x", -1)), False)), 'Pmax=? [G "top" => (x != (-1))]'),
