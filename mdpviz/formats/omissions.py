@@ -1,5 +1,8 @@
 """What of a model a written file loses when it is opened again, in phrases for the user."""
 
+import unicodedata
+from collections.abc import Sequence
+
 from solver.model import Model
 from solver.numbers import quoted
 
@@ -22,6 +25,8 @@ def from_table(model: Model) -> list[str]:
         lost.append("units")
     if model.labels.keys() - set(needed):
         lost.append("other labels" if needed else "labels")
+    if _has_unicode_twins(model.state_names) or _has_unicode_twins(model.action_names):
+        lost.append("the difference between names that differ only in Unicode form")
     return lost + _positions(model)
 
 
@@ -34,6 +39,12 @@ def from_prism(model: Model) -> list[str]:
 
 def from_drawing(_: Model) -> list[str]:
     return ["the model itself, since a drawing cannot be opened again"]
+
+
+def _has_unicode_twins(names: Sequence[str]) -> bool:
+    # Names that are made on demand come from a program's identifiers, and may be millions.
+    distinct = set(names) if isinstance(names, tuple | list) else set()
+    return len({unicodedata.normalize("NFC", name) for name in distinct}) < len(distinct)
 
 
 def _positions(model: Model) -> list[str]:

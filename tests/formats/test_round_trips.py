@@ -131,6 +131,13 @@ def test_a_model_file_keeps_a_label_without_states_that_a_measure_needs():
     assert list(labels_by_name(reopened(model.select(["fire:reach"]), ".json"))) == ["fire"]
 
 
+def test_a_table_says_that_it_would_merge_two_spellings_of_a_state():
+    one, other = "caf\u00e9", "cafe\u0301"
+    model = build_model(one, ["r"], [Action(one, "go", {other: 1}), Action(other, "back", {one: 1})])
+    assert formats.read(formats.write(model, ".csv"), "m.csv").n_states == 1
+    assert "Unicode form" in formats.writer(".csv").omits(model)[0]
+
+
 def test_a_drawing_says_that_it_cannot_be_opened():
     assert "cannot be opened" in formats.writer(".dot").omits(mdpviz.load("server"))[0]
 
