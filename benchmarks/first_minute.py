@@ -41,13 +41,13 @@ def page(browser: Browser, settings: dict[str, str]) -> dict[str, float]:
             visitor.goto(address)
             verdict.wait_for(timeout=PATIENCE_MS)
             times["`mdpviz app` to the first verdict"] = time.perf_counter() - began
-            settle(visitor, PATIENCE_MS / 1000)
+            settle(visitor, PATIENCE_MS / 1000, workers=False)
             times["`mdpviz app` to the whole first page"] = time.perf_counter() - began
             before = verdict.text_content() or ""
             visitor.get_by_text("Open your own", exact=True).click()
             settle(visitor)
             began = time.perf_counter()
-            upload(visitor, WARD.name, WARD.read_bytes())
+            upload(visitor, WARD.name, WARD.read_bytes(), workers=False)
             expect(verdict).not_to_contain_text(before, timeout=PATIENCE_MS)
             expect(verdict).to_contain_text("chievable", timeout=PATIENCE_MS)
             times["Uploading the ward at once, to its verdict"] = time.perf_counter() - began

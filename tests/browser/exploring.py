@@ -63,7 +63,7 @@ def choose(page, label, option):
     settle(page)
 
 
-def upload(page, name, content, key="upload"):
+def upload(page, name, content, key="upload", *, workers=True):
     data = content if isinstance(content, bytes) else json.dumps(content).encode()
     files = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
     if key == "upload" and not page.locator(".st-key-upload").is_visible():
@@ -72,7 +72,7 @@ def upload(page, name, content, key="upload"):
     before = runs_requested(page)
     page.locator(f".st-key-{key} input[type=file]").set_input_files(files)
     wait_for_request(page, before)
-    settle(page)
+    settle(page, workers=workers)
 
 
 def downloaded(page, name):
