@@ -1,15 +1,19 @@
+import re
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
+import mdpviz
 from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError
 from mdpviz.formats.detection import is_property_file
 from mdpviz.formats.prism.conditions import needs_its_file, with_labels, without_labels
-from mdpviz.formats.prism.properties import ask, ask_property, find_property, read_properties
+from mdpviz.formats.prism.properties import ask, ask_property, find_property, read_properties, why_not
 from tests.formats.building.test_continuous_time import QUEUE
 from tests.formats.prism.language.programs import counter, prism
 
+INPUTS = Path(__file__).parent / "inputs"
 MODEL = prism(
     counter(
         "[up] x<3 -> (x'=x+1); [rest] true -> true;",
@@ -52,9 +56,10 @@ def members(asked, index=0):
         ("R{2}>=1 [C<=(N+1)]", "busy:max:total:within=3"),
         ('R{"fuel"}min=? [F "top"]', "fuel:min:until=top"),
         ('R{"fuel"}max=? [Cdiscount=0.9]', "fuel:max:discount=0.9"),
+        ("Rmax=? [Cdiscount=G ? 0.5 : 0.9]", "fuel:max:discount=0.5"),
         ('LRAmin=? [ "top" ]', "top:min"),
         ("S>=0.1 [x>0 ? high : false]", "(x>0 ? high : false):max"),
-        ('Tmin=? [F "top"]', "(true):min:until=top"),
+        ('Tmin=? [F "top"]', "steps:min:until=top"),
     ],
 )
 def test_a_property_becomes_an_objective(text, objective):
@@ -76,7 +81,7 @@ def test_a_file_has_names_comments_and_declarations():
     asked = ask(MODEL, both, "p=1/3")
     assert (asked.target, members(asked)) == ((Fraction(1, 3), Fraction(3, 2)), [0, 1, 3])
     assert following.unsupported == "X (next) is not supported."
-    assert broken.unsupported.startswith("Line 9, column 29: in 'x=='")
+    assert broken.unsupported == "Line 9, column 31: write a single '='."
     with pytest.raises(MissingConstantsError, match=r"p \(double\)"):
         ask(MODEL, both)
 
@@ -188,3 +193,53 @@ def test_a_property_file_is_known_by_its_ending_or_its_content():
     assert is_property_file(b"// empty", "a.props")
     assert is_property_file(FILE.encode(), "a.txt")
     assert not is_property_file(QUEUE.encode(), "a.props")
+
+
+def test_each_of_the_couriers_properties_is_supported_or_named():
+    model = mdpviz.load(INPUTS / "courier.prism")
+    reasons = {p.name: why_not(model, p) for p in read_properties((INPUTS / "courier.props").read_text())}
+    assert reasons == {
+        "avoid": "U (until) is not supported.",
+        "settle": "A nested G (F G, from some point on) is not supported.",
+        "often": "A nested F (G F, infinitely often) is not supported.",
+        "instant": "I (the reward at one instant) is not supported.",
+        "per_state": "A filter is not supported.",
+        "from": "A filter in braces, which asks from other states than the initial one, is not supported.",
+        "complement": "Arithmetic on a property's value, with '-', is not supported.",
+        "given": "A conditional probability or reward (||) is not supported.",
+        "capped": "",
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "reason"),
+    [
+        ('P>=k [F<=k-20 "top"]', "^$"),
+        ('multi(Pmax=? [F<=k "top"], Pmax=? [F<=k+1 "top"])', "^$"),
+        ("multi(R{1}max=? [Cdiscount=g], R{2}min=? [Cdiscount=0.9])", "^$"),
+        ("Pmax=? [F x>1/(k-3)]", "^$"),
+        ("Pmax=? [F y=k]", "unknown variable 'y'"),
+        ('Pmax=? [F<=k+m "top"]', "unknown constant 'm'"),
+        ('R{"feul"}min=? [C<=k]', "no reward 'feul'"),
+        ("multi(R{1}max=? [Cdiscount=g], R{2}min=? [S])", "must be discounted too"),
+        ('multi(R{"busy"}max=? [C], Pmax=? [F "top"])', "unbounded|infinite"),
+    ],
+)
+def test_why_not_knows_what_would_fail_whatever_the_open_constants(text, reason):
+    assert re.search(reason, why_not(MODEL, read_properties(f"const k; const double g; {text}")[0]))
+
+
+def test_the_default_property_is_the_first_that_fits_the_model(tmp_path):
+    (file := tmp_path / "m.props").write_text('P=? [X "top"]\nPmax=? [F "tip"]\nPmin=? [F "top"]')
+    assert ask_property(MODEL, file=file).objectives == ("top:min:reach",)
+
+
+def test_steps_are_counted_under_a_name_of_their_own_and_under_the_old_one():
+    def least(model, objectives):
+        explorer = mdpviz.Explorer(model, objectives)
+        return explorer.model.objectives[0].name, explorer.pareto().vertices[0][0]
+
+    for model, name in ((MODEL, "steps"), (with_labels(MODEL, "steps:x=1"), "steps_2")):
+        asked = ask_property(ask_property(model, "T=? [F high]").model, 'Tmin=? [F "top"]')
+        assert least(asked.model, asked.objectives) == (name, 3)
+    assert least(with_labels(MODEL, "(true):true"), ["(true):min:until=top"]) == ("(true)", 3)

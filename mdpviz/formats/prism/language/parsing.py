@@ -43,7 +43,7 @@ infix: INFIX | "?" expression ":"
 atom: NUMBER -> number | NAME -> name | TRUE -> truth | FALSE -> truth | "(" expression ")"
     | NAME "(" expression ("," expression)* ")" -> call
 """
-_CONDITIONS = "%extend atom: QUOTED -> name"
+CONDITIONS = "%extend atom: QUOTED -> name\n"
 _PROGRAMS = """
 program: _part*
 _part: model_type | constant | formula | label | shared | module | renamed | rewards | initial
@@ -71,7 +71,7 @@ reward: [action] expression ":" expression ";"
 initial: "init" expression "endinit"
 """
 _KEYWORDS = ("const", "formula", "label", "global", "module", "endmodule", "rewards", "endrewards", "init")
-_CONSTANT_TYPES = {"int": "int", "double": "double", "bool": "bool", "rate": "double", "prob": "double"}
+CONSTANT_TYPES = {"int": "int", "double": "double", "bool": "bool", "rate": "double", "prob": "double"}
 _DESCRIBED = {
     "NAME": "a name",
     "PRIMED": "a variable with a prime (x')",
@@ -94,10 +94,14 @@ def parse_expression(text: str) -> Expression:
 
 @cache
 def _parser(start: str) -> Lark:
-    grammar = _TOKENS + _EXPRESSIONS + (_PROGRAMS if start == "program" else _CONDITIONS)
+    return compiled(start, _PROGRAMS if start == "program" else CONDITIONS, transformer=_Builder())
+
+
+def compiled(start: str, rules: str, **options: Any) -> Lark:
+    """A parser of the language's terminals and expressions, with further `rules`."""
     # Lark builds its tables anew if the file is missing, damaged or of another grammar.
     tables = str(folder() / f"{start}.lark") if os.access(folder(), os.W_OK) else False
-    return Lark(grammar, parser="lalr", start=start, transformer=_Builder(), cache=tables)
+    return Lark(_TOKENS + _EXPRESSIONS + rules, parser="lalr", start=start, cache=tables, **options)
 
 
 def _parse(text: str, start: str, budget: Budget) -> Any:
@@ -131,15 +135,8 @@ def _explained(error: Any, text: str, parser: Lark) -> LanguageError:
     before = re.sub(r"//.*", lambda comment: " " * len(comment[0]), text[:offset]).rstrip()
     word = re.match(r"\w+'?|->|\.\.|.?", text[offset:], re.DOTALL)
     found = "the end of the text" if ended or not word else quoted(word[0])
-    expected = _acceptable(error.state) - {"ANGLE"}
-    if "NUMBER" in expected:
-        expected -= {"NAME", "TRUE", "FALSE", "PREFIX", "LPAR", "QUOTED"}
-    if "INFIX" in expected:
-        expected -= {"QMARK", "LPAR"}
-    words = sorted(
-        _DESCRIBED.get(name) or f"'{parser.get_terminal(name).pattern.value}'" for name in expected
-    )
-    cause = f"expected {' or '.join(words)}, but found {found}."
+    expected = acceptable(error.state) - {"ANGLE"}
+    cause = f"expected {described(expected, parser)}, but found {found}."
     if "SEMICOLON" in expected and "\n" in text[len(before) : offset]:
         return _place_at(text, len(before)).error(f"a ';' is missing at the end of the line, before {found}.")
     if "NUMBER" in expected and before[-1:] + found[1] in ("==", "&&", "||"):
@@ -151,22 +148,35 @@ def _explained(error: Any, text: str, parser: Lark) -> LanguageError:
     return _place_at(text, len(before) if ended else offset).error(cause)
 
 
-def _acceptable(state: Any) -> set[str]:
-    """The tokens that may come next. The table's own row also lists those of merged states."""
-    table = state.parse_conf.parse_table
+def described(expected: set[str], parser: Lark) -> str:
+    if "NUMBER" in expected:
+        expected = expected - {"NAME", "TRUE", "FALSE", "PREFIX", "LPAR", "QUOTED"}
+    if "INFIX" in expected:
+        expected = expected - {"QMARK", "LPAR"}
+    words = (_DESCRIBED.get(name) or f"'{parser.get_terminal(name).pattern.value}'" for name in expected)
+    return " or ".join(sorted(words))
 
-    def fits(token: str) -> bool:
-        stack = list(state.state_stack)
-        while step := table.states[stack[-1]].get(token):
-            if isinstance(rule := step[1], int):
-                return True
-            del stack[len(stack) - len(rule.expansion) :]
-            stack.append(table.states[stack[-1]][rule.origin.name][1])
-            if token == "$END" and stack[-1] == state.parse_conf.end_state:
-                return True
-        return False
 
-    return {token for token in table.states[state.position] if token.isupper() and fits(token)}
+def acceptable(state: Any) -> set[str]:
+    """The terminals that may come next."""
+    row = state.parse_conf.parse_table.states[state.position]
+    return {terminal for terminal in row if terminal.isupper() and fits(state, terminal)}
+
+
+def fits(state: Any, terminal: str) -> bool:
+    """Whether it may come next. The table's own row also lists the terminals of merged states."""
+    rows, stack = state.parse_conf.parse_table.states, state.state_stack
+    # Reductions are tried without copying the stack: its first `kept` states stay, under those in `top`.
+    kept, top = len(stack) - 1, stack[-1:]
+    while step := rows[top[-1]].get(terminal):
+        if isinstance(rule := step[1], int):
+            return True
+        staying = len(top) - len(rule.expansion)
+        kept, top = kept + min(staying, 0), top[: max(staying, 0)]
+        top.append(rows[top[-1] if top else stack[kept - 1]][rule.origin.name][1])
+        if terminal == "$END" and top[-1] == state.parse_conf.end_state:
+            return True
+    return False
 
 
 def _place(token: Token) -> Place:
@@ -217,9 +227,9 @@ class _Builder(Transformer[Token, Any]):
 
     def constant(self, parts: list[Any]) -> tuple[str, Any]:
         *typed, name, value = parts
-        if typed and typed[0] not in _CONSTANT_TYPES:
+        if typed and typed[0] not in CONSTANT_TYPES:
             raise _place(typed[0]).error(f"a constant is an int, a double or a bool, not {quoted(typed[0])}.")
-        kind = _CONSTANT_TYPES[typed[0]] if typed else "int"
+        kind = CONSTANT_TYPES[typed[0]] if typed else "int"
         return "constants", syntax.Definition(kind, str(name), _place(name), value)
 
     old_type = value = atom

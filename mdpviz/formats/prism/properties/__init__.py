@@ -1,19 +1,35 @@
 """PRISM's properties, as objectives and targets.
 
-`tokens` cuts a text into statements, `parsing` says what each asks, and `asking` fits that to a model.
-Conditions and numbers inside a property are left to the modelling language's own grammar.
+`grammar` extends the modelling language's, `parsing` makes `syntax` by it, `goals` says what each property
+asks, `fitting` turns that into a model's objectives, and `asking` is the way in.
 """
 
-from mdpviz.formats.prism.properties.asking import Asked, ask, ask_property, find_property, open_constants
-from mdpviz.formats.prism.properties.parsing import Goal, Property, read_properties
+from mdpviz.formats.prism.properties.asking import (
+    Asked,
+    ask,
+    ask_property,
+    find_property,
+    open_constants,
+    why_not,
+)
+from mdpviz.formats.prism.properties.goals import Goal, Property, read_properties
+from mdpviz.formats.prism.properties.parsing import parse_path
+from mdpviz.formats.prism.properties.syntax import Bound, Condition, Connective, PathFormula, Temporal
 
 __all__ = [
     "Asked",
+    "Bound",
+    "Condition",
+    "Connective",
     "Goal",
+    "PathFormula",
     "Property",
+    "Temporal",
     "ask",
     "ask_property",
     "find_property",
     "open_constants",
+    "parse_path",
     "read_properties",
+    "why_not",
 ]

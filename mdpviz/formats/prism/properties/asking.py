@@ -1,41 +1,47 @@
 """From a property to a model's objectives and target."""
 
 import os
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from mdpviz.formats.building.constants import Constants, check_given, missing_constants, parse_constants
-from mdpviz.formats.prism.conditions import number_in, with_labels, without_labels
 from mdpviz.formats.prism.language.syntax import suggestion
-from mdpviz.formats.prism.properties.parsing import Declaration, Goal, Property, read_properties
-from mdpviz.formats.prism.properties.tokens import Tokens, spelled
+from mdpviz.formats.prism.properties.fitting import Expansion, Fitting
+from mdpviz.formats.prism.properties.goals import Goal, Property, read_properties
 from mdpviz.formats.text.files import FilePath, decode, errors_from, read_file
 from solver import limits
 from solver.errors import InputError
-from solver.model import Model, Objective
-from solver.model.objective import Measure
-from solver.model.selection import SHARE_OF_TIME
-from solver.numbers import Vector, exact_text, quoted
+from solver.measures.product import check_measures, product_of
+from solver.model import Model
+from solver.numbers import Vector, quoted
 
-_LONGEST_EXPANSION, _DEEPEST_EXPANSION = 100_000, 100
 _CONSTANT_TYPES = ("int", "double", "bool")
+# Values to try for open constants. There are two sets, since one might divide by zero.
+_TRIALS = ({"int": 3, "double": "1/2", "bool": True}, {"int": 17, "double": "2/7", "bool": False})
 
 
 @dataclass(frozen=True)
 class Asked:
-    """`Explorer(asked.model, asked.objectives)` answers the property. The model has the labels it needs."""
+    """A property as a question about a model: `Explorer(asked.model, asked.objectives)` answers it.
+
+    Attributes:
+        model: The model, with a label for each condition that the property needs.
+        objectives: One for each operator of the property, in order, as `Explorer` reads them.
+        thresholds: Each objective's threshold, or None if it has `=?`.
+        strict: Which thresholds must be beaten, not only met. A target always asks that they are met.
+        notes: Sentences on where the question differs from PRISM's.
+        universal: The property asks whether every strategy meets its one threshold, as `P>=1 [G c]` and
+            `Pmin>=1 [G c]` do. The objective's direction is still the one in which the threshold is good.
+    """
 
     model: Model
     objectives: tuple[str, ...]
     thresholds: tuple[Fraction | None, ...]
-    """None for each objective that has `=?`."""
     strict: tuple[bool, ...]
-    """Which thresholds must be beaten, not only met. A target always asks that they are met."""
     notes: tuple[str, ...]
-    """Where the question differs from PRISM's."""
     universal: bool = False
-    """The property asks whether every strategy meets its one threshold, as `P>=1 [G c]` does."""
 
     @property
     def target(self) -> Vector | None:
@@ -49,14 +55,30 @@ def ask_property(
 ) -> Asked:
     """A PRISM property as a question about the model.
 
-    With a property `file`, `text` may also be the name or the number of one of its properties; by default it
-    is the first that is supported. `constants` gives values to the file's constants.
+    Args:
+        model: The model whose variables, labels and rewards the property speaks of.
+        text: A property, such as `Pmax=? [F "goal"]`. With a `file`, it may also be the name or the number
+            of one of its properties; by default it is the first that is supported for this model.
+        file: The path of a property file. A property in `text` sees its constants, formulas and labels.
+        constants: Values for the file's open constants, as a mapping or as text such as "k=3,p=0.5".
+
+    Returns:
+        The objectives and thresholds, and the model to ask them of.
+
+    Raises:
+        InputError: If the file cannot be read, or the property is faulty, is not supported, does not fit
+            the model, or needs a constant that has no value.
     """
-    return ask(model, find_property(text, file), constants)
+    return ask(model, find_property(text, file, model=model), constants)
 
 
-def find_property(text: str | None, file: FilePath | None = None, *, source: str = "") -> Property:
-    """`source` is the text of a property file, and counts if no `file` is given."""
+def find_property(
+    text: str | None, file: FilePath | None = None, *, source: str = "", model: Model | None = None
+) -> Property:
+    """`source` is the text of a property file, and counts if no `file` is given.
+
+    Without `text` it is the first that is supported: for the `model`, if there is one.
+    """
     if file is None:
         listed = read_properties(source)
     else:
@@ -66,7 +88,8 @@ def find_property(text: str | None, file: FilePath | None = None, *, source: str
             if text is None and not listed:
                 raise InputError("The file has no property.")
     if text is None and listed:
-        return next((one for one in listed if one.goals), listed[0])
+        understood = [one for one in listed if one.goals] or listed
+        return next((one for one in understood if model is None or not why_not(model, one)), understood[0])
     known = {str(number): one for number, one in enumerate(listed, 1)} | {p.name: p for p in listed if p.name}
     if (word := (text or "").strip().strip('"')) in known:
         return known[word]
@@ -83,11 +106,59 @@ def find_property(text: str | None, file: FilePath | None = None, *, source: str
 
 def open_constants(model: Model, entry: Property) -> dict[str, str]:
     """The constants that the property needs and neither its file nor the model fixes, with their types."""
-    words = _Words(model, entry.declared, {})
+    expansion = Expansion(model, entry.declared, {})
     for goal in entry.goals:
-        for tokens in (goal.reward, goal.condition, goal.steps, goal.discount, goal.threshold):
-            words.expanded(tokens)
-    return words.missing
+        for text in (goal.reward, goal.condition, goal.steps, goal.discount, goal.threshold):
+            expansion.expanded(text)
+    return expansion.missing
+
+
+def why_not(model: Model, entry: Property) -> str:
+    """Empty if the property can be asked, once its open constants are given; else a sentence."""
+    if entry.unsupported:
+        return entry.unsupported
+    try:
+        missing = open_constants(model, entry)
+    except InputError as error:
+        return str(error)
+    for values in _TRIALS if missing else _TRIALS[:1]:
+        try:
+            _try_out(model, entry, parse_constants({name: values[kind] for name, kind in missing.items()}))
+        except InputError as error:
+            refusal = str(error)
+        else:
+            return ""
+    return refusal
+
+
+def _try_out(model: Model, entry: Property, trial: Mapping[str, Fraction | bool]) -> None:
+    goals = _with_numbers_in_range(model, entry, trial) if trial else entry.goals
+    asked = _fitted(model, replace(entry, goals=goals), trial)
+    check_measures(chosen := asked.model.select(asked.objectives))
+    # Beside other objectives, a total must be finite. The product tells, and is small if it counts no steps.
+    has_total = any(goal.kind == "total" for goal in goals)
+    if len(goals) > 1 and has_total and not trial and not any(goal.steps for goal in goals):
+        product_of(chosen)
+
+
+def _with_numbers_in_range(
+    model: Model, entry: Property, trial: Mapping[str, Fraction | bool]
+) -> tuple[Goal, ...]:
+    """A trial value says nothing of a number's range, so one that rests on it gets a harmless stand-in."""
+
+    def is_open(text: str) -> bool:
+        (expansion := Expansion(model, entry.declared, {})).expanded(text)
+        if expansion.missing:
+            Fitting(model, Expansion(model, entry.declared, trial)).number(text)
+        return bool(expansion.missing)
+
+    discount = next((g.discount for g in entry.goals if g.discount and not is_open(g.discount)), "1/2")
+    goals = []
+    for index, goal in enumerate(entry.goals):
+        stand_ins = {"reward": "1", "steps": str(10**6 + index), "discount": discount, "threshold": "0"}
+        changes: dict[str, Any] = {k: text for k, text in stand_ins.items() if is_open(getattr(goal, k))}
+        goals.append(replace(goal, **changes))
+    return tuple(goals)
 
 
 def ask(model: Model, entry: Property, constants: Constants = None) -> Asked:
@@ -95,17 +166,21 @@ def ask(model: Model, entry: Property, constants: Constants = None) -> Asked:
     with errors_from(f"The property {quoted(entry.title)}"):
         if entry.unsupported:
             raise InputError(entry.unsupported)
-        limits.OBJECTIVES.check(len(entry.goals), "It has")
         given = parse_constants(constants)
         check_given(given, {n: d.kind for n, d in entry.declared.items() if d.kind in _CONSTANT_TYPES})
         if missing := {
             name: kind for name, kind in open_constants(model, entry).items() if name not in given
         }:
             raise missing_constants(missing)
-        fitting = _Fitting(model, _Words(model, entry.declared, given))
-        objectives = tuple(fitting.objective(goal).text for goal in entry.goals)
-        thresholds = tuple(fitting.threshold(goal) for goal in entry.goals)
-        fitting.model.select(objectives)
+        return _fitted(model, entry, given)
+
+
+def _fitted(model: Model, entry: Property, given: Mapping[str, Fraction | bool]) -> Asked:
+    limits.OBJECTIVES.check(len(entry.goals), "It has")
+    fitting = Fitting(model, Expansion(model, entry.declared, given))
+    objectives = tuple(map(fitting.objective, entry.goals))
+    thresholds = tuple(map(fitting.threshold, entry.goals))
+    fitting.model.select(objectives)
     notes = dict.fromkeys(note for goal in entry.goals for note in _notes(goal, model))
     strict = tuple(goal.strict for goal in entry.goals)
     return Asked(fitting.model, objectives, thresholds, strict, tuple(notes), entry.goals[0].universal)
@@ -122,127 +197,3 @@ def _notes(goal: Goal, model: Model) -> list[str]:
         ),
     }
     return [note for note, applies in notes.items() if applies]
-
-
-class _Words:
-    """Writes out what the property file declares, so that the result needs only the model."""
-
-    def __init__(
-        self, model: Model, declared: Mapping[str, Declaration], given: Mapping[str, Fraction | bool]
-    ) -> None:
-        self._model, self.declared = model, declared
-        self._known = {n: str(v).lower() if isinstance(v, bool) else exact_text(v) for n, v in given.items()}
-        self.missing: dict[str, str] = {}
-
-    def expanded(self, tokens: Tokens, within: Sequence[str] = ()) -> str:
-        parts, length = [], 0
-        for token in tokens:
-            meaning = self._meaning(token.text, within)
-            bare = meaning == token.text or len(tokens) == 1 or meaning.isalnum()
-            parts.append(token._replace(text=meaning if bare else f"({meaning})"))
-            if (length := length + len(meaning)) > _LONGEST_EXPANSION:
-                raise token.place.error("this is too long once its names are written out.")
-        return spelled(parts)
-
-    def _meaning(self, name: str, within: Sequence[str]) -> str:
-        if name in self.declared and name not in self._known:
-            kind, value = self.declared[name]
-            if name in within or len(within) > _DEEPEST_EXPANSION:
-                raise InputError(f"{quoted(name)} is defined in terms of itself, or through too many others.")
-            self._known[name] = self.expanded(value, (*within, name)) if value else name
-            if not value and not self._in_model(name):
-                self.missing[name] = kind
-        return self._known.get(name, name)
-
-    def _in_model(self, name: str) -> bool:
-        try:
-            number_in(self._model, f"{name}={name} ? 1 : 0")
-        except InputError:
-            return False
-        return True
-
-
-class _Fitting:
-    """`model` gains a label for each condition that an objective needs."""
-
-    def __init__(self, model: Model, words: _Words) -> None:
-        self.model, self._words = model, words
-
-    def objective(self, goal: Goal) -> Objective:
-        label = self._label(goal.condition) if goal.condition else ""
-        if goal.subject == "reward":
-            own = self._reward(goal.reward)
-        elif goal.subject == "time":
-            own = Objective(self.model.default_clock or self._labelled("(true)", "true"))
-        else:
-            own = Objective(label)
-        timed = self.model.default_clock
-        if timed and (goal.steps or goal.discount):
-            raise InputError(
-                "In a model with its own time, PRISM's bounds and discounts are in that time, which is not "
-                "supported. An objective's within=N and discount=G count steps."
-            )
-        measure = Measure(
-            goal.kind,
-            until=label if goal.kind == "total" else "",
-            within=self._steps(goal) if goal.steps else None,
-            discount=self._number(goal.discount) if goal.discount else None,
-            clock=timed if goal.kind == "average" else "",
-            overrides=not self.model.plain,
-        )
-        return Objective(own.source, goal.sense or own.sense, measure=measure)
-
-    def threshold(self, goal: Goal) -> Fraction | None:
-        value = self._number(goal.threshold) if goal.threshold else None
-        if value is not None and goal.subject == "condition" and not 0 <= value <= 1:
-            raise InputError(f"A probability's threshold is between 0 and 1, not {float(value):g}.")
-        return value
-
-    def _number(self, tokens: Tokens) -> Fraction:
-        with errors_from(f"In {quoted(spelled(tokens))}"):
-            return number_in(self.model, self._words.expanded(tokens))
-
-    def _steps(self, goal: Goal) -> int:
-        steps = self._number(goal.steps) - goal.fewer_steps
-        if steps < 0 or steps.denominator != 1:
-            raise InputError(f"The bound {quoted(spelled(goal.steps))} must allow a whole number of steps.")
-        return int(steps)
-
-    def _reward(self, tokens: Tokens) -> Objective:
-        rewards = {o.source: o for o in self.model.objectives if not self._stands_for_label(o)}
-        named = {name: Objective(name) for name in self.model.clocks} | rewards
-        if len(tokens) == 1 and tokens[0].text.startswith('"'):
-            if (name := tokens[0].text.strip('"')) not in named:
-                raise InputError(f"The model has no reward {quoted(name)}.{suggestion(name, named)}")
-            return named[name]
-        number = self._number(tokens) if tokens else 1
-        if number not in range(1, len(rewards) + 1):
-            raise InputError(
-                f"The model has no reward number {number}: it has {len(rewards)}, counted from 1."
-            )
-        return list(rewards.values())[int(number) - 1]
-
-    def _stands_for_label(self, objective: Objective) -> bool:
-        made = objective.unit == SHARE_OF_TIME or objective.measure.of_label or objective.measure.is_chance
-        return made and objective.source in self.model.labels
-
-    def _label(self, tokens: Tokens) -> str:
-        text, condition = spelled(tokens), self._words.expanded(tokens)
-        if len(tokens) == 1 and text.startswith('"'):
-            name = text.strip('"')
-            if not any(o.source == name and not self._stands_for_label(o) for o in self.model.objectives):
-                if text == condition and name in self.model.labels:
-                    return name
-                if text != condition and name not in self.model.labels.keys() - self.model.conditions.keys():
-                    text = name
-        if ":" in text or "?" in text:
-            return self._labelled(f"({condition})", f"({condition})")
-        bracketed = text == spelled(tokens) and not (text[0] == "(" and text.find(")") == len(text) - 1)
-        return self._labelled(f"({text})" if bracketed else text, condition)
-
-    def _labelled(self, name: str, condition: str) -> str:
-        if self.model.conditions.get(name) != condition:
-            self.model = with_labels(
-                without_labels(self.model, self.model.conditions.keys() & {name}), {name: condition}
-            )
-        return name

@@ -1,226 +1,288 @@
-"""What each property of a text asks, whatever the model."""
+"""From a statement's words to its syntax."""
 
-import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
+
+from lark import Token, Tree
+from lark.exceptions import VisitError
+from lark.visitors import Transformer_NonRecursive
 
 from mdpviz.formats.errors import LanguageError
-from mdpviz.formats.prism.language.parsing import parse_expression
-from mdpviz.formats.prism.properties.tokens import DECLARING, Cursor, Tokens, spelled, statements
+from mdpviz.formats.prism.language.parsing import CONSTANT_TYPES, acceptable, described, fits
+from mdpviz.formats.prism.language.precedence import PREFIXES, Operator, in_postfix
+from mdpviz.formats.prism.properties.grammar import (
+    BRACKETS,
+    Words,
+    closing_brackets,
+    property_parser,
+    spelled,
+    words_of,
+)
+from mdpviz.formats.prism.properties.keywords import QUERY, Keywords
+from mdpviz.formats.prism.properties.syntax import (
+    Bound,
+    Computed,
+    Condition,
+    Connective,
+    Declaration,
+    Formula,
+    Multi,
+    PathFormula,
+    Query,
+    RewardFormula,
+    Temporal,
+    unsupported,
+)
 from solver.errors import InputError
-from solver.model import Sense
-from solver.model.objective import MeasureKind
 from solver.numbers import quoted
 
 MOST_CHARACTERS = 1_000_000
-_OPERATOR = re.compile(r"(P|R|S|LRA|T)(min|max)?")
-_SENSES: dict[str, Sense] = {"min": "min", "max": "max", ">=": "max", ">": "max", "<=": "min", "<": "min"}
-_FUNCTIONS = ("min", "max", "floor", "ceil", "round", "pow", "mod", "log")
-_TEMPORAL = {"X": "X (next)", "U": "U (until)", "W": "W (weak until)", "F": "A nested F", "G": "A nested G"}
-_OTHERS = {
-    "filter": "A filter",
-    "quantile": "A quantile",
-    "multilex": "A lexicographic query",
-    "E": "E (there is a path)",
-    "A": "A (on all paths)",
-    "<": "A coalition of players",
-}
+# Comparing or printing a formula recurses.
+_DEEPEST_PATH = 200
+_CONNECTIVES = {"not": "!", "&": "&", "|": "|", "=>": "=>", "<=>": "<=>"}
+_UNTILS = ("U", "W", "R")
+_NESTED = "A property inside another"
 
 
-class Declaration(NamedTuple):
-    """`kind` is "label", "formula" or a constant's type. An open constant has no `value`."""
+def parse_path(text: str) -> PathFormula:
+    """Parse a bare path formula, such as `!"bridge" U<=5 "shop"`, with PRISM's precedence.
 
-    kind: str
-    value: Tokens
+    Args:
+        text: The formula, without `P=? [ ]` around it.
 
+    Returns:
+        Its syntax tree. Without a temporal operator, that is one `Condition`.
 
-@dataclass(frozen=True)
-class Goal:
-    """One operator of a property. Its numbers and conditions are still words, and empty where it has none."""
-
-    subject: Literal["reward", "condition", "time"]
-    kind: MeasureKind
-    sense: Sense | None = None
-    reward: Tokens = ()
-    condition: Tokens = ()
-    """What is measured or, for a total, where it ends."""
-    steps: Tokens = ()
-    fewer_steps: bool = False
-    """The bound on the steps is strict."""
-    discount: Tokens = ()
-    threshold: Tokens = ()
-    strict: bool = False
-    universal: bool = False
-    """PRISM would ask whether every strategy meets the threshold."""
-
-
-@dataclass(frozen=True)
-class Property:
-    """It has either `goals`, or a sentence on why it is `unsupported`."""
-
-    name: str
-    text: str
-    goals: tuple[Goal, ...] = ()
-    unsupported: str = ""
-    declared: Mapping[str, Declaration] = field(default_factory=dict, repr=False)
-    """The file's constants, formulas and labels. A label's name has its quotes."""
-
-    @property
-    def title(self) -> str:
-        return self.name or self.text
-
-
-def read_properties(text: str) -> list[Property]:
-    """A property that is not understood is listed with the cause. A faulty declaration is an error."""
+    Raises:
+        InputError: If it is no path formula. A fault of syntax is named with its line and column.
+    """
     if len(text) > MOST_CHARACTERS:
-        raise InputError(f"The properties are longer than {MOST_CHARACTERS:,} characters.")
-    declared: dict[str, Declaration] = {}
-    found = []
-    for tokens in statements(text):
-        if tokens[0].text in DECLARING:
-            name, declaration = _declaration(Cursor(tokens, tokens[0].place))
-            if declared.setdefault(name, declaration) is not declaration:
-                raise tokens[0].place.error(f"{quoted(name)} is declared twice.")
-        else:
-            found.append(_property(tokens))
-    return [replace(one, declared=declared) for one in found]
-
-
-def _declaration(cursor: Cursor) -> tuple[str, Declaration]:
-    kind = word = cursor.expect(*DECLARING)
-    if word == "const":
-        kind = cursor.take("int", "double", "bool") or "int"
-    if not re.fullmatch(r'"[^"]+"' if word == "label" else r"[A-Za-z_]\w*", name := cursor.next):
-        raise cursor.error("a name in double quotes" if word == "label" else "a name")
-    cursor.one()
-    if word == "const" and not cursor.next:
-        return name, Declaration(kind, ())
-    cursor.expect("=")
-    return name, Declaration(kind, _expression(cursor))
-
-
-def _property(tokens: Tokens) -> Property:
-    name = ""
-    if len(tokens) > 2 and tokens[0].text.startswith('"') and tokens[1].text == ":":
-        name, tokens = tokens[0].text.strip('"'), tokens[2:]
-    try:
-        return Property(name, spelled(tokens), _goals(Cursor(tokens, tokens[0].place)))
-    except InputError as error:
-        return Property(name, spelled(tokens), unsupported=str(error))
-
-
-def _unsupported(what: str) -> InputError:
-    return InputError(f"{what} is not supported.")
-
-
-def _goals(cursor: Cursor) -> tuple[Goal, ...]:
-    if cursor.take("multi"):
-        inner = cursor.inside("(")
-        goals = [_goal(inner, alone=False)]
-        while inner.take(","):
-            goals.append(_goal(inner, alone=False))
-        inner.end()
-    else:
-        goals = [_goal(cursor)]
-    if cursor.next in ("&", "|", "=>", "+", "-", "*", "/"):
-        raise _unsupported(f"Joining properties with '{cursor.next}'")
-    cursor.end()
-    return tuple(goals)
-
-
-def _goal(cursor: Cursor, alone: bool = True) -> Goal:
-    if not (found := _OPERATOR.fullmatch(cursor.next)):
-        raise _unsupported(
-            _OTHERS.get(cursor.next, "A property that does not begin with P, R, S, LRA, T or multi")
+        raise InputError(f"The formula is longer than {MOST_CHARACTERS:,} characters.")
+    if not (words := words_of(text)):
+        raise InputError('Give a path formula, such as F "goal".')
+    if not isinstance(found := parse_statement(words, is_property=False), PathFormula):
+        raise InputError(
+            'Give a path formula alone, such as F "goal", with no property or declaration in it.'
         )
-    cursor.one()
-    reward = _expression(cursor.inside("{")) if found[1] == "R" and cursor.next == "{" else ()
-    if cursor.next == "/":
-        raise _unsupported("A ratio of rewards")
-    optimum = found[2] or cursor.take("min", "max")
-    comparison, threshold = cursor.expect("=", ">=", "<=", ">", "<"), None
-    if comparison == "=":
-        cursor.expect("?")
-    else:
-        threshold = _expression(Cursor(cursor.until("["), cursor.place))
-        if optimum and optimum != _SENSES[comparison] and not alone:
-            raise _unsupported(
-                f"Inside multi, '{optimum}' with '{comparison}', which speaks of every strategy,"
-            )
-    path = cursor.inside("[")
-    if found[1] in ("S", "LRA"):
-        goal = Goal("condition", "average", condition=_expression(path))
-    else:
-        goal = _chance(path) if found[1] == "P" else _amount(path, "reward" if found[1] == "R" else "time")
-    return replace(
-        goal,
-        sense=_SENSES.get(comparison) or _SENSES.get(optimum),
-        reward=reward,
-        threshold=threshold or (),
-        strict=comparison in ("<", ">"),
-        universal=alone and bool(threshold) and optimum != _SENSES[comparison],
+    return found
+
+
+def parse_statement(words: Words, is_property: bool = True) -> Formula | Declaration:
+    closing = closing_brackets(words)
+    for index, word in enumerate(words):
+        if word.text in BRACKETS and index not in closing:
+            raise word.place.error("this bracket is not closed.")
+    try:
+        return _Builder(words).transform(_tree(words, Keywords(words, is_property)))
+    except VisitError as error:
+        raise error.orig_exc from None
+
+
+@cache
+def _literals() -> dict[str, str]:
+    return {one.pattern.value: one.name for one in property_parser().terminals if one.pattern.type == "str"}
+
+
+def _tree(words: Words, keywords: Keywords) -> Tree[Token]:
+    """Each word is the first that fits of an operator, a keyword, and what it is anywhere.
+
+    A token's `start_pos` is the index of its word.
+    """
+    parser = property_parser().parse_interactive("")
+    state, bounds_end, query, opens = parser.parser_state, set(), "", ""
+
+    def feed(terminal: str, index: int) -> None:
+        if not fits(state, terminal):
+            raise _unexpected(state, words, index)
+        parser.feed_token(Token(terminal, words[index].text if index < len(words) else "", index))
+
+    for index, word in enumerate(words):
+        if index in bounds_end:
+            feed("BOUNDED", index)
+        plain = (_literals().get(word.text), "PREFIX" if word.text in ("!", "-") else None)
+        roles = [*keywords.roles(index, opens), *((terminal, None) for terminal in plain if terminal)]
+        terminal, end = next((role for role in roles if fits(state, role[0])), (word.terminal, None))
+        feed(terminal, index)
+        bounds_end.add(end)
+        opens, query = (query, "") if terminal == "OPEN" else ("", query)
+        if terminal == "QUERY":
+            query = word.text.removesuffix("min").removesuffix("max")
+    if len(words) in bounds_end:
+        feed("BOUNDED", len(words))
+    if not fits(state, "$END"):
+        raise _unexpected(state, words, len(words))
+    return parser.feed_eof()
+
+
+def _unexpected(state: Any, words: Words, index: int) -> LanguageError:
+    word, expected = words[min(index, len(words) - 1)], acceptable(state)
+    if "NUMBER" in expected and 0 < index < len(words) and word.text == words[index - 1].text in "=&|":
+        return word.place.error(f"write a single '{word.text}'.")
+    expected -= {"QUERY", "UNARY", "BINARY", "AMOUNT", "GIVEN", "BOUNDED", "CONST", "FORMULA", "LABEL"}
+    expected -= {"MINMIN", "MINMAX", "MAXMIN", "MAXMAX", "LBRACE"}
+    found = quoted(word.text) if index < len(words) else "the end"
+    return word.place.error(
+        f"expected {described(expected, property_parser()) or 'a value'}, but found {found}."
     )
 
 
-def _chance(path: Cursor) -> Goal:
-    operator = path.take("F", "G")
-    if not operator:
-        before = path.until("U")
-        if spelled(before) != "true" or not path.take("U"):
-            _refuse_paths([*before, *path.until()])
-            raise _unsupported("A path that does not begin with F or G")
-    goal = _bounded(Goal("condition", "always" if operator == "G" else "reach"), path)
-    return replace(goal, condition=_expression(path))
+class _Part(NamedTuple):
+    """The words from `first` to `last`. They have no `formula` if the modelling language can read them."""
+
+    first: int
+    last: int
+    formula: Formula | None = None
+    depth: int = 0
 
 
-def _amount(path: Cursor, subject: Literal["reward", "time"]) -> Goal:
-    if path.next == "I":
-        raise _unsupported("I (the reward at one instant)")
-    word = path.expect("F") if subject == "time" else path.expect("S", "LRA", "C", "F", "Cdiscount")
-    if word == "F":
-        if path.next in ("<=", "<", ">=", ">", "[", "{", "^"):
-            raise _unsupported("A bound on the F of a reward")
-        return Goal(subject, "total", condition=_expression(path))
-    if word == "Cdiscount":
-        path.expect("=")
-        return Goal(subject, "discount", discount=_expression(path))
-    goal = _bounded(Goal(subject, "total"), path) if word == "C" else Goal(subject, "average")
-    path.end()
-    return goal
+class _Builder(Transformer_NonRecursive[Token, Any]):
+    """Each public method makes the syntax of the grammar's rule of that name."""
 
+    def __init__(self, words: Words) -> None:
+        super().__init__(visit_tokens=False)
+        self._words, self._index = words, {word.place: index for index, word in enumerate(words)}
 
-def _bounded(goal: Goal, path: Cursor) -> Goal:
-    if path.next in ("{", "^"):
-        raise _unsupported("A bound on a reward along the path")
-    if path.next in (">=", ">", "=", "["):
-        raise _unsupported("A lower bound on the steps")
-    if not (comparison := path.take("<=", "<")):
-        return goal
-    # Nothing marks where the bound ends and the condition begins: it ends where no operator follows.
-    steps = [*path.one()]
-    while steps[-1].text in (*_FUNCTIONS, *"+-*/") or path.next in (*"+-*/",):
-        steps += path.one()
-    return replace(goal, steps=_expression(Cursor(steps, path.place)), fewer_steps=comparison == "<")
+    def _error(self, index: int, cause: str) -> LanguageError:
+        return self._words[index].place.error(cause)
 
+    def _text(self, part: _Part) -> str:
+        if isinstance(part.formula, Query | Multi | Computed):
+            raise unsupported(_NESTED)
+        if part.formula:
+            raise self._error(part.first, "expected a value, but found a path formula.")
+        return spelled(self._words[part.first : part.last + 1])
 
-def _refuse_paths(tokens: Tokens) -> None:
-    for token in tokens:
-        if token.text in _TEMPORAL or token.text == "[":
-            raise _unsupported(_TEMPORAL.get(token.text, "A property inside another"))
+    def _path(self, part: _Part) -> PathFormula:
+        return part.formula if isinstance(part.formula, PathFormula) else Condition(self._text(part))
 
+    def _applied(self, symbol: str, parts: list[_Part], bounds: tuple[Bound, ...] = ()) -> Formula | None:
+        is_temporal = symbol in ("X", "F", "G", *_UNTILS)
+        if not is_temporal and not any(part.formula for part in parts):
+            return None
+        if not is_temporal and any(isinstance(part.formula, Query | Multi | Computed) for part in parts):
+            return Computed({"not": "!", "negate": "-"}.get(symbol, symbol))
+        if is_temporal:
+            return Temporal(symbol, tuple(map(self._path, parts)), bounds)
+        if symbol not in _CONNECTIVES:
+            raise self._error(parts[0].first, "path formulas are joined only by !, &, |, => and <=>.")
+        return Connective(_CONNECTIVES[symbol], tuple(map(self._path, parts)))
 
-def _expression(cursor: Cursor) -> Tokens:
-    """The rest, which must be an expression."""
-    if not cursor.next:
-        raise cursor.error("a value")
-    tokens = cursor.until()
-    try:
-        parse_expression(spelled(tokens))
-    except LanguageError as error:
-        # F, G and the like may be a model's own names, so they count as operators only if nothing else fits.
-        _refuse_paths(tokens)
-        raise tokens[0].place.error(
-            f"in {quoted(spelled(tokens))}, {str(error).partition(': ')[2]}"
-        ) from None
-    return tokens
+    def statement(self, parts: list[Any]) -> Formula | Declaration:
+        (part,) = parts
+        return part if isinstance(part, Declaration) else part.formula or self._path(part)
+
+    def declaration(self, parts: list[Any]) -> Declaration:
+        kind, *typed, name = (part for part in parts if isinstance(part, Token) and part != "=")
+        if typed and typed[0] not in CONSTANT_TYPES:
+            raise self._error(1, f"a constant is an int, a double or a bool, not {quoted(typed[0])}.")
+        if name in ('""', *CONSTANT_TYPES.keys() - {"rate", "prob"}) and not typed and kind != "formula":
+            raise self._error(1, "a name is missing.")
+        if isinstance(value := parts[-1], _Part) and value.formula:
+            raise self._error(value.first, "a declaration cannot hold a property or a path formula.")
+        sort = CONSTANT_TYPES[typed[0] if typed else "int"] if kind == "const" else str(kind)
+        return Declaration(str(name), sort, self._text(value) if isinstance(value, _Part) else "")
+
+    def expression(self, row: list[Any]) -> _Part:
+        untils = [item for item in row if isinstance(item, Operator) and item.symbol in _UNTILS]
+        if len(untils) > 1:
+            raise untils[1].place.error("U, W and R need brackets to be nested, as in a U (b U c).")
+        stack: list[_Part] = []
+        for item in in_postfix(row):
+            if isinstance(item, Operator):
+                count = 1 if item.symbol in PREFIXES else 2
+                parts, stack[-count:] = stack[-count:], []
+                first, last = min(parts[0].first, self._index[item.place]), parts[-1].last
+                if item.symbol == "?":
+                    formula = self._applied("?", [*parts, item.middle])
+                else:
+                    formula = self._applied(item.symbol, parts, item.middle or ())
+                depth = 1 + max(part.depth for part in parts) if isinstance(formula, PathFormula) else 0
+                if depth > _DEEPEST_PATH:
+                    raise item.place.error(f"path formulas are nested more than {_DEEPEST_PATH} deep.")
+                stack.append(_Part(first, last, formula, depth))
+            else:
+                stack.append(item)
+        return stack[0]
+
+    def prefix(self, parts: list[Any]) -> Operator:
+        symbol = {"!": "not", "-": "negate"}.get(parts[0], str(parts[0]))
+        return Operator(symbol, self._words[parts[0].start_pos].place, *parts[1:2])
+
+    def infix(self, parts: list[Any]) -> Operator:
+        return Operator(str(parts[0]), self._words[parts[0].start_pos].place, *parts[1:2])
+
+    def name(self, parts: list[Any]) -> _Part:
+        return _Part(parts[0].start_pos, parts[0].start_pos)
+
+    number = truth = name
+
+    def atom(self, parts: list[Any]) -> _Part:
+        return parts[1]._replace(first=parts[0].start_pos, last=parts[2].start_pos)
+
+    def call(self, parts: list[Any]) -> _Part:
+        name, arguments = str(parts[0]), parts[2::2]
+        formulas = [argument.formula for argument in arguments]
+        if name != "multi":
+            formula = self._applied(f"{name}(…)", arguments)
+        elif all(isinstance(one, Query) for one in formulas):
+            formula = Multi(tuple(formulas))
+        elif computed := [one for one in formulas if isinstance(one, Computed)]:
+            formula = computed[0]
+        else:
+            odd = next(argument for argument in arguments if not isinstance(argument.formula, Query))
+            raise self._error(odd.first, "each part of multi begins with P, R, S, LRA or T.")
+        return _Part(parts[0].start_pos, parts[-1].start_pos, formula)
+
+    def query(self, parts: list[Any]) -> _Part:
+        head, rewards, optimum, test, bracket, body, given, filters, last = parts
+        operator, attached = QUERY.findall(head)[0]
+        if rewards and operator != "R":
+            raise self._error(head.start_pos + 1, f"only R names a reward, and {operator} does not.")
+        if attached and optimum:
+            raise self._error(head.start_pos, "min or max is given twice.")
+        if test is None and operator not in ("E", "A"):
+            raise self._error(
+                bracket.start_pos, "expected '=?' or a threshold such as '>=0.9', but found '['."
+            )
+        body = body if isinstance(body, RewardFormula) else self._path(body)
+        relation, threshold = test or ("", "")
+        query = Query(operator, body, attached or optimum, relation, threshold, rewards, given, filters)
+        return _Part(head.start_pos, last.start_pos, query)
+
+    def rewards(self, parts: list[Any]) -> tuple[str, ...]:
+        return tuple(parts[::2])
+
+    def optimum(self, parts: list[Any]) -> str:
+        return "".join(parts)
+
+    def test(self, parts: list[Any]) -> tuple[str, str] | None:
+        if not parts:
+            return None
+        return ("", "") if parts[0] == "=" else (str(parts[0]), self._text(parts[1]))
+
+    def amount(self, parts: list[Any]) -> RewardFormula:
+        return RewardFormula(str(parts[0]), parts[1])
+
+    def given(self, parts: list[Any]) -> PathFormula | None:
+        if parts and not parts[2].formula:
+            raise self._error(parts[1].start_pos, "write a single '|'.")
+        return self._path(parts[2]) if parts else None
+
+    def filters(self, parts: list[str]) -> tuple[str, ...]:
+        return tuple(parts)
+
+    def bounds(self, parts: list[Any]) -> tuple[Bound, ...]:
+        return tuple(bound for part in parts if isinstance(part, list) for bound in part)
+
+    def bound(self, parts: list[Any]) -> list[Bound]:
+        return [Bound(str(parts[1]), self._text(parts[2]), *parts[0])]
+
+    def interval(self, parts: list[Any]) -> list[Bound]:
+        return [Bound(">=", self._text(parts[2]), *parts[0]), Bound("<=", self._text(parts[4]), *parts[0])]
+
+    def counted(self, parts: list[Any]) -> tuple[str, str]:
+        """The reward and the unit."""
+        return ("", str(parts[0])) if parts and isinstance(parts[-1], Token) else ("".join(parts[-1:]), "")
+
+    def braced(self, parts: list[Any]) -> str:
+        return self._text(parts[1])
