@@ -113,6 +113,9 @@
     if (runs.running || runs.answered < runs.requested) return "a run";
     if (workers && runs.awaitsWorker) return "a worker";
     if (debouncing.size) return "a timer";
+    // Streamlit unfolds an expander by script. What style sheets animate only fades or spins.
+    const scripted = document.getAnimations().filter((animation) => animation.constructor === Animation);
+    if (scripted.some(({ playState }) => playState === "running")) return "an expander";
     if (!document.querySelector('[data-test-script-state="notRunning"]')) return "the run to be shown";
     const editors = [...document.querySelectorAll(".stBidiComponent *:empty")].map((host) => host.shadowRoot);
     if (editors.some((editor) => editor?.querySelector('[aria-busy="true"]'))) return "an edit to be taken";
