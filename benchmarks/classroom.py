@@ -21,7 +21,7 @@ from websockets.asyncio.client import connect
 
 from mdpviz import Explorer, load, sample_names
 from mdpviz.library.samples import catalogue
-from mdpviz.study.link import linked_controls
+from mdpviz.study.link import linked_study
 from mdpviz.ui.computing import POLL_SECONDS
 from tests.browser.serving import serving
 
@@ -120,9 +120,9 @@ def wrong_verdicts(tally: Tally) -> int:
     """Each verdict is asked again here, of the question in the visitor's address bar."""
     explorer, wrong = cache(lambda name, objectives: Explorer(load(name), objectives)), 0
     for sample, query, shown in tally.verdicts:
-        controls = linked_controls(catalogue()[sample].source.model, parse_qs(query))
-        assert controls and controls.question
-        wrong += explorer(sample, controls.objectives).check(controls.question).achievable != shown
+        study = linked_study(catalogue()[sample].source, parse_qs(query))
+        assert study and study.question
+        wrong += explorer(sample, study.objectives).check(study.question).achievable != shown
     return wrong
 
 

@@ -1,71 +1,59 @@
-"""The one way in to the solver, for scripts, the command and the pages alike.
-
-The pages also take the terms of their questions and answers from here.
-"""
+"""The public way to ask questions of one model. It reads what a person types, and holds the Analysis."""
 
 from __future__ import annotations
 
 import os
-import threading
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from mdpviz.analysis.what_if import sensitivity, sweeps
+from mdpviz.analysis import runs as simulation
+from mdpviz.analysis.strategies import own_strategy
+from mdpviz.analysis.thresholds import curve_within, rule_on, settled
+from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from mdpviz.formats.exports.linear_program import write_program
 from mdpviz.formats.saved.strategy import read_strategy, write_strategy
-from mdpviz.formats.saved.strategy_table import write_strategy_table
 from mdpviz.formats.text.files import FilePath, errors_from, read_file, write_file
-from mdpviz.report.wording.notebook import named
+from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
 from mdpviz.study.questions import (
     Number,
     Numbers,
+    Target,
+    Thresholds,
+    read_ask,
     read_probability,
-    read_question,
     read_tolerance,
     read_vector,
 )
-from solver.arrays import BoolArray, FloatArray
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.errors import InputError
 from solver.graph import end_components
 from solver.model import Model, Objective
 from solver.numbers import Vector, quoted
-from solver.pareto.grid import Grid
 from solver.pareto.preprocessed import EngineName
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import Chance
-from solver.programs.program import LinearProgram
-from solver.programs.solving import Solution
 from solver.queries import achievable_sets, answer, trade_offs
-from solver.queries.achievable_sets import AchievableSets
 from solver.queries.analysis import Analysis
 from solver.queries.answer import Advice, Answer
-from solver.queries.end_components import MecReport, mec_reports
-from solver.queries.horizon import Horizon, long_enough, share_meeting
+from solver.queries.horizon import Horizon
 from solver.queries.pure_points import pure_points
-from solver.queries.question import Both, Expectation, Question, Satisfaction, View
-from solver.queries.signs import Ticks
+from solver.queries.question import Question
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
-from solver.queries.witness import Witness, find_witness
+from solver.queries.witness import Witness
 from solver.reductions.reduction import drop_unreachable
-from solver.strategies import simulation
-from solver.strategies.evaluation import Evaluation, action_frequencies, evaluate
-from solver.strategies.numbering import numbering
-from solver.strategies.simulation import Run, Runs
-from solver.strategies.strategy import Kind, Strategy, weighted_evenly
+from solver.strategies.evaluation import Evaluation, evaluate
+from solver.strategies.simulation import Runs
+from solver.strategies.strategy import Kind, Strategy
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
     from mdpviz.formats.saved.rules import Rules
-    from solver.queries.rules import RuleList
 
 Result = TypeVar("Result")
-Target = Numbers | Question
-BRIEF_STEPS = 8_000_000
-DEFAULT_EPSILON = Fraction(1, 100)
 
 
 @dataclass(frozen=True)
@@ -86,12 +74,21 @@ def describe(model: Model) -> Info:
     return Info(part.n_states, part.n_actions, part.n_transitions, mecs, dropped, model.objectives)
 
 
-class Explorer:
-    """Work is done once and kept, so later questions are quick. Threads may share an Explorer.
+def analysis_of(explorer: Explorer) -> Analysis:
+    return explorer._analysis
 
-    A `target` is in the user's units: a floor for a maximised objective, a ceiling for a minimised one.
-    Alone it asks for expectation. With `nu` it asks for satisfaction: that runs meet it with probability ν.
-    With `expect` as well it asks for both at once. Numbers may be text such as "3/13"; results are Fractions.
+
+class Explorer:
+    """Answers questions about one model. Work is done once and kept, and threads may share an Explorer.
+
+    Numbers may be text such as "3/13", and a vector a list, or a dict or Series by objective. Results are
+    Fractions, in your own units and signs. Every method raises InputError for an argument that it cannot use.
+
+    Args:
+        model: From `load`, `build_model` or one of the `from_` functions.
+        objectives: `Objective`s, or texts such as "cost:min:total". The default is all of the model's.
+        engine: "auto" is exact up to 200 states, "lp" always, and "iterative" works in floats with proven
+            bounds.
     """
 
     def __init__(
@@ -101,21 +98,15 @@ class Explorer:
         *,
         engine: EngineName = "auto",
     ) -> None:
-        """`objectives` are `Objective`s, names, NAME:min or NAME:max; the default is all of the model's."""
         if not isinstance(model, Model):
             raise InputError("An Explorer needs a model: get one from mdpviz.load or mdpviz.build_model.")
-        if objectives is not None:
-            chosen = [objectives] if isinstance(objectives, str | Objective) else objectives
-            model = model.select([o.text if isinstance(o, Objective) else str(o) for o in chosen])
-        if not model.objectives:
+        self.model = model if objectives is None else Study.of(Source(model), objectives).selected
+        if not self.model.objectives:
             raise InputError(
                 "The model has no rewards. Make a label from a condition on its variables, and choose that "
                 "as an objective: --label 'busy:x>0' --objective busy, or `labels=` in mdpviz.load."
             )
-        self.model = model
         self._analysis = Analysis(self.model, engine)
-        self._lock = threading.RLock()
-        self._sets: dict[View, AchievableSets] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A copy starts with empty caches."""
@@ -124,41 +115,102 @@ class Explorer:
     def __repr__(self) -> str:
         return f"<Explorer of {repr(self.model)[1:]}"
 
-    def _ask(self, query: Callable[..., Result], *arguments: Any) -> Result:
-        with self._lock:
-            return named(query(self._analysis, *arguments), self.model)
-
     def info(self) -> Info:
+        """Count the reachable states, actions, transitions and maximal end components."""
         return describe(self.model)
 
     def check(self, target: Target, nu: Number | None = None, expect: Numbers | None = None) -> Answer:
-        """Whether the target can be had, and whether it is Pareto optimal."""
-        return self._ask(answer.answer, read_question(self.model, target, nu, expect))
+        """Say whether a target can be had, and whether it is Pareto optimal.
+
+        Args:
+            target: A floor for each maximised objective, and a ceiling for each minimised one. Alone it asks
+                for the expectation. It may also be what `ask_property` returned.
+            nu: Ask instead that single runs meet the target with this probability.
+            expect: With `nu`: ask for this expectation as well.
+
+        Returns:
+            `achievable` is None if it is too close to call. For a property's lone threshold, `holds` says
+            whether every strategy meets it.
+        """
+        ask = read_ask(self.model, target, nu, expect)
+        if isinstance(ask, Thresholds):
+            return self._ask(lambda analysis: rule_on(analysis, ask).answer)
+        return self._ask(answer.answer, ask)
 
     def advise(self, target: Target, nu: Number | None = None, expect: Numbers | None = None) -> Advice:
-        """The nearest achievable target, and how far each objective can go while the others hold."""
-        return self._ask(answer.advise, read_question(self.model, target, nu, expect))
+        """Say where to go from a target.
 
-    def pareto(self, precision: Numbers | None = None, *, progress: Progress | None = None) -> ParetoCurve:
-        """The expectation curve. `precision` is absolute, and 0 asks for the whole exact curve."""
+        Args:
+            target, nu, expect: As for `check`.
+
+        Returns:
+            On a "no", the `nearest` achievable target; and each objective's `best` while the others hold.
+        """
+        ask = read_ask(self.model, target, nu, expect)
+        return self._ask(answer.advise, self._ask(settled, ask, "least"))
+
+    def pareto(
+        self,
+        precision: Numbers | None = None,
+        *,
+        progress: Progress | None = None,
+        within: Target | None = None,
+    ) -> ParetoCurve:
+        """Find the Pareto curve of the expectations.
+
+        Args:
+            precision: The absolute error allowed: one number, or one per objective. 0 asks for the whole
+                exact curve.
+            progress: Called with the approximation so far, after each weighted solve.
+            within: What `ask_property` returned. If it has both thresholds and `=?`, only the part of the
+                curve that meets the thresholds is given.
+
+        Returns:
+            Its `vertices` are achievable, and no strategy beats their mixtures by more than `error`.
+        """
+        cut = None if within is None else read_ask(self.model, within, None, None)
+        if isinstance(cut, Thresholds) and cut.cuts_the_curve:
+            return self._ask(curve_within, cut, self._precision(precision), progress)
         return self._ask(trade_offs.pareto_curve, self._precision(precision), progress)
 
     def pure_points(self) -> list[Vector]:
-        """The expectations of pure memoryless strategies that no other such strategy beats."""
+        """List the expectations of pure memoryless strategies that no other such strategy beats.
+
+        Raises:
+            LimitError: If there are too many to search.
+        """
         return self._ask(pure_points)
 
     def satisfaction_curve(self, precision: Numbers | None = None) -> SatisfactionCurve:
-        """Raises LimitError if it has too many pieces; `grid` then still works."""
+        """Find the Pareto-optimal pairs of a probability and a target for single runs.
+
+        Args:
+            precision: As for `pareto`.
+
+        Returns:
+            Its convex `pieces`, each with its probability.
+
+        Raises:
+            LimitError: If it has too many pieces. `grid` then still works.
+        """
         return self._ask(trade_offs.satisfaction_curve, self._precision(precision))
 
     def grid(
         self, epsilon: Numbers | None = None, view: Literal["expectation", "satisfaction"] = "expectation"
     ) -> list[Vector]:
-        """The ε-approximate Pareto curve. Under satisfaction each point starts with its ν."""
+        """Find the ε-approximate Pareto curve.
+
+        Args:
+            epsilon: The grid's step: one number, or one per objective. The default is 1% of the curve's
+                extent.
+            view: Whether it is about expectations or single runs.
+
+        Returns:
+            Its points. Under satisfaction each starts with its ν.
+        """
         if view not in ("expectation", "satisfaction"):
             raise InputError(f"The view is 'expectation' or 'satisfaction', not {quoted(view)}.")
-        given = None if epsilon is None else self._epsilon(epsilon)
-        return self._ask(trade_offs.grid_curve, given, view == "satisfaction")
+        return self._ask(trade_offs.grid_curve, self._epsilon(epsilon), view == "satisfaction")
 
     def strategy(
         self,
@@ -169,33 +221,65 @@ class Explorer:
         kind: Kind | None = None,
         epsilon: Numbers | None = None,
     ) -> Witness:
-        """A strategy with its evaluation; by default the simplest that works. Raises NoStrategyError."""
-        question = read_question(self.model, target, nu, expect)
-        if kind == "rules":
-            from solver.queries.rules import rules_witness
+        """Build a strategy that meets a target, and evaluate it.
 
-            return self._ask(rules_witness, question)
-        return self._ask(find_witness, question, kind, self._epsilon(epsilon))
+        Args:
+            target, nu, expect: As for `check`. An objective with `=?` gets the best that the thresholds
+                allow.
+            kind: Such as "memoryless", "pure" or "rules". The default is the simplest that works.
+            epsilon: What a strategy with finite memory may give up. The default is 1% of each objective's
+                range.
+
+        Returns:
+            The `strategy`, with its `evaluation`.
+
+        Raises:
+            NoStrategyError: If there is none of that kind, or none was found.
+        """
+        request = StrategyRequest(self._question(target, nu, expect), kind, self._epsilon(epsilon))
+        return self._ask(witness_for, request)
 
     def evaluate(self, strategy: Strategy) -> Evaluation:
-        return named(evaluate(self.model, self._own(strategy)), self.model)
+        """Work out what a strategy achieves.
+
+        Args:
+            strategy: One that was built or loaded for this model.
+
+        Returns:
+            Its `expectation` with a proven `error`, and the `probabilities` and `payoffs` of its endings.
+        """
+        return evaluate(self.model, own_strategy(self.model, strategy))
 
     def probability(self, strategy: Strategy, target: Numbers, epsilon: Numbers = 0) -> Chance:
-        """The chance that a run of the strategy meets the target, within `epsilon`."""
+        """Work out the chance that a run of a strategy meets a target.
+
+        Args:
+            strategy: As for `evaluate`.
+            target: One number per objective.
+            epsilon: By how much a run may fall short.
+
+        Returns:
+            Proven bounds `low` and `high`, which are equal when it is exact.
+        """
         goal = read_vector(self.model, target, "The target")
-        return self.evaluate(strategy).chance_of(
-            goal, read_tolerance(self.model, epsilon, "ε", may_be_zero=True)
-        )
+        slack = read_tolerance(self.model, epsilon, "ε", may_be_zero=True)
+        return self.evaluate(strategy).chance_of(goal, slack)
 
     def simulate(
         self, strategy: Strategy | Witness, runs: int = 100, steps: int | None = None, seed: int = 0
     ) -> Runs:
-        """Without `steps`, the runs are long enough to settle, or `settled` is False."""
-        if isinstance(strategy, Witness):
-            played, evaluation = self._own(strategy.strategy), strategy.evaluation
-        else:
-            played, evaluation = strategy, self.evaluate(strategy)
-        return named(simulation.simulate(self.model, played, evaluation, runs, steps, seed), self.model)
+        """Play runs of a strategy.
+
+        Args:
+            strategy: A strategy, or a witness.
+            runs, steps: How many runs, and how long. By default they are long enough to settle, or `settled`
+                is False.
+            seed: The same seed gives the same runs.
+
+        Returns:
+            Each run's `averages`, and their `history`.
+        """
+        return simulation.simulate(self.model, self._played(strategy), runs, steps, seed)
 
     def horizon(
         self,
@@ -206,184 +290,103 @@ class Explorer:
         steps: int | None = None,
         seed: int = 0,
     ) -> Horizon:
-        """An estimate of the share of runs that meet the target after each number of steps."""
+        """Estimate the share of runs that meet a target after each number of steps.
+
+        Args:
+            strategy, runs, steps, seed: As for `simulate`. By default the runs go on until the share has been
+                enough.
+            target: One number per objective.
+            nu: The share that is enough.
+
+        Returns:
+            The `share` at each of `steps`, with an interval, and the step that it is `enough_from`.
+        """
         goal, wanted = read_vector(self.model, target, "The target"), read_probability(nu)
-
-        def estimate(length: int) -> Horizon:
-            return share_meeting(
-                self.simulate(strategy, runs, length, seed), self.model.objectives, goal, wanted
-            )
-
-        return long_enough(estimate) if steps is None else estimate(steps)
+        return simulation.horizon(self.model, self._played(strategy), goal, wanted, runs, steps, seed)
 
     def save_strategy(self, strategy: Strategy, path: FilePath) -> None:
-        write_file(path, self.strategy_to_bytes(strategy))
+        """Write `strategy` to `path` as JSON, in the model's own names."""
+        write_file(path, write_strategy(self.model, own_strategy(self.model, strategy)))
 
     def load_strategy(self, path: FilePath) -> Strategy:
+        """Read the strategy file at `path`. Raises InputError if it does not fit the model."""
         data = read_file(path)
         with errors_from(os.fspath(path)):
-            return self.strategy_from_bytes(data)
+            return read_strategy(self.model, data)
 
     def strategy_from_rules(self, rules: Rules) -> Strategy:
-        """Lines such as "x+y<15 -> open", or a list of {"when": ..., "play": ...}."""
-        from mdpviz.formats.saved.rules import read_rules
-        from solver.queries.rules import strategy_of_rules
+        """Make a memoryless strategy of rules.
 
-        return self._ask(
-            strategy_of_rules, [(holds, rule.play) for rule, holds in read_rules(self.model, rules)]
-        )
+        Args:
+            rules: Lines such as "x+y<15 -> open", or a list of {"when": ..., "play": ...}. In each state the
+                first applies whose condition holds and whose action the state has.
+        """
+        from mdpviz.analysis.rules import strategy_from_rules
+
+        return self._ask(strategy_from_rules, rules)
 
     def export_strategy(self, strategy: Strategy, path: FilePath) -> None:
-        """A memoryless strategy as CSV. States that it never visits get the action that loses least."""
-        write_file(path, self.strategy_table(strategy))
+        """Write a memoryless `strategy` to `path` as CSV. Unvisited states get the least harmful move."""
+        from mdpviz.analysis.rules import table_of_states
+
+        played = strategy if isinstance(strategy, str) else own_strategy(self.model, strategy)
+        write_file(path, self._ask(table_of_states, played))
 
     def export_rules(self, rules: Rules, path: FilePath) -> None:
-        """As a Python function."""
-        write_file(path, self.rules_to_python(rules))
+        """Write `rules`, given as for `strategy_from_rules`, to `path` as a Python function."""
+        from mdpviz.analysis.rules import python_function
+
+        write_file(path, self._ask(python_function, rules))
 
     def save_program(
         self, path: FilePath, target: Target, nu: Number | None = None, expect: Numbers | None = None
     ) -> None:
-        """Write the question's linear program as .lp or .mps; under satisfaction, the reachability one."""
-        question = read_question(self.model, target, nu, expect)
-        write_file(path, self.program_to_bytes(question, None, os.fspath(path).rpartition(".")[2]))
+        """Write a question's linear program; under satisfaction, the reachability one.
+
+        Args:
+            path: It ends in .lp or .mps.
+            target, nu, expect: As for `check`.
+        """
+        question = self._ask(settled, read_ask(self.model, target, nu, expect), "least")
+        program, extension = self._ask(Analysis.program, question, None), os.fspath(path).rpartition(".")[2]
+        write_file(path, write_program(program, self._analysis.programs.model, extension))
 
     def figure(
         self, target: Target | None = None, nu: Number | None = None, expect: Numbers | None = None
     ) -> Figure:
-        """The Pareto chart as a plotly figure."""
+        """Draw the Pareto chart.
+
+        Args:
+            target, nu, expect: As for `check`. Without a target, the chart is the expectation curve alone.
+
+        Returns:
+            A plotly.graph_objects.Figure.
+        """
         from mdpviz.report.figures.standalone import standalone_chart
 
-        question = None if target is None else read_question(self.model, target, nu, expect)
-        sets = self.achievable_sets(question.view if question else "expectation")
-        if isinstance(question, Both):
-            sets = self.guaranteed_sets(question.target)
+        question = None if target is None else self._question(target, nu, expect)
         return standalone_chart(
-            self.model.objectives, sets, self.check(question) if question else None, self.crowded_grid
+            self.model.objectives,
+            self._ask(achievable_sets.sets_for, question),
+            self.check(question) if question else None,
+            partial(self._ask, achievable_sets.crowded_grid),
         )
 
-    # What the pages ask besides. These methods are not part of the public API.
+    def _ask(self, query: Callable[..., Result], *arguments: Any) -> Result:
+        with self._analysis.lock:
+            return query(self._analysis, *arguments)
 
-    def achievable_sets(
-        self, view: View, so_far: Callable[[AchievableSets], None] | None = None
-    ) -> AchievableSets:
-        """What a view shows whatever the target. Under both demands that is what satisfaction shows."""
-        if view not in self._sets and view == "expectation":
-            self._sets[view] = self._ask(achievable_sets.expectation_sets, so_far)
-        elif view not in self._sets:
-            sets = self._ask(achievable_sets.satisfaction_sets, self.achievable_sets("expectation"))
-            self._sets |= {"satisfaction": sets, "both": sets}
-        return self._sets[view]
+    def _question(self, target: Target, nu: Number | None, expect: Numbers | None) -> Question:
+        return self._ask(settled, read_ask(self.model, target, nu, expect))
 
-    def guaranteed_sets(self, floor: Vector) -> AchievableSets:
-        return self._ask(achievable_sets.guaranteed_sets, self.achievable_sets("both"), floor)
-
-    def crowded_grid(self, ticks: Ticks) -> Grid:
-        return self._ask(achievable_sets.crowded_grid, ticks)
-
-    def good_states(self, target: Vector) -> BoolArray:
-        return self._ask(Analysis.good_states, target)
-
-    def mec_reports(self, target: Vector) -> tuple[list[MecReport], int]:
-        return self._ask(mec_reports, target)
-
-    def needs_memory(self, question: Expectation | Satisfaction) -> bool | None:
-        """Any memory under expectation, and infinite memory under satisfaction. None if neither is proved."""
-        from solver.queries.memory_needs import needs_infinite_memory, needs_memory
-
-        if isinstance(question, Satisfaction):
-            return self._ask(needs_infinite_memory, question)
-        return self._ask(needs_memory, question, self._epsilon(None))
-
-    def program(self, question: Question, mec: int | None = None) -> tuple[LinearProgram, Model]:
-        """With the model whose numbering it uses. Given a MEC, the program that says whether it is good."""
-        return self._ask(Analysis.program, question, mec), self._analysis.programs.model
-
-    def program_to_bytes(self, question: Question, mec: int | None, extension: str) -> bytes:
-        return write_program(*self.program(question, mec), extension)
-
-    def program_mecs(self) -> list[str]:
-        """The first state of each MEC, as `program` numbers them."""
-        model, mecs = self._ask(lambda analysis: (analysis.programs.model, analysis.programs.mecs))
-        return [model.state_names[int(model.state_of_action[own[0]])] for own in mecs.actions]
-
-    def solve_program(self, program: LinearProgram) -> Solution | None:
-        return self._ask(lambda analysis: analysis.programs.solve(program))
-
-    def memoryless(self, weights: Iterable[tuple[int, Fraction]]) -> Strategy:
-        """Play in proportion to these weights of actions, and evenly where none is given."""
-        return weighted_evenly(self.model, weights)
-
-    def frequencies(self, strategy: Strategy) -> tuple[FloatArray, BoolArray]:
-        return action_frequencies(self.model, self._own(strategy))
-
-    def simulate_briefly(self, witness: Witness, runs: int, steps: int | None, seed: int) -> Runs:
-        """Gives up on settling sooner, where a verdict may be waiting for the same core."""
-        played = self._own(witness.strategy)
-        return simulation.simulate(self.model, played, witness.evaluation, runs, steps, seed, BRIEF_STEPS)
-
-    def one_run(self, strategy: Strategy, steps: int, seed: int) -> Run:
-        return simulation.one_run(self.model, self._own(strategy), steps, seed)
-
-    def outcome(self, question: Question, start: Sequence[Vector] = ()) -> sweeps.Outcome:
-        return self._ask(sweeps.outcome, question, start)
-
-    def sharp_best(
-        self, question: Question, index: int, start: Sequence[Vector] = ()
-    ) -> tuple[Fraction, float] | None:
-        return self._ask(sensitivity.sharp_best, question, index, start)
-
-    def rates(self, question: Question, index: int) -> sensitivity.Rates | None:
-        return self._ask(sensitivity.rates, question, index)
-
-    def rule_lists(self, question: Question) -> list[RuleList]:
-        """The best list of rules found of each length, shortest first. Only the last may meet the target."""
-        from solver.queries.rules import rule_lists
-
-        return self._ask(rule_lists, question)
-
-    def action_losses(self, question: Question) -> tuple[FloatArray, Vector]:
-        from solver.queries.rules import action_losses
-
-        return self._ask(action_losses, question)
-
-    def rules_to_python(self, rules: Rules) -> bytes:
-        from mdpviz.formats.saved.rules import read_rules, rules_to_python
-
-        self.strategy_from_rules(rules := [rule for rule, _ in read_rules(self.model, rules)])
-        return rules_to_python(self.model, rules)
-
-    def strategy_table(self, strategy: Strategy | str) -> bytes:
-        from solver.queries.rules import for_every_state
-
-        strategy = self.strategy_from_rules(strategy) if isinstance(strategy, str) else strategy
-        whole = self._ask(for_every_state, self._own(strategy))
-        return write_strategy_table(self.model, whole, self.frequencies(strategy)[1])
-
-    def fits(self, strategy: Strategy) -> bool:
-        return strategy.made_for == numbering(self.model)
-
-    def strategy_to_bytes(self, strategy: Strategy) -> bytes:
-        return write_strategy(self.model, self._own(strategy))
-
-    def strategy_from_bytes(self, data: bytes) -> Strategy:
-        return named(read_strategy(self.model, data), self.model)
+    def _played(self, strategy: Strategy | Witness) -> Strategy | Witness:
+        own_strategy(self.model, strategy.strategy if isinstance(strategy, Witness) else strategy)
+        return strategy
 
     def _precision(self, precision: Numbers | None) -> Vector | None:
-        return (
-            None
-            if precision is None
-            else read_tolerance(self.model, precision, "The precision", may_be_zero=True)
-        )
+        if precision is None:
+            return None
+        return read_tolerance(self.model, precision, "The precision", may_be_zero=True)
 
-    def _epsilon(self, epsilon: Numbers | None) -> Vector:
-        if epsilon is None:
-            return self._analysis.share_of_scale(DEFAULT_EPSILON)
-        return read_tolerance(self.model, epsilon, "ε")
-
-    def _own(self, strategy: Strategy) -> Strategy:
-        if not isinstance(strategy, Strategy):
-            raise InputError("This is not a strategy. A witness holds its own in `.strategy`.")
-        if not self.fits(strategy):
-            raise InputError("This strategy was made for another model.")
-        return strategy
+    def _epsilon(self, epsilon: Numbers | None) -> Vector | None:
+        return None if epsilon is None else read_tolerance(self.model, epsilon, "ε")

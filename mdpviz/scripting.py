@@ -1,27 +1,28 @@
 """Sweeps and sensitivities for scripts and the command."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import product
 from numbers import Integral, Real
-from pathlib import Path
 from typing import Any
 
-from mdpviz import formats
-from mdpviz.analysis.what_if.family import Family, no_constant, rebuilt
+from mdpviz.analysis.what_if.family import Family, no_constant
 from mdpviz.analysis.what_if.ranking import MOST_EFFECTS, rank
 from mdpviz.analysis.what_if.sensitivity import Sensitivity
 from mdpviz.analysis.what_if.spans import Vary, checked, read_vary
 from mdpviz.analysis.what_if.sweeping import Hold, run_sweep
 from mdpviz.analysis.what_if.sweeps import Span, Sweep
-from mdpviz.explorer import Target
 from mdpviz.formats.building.constants import Constants, parse_constants
-from mdpviz.formats.text.files import FilePath, read_file
+from mdpviz.formats.origin import Origin
+from mdpviz.formats.prism.conditions import Labels
+from mdpviz.formats.text.files import FilePath
 from mdpviz.library import samples
-from mdpviz.study.questions import Number, Numbers, read_question
+from mdpviz.study.questions import Number, Numbers, Target
+from mdpviz.study.reading import Wanted, open_study, property_file, study_of, without_property_constants
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.errors import InputError
 from solver.model import Model, Objective
 from solver.numbers import Vector, parse_number, quoted
@@ -34,7 +35,7 @@ Objectives = Sequence[str | Objective] | None
 def sweep(
     source: Varied,
     vary: Vary,
-    target: Target,
+    target: Target | None = None,
     nu: Number | None = None,
     expect: Numbers | None = None,
     *,
@@ -42,51 +43,74 @@ def sweep(
     hold: Hold | None = None,
     engine: EngineName = "auto",
     progress: Callable[[Sweep], object] | None = None,
+    property: str | None = None,
+    props: FilePath | None = None,
     **reading: Any,
 ) -> Sweep:
-    """Check the target at each value of one or two numbers.
+    """Check a target at each value of one or two of a model's numbers.
 
-    `source` is a file or a sample's name, read with the further arguments as `load` would; a function that
-    takes `constants` as keywords and returns a model; or a model, which has no constants.
-    `vary` is like "beds=10:30:1" or {"beds": [10, 20, 30]}. Besides a constant it may name
-    reward:STATE:ACTION:NAME or probability:STATE:ACTION:NEXT.
-    `hold` is a strategy, a witness or rules, to be evaluated at each value.
+    Args:
+        source: A file or a sample's name; a function that takes `constants` as keywords and returns a model;
+            or a model, which has no constants.
+        vary: Like "beds=10:30:1" or {"beds": [10, 20, 30]}. Besides a constant it may name
+            reward:STATE:ACTION:NAME or probability:STATE:ACTION:NEXT.
+        target, nu, expect: As for `Explorer.check`. Without a target, the property's thresholds are asked.
+        objectives, engine: As for `Explorer`.
+        hold: A strategy, a witness or rules, to be evaluated at each value.
+        progress: Called with the sweep so far, after each value.
+        property, props: A PRISM property in place of `objectives`, and its file. It is asked anew at each
+            value.
+        **reading: The further arguments of `load`.
+
+    Returns:
+        The `values`, and for each whether the target is `achievable` and each objective's `best`.
+
+    Raises:
+        InputError: If the question is not clear. A value that gives no model is a step with a `problem`.
     """
-    values = read_vary(vary)
-    family = open_family(source, objectives, engine, reading, values)
-    question = read_question(family.explorer({}).model, target, nu, expect)
-    return run_sweep(family, spans_of(family, values), question, hold, progress)
+    values, wanted = read_vary(vary), Wanted(objectives, property, props, target, nu, expect)
+    family = open_family(source, wanted, engine, reading, values)
+    return run_sweep(family, spans_of(family, values), hold, progress)
 
 
 def sensitivity(
     source: Varied,
     best: str,
-    target: Target,
+    target: Target | None = None,
     nu: Number | None = None,
     expect: Numbers | None = None,
     *,
     objectives: Objectives = None,
     most: int = MOST_EFFECTS,
     engine: EngineName = "auto",
+    property: str | None = None,
+    props: FilePath | None = None,
     **reading: Any,
 ) -> Sensitivity:
-    """How the best of the objective `best`, with the others held at the target, moves with each number.
+    """Rank a model's numbers by how they move the best of one objective, with the others held at a target.
 
-    It lists at most so many constants, rewards and probabilities each. `source` is as for `sweep`.
+    Args:
+        best: The name of that objective.
+        most: How many constants, rewards and probabilities to list, of each.
+        source, target, nu, expect, objectives, engine, property, props, **reading: As for `sweep`.
+
+    Returns:
+        The `best` value, and the `effects`, largest first.
+
+    Raises:
+        InputError: If the rest of the target cannot be met.
     """
-    return sensitivity_of(open_family(source, objectives, engine, reading), best, target, nu, expect, most)
+    wanted = Wanted(objectives, property, props, target, nu, expect)
+    return sensitivity_of(open_family(source, wanted, engine, reading), best, most)
 
 
-def sensitivity_of(
-    family: Family, best: str, target: Target, nu: Number | None, expect: Numbers | None, most: int
-) -> Sensitivity:
-    model = family.explorer({}).model
-    names = [objective.name for objective in model.objectives]
+def sensitivity_of(family: Family, best: str, most: int) -> Sensitivity:
+    names = [objective.name for objective in family.study.chosen]
     if best not in names:
         raise InputError(f"{quoted(best)} is not among the objectives: {', '.join(map(quoted, names))}.")
     if not isinstance(most, Integral) or most < 1:
         raise InputError(f"The most effects to list is a whole number from 1 on, not {quoted(most)}.")
-    return rank(family, read_question(model, target, nu, expect), names.index(best), most)
+    return rank(family, names.index(best), most)
 
 
 def spans_of(family: Family, values: Mapping[str, Vector]) -> tuple[Span, ...]:
@@ -95,7 +119,7 @@ def spans_of(family: Family, values: Mapping[str, Vector]) -> tuple[Span, ...]:
 
 def open_family(
     source: Varied,
-    objectives: Objectives,
+    wanted: Wanted,
     engine: EngineName,
     reading: Mapping[str, Any],
     swept: Mapping[str, Vector] | None = None,
@@ -113,22 +137,24 @@ def open_family(
                     f"A built model has no constant {quoted(min(names or parse_constants(given)))}. "
                     "In its place, give the file, the sample's name or a function that builds it."
                 )
-            return Family(source, objectives, engine=engine)
+            return Family(_study_of(source, wanted), engine=engine)
         fixed = dict(given) if isinstance(given, Mapping) else _typed(parse_constants(given))
         lacking = [name for name in names if name not in fixed]
-        opening = partial(_of_function, source)
+        opening = partial(_of_function, source, wanted)
     else:
-        fixed, file = dict(parse_constants(given)), _file(source)
-        known = formats.constants_of(*file, constants=fixed) if file else {}
-        if file and (unknown := [name for name in names if name not in known]):
+        labels = rest.pop("labels", None)
+        origin = samples.origin_of(source, constants=given, **rest)
+        plain = without_property_constants(origin, property_file(wanted, origin))[0]
+        fixed, known = dict(origin.constants), plain.numeric_constants()
+        if unknown := [name for name in names if name not in known]:
             raise no_constant(unknown[0], list(known))
-        lacking = [name for name in names if file and known[name] is None]
-        opening = partial(_of_file, partial(samples.load, source, **rest), file)
+        lacking = [name for name in names if known[name] is None]
+        opening = partial(_of_file, origin, wanted, labels)
     errors = []
     for start in product(*(_like((swept or {})[name]) for name in lacking)):
         try:
             family = opening(fixed | dict(zip(lacking, start, strict=True)))
-            return replace(family, objectives=objectives, engine=engine)
+            return replace(family, engine=engine)
         except InputError as error:
             errors.append(error)
     raise errors[0]
@@ -142,22 +168,15 @@ def _typed(constants: Mapping[str, Fraction | bool]) -> dict[str, object]:
     return {name: v if isinstance(v, bool) else _like((v,))[0] for name, v in constants.items()}
 
 
-def _file(source: FilePath) -> tuple[bytes, str] | None:
-    """None if there is no such file or sample, which `load` will say."""
-    name = os.fspath(source)
-    if Path(name).suffix or os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name too long)
-        return read_file(source), name
-    sample = samples.catalogue().get(name)
-    return (read_file(samples.FOLDER / sample.file), sample.file) if sample else None
+def _study_of(model: Model, wanted: Wanted) -> Study:
+    return study_of(Source(model), wanted, property_file(wanted, None))
 
 
-def _of_file(read: Callable[..., Model], file: tuple[bytes, str] | None, given: dict[str, Any]) -> Family:
-    model, found = read(constants=given), formats.constants_of(*file, constants=given) if file else {}
-    constants = {name: value for name, value in found.items() if value is not None}
-    return Family(model, constants=constants, build=partial(rebuilt, read, given))
+def _of_file(origin: Origin, wanted: Wanted, labels: Labels, given: dict[str, Any]) -> Family:
+    return Family.of(open_study(origin.with_answers(constants=given), wanted, labels))
 
 
-def _of_function(function: Callable[..., Model], given: dict[str, Any]) -> Family:
+def _of_function(function: Callable[..., Model], wanted: Wanted, given: dict[str, Any]) -> Family:
     """A constant that was given as an int stays one. The others are passed as Fractions."""
     constants: dict[str, int | Fraction] = {
         name: int(value) if isinstance(value, Integral) else parse_number(value, f"Constant {quoted(name)}")
@@ -172,4 +191,4 @@ def _of_function(function: Callable[..., Model], given: dict[str, Any]) -> Famil
             raise InputError("The function must return a model, as mdpviz.build_model does.")
         return model
 
-    return Family(build({}), constants=constants, build=build)
+    return Family(_study_of(build({}), wanted), constants, build=build)

@@ -12,6 +12,7 @@ from solver.model.objective import PER_STEP
 from solver.strategies import strategy
 
 QUESTION = "target, nu=None, expect=None"
+OPTIONAL = "target=None, nu=None, expect=None"
 SIGNATURES = {
     "ask_property": "model, text=None, *, file=None, constants=None",
     "Action": "state, name, to, reward=<factory>",
@@ -32,14 +33,15 @@ SIGNATURES = {
     "explore": "model, objectives=None, *, port=8501, open_browser=True, wait=None",
     "to_frame": "model, *, exact=False",
     "to_networkx": "model, *, exact=False",
-    "sweep": f"source, vary, {QUESTION}, *, objectives=None, hold=None, engine='auto', "
-    "progress=None, **reading",
-    "sensitivity": f"source, best, {QUESTION}, *, objectives=None, most=10, engine='auto', **reading",
+    "sweep": f"source, vary, {OPTIONAL}, *, objectives=None, hold=None, engine='auto', "
+    "progress=None, property=None, props=None, **reading",
+    "sensitivity": f"source, best, {OPTIONAL}, *, objectives=None, most=10, engine='auto', "
+    "property=None, props=None, **reading",
     "Explorer": "model, objectives=None, *, engine='auto'",
     "Explorer.info": "self",
     "Explorer.check": f"self, {QUESTION}",
     "Explorer.advise": f"self, {QUESTION}",
-    "Explorer.pareto": "self, precision=None, *, progress=None",
+    "Explorer.pareto": "self, precision=None, *, progress=None, within=None",
     "Explorer.satisfaction_curve": "self, precision=None",
     "Explorer.grid": "self, epsilon=None, view='expectation'",
     "Explorer.strategy": f"self, {QUESTION}, *, kind=None, epsilon=None",
@@ -82,7 +84,7 @@ FLAGS = {
 def test_the_public_names_are_these():
     assert set(mdpviz.__all__) == {name for name in SIGNATURES if "." not in name} | {*ERRORS, "Model"}
     methods = {f"Explorer.{name}" for name in vars(mdpviz.Explorer) if not name.startswith("_")}
-    assert methods >= {name for name in SIGNATURES if "." in name}
+    assert methods == {name for name in SIGNATURES if "." in name}
     for name, base in ERRORS.items():
         assert issubclass(getattr(mdpviz, name), base) and issubclass(
             getattr(mdpviz, name), mdpviz.MdpvizError

@@ -3,28 +3,28 @@
 import re
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray
 from solver.model import Model
+from solver.strategies.evaluation import action_frequencies
 from solver.strategies.strategy import Strategy
 
 # A smaller share of time may be rounding, so it says nothing about how a state's actions divide it.
 NEGLIGIBLE = 1e-12
 
-_names: WeakKeyDictionary[Model, tuple[list[str], IntArray]] = WeakKeyDictionary()
-
 
 def action_kinds(model: Model) -> tuple[list[str], IntArray]:
     """The distinct names of actions, and each action's place among them."""
-    if model not in _names:
-        seen: dict[str, int] = {}
-        codes = np.fromiter((seen.setdefault(name, len(seen)) for name in model.action_names), np.int64)
-        names = sorted(seen, key=_by_number) if any(map(str.isdigit, "".join(seen))) else list(seen)
-        _names[model] = names, np.argsort([seen[name] for name in names])[codes]
-    return _names[model]
+    return model.derived(_action_kinds)
+
+
+def _action_kinds(model: Model) -> tuple[list[str], IntArray]:
+    seen: dict[str, int] = {}
+    codes = np.fromiter((seen.setdefault(name, len(seen)) for name in model.action_names), np.int64)
+    names = sorted(seen, key=_by_number) if any(map(str.isdigit, "".join(seen))) else list(seen)
+    return names, np.argsort([seen[name] for name in names])[codes]
 
 
 def _by_number(name: str) -> list[str | float]:
@@ -41,6 +41,10 @@ class ActionFrequencies:
     """Each action's long-run share of all steps."""
     used: BoolArray
     """Whether any run plays it."""
+
+    @staticmethod
+    def of(model: Model, strategy: Strategy) -> "ActionFrequencies":
+        return ActionFrequencies(model, strategy, *action_frequencies(model, strategy))
 
     def _by_state(self, values: FloatArray | BoolArray) -> FloatArray:
         return np.add.reduceat(np.asarray(values, dtype=float), self.model.action_start[:-1])

@@ -1,24 +1,20 @@
-"""Strategies, kept where they were built, so that drawing one does not send it back to the worker."""
+"""Strategies, kept with the Analysis that built them, so that drawing one does not send it to a worker."""
 
-import threading
 import time
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
-
-from cachetools import LRUCache, cached
+from fractions import Fraction
+from functools import lru_cache
 
 from mdpviz.analysis.frequencies import ActionFrequencies
-from mdpviz.explorer import Explorer
 from solver.errors import NoStrategyError
 from solver.numbers import Vector
+from solver.queries.analysis import Analysis
 from solver.queries.question import Question
-from solver.queries.witness import Witness
-from solver.strategies.strategy import Kind, Strategy
+from solver.queries.witness import Witness, find_witness
+from solver.strategies.strategy import Kind
 
 KEPT = 6
-
-_kept: WeakKeyDictionary[Explorer, LRUCache] = WeakKeyDictionary()
-_lock = threading.Lock()
+DEFAULT_EPSILON = Fraction(1, 100)
 
 
 @dataclass(frozen=True)
@@ -26,8 +22,8 @@ class StrategyRequest:
     """All that decides which strategy is built."""
 
     question: Question
-    kind: Kind | None
-    epsilon: Vector
+    kind: Kind | None = None
+    epsilon: Vector | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,31 +35,36 @@ class Built:
     """The processor time that it took, with its shares of time. A busy machine does not add to it."""
 
 
-def frequencies_of(explorer: Explorer, strategy: Strategy) -> ActionFrequencies:
-    return ActionFrequencies(explorer.model, strategy, *explorer.frequencies(strategy))
+def witness_for(analysis: Analysis, request: StrategyRequest) -> Witness:
+    """Raises NoStrategyError."""
+    if request.kind == "rules":
+        from solver.queries.rules import rules_witness
+
+        return rules_witness(analysis, request.question).about(analysis.model)
+    epsilon = request.epsilon or analysis.share_of_scale(DEFAULT_EPSILON)
+    return find_witness(analysis, request.question, request.kind, epsilon).about(analysis.model)
 
 
-def _made(explorer: Explorer, request: StrategyRequest) -> tuple[Built, ActionFrequencies | None]:
-    def make(request: StrategyRequest) -> tuple[Built, ActionFrequencies | None]:
+class _Recent:
+    def __init__(self, analysis: Analysis) -> None:
+        self._analysis, self.made = analysis, lru_cache(KEPT)(self._make)
+
+    def _make(self, request: StrategyRequest) -> tuple[Built, ActionFrequencies | None]:
         began = time.thread_time()
         try:
-            witness = explorer.strategy(request.question, kind=request.kind, epsilon=request.epsilon)
+            witness = witness_for(self._analysis, request)
         except NoStrategyError as error:
             return Built(None, str(error), time.thread_time() - began), None
-        frequencies = frequencies_of(explorer, witness.strategy)
+        frequencies = ActionFrequencies.of(self._analysis.model, witness.strategy)
         return Built(witness, "", time.thread_time() - began), frequencies
 
-    with _lock:
-        own = _kept.setdefault(explorer, LRUCache(KEPT))
-    return cached(own, lock=_lock)(make)(request)
+
+def build(analysis: Analysis, request: StrategyRequest) -> Built:
+    return analysis.part(_Recent).made(request)[0]
 
 
-def build(explorer: Explorer, request: StrategyRequest) -> Built:
-    return _made(explorer, request)[0]
-
-
-def requested_frequencies(explorer: Explorer, request: StrategyRequest) -> ActionFrequencies:
-    built, frequencies = _made(explorer, request)
+def requested_frequencies(analysis: Analysis, request: StrategyRequest) -> ActionFrequencies:
+    built, frequencies = analysis.part(_Recent).made(request)
     if frequencies is None:
         raise NoStrategyError(built.refusal)
     return frequencies

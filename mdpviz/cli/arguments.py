@@ -118,7 +118,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     horizon = command("horizon", "estimate after how many steps a saved strategy's runs meet a target")
     horizon.add_argument("strategy", metavar="STRATEGY")
-    horizon.add_argument("--target", required=True, metavar="V")
+    horizon.add_argument("--target", metavar="V", help="default: the property's")
     horizon.add_argument("--nu", default="0.9", metavar="N", help="the share of runs wanted; default: 0.9")
     horizon.add_argument("--runs", type=count, default=500, metavar="N")
     horizon.add_argument("--steps", type=count, metavar="T", help="default: until the share has been enough")

@@ -3,80 +3,38 @@
 import math
 import time
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mdpviz import formats
-from mdpviz.cli import properties
+from mdpviz.analysis.thresholds import rule_on, worst_case
+from mdpviz.analysis.what_if.sweeps import held
+from mdpviz.cli import opening
+from mdpviz.cli.checking import chance_keys, shown_infinite, shown_ruling
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
 from mdpviz.cli.output import counter, fractions, show, table, warn
 from mdpviz.cli.what_if import shown_sensitivity, shown_sweep
-from mdpviz.explorer import Explorer, describe
+from mdpviz.explorer import Explorer, analysis_of, describe
 from mdpviz.formats.tables.spreadsheet import table_to_csv
 from mdpviz.formats.text.files import decode, errors_from, read_file, write_file
-from mdpviz.library import samples
 from mdpviz.report.sweep_table import sweep_to_csv
 from mdpviz.report.wording import horizon as horizon_words
-from mdpviz.report.wording import measures, quantities, rules, strategies, verdicts, what_if
-from mdpviz.report.wording.directions import likely_sense
-from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
-from mdpviz.study.questions import read_probability, read_question, read_tolerance, read_vector
-from solver.errors import InputError
+from mdpviz.report.wording import measures, quantities, rules, rulings, strategies, verdicts, what_if
+from mdpviz.report.wording.rounding import UP, achievable_floats, floats_towards
+from mdpviz.study.questions import Thresholds, read_probability, read_tolerance, read_vector
+from mdpviz.study.reading import required_ask
+from mdpviz.study.study import Study
+from solver.errors import InfiniteTotalError, InputError
 from solver.model import Model
-from solver.numbers import quoted
-from solver.pareto.satisfaction import Chance
+from solver.numbers import Vector
 from solver.strategies.evaluation import Evaluation
 
-MOST_WARNINGS = 20
+if TYPE_CHECKING:
+    from mdpviz.analysis.what_if.family import Family
+
 MOST_RULES = 30
-
-
-def _reading(options: Namespace) -> dict[str, Any]:
-    """The arguments of `load`."""
-    plain = {name: getattr(options, name) for name in ("initial", "columns", "encoding")}
-    return {"constants": ";".join(options.const or ()) or None, "labels": options.label, **plain}
-
-
-def _load(options: Namespace) -> Model:
-    if properties.given(options):
-        return _chosen(properties.load(options, samples.load, _reading(options)), options)
-    return _chosen(samples.load(options.model, **_reading(options)), options)
-
-
-def _chosen(model: Model, options: Namespace) -> Model:
-    for warning in model.warnings[:MOST_WARNINGS]:
-        warn(warning)
-    if len(model.warnings) > MOST_WARNINGS:
-        warn(f"There are {len(model.warnings) - MOST_WARNINGS:,} more warnings.")
-    return model.select(options.objective) if options.objective else model
-
-
-def _explorer(options: Namespace, loaded: Model | None = None) -> Explorer:
-    model = _chosen(loaded, options) if loaded else _load(options)
-    told = {text.rpartition(":")[0] for text in options.objective or () if text.endswith(":max")}
-    doubtful = [
-        o.name
-        for o in model.objectives
-        if o.sense == "max" and o.name not in told and likely_sense(o.name) == "min"
-    ]
-    if doubtful and not properties.given(options) and Path(options.model).is_file():
-        for name in set(doubtful) & set(formats.undirected(model, read_file(options.model), options.model)):
-            warn(
-                f"The file does not say which way is better, so {quoted(name)} is maximised. "
-                "Add :min or :max to its --objective."
-            )
-    for warning in verdicts.vanishing_warnings(model):
-        warn(warning)
-    return Explorer(model, engine=options.engine)
-
-
-def _chance_keys(key: str, chance: Chance) -> dict[str, Any]:
-    """The proven lower bound under `key`, with the upper one and, if they agree, the fraction."""
-    exact = {f"{key}_exact": fractions([chance.low])[0]} if chance.low == chance.high else {}
-    low = float_towards(chance.low, DOWN)
-    return {key: low, f"{key}_bounds": [low, float_towards(chance.high, UP)], **exact}
 
 
 def _evaluation_keys(evaluation: Evaluation, model: Model) -> dict[str, Any]:
@@ -90,18 +48,47 @@ def _save_table(path: str | None, header: Sequence[str], rows: Any) -> None:
         write_file(path, table_to_csv(header, rows))
 
 
+def _infinite_is_an_answer(
+    answer: Callable[[Namespace, Study, Explorer], None],
+) -> Callable[[Namespace], None]:
+    """PRISM gives a property's lone total as infinite. Beside others it leaves no curve: bad input."""
+
+    def command(options: Namespace) -> None:
+        options.began = time.perf_counter()
+        study = opening.study_from(options)
+        explorer = opening.explorer_for(study, options)
+        try:
+            answer(options, study, explorer)
+        except InfiniteTotalError as error:
+            if error.value is None or study.asked is None:
+                raise
+            ask = study.ask if options.command == "check" else None
+            universal = isinstance(ask, Thresholds) and ask.universal
+            worst = (
+                worst_case(analysis_of(explorer), ask) if isinstance(ask, Thresholds) and universal else None
+            )
+            show(options, *shown_infinite(error, study.chosen[0], ask, worst))
+
+    return command
+
+
+def _note_unused_thresholds(study: Study, options: Namespace, why: str) -> None:
+    if study.asked and (demands := rulings.demands(study.asked.thresholds, study.chosen)):
+        options.notes.append(f"The property asks for {demands}. {why}")
+
+
 def app(options: Namespace) -> None:
-    reading = _reading(options)
-    if options.model is None and (options.objective or any(reading.values())):
+    answers = opening.answers(options)
+    if options.model is None and (options.objective or options.label or any(answers.values())):
         raise InputError("--objective, --const, --initial, --label, --columns and --encoding need a MODEL.")
     from mdpviz.ui import launch
 
-    browser, objectives = not options.no_browser, options.objective or ()
-    launch.serve(options.model, options.host, options.port, browser, objectives=objectives, **reading)
+    start = options.model and launch.first_study(options.model, options.objective, options.label, answers)
+    launch.run(start, options.host, launch.free_port(options.host, options.port), not options.no_browser)
 
 
 def info(options: Namespace) -> None:
-    model = _load(options)
+    model = opening.study_from(options).selected
     counts = describe(model)
     lines = [
         model.name,
@@ -115,60 +102,38 @@ def info(options: Namespace) -> None:
     show(options, {**asdict(counts), "labels": list(model.labels)}, lines)
 
 
-def check(options: Namespace) -> None:
-    explorer = _explorer(options)
-    question = properties.question(options, explorer)
-    answer, advice, objectives = (
-        explorer.check(*question),
-        explorer.advise(*question),
-        explorer.model.objectives,
-    )
+@_infinite_is_an_answer
+def check(options: Namespace, study: Study, explorer: Explorer) -> None:
+    ask = required_ask(study)
+    ruling = rule_on(analysis_of(explorer), ask)
     if options.program:
-        explorer.save_program(options.program, *question)
-    document = {
-        "achievable": answer.achievable,
-        "pareto_optimal": answer.pareto_optimal,
-        **(_chance_keys("max_probability", answer.max_probability) if answer.max_probability else {}),
-        "exact": not answer.inexact_because,
-        "margin": answer.margin and floats_towards(answer.margin, DOWN),
-        "nearest": advice.nearest and achievable_floats(advice.nearest, objectives),
-        "best": [
-            None if best is None else float_towards(best, worse(o))
-            for best, o in zip(advice.best, objectives, strict=True)
-        ],
-        "proof": asdict(answer.proof) if answer.proof and answer.achievable is False else None,
-    }
-    lines = [
-        f"{verdicts.headline(answer)} {verdicts.sentence(answer, objectives)}",
-        verdicts.proof(answer, objectives) if answer.achievable is False else "",
-        verdicts.margin(answer, objectives),
-        f"Nearest achievable: {quantities.achievable_amounts(advice.nearest, objectives)}."
-        if advice.nearest
-        else "",
-        *(
-            f"With the rest held, {line}."
-            for line in verdicts.improvements(answer, advice, objectives).values()
-        ),
-        verdicts.precision_note(answer),
-    ]
-    show(options, *properties.strictly(options, answer, advice, document, lines))
+        explorer.save_program(options.program, ask)
+    show(options, *shown_ruling(ruling, explorer.model, options.engine))
 
 
-def pareto(options: Namespace) -> None:
-    began = time.perf_counter()
-    explorer = _explorer(options)
-    loaded = time.perf_counter()
+@_infinite_is_an_answer
+def pareto(options: Namespace, study: Study, explorer: Explorer) -> None:
+    began, loaded = options.began, time.perf_counter()
+    cut = study.asked.thresholds if study.asked and study.asked.thresholds.cuts_the_curve else None
+    if cut and options.view != "expectation":
+        raise InputError("The property's thresholds are on expectations, so it takes no --view satisfaction.")
+    if cut and any(cut.strict) and not (options.pure or options.grid):
+        options.notes.append("The property's > and < leave out the points that lie right on a threshold.")
+    if not cut:
+        _note_unused_thresholds(study, options, "This is the whole curve; 'mdpviz check' gives the verdict.")
     printed: Printed
     if options.pure:
         if options.grid or options.precision or options.view != "expectation":
             raise InputError("--pure lists exact expectations, so it takes no --grid, --precision or --view.")
-        printed = pure_points(explorer)
+        printed = pure_points(explorer, cut)
     elif options.grid:
-        printed = grid_points(explorer, options.grid, options.view)
+        if options.precision:
+            raise InputError("--grid sets its own precision, so it takes no --precision.")
+        printed = grid_points(explorer, options.grid, options.view, cut)
     elif options.view == "satisfaction":
         printed = satisfaction_curve(explorer, options.precision)
     else:
-        printed = expectation_curve(explorer, options.precision)
+        printed = expectation_curve(explorer, options.precision, cut)
     seconds = {"load": loaded - began, "solve": time.perf_counter() - loaded}
     _save_table(options.csv, printed.header, printed.rows)
     objectives = [objective.name for objective in explorer.model.objectives]
@@ -176,12 +141,12 @@ def pareto(options: Namespace) -> None:
 
 
 def strategy(options: Namespace) -> None:
-    explorer = _explorer(options)
-    question = properties.question(options, explorer)
+    study = opening.study_from(options)
+    explorer, ask = opening.explorer_for(study, options), required_ask(study)
     ending = Path(options.export or "").suffix.lower()
     if options.export and ending != ".csv" and (ending, options.kind) != (".py", "rules"):
         raise InputError("--export writes a table as .csv or, with --kind rules, a function as .py.")
-    witness = explorer.strategy(*question, kind=options.kind, epsilon=options.epsilon)
+    witness = explorer.strategy(ask, kind=options.kind, epsilon=options.epsilon)
     if options.json and not witness.confirmed:
         warn(verdicts.UNCONFIRMED)
     if options.output:
@@ -198,7 +163,7 @@ def strategy(options: Namespace) -> None:
     }
     if witness.probability:
         document["epsilon"] = epsilon[0] if len(set(epsilon)) == 1 else epsilon
-        document |= _chance_keys("probability", witness.probability)
+        document |= chance_keys("probability", witness.probability)
     if options.kind == "rules":
         from mdpviz.formats.saved.rules import rules_to_document
 
@@ -207,10 +172,16 @@ def strategy(options: Namespace) -> None:
     else:
         heading = f"{strategies.title(witness.strategy)}. {strategies.idea(witness.strategy)}"
         steps = strategies.sentences(model, witness.strategy, MOST_RULES)
+    ruling = rule_on(analysis_of(explorer), ask, "best")
+    if ruling.only_with_equality:
+        options.notes.append(rulings.sentence(ruling, model.objectives))
+    if ruling.worst:
+        document["holds"] = ruling.worst.holds
+        options.notes.append(f"{rulings.headline(ruling, model.objectives)} This is one that meets it.")
     lines = [
         heading,
         *(f"  {line}" for line in steps),
-        verdicts.sentence(explorer.check(*question), model.objectives, witness),
+        verdicts.sentence(explorer.check(ruling.answer.question), model.objectives, witness),
         verdicts.given_up(witness, model.objectives),
         f"Saved to {options.output}." if options.output else "",
     ]
@@ -220,8 +191,8 @@ def strategy(options: Namespace) -> None:
 def evaluate(options: Namespace) -> None:
     if options.epsilon and not options.target:
         raise InputError("--epsilon needs a --target.")
-    explorer = _explorer(options)
-    model = explorer.model
+    study = opening.study_from(options, with_question=False)
+    explorer, model = opening.explorer_for(study, options), study.selected
     evaluation = explorer.evaluate(explorer.load_strategy(options.strategy))
     classes = list(zip(evaluation.probabilities.tolist(), evaluation.payoffs.tolist(), strict=True))
     document = _evaluation_keys(evaluation, model)
@@ -233,12 +204,16 @@ def evaluate(options: Namespace) -> None:
             [[quantities.percent(chance), *map(quantities.number, payoff)] for chance, payoff in classes],
         ),
     ]
+    if study.asked and (asked := rulings.demands(study.asked.thresholds, study.chosen)):
+        document["meets"] = meets = held(evaluation, study.asked.thresholds, None).meets
+        verdict = {True: "has", False: "does not have", None: "is within rounding of"}[meets]
+        lines.insert(1, f"It {verdict} {asked}.")
     if options.target:
         target = read_vector(model, options.target, "The target")
         chance = evaluation.chance_of(
             target, read_tolerance(model, options.epsilon or 0, "ε", may_be_zero=True)
         )
-        document |= _chance_keys("probability", chance)
+        document |= chance_keys("probability", chance)
         within = ", within ε" if options.epsilon else ""
         demands = quantities.demands(target, model.objectives)
         lines.append(f"{quantities.chance(chance)} of runs have {demands}{within}.")
@@ -246,7 +221,9 @@ def evaluate(options: Namespace) -> None:
 
 
 def simulate(options: Namespace) -> None:
-    explorer = _explorer(options)
+    study = opening.study_from(options)
+    explorer = opening.explorer_for(study, options)
+    _note_unused_thresholds(study, options, "Runs cannot settle that; 'mdpviz evaluate' does.")
     runs = explorer.simulate(
         explorer.load_strategy(options.strategy), options.runs, options.steps, options.seed
     )
@@ -269,13 +246,23 @@ def simulate(options: Namespace) -> None:
 
 
 def horizon(options: Namespace) -> None:
-    explorer = _explorer(options)
+    study = opening.study_from(options)
+    explorer, question = opening.explorer_for(study, options), study.question
+    assert question
     strategy = explorer.load_strategy(options.strategy)
-    found = explorer.horizon(strategy, options.target, options.nu, options.runs, options.steps, options.seed)
+    found = explorer.horizon(strategy, question.target, options.nu, options.runs, options.steps, options.seed)
     columns = {key: getattr(found, key).tolist() for key in ("steps", "share", "low", "high")}
     _save_table(options.csv, list(columns), zip(*columns.values(), strict=True))
     lines = [horizon_words.sentence(found, read_probability(options.nu))]
     show(options, {**columns, "enough_from": found.enough_from}, lines)
+
+
+def _family(options: Namespace, swept: Mapping[str, Vector] | None = None) -> "tuple[Family, Explorer]":
+    from mdpviz.scripting import open_family
+
+    reading = opening.answers(options) | {"labels": options.label}
+    family = open_family(options.model, opening.wanted(options), options.engine, reading, swept)
+    return family, opening.explorer_for(opening.announced(family.study, options), options)
 
 
 def sweep(options: Namespace) -> None:
@@ -283,18 +270,15 @@ def sweep(options: Namespace) -> None:
     from mdpviz.analysis.what_if import spans, sweeping
 
     values = spans.read_vary(options.vary)
-    family = scripting.open_family(
-        options.model, options.objective, options.engine, _reading(options), values
-    )
-    explorer, varied = _explorer(options, family.model), scripting.spans_of(family, values)
-    question = read_question(explorer.model, options.target, options.nu, options.expect)
+    family, explorer = _family(options, values)
+    varied = scripting.spans_of(family, values)
     hold: sweeping.Hold | None = explorer.load_strategy(options.hold) if options.hold else None
     if options.hold_rules:
         data = read_file(options.hold_rules)
         with errors_from(options.hold_rules):
             explorer.strategy_from_rules(hold := decode(data))
     with counter("Sweeping", math.prod(map(len, values.values()))) as advance:
-        found = sweeping.run_sweep(family, varied, question, hold, lambda _: advance())
+        found = sweeping.run_sweep(family, varied, hold, lambda _: advance())
     if all(step.problem for step in found.steps):
         raise InputError(what_if.remarks(found)[0])
     if options.csv:
@@ -303,15 +287,19 @@ def sweep(options: Namespace) -> None:
 
 
 def sensitivity(options: Namespace) -> None:
-    from mdpviz import scripting
+    from mdpviz.scripting import sensitivity_of
 
-    family = scripting.open_family(options.model, options.objective, options.engine, _reading(options))
-    _explorer(options, family.model)
-    question = options.target, options.nu, options.expect
-    show(options, *shown_sensitivity(scripting.sensitivity_of(family, options.best, *question, options.most)))
+    family = _family(options)[0]
+    if isinstance(ask := family.study.ask, Thresholds) and ask.universal:
+        options.notes.append("The property is about every strategy. This is about the best one.")
+    show(options, *shown_sensitivity(sensitivity_of(family, options.best, options.most)))
 
 
 def convert(options: Namespace) -> None:
-    model = _load(options)
+    study = opening.study_from(options)
+    model = study.selected
     formats.save(model, options.output)
+    _note_unused_thresholds(study, options, "A model's file does not hold thresholds.")
+    if omitted := formats.writer(Path(options.output).suffix).omits(model):
+        options.notes.append(f"This format does not hold {quantities.listed(omitted)}.")
     show(options, {"output": options.output, "states": model.n_states}, [f"Wrote {options.output}."])

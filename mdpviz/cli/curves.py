@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from mdpviz.analysis.thresholds import rule_on
 from mdpviz.cli.output import fractions, progress_bar, table, warn
-from mdpviz.explorer import Explorer
-from mdpviz.report.wording import quantities, verdicts
+from mdpviz.explorer import Explorer, analysis_of
+from mdpviz.report.wording import quantities, rulings, verdicts
 from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
-from mdpviz.study.questions import Numbers
+from mdpviz.study.questions import Numbers, Thresholds
 from solver.errors import LimitError
 from solver.numbers import Vector
 from solver.pareto.pieces import Piece
@@ -43,30 +44,41 @@ def _floats(explorer: Explorer, points: Iterable[Vector]) -> list[list[float]]:
     return [achievable_floats(point, explorer.model.objectives) for point in points]
 
 
-def expectation_curve(explorer: Explorer, precision: str | None) -> Printed:
+def _meeting(explorer: Explorer, points: list[Vector], cut: Thresholds | None) -> list[Vector]:
+    signs = [objective.sign for objective in explorer.model.objectives]
+    return [point for point in points if cut is None or cut.met_by(point, signs)]
+
+
+def expectation_curve(explorer: Explorer, precision: str | None, cut: Thresholds | None) -> Printed:
     with progress_bar() as progress:
-        curve = explorer.pareto(precision, progress=progress)
+        curve = explorer.pareto(precision, progress=progress, within=cut)
     vertices = _floats(explorer, curve.vertices)
     document: dict[str, Any] = {"vertices": vertices, "error": floats_towards(curve.error, UP)}
     if curve.exact:
         document["exact"] = [fractions(vertex) for vertex in curve.vertices]
     rows = table(_names(explorer), [_cells(explorer, vertex, curve.exact) for vertex in curve.vertices])
-    return Printed(
-        document, [*rows, verdicts.accuracy(curve, explorer.model.objectives)], _names(explorer), vertices
-    )
+    lines = [*rows, verdicts.accuracy(curve, explorer.model.objectives)]
+    if cut and not vertices:
+        ruling = rule_on(analysis_of(explorer), cut)
+        document["achievable"], objectives = ruling.answer.achievable, explorer.model.objectives
+        lines = [f"{rulings.headline(ruling, objectives)} {rulings.sentence(ruling, objectives)}"]
+    return Printed(document, lines, _names(explorer), vertices)
 
 
 def grid_points(
-    explorer: Explorer, epsilon: Numbers | None, view: Literal["expectation", "satisfaction"]
+    explorer: Explorer,
+    epsilon: Numbers | None,
+    view: Literal["expectation", "satisfaction"],
+    cut: Thresholds | None = None,
 ) -> Printed:
-    points = explorer.grid(epsilon, view)
+    points = _meeting(explorer, explorer.grid(epsilon, view), cut)
     header = ["ν"] * (view == "satisfaction") + _names(explorer)
     rows, lines = _floats(explorer, points), table(header, [_cells(explorer, p, True) for p in points])
     return Printed({"points": rows}, lines, header, rows)
 
 
-def pure_points(explorer: Explorer) -> Printed:
-    points, header = explorer.pure_points(), _names(explorer)
+def pure_points(explorer: Explorer, cut: Thresholds | None) -> Printed:
+    points, header = _meeting(explorer, explorer.pure_points(), cut), _names(explorer)
     rows, lines = _floats(explorer, points), table(header, [_cells(explorer, p, True) for p in points])
     return Printed({"points": rows, "exact": [*map(fractions, points)]}, lines, header, rows)
 

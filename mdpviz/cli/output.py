@@ -13,6 +13,7 @@ from typing import Any
 
 from solver.numbers import fraction_text
 
+Shown = tuple[dict[str, Any], list[str]]
 MOST_ROWS = 200
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -54,10 +55,14 @@ def warn(message: str) -> None:
 
 
 def show(options: Namespace, document: dict[str, Any], lines: Iterable[str]) -> None:
+    """`options.notes` say where the question was not quite the user's, so they are part of the answer."""
     if options.json:
-        print(json.dumps(document, default=float, allow_nan=False))
+        for note in options.notes:
+            warn(note)
+        notes = {"notes": options.notes} if options.notes else {}
+        print(json.dumps(document | notes, default=float, allow_nan=False))
     else:
-        print(_printable("\n".join(line for line in lines if line)))
+        print(_printable("\n".join(line for line in (*lines, *options.notes) if line)))
 
 
 def fractions(values: Iterable[Fraction]) -> list[str]:

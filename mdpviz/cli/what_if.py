@@ -6,13 +6,11 @@ from typing import Any
 
 from mdpviz.analysis.what_if.sensitivity import Sensitivity
 from mdpviz.analysis.what_if.sweeps import Step, Sweep
-from mdpviz.cli.output import table
+from mdpviz.cli.output import Shown, table
 from mdpviz.report.sweep_table import held_averages, safe_floats
 from mdpviz.report.wording import quantities
 from mdpviz.report.wording import what_if as words
 from mdpviz.report.wording.rounding import worse
-
-Shown = tuple[dict[str, Any], list[str]]
 
 
 def shown_sweep(sweep: Sweep, held: str | None) -> Shown:
@@ -27,6 +25,9 @@ def shown_sweep(sweep: Sweep, held: str | None) -> Shown:
         "problems": [step.problem or None for step in steps],
     }
     header = [*document["vary"], "achievable", *(f"best {o.name}" for o in objectives)]
+    if sweep.universal:
+        header.insert(len(sweep.spans), "holds for every strategy")
+        document["holds"] = [step.holds for step in steps]
     if held:
         header += ["held meets", *(f"held {o.name}" for o in objectives)]
         document["held"] = [
@@ -45,7 +46,8 @@ def shown_sweep(sweep: Sweep, held: str | None) -> Shown:
 
     def row(step: Step) -> list[str]:
         fixed = [words.held_verdict(step), *figures(held_averages(step))] if held else []
-        return [*map(quantities.typed, step.at), words.verdict(step), *figures(step.best), *fixed]
+        every = [words.holds(step)] * sweep.universal
+        return [*map(quantities.typed, step.at), *every, words.verdict(step), *figures(step.best), *fixed]
 
     survival = words.survival(sweep, f"the {held}", held == "rules") if held else ""
     summary = [words.break_even(sweep), survival, *words.remarks(sweep), words.tried(sweep)]

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Mapping
-from fractions import Fraction
 
 from mdpviz.formats.building.constants import Constants
 from mdpviz.formats.errors import MissingConstantsError, SeveralInitialStatesError
@@ -11,7 +10,6 @@ from mdpviz.formats.prism.conditions import Labels
 from mdpviz.formats.registry import READERS, WRITERS, writer
 from mdpviz.formats.tables.columns import Columns, UnknownColumnsError
 from mdpviz.formats.text.files import FilePath, errors_from, file_name, write_file
-from solver.errors import InputError
 from solver.model import Model
 
 __all__ = [
@@ -21,14 +19,9 @@ __all__ = [
     "Origin",
     "SeveralInitialStatesError",
     "UnknownColumnsError",
-    "constants_of",
-    "format_of",
-    "guessed_encoding",
-    "has_constants",
     "load",
     "read",
     "save",
-    "undirected",
     "write",
     "writer",
 ]
@@ -68,35 +61,6 @@ def read(
     """
     origin = Origin(data, filename, initial=initial, columns=columns, encoding=encoding)
     return origin.with_answers(constants=constants, companions=companions).read(labels)
-
-
-def guessed_encoding(data: bytes, filename: str) -> str | None:
-    return Origin(data, filename).guessed_encoding
-
-
-def format_of(data: bytes, filename: str) -> str | None:
-    """The name of the format that `read` takes the file for, or None if it is none that mdpviz reads."""
-    try:
-        return Origin(data, filename).format.name
-    except InputError:
-        return None
-
-
-def has_constants(data: bytes, filename: str) -> bool:
-    origin = Origin(data, filename)
-    return origin.kind == "model" and origin.format.has_constants
-
-
-def undirected(model: Model, data: bytes, filename: str) -> tuple[str, ...]:
-    origin = Origin(data, filename)
-    return origin.undirected(model) if origin.kind == "model" else ()
-
-
-def constants_of(
-    data: bytes, filename: str, *, constants: Constants = None
-) -> dict[str, int | Fraction | None]:
-    origin = Origin(data, filename)
-    return origin.with_answers(constants=constants).numeric_constants() if origin.kind == "model" else {}
 
 
 def write(model: Model, extension: str) -> bytes:

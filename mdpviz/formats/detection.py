@@ -114,13 +114,5 @@ def _refuse_other_files(file: FileStart, named: Format | None) -> None:
         )
 
 
-def is_property_file(data: bytes, filename: str) -> bool:
-    try:
-        detect(data, filename)
-    except InputError as error:
-        return isinstance(error, PropertyFileError)
-    return False
-
-
 def _not_read(kind: str, advice: str) -> InputError:
     return InputError(f"The file is {kind}, which mdpviz does not read. {advice}".strip())

@@ -1,6 +1,6 @@
 """A lesson file (TOML, version 1): some text, a first question on a model, and a task.
 
-Conditions are data. What they mean is in `mdpviz.library.lessons`.
+Conditions are data. What they mean is in `lesson_tasks`.
 """
 
 import datetime
@@ -24,10 +24,10 @@ from mdpviz.formats.saved.json_document import (
     unknown_keys,
 )
 from mdpviz.formats.text.files import decode, errors_from, refuse_guessed_encoding
-from mdpviz.study.document import controls_from_document, controls_to_document, source_for
-from mdpviz.study.study import Controls, Source
+from mdpviz.study.document import study_from_document, study_to_document
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.errors import InputError, LimitError
-from solver.model import Model
 from solver.numbers import quoted
 
 VERSION = 1
@@ -65,7 +65,7 @@ class Task:
     hint: str
     success: str
     conditions: tuple[Condition, ...]
-    solution: Controls | None
+    solution: Study | None
 
 
 @dataclass(frozen=True)
@@ -75,8 +75,7 @@ class Lesson:
     paragraphs: tuple[str, ...]
     terms: tuple[str, ...]
     """Words that the lesson introduces."""
-    source: Source
-    start: Controls
+    start: Study
     extras: tuple[str, ...]
     """The controls and panels that it asks for, out of EXTRAS."""
     task: Task
@@ -93,19 +92,17 @@ def read_lesson(data: bytes, open_model: Callable[[str], Source]) -> Lesson:
         source = open_model(filename)
     question = _table(members["start"], "[start]", ("target",), (*_QUESTION_KEYS, "labels"))
     with errors_from("[start]"):
-        start = controls_from_document(source.model, question)
+        start = study_from_document(source, question)
         if not start.objectives:
             raise InputError("The model has no objective. Give 'labels' or 'objectives'.")
-    source = source_for(source, start)
     return Lesson(
         _words(members["title"], "'title'"),
         expect_integer(members.get("order", LAST_ORDER), "'order'"),
         _paragraphs(members["text"], "'text'"),
         tuple(_words(term, "'terms'") for term in expect_list(members.get("terms", []), "'terms'")),
-        source,
         start,
         tuple(expect_choice(x, EXTRAS, "'show'") for x in expect_list(members.get("show", []), "'show'")),
-        _task(members["task"], source.model, start),
+        _task(members["task"], start),
     )
 
 
@@ -162,17 +159,17 @@ def _words(value: Any, place: str) -> str:
     return " ".join(_paragraphs(value, place))
 
 
-def _task(value: Any, model: Model, start: Controls) -> Task:
+def _task(value: Any, start: Study) -> Task:
     members = _table(value, "[task]", ("text", "conditions"), ("hint", "success", "solution"))
     listed = expect_list(members["conditions"], "[task], 'conditions'")
     if not 1 <= len(listed) <= MOST_CONDITIONS:
         raise InputError(f"[task]: a task has 1 to {MOST_CONDITIONS} conditions, not {len(listed)}.")
-    names = [objective.name for objective in model.select(start.objectives).objectives]
+    names = [objective.name for objective in start.chosen]
     solution = None
     if "solution" in members:
         changes = _table(members["solution"], "[task], 'solution'", (), _QUESTION_KEYS[1:])
         with errors_from("[task], 'solution'"):
-            solution = controls_from_document(model, controls_to_document(start) | changes)
+            solution = study_from_document(start.source, study_to_document(start) | changes)
     text, hint, success = (
         _words(members[key], f"[task], {quoted(key)}") if key in members else ""
         for key in ("text", "hint", "success")

@@ -4,60 +4,79 @@ A check says True or False only with a proof in hand, and None otherwise. None n
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.witnesses import DEFAULT_EPSILON, StrategyRequest, witness_for
 from mdpviz.library.lesson_file import Condition
 from mdpviz.report.wording import measures, quantities
-from mdpviz.study.study import Controls
+from mdpviz.study.study import Study
 from solver.model import Objective
 from solver.numbers import Vector
+from solver.queries.analysis import Analysis
+from solver.queries.answer import advise, answer
+from solver.queries.memory_needs import needs_infinite_memory, needs_memory
 from solver.queries.question import Expectation, Satisfaction
 
 
+@dataclass(frozen=True)
+class Attempt:
+    """Where a student's controls stand. It leaves the model out, so that it is quick to send to a worker."""
+
+    request: StrategyRequest
+    nu: Fraction
+    grid: Fraction
+
+    @staticmethod
+    def of(study: Study, epsilon: Vector) -> "Attempt":
+        """`epsilon` is the study's grid step in the objectives' units."""
+        assert study.question
+        return Attempt(StrategyRequest(study.question, study.kind, epsilon), study.nu, study.grid)
+
+
 def check_task(
-    explorer: Explorer, conditions: tuple[Condition, ...], controls: Controls, epsilon: Vector
+    analysis: Analysis, conditions: tuple[Condition, ...], attempt: Attempt
 ) -> tuple[bool | None, ...]:
-    """Whether each condition is met. `epsilon` is the choices' grid step in the objectives' units."""
-    facts = (_fact(explorer, condition, controls, epsilon) for condition in conditions)
+    """Whether each condition is met."""
+    facts = (_fact(analysis, condition, attempt) for condition in conditions)
     return tuple(
         None if fact is None else fact == condition.wanted
         for fact, condition in zip(facts, conditions, strict=True)
     )
 
 
-def _fact(explorer: Explorer, condition: Condition, controls: Controls, epsilon: Vector) -> bool | None:
-    shown = controls.question
-    assert shown
-    on_average, by_runs = Expectation(shown.aim), Satisfaction(shown.aim, controls.nu)
+def _fact(analysis: Analysis, condition: Condition, attempt: Attempt) -> bool | None:
+    shown = attempt.request.question
+    on_average, by_runs = Expectation(shown.aim), Satisfaction(shown.aim, attempt.nu)
     viewed = {None: shown, "expectation": on_average, "satisfaction": by_runs}[condition.view]
     match condition.check:
         case "achievable":
-            return explorer.check(viewed).achievable
+            return answer(analysis, viewed).achievable
         case "pareto-optimal":
-            return explorer.check(viewed).pareto_optimal
+            return answer(analysis, viewed).pareto_optimal
         case "needs-memory":
-            return explorer.needs_memory(on_average)
+            return needs_memory(analysis, on_average, analysis.share_of_scale(DEFAULT_EPSILON))
         case "needs-infinite-memory":
-            return explorer.needs_memory(by_runs)
+            return needs_infinite_memory(analysis, by_runs)
         case "gives-up-epsilon":
-            found = explorer.check(shown).achievable
-            return found and any(explorer.strategy(shown, kind=controls.kind, epsilon=epsilon).epsilon)
+            found = answer(analysis, shown).achievable
+            return found and any(witness_for(analysis, attempt.request).epsilon)
         case "tight":
-            return _tight(explorer, on_average, condition.objective)
-    value = {"target": shown.aim[condition.objective], "nu": controls.nu, "epsilon": controls.grid}
+            return _tight(analysis, on_average, condition.objective)
+    value = {"target": shown.aim[condition.objective], "nu": attempt.nu, "epsilon": attempt.grid}
     low, number, high = condition.at_least, value[condition.check], condition.at_most
     return (low is None or number >= low) and (high is None or number <= high)
 
 
-def _tight(explorer: Explorer, question: Expectation, index: int) -> bool | None:
+def _tight(analysis: Analysis, question: Expectation, index: int) -> bool | None:
     """Whether the objective's row of L is an equality in every solution that has the widest margin."""
-    found = explorer.check(question)
+    found = answer(analysis, question)
     if found.inexact_because or found.margin is None:
         return None
-    parts = zip(question.target, explorer.model.objectives, found.margin, strict=True)
+    parts = zip(question.target, analysis.model.objectives, found.margin, strict=True)
     widest = [value + objective.sign * margin for value, objective, margin in parts]
-    return explorer.advise(widest).best[index] == widest[index]
+    return advise(analysis, Expectation(tuple(widest))).best[index] == widest[index]
 
 
 _CLAIMS = {

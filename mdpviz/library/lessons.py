@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path, PureWindowsPath
 
-from mdpviz import formats
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.text.files import errors_from, read_file
 from mdpviz.library.lesson_file import Lesson, read_lesson
 from mdpviz.library.samples import FOLDER, find_sample
-from mdpviz.study.study import Source
+from mdpviz.study.source import Source
 from solver.errors import InputError
 from solver.numbers import quoted
 
@@ -76,6 +76,6 @@ def _model_beside(folder: Path, filename: str) -> Source:
 def _loaded(path: Path, *stamp: int) -> Source | str:
     """The model or what is wrong with it. Either is kept until the file changes."""
     try:
-        return Source(formats.read(_content(path), path.name))
+        return Source(Origin(_content(path), path.name).read())
     except InputError as error:
         return str(error)

@@ -2,19 +2,20 @@
 
 import difflib
 import os
-from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
-from mdpviz import formats
 from mdpviz.formats.building.constants import Constants
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import Labels
 from mdpviz.formats.saved.json_document import parse_json
 from mdpviz.formats.tables.columns import Columns
 from mdpviz.formats.text.files import FilePath
-from mdpviz.study.document import controls_from_document
-from mdpviz.study.study import Controls, Origin, Source
+from mdpviz.study.document import study_from_document
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import quoted
@@ -34,14 +35,16 @@ class Sample:
 
     @cached_property
     def source(self) -> Source:
-        data = (FOLDER / self.file).read_bytes()
-        origin = Origin(data, self.file) if formats.has_constants(data, self.file) else None
-        return Source(formats.read(data, self.file), self.name, origin)
+        return replace(Source.read(self.origin), sample=self.name, undirected=())
+
+    @property
+    def origin(self) -> Origin:
+        return Origin((FOLDER / self.file).read_bytes(), self.file)
 
     @cached_property
-    def controls(self) -> Controls:
-        """A question that shows what the sample is about."""
-        return controls_from_document(self.source.model, self.question)
+    def study(self) -> Study:
+        """With a question that shows what the sample is about."""
+        return study_from_document(self.source, self.question)
 
 
 @cache
@@ -70,6 +73,7 @@ def find_sample(name: str) -> Source | None:
 
 
 def sample_names() -> list[str]:
+    """The names that `load` takes in place of a file, in the order of the page's menu."""
     return list(catalogue())
 
 
@@ -82,23 +86,39 @@ def load(
     columns: Columns = None,
     encoding: str | None = None,
 ) -> Model:
-    """A model from a file (JSON, CSV, TSV, XLSX, PRISM, TRA, JANI, DRN, UMB), or a sample by its name.
+    """Read a model from a file, or a sample by its name.
 
-    `constants` gives values to a PRISM or JANI model's constants, as a mapping or like "N=3,p=0.5".
-    `initial` is the state to start in, by its name or by a condition on the state variables.
-    `labels` adds labels from conditions, as a mapping or as texts like "full:queue>=9".
-    `columns` says which of a table's columns is which, by header or by position from 1, as a mapping or like
-    "state=from,action=2,next=3,probability=4,ignore=5".
-    `encoding` is that of a text file that is not in Unicode, such as "windows-1251".
+    Args:
+        source: The path of a JSON, CSV, TSV, XLSX, PRISM, TRA, JANI, DRN or UMB file, or one of
+            `sample_names()`.
+        constants: Values for a PRISM or JANI model's constants, as a mapping or like "N=3,p=0.5".
+        initial: The state to start in, by its name or by a condition on the state variables.
+        labels: Further labels from conditions, as a mapping or as texts like "full:queue>=9".
+        columns: Which of a table's columns is which, by header or by position from 1, as a mapping or like
+            "state=from,action=2,next=3,probability=4,ignore=5".
+        encoding: That of a text file that is not in Unicode, such as "windows-1251".
+
+    Returns:
+        Its `warnings` say what was assumed or ignored.
+
+    Raises:
+        InputError: If the file cannot be read as a model. The message names the place and the cause.
     """
+    origin = origin_of(source, constants=constants, initial=initial, columns=columns, encoding=encoding)
+    return origin.read(labels)
+
+
+def origin_of(source: FilePath, **answers: Any) -> Origin:
+    """A file by its path, or a sample's by its name."""
     name = os.fspath(source)
     if Path(name).suffix or os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name too long)
-        reading = partial(formats.load, source)
-    elif name in catalogue():
-        reading = partial(
-            formats.read, (FOLDER / catalogue()[name].file).read_bytes(), catalogue()[name].file
-        )
-    else:
-        listed = ", ".join(difflib.get_close_matches(name, catalogue(), n=1) or catalogue())
-        raise InputError(f"There is no file or sample {quoted(name)}. Try {listed}.")
-    return reading(constants=constants, initial=initial, labels=labels, columns=columns, encoding=encoding)
+        return Origin.of_path(source, **answers)
+    if name in catalogue():
+        return catalogue()[name].origin.with_answers(**answers)
+    listed = ", ".join(difflib.get_close_matches(name, catalogue(), n=1) or catalogue())
+    raise InputError(f"There is no file or sample {quoted(name)}. Try {listed}.")
+
+
+def opening_study(source: Source) -> Study:
+    """What the page asks first of a model."""
+    return catalogue()[source.sample].study if source.sample else Study.first_look(source)

@@ -9,8 +9,9 @@ from string import Template
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
-from mdpviz.analysis.witnesses import frequencies_of
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.frequencies import ActionFrequencies
+from mdpviz.analysis.runs import simulate
+from mdpviz.analysis.thresholds import Ruling
 from mdpviz.formats.tables.spreadsheet import table_to_csv
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.graph import fits
@@ -18,11 +19,12 @@ from mdpviz.report.figures.runs import endings_chart, running_averages_chart
 from mdpviz.report.figures.standalone import whole_chart
 from mdpviz.report.panels.graph import graph_figure, has_overview
 from mdpviz.report.panels.maps import graph_reads_well, has_map, report_picture
-from mdpviz.report.wording import quantities, strategies, verdicts
+from mdpviz.report.wording import quantities, rulings, strategies, verdicts
 from mdpviz.report.wording.rounding import achievable_floats
 from solver.model import Model
 from solver.numbers import Vector
-from solver.queries.answer import Answer
+from solver.queries.analysis import Analysis
+from solver.queries.trade_offs import grid_curve
 from solver.queries.witness import Witness
 
 MOST_ROWS = 300
@@ -48,41 +50,44 @@ def curve_table(chart: Chart) -> bytes:
     return table_to_csv(["piece", "ν", *names, "end"], ends)
 
 
-def grid_table(explorer: Explorer, epsilon: Vector, satisfaction: bool) -> bytes:
-    objectives = explorer.model.objectives
-    points = explorer.grid(epsilon, "satisfaction" if satisfaction else "expectation")
+def grid_table(analysis: Analysis, epsilon: Vector, satisfaction: bool) -> bytes:
+    objectives = analysis.model.objectives
+    points = grid_curve(analysis, epsilon, satisfaction)
     header = ["ν"] * satisfaction + [objective.name for objective in objectives]
     return table_to_csv(header, [achievable_floats(point, objectives) for point in points])
 
 
-def report(explorer: Explorer, chart: Chart, answer: Answer, witness: Witness | None) -> bytes:
-    model, question = explorer.model, answer.question
+def report(
+    analysis: Analysis, chart: Chart, ruling: Ruling, caveats: tuple[str, ...], witness: Witness | None
+) -> bytes:
+    model, answer, question = analysis.model, ruling.answer, ruling.answer.question
     objectives, floor = model.objectives, None if question.view == "expectation" else question.target
     chart = replace(chart, evaluation=witness.evaluation if witness else None)
     charts, notes = [whole_chart(chart)], []
-    frequencies = frequencies_of(explorer, witness.strategy) if witness else None
-    if witness and frequencies and not graph_reads_well(model, has_map(explorer)):
-        picture = report_picture(explorer, witness, frequencies)
+    frequencies = ActionFrequencies.of(analysis.model, witness.strategy) if witness else None
+    if witness and frequencies and not graph_reads_well(model, has_map(analysis)):
+        picture = report_picture(analysis, witness, frequencies)
         charts, notes = [*charts, picture.figure], picture.notes
     else:
-        overview = not fits(model) and has_overview(explorer)
-        charts.append(graph_figure(explorer, frequencies, floor, None, overview, False))
+        overview = not fits(model) and has_overview(analysis)
+        charts.append(graph_figure(analysis, frequencies, floor, None, overview, False))
     if witness:
-        runs, shown = explorer.simulate(witness), range(len(objectives))
+        runs, shown = simulate(model, witness, 100, None, 0), range(len(objectives))
         charts += [running_averages_chart(chart, runs, shown), endings_chart(chart, runs, shown)]
     reasons = [
         verdicts.proof(answer, objectives) * (answer.achievable is False),
-        verdicts.margin(answer, objectives),
+        verdicts.margin(answer, ruling.advice, objectives),
+        *caveats,
         verdicts.precision_note(answer),
     ]
     template = Template((files(__package__) / "report.html").read_text(encoding="utf-8"))
     return template.substitute(
         title=escape(model.name or "Model"),
         description=escape(f"{model.description} {model.n_states:,} states, {model.n_actions:,} actions."),
-        question=escape(verdicts.question(question, objectives)),
-        tone={True: "yes", False: "no", None: "unsure"}[answer.achievable],
-        headline=escape(verdicts.headline(answer)),
-        verdict=escape(verdicts.sentence(answer, objectives, witness)),
+        question=escape(rulings.question(ruling, objectives)),
+        tone={True: "yes", False: "no", None: "unsure"}[rulings.tone(ruling)],
+        headline=escape(rulings.headline(ruling, objectives)),
+        verdict=escape(rulings.sentence(ruling, objectives, witness)),
         reasons=escape(" ".join(reasons)),
         notes=escape(" ".join(notes)),
         strategy=_strategy(model, witness) if witness else "<p>None was built for this target.</p>",

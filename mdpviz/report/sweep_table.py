@@ -22,11 +22,13 @@ def held_averages(step: Step) -> Sequence[Fraction | None]:
 def sweep_to_csv(sweep: Sweep) -> bytes:
     objectives, holding = sweep.objectives, any(step.held for step in sweep.steps)
     header = [*(str(s.parameter) for s in sweep.spans), "achievable", *(f"best {o.name}" for o in objectives)]
+    header += ["holds for every strategy"] * sweep.universal
     header += ["held meets", *(f"held {o.name}" for o in objectives)] * holding
 
     def row(step: Step) -> list[object]:
         cells: list[object] = [int(value) if value.denominator == 1 else value for value in step.at]
         cells += [words.verdict(step), *safe_floats(step.best, objectives)]
+        cells += [words.holds(step)] * sweep.universal
         cells += [words.held_verdict(step), *safe_floats(held_averages(step), objectives)] * holding
         cells.append(step.problem or (step.held and step.held.problem))
         return ["" if cell is None else cell for cell in cells]

@@ -1,10 +1,9 @@
-"""A visitor's choices as JSON. Workspaces hold this form, and links are read through it."""
+"""What a study asks, as JSON. Workspaces and lessons hold this form, and links are read through it."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, cast, get_args
 
-from mdpviz.formats.prism.conditions import parse_labels, with_labels, without_labels
+from mdpviz.formats.prism.conditions import parse_labels
 from mdpviz.formats.saved.json_document import (
     expect_choice,
     expect_list,
@@ -12,96 +11,97 @@ from mdpviz.formats.saved.json_document import (
     expect_object,
     expect_text,
     json_number,
+    require_keys,
 )
 from mdpviz.study.questions import read_probability, read_vector
-from mdpviz.study.study import COARSEST_GRID, FINEST_GRID, Controls, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import COARSEST_GRID, FINEST_GRID, AskedProperty, Pairs, PropertyFile, Study
 from solver import limits
 from solver.errors import InputError
-from solver.model import Model
-from solver.model.objective import Measure, Sense, parse_objective
 from solver.queries.question import View
 from solver.queries.witness import kinds_for
 from solver.strategies.strategy import Kind
 
 
-def relabelled(model: Model, labels: Mapping[str, str]) -> Model:
-    """The model with these conditions and no others. They replace any of its labels with the same names."""
-    if list(model.conditions.items()) == list(labels.items()):
-        return model
-    return with_labels(without_labels(model, [*model.conditions, *labels]), labels)
+def version_for(study: Study) -> int:
+    """The first version of a link or a workspace whose readers understand the question."""
+    if study.asked:
+        return 3
+    measured = any(objective.measure.options for objective in study.chosen)
+    return 2 if measured or study.labels or study.kind in ("pure", "rules") else 1
 
 
-def source_for(source: Source, controls: Controls) -> Source:
-    """The source whose model has the labels that the controls define."""
-    model = relabelled(source.model, dict(controls.labels))
-    return source if model is source.model else replace(source, model=model)
-
-
-def _parsed(model: Model, controls: Controls) -> list[tuple[str, Sense | None, Measure | None]]:
-    """Names may hold colons, so only the model can tell where one ends."""
-    rewards = (name for objective in model.objectives for name in (objective.name, objective.source))
-    known = {*rewards, *model.labels, *model.clocks, *dict(controls.labels)}
-    return [parse_objective(text, known) for text in controls.objectives]
-
-
-def minimised(model: Model, controls: Controls) -> list[bool]:
-    return [sense == "min" for _, sense, _ in _parsed(model, controls)]
-
-
-def needs_version_2(model: Model, controls: Controls) -> bool:
-    """Whether the first release could not read them."""
-    plain = all(measure is None for _, _, measure in _parsed(model, controls))
-    return bool(controls.labels) or controls.kind in ("pure", "rules") or not plain
-
-
-def controls_to_document(controls: Controls) -> dict[str, Any]:
+def study_to_document(study: Study) -> dict[str, Any]:
     document = {
-        "labels": dict(controls.labels) or None,
-        "objectives": list(controls.objectives),
-        "view": controls.view,
-        "target": controls.target and [*map(json_number, controls.target)],
-        "nu": json_number(controls.nu),
-        "expect": controls.expect and [*map(json_number, controls.expect)],
-        "grid": json_number(controls.grid),
-        "kind": controls.kind,
+        "labels": dict(study.labels) or None,
+        "objectives": list(study.objectives),
+        "view": study.view,
+        "target": study.target and [*map(json_number, study.target)],
+        "nu": json_number(study.nu),
+        "expect": study.expect and [*map(json_number, study.expect)],
+        "grid": json_number(study.grid),
+        "kind": study.kind,
+        "property": study.asked and _property_to_document(study.asked),
+        "properties": study.properties and vars(study.properties),
+        "rules": study.rules or None,
     }
     return {key: value for key, value in document.items() if value is not None}
 
 
-def controls_from_document(model: Model, document: Any) -> Controls:
-    """Every key may be absent. With `labels`, the controls are for the model that `source_for` gives."""
+def _property_to_document(asked: AskedProperty) -> dict[str, Any]:
+    parts = {"text": asked.text, "declarations": asked.declarations, "constants": dict(asked.constants)}
+    return {key: value for key, value in parts.items() if value}
+
+
+def study_from_document(source: Source, document: Any) -> Study:
+    """Every key may be absent."""
     members = expect_object(document, "The question")
-    if "labels" in members:
-        given = expect_object(members["labels"], "'labels'")
-        texts = {name: expect_text(condition, "'labels'") for name, condition in given.items()}
-        model = relabelled(model, parse_labels(texts))
-    controls = Controls.default(model)
-    names = [
-        expect_text(name, "'objectives'")
-        for name in expect_list(members.get("objectives", [*controls.objectives]), "'objectives'")
-    ]
-    limits.OBJECTIVES.check(len(names), "The question has")
-    chosen = model.select(names) if names or controls.objectives else model
-    view = cast(View, expect_choice(members.get("view", controls.view), get_args(View), "'view'"))
-    controls = replace(Controls.of(chosen), view=view)
+    study = _with_objectives(source, members)
+    view = cast(View, expect_choice(members.get("view", study.view), get_args(View), "'view'"))
+    study = replace(study, view=view, rules=expect_text(members.get("rules", ""), "'rules'"))
     if "target" in members:
-        controls = replace(
-            controls, target=read_vector(chosen, expect_list(members["target"], "'target'"), "The target")
-        )
+        target = read_vector(study.selected, expect_list(members["target"], "'target'"), "The target")
+        study = replace(study, target=target)
     if "expect" in members and view == "both":
-        controls = replace(
-            controls,
-            expect=read_vector(chosen, expect_list(members["expect"], "'expect'"), "The expectation"),
-        )
+        expect = read_vector(study.selected, expect_list(members["expect"], "'expect'"), "The expectation")
+        study = replace(study, expect=expect)
     if "nu" in members:
-        controls = replace(controls, nu=read_probability(members["nu"]))
+        study = replace(study, nu=read_probability(members["nu"]))
     if "kind" in members:
-        controls = replace(
-            controls, kind=cast(Kind, expect_choice(members["kind"], kinds_for(view), "'kind'"))
-        )
-    grid = expect_number(members.get("grid", controls.grid), "'grid'")
+        study = replace(study, kind=cast(Kind, expect_choice(members["kind"], kinds_for(view), "'kind'")))
+    if "properties" in members:
+        file = expect_object(members["properties"], "'properties'")
+        require_keys(file, ("name", "text"), "'properties'")
+        name, text = (expect_text(file[key], f"'properties', '{key}'") for key in ("name", "text"))
+        study = replace(study, properties=PropertyFile(name, text))
+    grid = expect_number(members.get("grid", study.grid), "'grid'")
     if not FINEST_GRID <= grid <= COARSEST_GRID:
         raise InputError(
             f"'grid' must be between {float(FINEST_GRID)} and {float(COARSEST_GRID)}, not {float(grid):g}."
         )
-    return replace(controls, grid=grid)
+    return replace(study, grid=grid)
+
+
+def _with_objectives(source: Source, members: dict[str, Any]) -> Study:
+    study = Study.default(source)
+    if "labels" in members:
+        labels = tuple(parse_labels(dict(_pairs(members["labels"], "'labels'"))).items())
+        study = replace(study, labels=labels)
+        study = replace(study, objectives=Study.default(Source(study.model)).objectives)
+    if "property" in members:
+        asked = expect_object(members["property"], "'property'")
+        require_keys(asked, ("text",), "'property'")
+        text, file = (
+            expect_text(asked.get(key, ""), f"'property', '{key}'") for key in ("text", "declarations")
+        )
+        return study.with_property(
+            AskedProperty(text, file, _pairs(asked.get("constants", {}), "'constants'"))
+        )
+    listed = expect_list(members.get("objectives", [*study.objectives]), "'objectives'")
+    names = [expect_text(name, "'objectives'") for name in listed]
+    limits.OBJECTIVES.check(len(names), "The question has")
+    return study.selecting(names) if names or study.objectives else study
+
+
+def _pairs(value: Any, place: str) -> Pairs:
+    return tuple((name, expect_text(text, place)) for name, text in expect_object(value, place).items())

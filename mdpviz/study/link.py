@@ -1,7 +1,7 @@
 """The address bar: `?sample=server&view=satisfaction&target=4.2,11&nu=0.9`.
 
 A link names a sample, or says that the model is the visitor's own. It never names a file.
-Version 2 adds `label`, and the options of an `objective`.
+Version 2 adds `label`, and the options of an `objective`. Version 3 adds `property`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,38 +10,44 @@ from fractions import Fraction
 
 from mdpviz.formats.prism.conditions import label_text, parse_labels
 from mdpviz.formats.saved.json_document import check_format, json_number
-from mdpviz.study.document import controls_from_document, minimised, needs_version_2
-from mdpviz.study.study import Controls, Source
+from mdpviz.study.document import study_from_document, version_for
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver import limits
-from solver.model import Model
 
-VERSION = 2
+VERSION = 3
 Parameters = Mapping[str, Sequence[str]]
 _VECTORS = ("target", "expect")
 _SINGLE = ("view", "nu", "grid", "kind")
 LONGEST_NUMBER, ROUNDED_DIGITS = 400, 40
 
 
-def link_parameters(source: Source, controls: Controls) -> dict[str, list[str]]:
+def link_parameters(study: Study) -> dict[str, list[str]]:
     """Defaults are left out, and so is the version while it is 1."""
-    default = Controls.default(source.model)
+    source, default = study.source, Study.default(Source(study.model))
     parameters = {"sample": [source.sample]} if source.sample else {"model": ["own"]}
-    if needs_version_2(source.model, controls):
-        parameters["v"] = ["2"]
-    if controls.labels:
-        parameters |= {"label": [label_text(*label) for label in controls.labels]}
-    if controls.objectives != default.objectives:
-        parameters["objective"] = list(controls.objectives)
-    parameters["view"] = [controls.view]
-    for key, vector in zip(_VECTORS, (controls.target, controls.expect), strict=True):
+    if (version := version_for(study)) > 1:
+        parameters["v"] = [str(version)]
+    if study.labels:
+        parameters |= {"label": [label_text(*label) for label in study.labels]}
+    if asked := study.asked:
+        parameters["property"] = [asked.text]
+        if asked.declarations:
+            parameters["declarations"] = [asked.declarations]
+        if asked.constants:
+            parameters["given"] = ["=".join(pair) for pair in asked.constants]
+    elif study.objectives != default.objectives:
+        parameters["objective"] = list(study.objectives)
+    parameters["view"] = [study.view]
+    for key, vector in zip(_VECTORS, (study.target, study.expect), strict=True):
         if vector:
-            parameters[key] = [",".join(map(_text, vector, minimised(source.model, controls)))]
-    if controls.view != "expectation":
-        parameters["nu"] = [_text(controls.nu)]
-    if controls.grid != default.grid:
-        parameters["grid"] = [_text(controls.grid)]
-    if controls.kind:
-        parameters["kind"] = [controls.kind]
+            parameters[key] = [",".join(map(_text, vector, (o.sense == "min" for o in study.chosen)))]
+    if study.view != "expectation":
+        parameters["nu"] = [_text(study.nu)]
+    if study.grid != default.grid:
+        parameters["grid"] = [_text(study.grid)]
+    if study.kind:
+        parameters["kind"] = [study.kind]
     return parameters
 
 
@@ -62,7 +68,7 @@ def linked_sample(parameters: Parameters) -> str | None:
     return _last(parameters, "sample")
 
 
-def linked_controls(model: Model, parameters: Parameters) -> Controls | None:
+def linked_study(source: Source, parameters: Parameters) -> Study | None:
     """None if the link asks nothing."""
     document: dict[str, object] = {key: text for key in _SINGLE if (text := _last(parameters, key))}
     document |= {key: text.split(",") for key in _VECTORS if (text := _last(parameters, key))}
@@ -70,9 +76,15 @@ def linked_controls(model: Model, parameters: Parameters) -> Controls | None:
         document["objectives"] = list(parameters["objective"])
     if parameters.get("label"):
         document["labels"] = parse_labels(parameters["label"])
+    if text := _last(parameters, "property"):
+        document["property"] = {
+            "text": text,
+            "declarations": _last(parameters, "declarations") or "",
+            "constants": dict(pair.partition("=")[::2] for pair in parameters.get("given", ())),
+        }
     if "nu" in document:
         document.setdefault("view", "both" if "expect" in document else "satisfaction")
-    return controls_from_document(model, document) if document else None
+    return study_from_document(source, document) if document else None
 
 
 def _last(parameters: Parameters, key: str) -> str | None:

@@ -1,18 +1,72 @@
-"""From what a person types to a checked Question."""
+"""From what a person types to a checked question."""
 
 from collections.abc import Iterable, Mapping
 from collections.abc import Set as AbstractSet
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import SupportsFloat
+from typing import TYPE_CHECKING, Any, SupportsFloat, Union
 
 from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import Vector, parse_number, quoted
 from solver.queries.question import Both, Expectation, Question, Satisfaction
 
+if TYPE_CHECKING:
+    from mdpviz.formats.prism.properties import Asked
+
 Number = str | SupportsFloat
 # A list of numbers, a dict or Series by objective, or text such as "0.1,18/13" or "0,1; 1,4".
 Numbers = Number | Iterable[Number]
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """What a property asks of the expectation. An objective with `=?` has None, and asks for its optimum."""
+
+    values: tuple[Fraction | None, ...]
+    strict: tuple[bool, ...] = ()
+    """Which of them must be beaten, not only met. By default none."""
+    universal: bool = False
+    """Whether it is asked of every strategy, as PRISM does of a lone threshold."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "strict", self.strict or (False,) * len(self.values))
+
+    @staticmethod
+    def of(asked: "Asked") -> "Thresholds":
+        return Thresholds(asked.thresholds, asked.strict, asked.universal)
+
+    @property
+    def open(self) -> tuple[int, ...]:
+        return tuple(index for index, value in enumerate(self.values) if value is None)
+
+    @property
+    def target(self) -> Vector | None:
+        """None unless every objective has a threshold."""
+        return None if self.open else tuple(value for value in self.values if value is not None)
+
+    @property
+    def plain(self) -> bool:
+        """Whether a target says the same."""
+        return not (self.open or any(self.strict) or self.universal)
+
+    @property
+    def curve_only(self) -> bool:
+        return len(self.open) == len(self.values) > 1
+
+    @property
+    def cuts_the_curve(self) -> bool:
+        return 0 < len(self.open) < len(self.values)
+
+    def met_by(self, point: Vector, signs: Iterable[int]) -> bool:
+        return all(
+            wanted is None or sign * value > sign * wanted or (value == wanted and not strict)
+            for sign, wanted, strict, value in zip(signs, self.values, self.strict, point, strict=True)
+        )
+
+
+Ask = Question | Thresholds
+Target = Union[Numbers, Ask, "Asked"]
 
 
 def _split(given: Numbers, names: list[str], what: str) -> list[object]:
@@ -60,12 +114,32 @@ def read_probability(given: object, what: str = "The probability ν") -> Fractio
     return chance
 
 
-def read_question(
-    model: Model, target: Numbers | Question, nu: Number | None, expect: Numbers | None
-) -> Question:
-    """The one place where the arguments that are given decide the view."""
+def read_ask(model: Model, target: Target, nu: Number | None, expect: Numbers | None) -> Ask:
+    """As `read_question`, but a property's thresholds stay whole."""
+    thresholds = _thresholds_in(target)
+    if thresholds and not thresholds.plain and nu is None and expect is None:
+        if len(thresholds.values) != len(model.objectives):
+            raise InputError(
+                "The property has other objectives. Ask it of Explorer(asked.model, asked.objectives)."
+            )
+        return thresholds
+    return read_question(model, target, nu, expect)
+
+
+def _thresholds_in(target: Any) -> Thresholds | None:
+    if isinstance(target, Thresholds):
+        return target
+    return (
+        Thresholds.of(target) if hasattr(type(target), "target") and hasattr(target, "thresholds") else None
+    )
+
+
+def read_question(model: Model, target: Any, nu: Number | None, expect: Numbers | None) -> Question:
+    """The one place where the arguments that are given decide the view. `target` is a Target."""
     if isinstance(target, Question):
         return target
+    if (thresholds := _thresholds_in(target)) and (target := thresholds.target) is None:
+        raise InputError("Here every objective needs a threshold. Give a target.")
     if expect is not None and nu is None:
         raise InputError("An expectation on top of the target needs a probability ν for the target.")
     vector = read_vector(model, target, "The target")

@@ -1,50 +1,58 @@
-"""What a visitor has open and has chosen: the things that links, workspaces and scenarios keep."""
+"""A model's source and all that is asked of it. Whatever answers, saves or shows starts from one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
+from mdpviz.formats.prism.conditions import with_labels, without_labels
+from mdpviz.study.directions import likely_sense
+from mdpviz.study.measures import joined, telling
+from mdpviz.study.questions import Ask, Thresholds
+from mdpviz.study.source import Source
+from solver.errors import InputError
 from solver.measures import why_no_satisfaction
 from solver.model import Model, Objective
 from solver.numbers import Vector
 from solver.queries.question import Both, Expectation, Question, Satisfaction, View
-from solver.strategies.strategy import Kind, Strategy
+from solver.strategies.strategy import Kind
 
 DEFAULT_NU = Fraction(9, 10)
 # ε as a share of each objective's range. The finest keeps a grid to a size that a browser draws at once.
 FINEST_GRID, DEFAULT_GRID, COARSEST_GRID = Fraction(1, 200), Fraction(1, 25), Fraction(1, 5)
-MOST_SCENARIOS = 20
 ALL_OBJECTIVES_UP_TO = 4
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """An uploaded file, with the answers that were needed to read it."""
-
-    data: bytes
-    filename: str
-    constants: tuple[tuple[str, str], ...] = ()
-    initial: str | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    model: Model
-    sample: str | None = None
-    origin: Origin | None = None
-    """Kept for PRISM and its kin, whose constants can be changed and whose files are small."""
-    undirected: tuple[str, ...] = ()
-    """In a newly opened file, the objectives for which it does not say which way is better."""
+Pairs = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
-class Controls:
-    """Where the page's controls stand, those that the present view hides included.
+class PropertyFile:
+    name: str
+    text: str
 
-    `objectives` are as `Objective.text` writes them; there are none while the page still asks for one.
-    Without a target, the page picks one once it has the curve.
+
+@dataclass(frozen=True)
+class AskedProperty:
+    """The property that the objectives came from. It is asked again of a model with other constants."""
+
+    text: str
+    declarations: str = ""
+    """Its file, if that declares anything."""
+    constants: Pairs = ()
+    thresholds: Thresholds = field(default=Thresholds(()), compare=False)
+    notes: tuple[str, ...] = field(default=(), compare=False)
+    labels: frozenset[str] = field(default=frozenset(), compare=False)
+    """Those that were made for it."""
+
+
+@dataclass(frozen=True)
+class Study:
+    """It holds what the present view hides, too.
+
+    `objectives` are as `Objective.text` writes them; there are none while the model has nothing to measure.
+    Without a `target`, the property's thresholds are asked. With neither, nothing is asked but the curve.
     """
 
+    source: Source
     objectives: tuple[str, ...]
     view: View = "expectation"
     target: Vector | None = None
@@ -52,48 +60,101 @@ class Controls:
     expect: Vector | None = None
     grid: Fraction = DEFAULT_GRID
     kind: Kind | None = None
-    labels: tuple[tuple[str, str], ...] = ()
-    """The visitor's own labels, each a name and a condition. Objectives may name them."""
+    labels: Pairs = ()
+    """The user's own labels, each a name and a condition. Objectives may name them."""
+    asked: AskedProperty | None = None
+    properties: PropertyFile | None = None
+    rules: str = ""
+    """As the user typed them."""
 
     @staticmethod
-    def of(model: Model) -> "Controls":
-        """All of the model's objectives, or for want of any, the labels that were added to it."""
-        objectives = model.objectives or map(Objective, model.conditions)
-        return Controls(
-            tuple(objective.text for objective in objectives),
-            labels=tuple(model.conditions.items()),
-        )
+    def of(source: Source, objectives: Sequence[str | Objective] | None = None) -> "Study":
+        """By default all of the model's objectives, or for want of any, the labels that were added to it."""
+        model = source.model
+        every = model.objectives or map(Objective, model.conditions)
+        study = Study(source, tuple(o.text for o in every), labels=tuple(model.conditions.items()))
+        return study if objectives is None else study.selecting(objectives)
 
     @staticmethod
-    def default(model: Model) -> "Controls":
-        every = Controls.of(model)
+    def default(source: Source) -> "Study":
+        """What a link or a workspace means if it names no objectives."""
+        every = Study.of(source)
         few = len(every.objectives) <= ALL_OBJECTIVES_UP_TO
         return every if few else replace(every, objectives=every.objectives[:2])
 
+    @staticmethod
+    def first_look(source: Source) -> "Study":
+        """For a file that was just opened in the page: directions are guessed where it gives none."""
+        study = Study.default(source)
+        if source.origin and (own := source.origin.properties_text()):
+            study = replace(study, properties=PropertyFile(source.origin.filename, own))
+        if not study.objectives:
+            return study
+        guessed = [
+            replace(o, sense=likely_sense(o.source)) if o.source in source.undirected else o
+            for o in study.selected.objectives
+        ]
+        return study.measuring(telling(source.model, guessed))
+
+    @property
+    def model(self) -> Model:
+        """With the user's labels, and all rewards."""
+        return self.source.kept(self.labels, lambda: relabelled(self.source.model, dict(self.labels)))
+
+    @property
+    def selected(self) -> Model:
+        """The model that is solved: its objectives are the study's."""
+        model, texts = self.model, self.objectives
+        if not texts:
+            return model
+        return self.source.kept((self.labels, texts), lambda: model.select(texts))
+
+    @property
+    def chosen(self) -> tuple[Objective, ...]:
+        return self.selected.objectives if self.objectives else ()
+
     @property
     def question(self) -> Question | None:
-        if self.target is None:
+        """None unless every objective has a number."""
+        target = self.target or (self.asked.thresholds.target if self.asked else None)
+        if not target:
             return None
         if self.view == "expectation":
-            return Expectation(self.target)
+            return Expectation(target)
         if self.view == "satisfaction":
-            return Satisfaction(self.target, self.nu)
-        return Both(self.target, self.nu, self.expect or self.target)
+            return Satisfaction(target, self.nu)
+        return Both(target, self.nu, self.expect or target)
 
-    def viewing(self, view: View) -> "Controls":
+    @property
+    def ask(self) -> Ask | None:
+        """The question, or the property's thresholds where they say more than a target can."""
+        if self.asked is None or self.view != "expectation":
+            return self.question
+        given = self.asked.thresholds
+        thresholds = Thresholds(self.target, universal=given.universal) if self.target else given
+        return self.question if thresholds.plain or thresholds.curve_only else thresholds
+
+    def selecting(self, objectives: Sequence[str | Objective]) -> "Study":
+        """With other objectives, and so without a target or a property."""
+        given = [objectives] if isinstance(objectives, str | Objective) else objectives
+        chosen = self.model.select([o.text if isinstance(o, Objective) else str(o) for o in given])
+        texts = tuple(objective.text for objective in chosen.objectives)
+        self.source.kept((self.labels, texts), lambda: chosen)
+        return replace(self, objectives=texts, target=None, expect=None, asked=None)
+
+    def measuring(self, objectives: Sequence[Objective]) -> "Study":
+        """As `selecting`, for the page. Sums are asked about in expectation."""
+        study = self.selecting(objectives)
+        return study.viewing("expectation") if why_no_satisfaction(study.chosen) else study
+
+    def viewing(self, view: View) -> "Study":
         """The same numbers in another view."""
         question = self.question
         aim = question.aim if question else None
         target = question.target if question and view == "satisfaction" else aim
         return replace(self, view=view, target=target, expect=aim if view == "both" else None, kind=None)
 
-    def measuring(self, model: Model, objectives: Sequence[Objective]) -> "Controls":
-        """With other objectives, and so without a target. Sums are asked about in expectation."""
-        chosen = model.select([objective.text for objective in objectives]).objectives
-        controls = self.viewing("expectation") if why_no_satisfaction(chosen) else self
-        return replace(controls, objectives=tuple(o.text for o in chosen), target=None, expect=None)
-
-    def asking(self, question: Question) -> "Controls":
+    def asking(self, question: Question) -> "Study":
         return replace(
             self,
             view=question.view,
@@ -103,17 +164,66 @@ class Controls:
             kind=self.kind if question.view == self.view else None,
         )
 
+    def with_property(self, asked: AskedProperty) -> "Study":
+        """Its objectives and thresholds replace the study's. Raises InputError if it does not fit."""
+        # The parser takes a while to import, and most studies have no property.
+        from mdpviz.formats.prism.properties import ask, find_property
 
-@dataclass(frozen=True, eq=False)
-class Scenario:
-    name: str
-    source: Source
-    controls: Controls
-    strategy: Strategy | None = None
+        spent = self.asked.labels if self.asked else frozenset()
+        own = replace(self, labels=tuple(pair for pair in self.labels if pair[0] not in spent))
+        found = ask(own.model, find_property(asked.text, source=asked.declarations), dict(asked.constants))
+        labels = tuple(found.model.conditions.items())
+        self.source.kept(labels, lambda: found.model)
+        made = frozenset(dict(labels).keys() - dict(own.labels).keys())
+        return replace(
+            replace(self, labels=labels, view="expectation", kind=None).selecting(found.objectives),
+            asked=replace(asked, thresholds=Thresholds.of(found), notes=found.notes, labels=made),
+        )
+
+    def about(self, source: Source) -> "Study":
+        """The very same question, of a model with other numbers."""
+        study = replace(self, source=source)
+        if self.asked is None:
+            return study
+        again = study.with_property(self.asked)
+        return replace(study, objectives=again.objectives, labels=again.labels, asked=again.asked)
+
+    def following(self, source: Source) -> "Study":
+        """After an edit: all that still makes sense. What the edit itself says of an objective wins."""
+        study = replace(self, source=source, labels=())
+        for label in self.labels:
+            with suppress(InputError):
+                _ = (more := replace(study, labels=(*study.labels, label))).model
+                study = more
+        objectives = self._objectives_on(study.model)
+        if not objectives:
+            first = Study.first_look(source)
+            return replace(first, properties=first.properties or self.properties, rules=self.rules)
+        if tuple(objective.text for objective in objectives) == self.objectives:
+            with suppress(InputError):
+                return replace(self, labels=study.labels).about(source)
+        return study.measuring(objectives)
+
+    def _objectives_on(self, edited: Model) -> list[Objective]:
+        old, new = ({o.name: o for o in model.objectives} for model in (self.model, edited))
+        kept: list[Objective] = []
+        for objective in self.chosen:
+            before, after = old.get(objective.source), new.get(objective.source)
+            if before and after:
+                sense = objective.sense if before.sense == after.sense else after.sense
+                source = objective if before.measure == after.measure else after
+                objective = replace(source, sense=sense)
+            with suppress(InputError):
+                kept = [*edited.select([o.text for o in (*kept, objective)]).objectives]
+        shows_all = {o.source for o in old.values()} <= {o.source for o in self.chosen}
+        for name in new if kept and shows_all else ():
+            if name not in old and len(kept) < ALL_OBJECTIVES_UP_TO:
+                kept = joined(edited, kept, name)
+        return kept
 
 
-@dataclass(frozen=True, eq=False)
-class Workspace:
-    source: Source
-    controls: Controls
-    scenarios: tuple[Scenario, ...] = ()
+def relabelled(model: Model, labels: Mapping[str, str]) -> Model:
+    """The model with these conditions and no others. They replace any of its labels with the same names."""
+    if list(model.conditions.items()) == list(labels.items()):
+        return model
+    return with_labels(without_labels(model, [*model.conditions, *labels]), labels)

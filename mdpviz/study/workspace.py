@@ -1,15 +1,16 @@
 """The workspace file (JSON): models with their layout, the question and the scenarios.
 
 Version 2 adds a question's `labels`, further kinds and objectives, and models without objectives.
-Other work is written as version 1.
+Version 3 adds a question's `property`. Work is written in the first version that can hold it.
 """
 
 import base64
 import binascii
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
-from mdpviz import formats
+from mdpviz.formats.origin import WORKSPACE_FORMAT, Origin
 from mdpviz.formats.prism.conditions import needs_its_file, without_labels
 from mdpviz.formats.saved.json_document import (
     check_format,
@@ -24,57 +25,58 @@ from mdpviz.formats.saved.json_document import (
 from mdpviz.formats.saved.model_json import model_from_document, model_to_document
 from mdpviz.formats.saved.strategy import strategy_from_document, strategy_to_document
 from mdpviz.formats.text.files import errors_from, refuse_guessed_encoding
-from mdpviz.study.document import controls_from_document, controls_to_document, needs_version_2, source_for
-from mdpviz.study.study import MOST_SCENARIOS, Controls, Origin, Scenario, Source, Workspace
+from mdpviz.study.document import study_from_document, study_to_document, version_for
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.errors import InputError
-from solver.model import Model
+from solver.strategies.strategy import Strategy
 
-FORMAT, VERSION = "mdpviz-workspace", 2
+VERSION, MOST_SCENARIOS = 3, 20
 # A larger model that came from a PRISM file is kept as that file alone.
 WRITTEN_OUT_UP_TO = 5_000
 
 
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    name: str
+    study: Study
+    strategy: Strategy | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    study: Study
+    scenarios: tuple[Scenario, ...] = ()
+
+
 def write_workspace(workspace: Workspace) -> bytes:
-    sources = {
-        id(source.model): source for source in (workspace.source, *(s.source for s in workspace.scenarios))
-    }
-    position = {key: index for index, key in enumerate(sources)}
+    studies = [workspace.study, *(scenario.study for scenario in workspace.scenarios)]
+    sources = list(dict.fromkeys(study.source for study in studies))
     scenarios = []
     for scenario in workspace.scenarios:
-        model = scenario.source.model
+        study, strategy = scenario.study, scenario.strategy
         entry = {
             "name": scenario.name,
-            "model": position[id(model)],
-            "question": controls_to_document(scenario.controls),
+            "model": sources.index(study.source),
+            "question": study_to_document(study),
         }
         scenarios.append(
-            entry
-            | ({"strategy": strategy_to_document(model, scenario.strategy)} if scenario.strategy else {})
+            entry | ({"strategy": strategy_to_document(study.model, strategy)} if strategy else {})
         )
+    # A condition may use a constant or a formula, which only the model's file knows.
+    as_files = {study.source for study in studies if study.asked or needs_its_file(study.model)}
     return dump_json(
         {
-            "format": FORMAT,
-            "version": _version(workspace),
-            "models": [_source_to_document(source) for source in sources.values()],
-            "question": controls_to_document(workspace.controls),
+            "format": WORKSPACE_FORMAT,
+            "version": max(max(version_for(study), 1 if study.model.objectives else 2) for study in studies),
+            "models": [_source_to_document(source, source in as_files) for source in sources],
+            "question": study_to_document(workspace.study),
             "scenarios": scenarios,
         }
     )
 
 
-def _version(workspace: Workspace) -> int:
-    parts: list[Workspace | Scenario] = [workspace, *workspace.scenarios]
-    return (
-        2
-        if any(
-            needs_version_2(part.source.model, part.controls) or not part.source.model.objectives
-            for part in parts
-        )
-        else 1
-    )
-
-
-def _source_to_document(source: Source) -> dict[str, Any]:
+def _source_to_document(source: Source, as_file: bool) -> dict[str, Any]:
     document: dict[str, Any] = {"sample": source.sample} if source.sample else {}
     if origin := source.origin:
         document["file"] = {
@@ -83,24 +85,16 @@ def _source_to_document(source: Source) -> dict[str, Any]:
             "constants": dict(origin.constants),
             **({} if origin.initial is None else {"initial": origin.initial}),
         }
-    if not origin or (source.model.n_states <= WRITTEN_OUT_UP_TO and not needs_its_file(source.model)):
+    if not origin or (source.model.n_states <= WRITTEN_OUT_UP_TO and not as_file):
         # Conditions are kept with the question.
         document["model"] = model_to_document(without_labels(source.model, source.model.conditions))
     return document
 
 
-def is_workspace(data: bytes, filename: str) -> bool:
-    """A cheap look, in any of the encodings that JSON is read in."""
-    marker = f'"{FORMAT}"'
-    return filename.lower().endswith(".json") and any(
-        marker.encode(codec) in data for codec in ("ascii", "utf-16-le")
-    )
-
-
 def read_workspace(data: bytes, find_sample: Callable[[str], Source | None]) -> Workspace:
     members = expect_object(parse_json(data), "The workspace")
     refuse_guessed_encoding(data)
-    check_format(members, FORMAT, VERSION)
+    check_format(members, WORKSPACE_FORMAT, VERSION)
     require_keys(members, ("models",), "The workspace")
     models, entries = (
         expect_list(members["models"], "'models'"),
@@ -112,25 +106,21 @@ def read_workspace(data: bytes, find_sample: Callable[[str], Source | None]) -> 
     for number, entry in enumerate(models, 1):
         with errors_from(f"Model {number}"):
             sources.append(_source(expect_object(entry, "The entry"), find_sample))
-    first, controls = _asked(sources, 0, members.get("question", {}))
+    study = _asked(sources[0], members.get("question", {}))
     for number, entry in enumerate(entries, 1):
         with errors_from(f"Scenario {number}"):
             scenarios.append(_scenario(expect_object(entry, "The entry"), sources))
-    return Workspace(first, controls, tuple(scenarios))
+    return Workspace(study, tuple(scenarios))
 
 
-def _asked(sources: list[Source], position: int, question: Any) -> tuple[Source, Controls]:
-    """The labelled source takes the plain one's place, so that questions with the same labels share it."""
-    members: dict[str, Any] = {"labels": {}} | expect_object(question, "The question")
-    controls = controls_from_document(sources[position].model, members)
-    sources[position] = source_for(sources[position], controls)
-    return sources[position], controls
+def _asked(source: Source, question: Any) -> Study:
+    return study_from_document(source, {"labels": {}} | expect_object(question, "The question"))
 
 
 def _source(members: dict[str, Any], find_sample: Callable[[str], Source | None]) -> Source:
     origin = _origin(expect_object(members["file"], "'file'")) if "file" in members else None
     if origin and "model" not in members:
-        return Source(read_origin(origin), origin=origin)
+        return Source(origin.read(), origin=origin)
     require_keys(members, ("model",), "The entry")
     model = model_from_document(members["model"])
     # A sample may have changed since; then the saved model is kept, as the visitor's own.
@@ -138,12 +128,6 @@ def _source(members: dict[str, Any], find_sample: Callable[[str], Source | None]
     if (current := find_sample(sample)) and model_to_document(current.model) == model_to_document(model):
         return current
     return Source(model, origin=origin)
-
-
-def read_origin(origin: Origin) -> Model:
-    return formats.read(
-        origin.data, origin.filename, constants=dict(origin.constants), initial=origin.initial
-    )
 
 
 def _origin(members: dict[str, Any]) -> Origin:
@@ -166,8 +150,8 @@ def _scenario(members: dict[str, Any], sources: list[Source]) -> Scenario:
     position = expect_integer(members["model"], "'model'")
     if not 0 <= position < len(sources):
         raise InputError(f"'model' must be between 0 and {len(sources) - 1}.")
-    source, controls = _asked(sources, position, members["question"])
-    if not controls.target:
+    study = _asked(sources[position], members["question"])
+    if not study.ask:
         raise InputError("The question has no target.")
-    strategy = strategy_from_document(source.model, members["strategy"]) if "strategy" in members else None
-    return Scenario(expect_text(members["name"], "'name'"), source, controls, strategy)
+    strategy = strategy_from_document(study.model, members["strategy"]) if "strategy" in members else None
+    return Scenario(expect_text(members["name"], "'name'"), study, strategy)

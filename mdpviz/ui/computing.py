@@ -19,7 +19,7 @@ from streamlit.runtime import Runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from mdpviz import InputError, LimitError, MdpvizError, NoStrategyError
-from mdpviz.ui.caches import ExplorerHandle, perform
+from mdpviz.ui.caches import Handle
 from mdpviz.ui.preparing import still_compiling
 from mdpviz.ui.session import current
 from mdpviz.ui.text import md
@@ -87,7 +87,7 @@ def page_run() -> Iterator[None]:
     with section():
         yield
     for key, work in list(jobs.by_key.items()):
-        # Killing a worker throws away its Explorers, so a running job on a model still in view may finish.
+        # Killing a worker throws away its Analyses, so a running job on a model still in view may finish.
         useful = work.job.affinity in jobs.handles and not (work.job.waiting or work.job.wait(0))
         if key not in jobs.wanted and not useful:
             work.job.cancel()
@@ -101,20 +101,20 @@ def crowded() -> bool:
 
 
 def compute(
-    handle: ExplorerHandle,
+    handle: Handle,
     task: Callable[..., Result],
     *arguments: Any,
     doing: str,
     heavy: bool = False,
-    **options: Any,
+    of_model: bool = False,
 ) -> Result:
-    """`task(explorer, *arguments, **options)`, remembered by content. `doing` names it for the visitor."""
-    key = (handle.key, task, arguments, *options.items())
+    """`task(analysis, *arguments)`, remembered by content. `doing` names it for the visitor."""
+    key = (handle.key, task, arguments)
     if heavy or not handle.light:
         current().part(_Jobs).handles.add(handle.key)
         shared = Shared(handle.key, handle)
-        return in_worker(key, doing, perform, task, shared, arguments, options, about=handle.key)
-    return cached(_light_results, lambda *_: key, _results_lock)(perform)(task, handle, arguments, options)
+        return in_worker(key, doing, Handle.run, shared, task, arguments, of_model, about=handle.key)
+    return cached(_light_results, lambda *_: key, _results_lock)(handle.run)(task, arguments, of_model)
 
 
 def in_worker(

@@ -1,4 +1,4 @@
-"""Start the explorer's server, and tell its pages what it was started with."""
+"""Study the explorer's server, and tell its pages what it was started with."""
 
 import errno
 import gc
@@ -11,15 +11,13 @@ import webbrowser
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
-from mdpviz import MdpvizError, formats
-from mdpviz.explorer import Explorer
-from mdpviz.formats.building.constants import parse_constants
-from mdpviz.formats.text.files import read_file
+from mdpviz import MdpvizError
+from mdpviz.formats.prism.conditions import Labels
 from mdpviz.library import samples
-from mdpviz.study.study import Controls, Origin, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from mdpviz.ui import preloading
 from mdpviz.workers import report
 from mdpviz.workers.process import Worker
@@ -31,36 +29,15 @@ DEFAULT_PORT = 8501
 _SPARE_PORTS = 20
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
-Start = tuple[Source, Controls | None]
-_start: Start | None = None
+_start: Study | None = None
 
 
-def start_options() -> Start | None:
+def start_options() -> Study | None:
     """What a new visitor sees first. It comes from whoever started the server, never from a visitor."""
     return _start
 
 
-def serve(
-    model: str | None = None,
-    host: str = "localhost",
-    port: int = DEFAULT_PORT,
-    open_browser: bool = True,
-    constants: str | None = None,
-    initial: str | None = None,
-    objectives: Sequence[str] = (),
-    **reading: Any,
-) -> None:
-    """Serve the explorer from this process until it is interrupted. `model` is a path or a sample's name."""
-    start: Start | None = None
-    if model is not None:
-        source = _source(model, constants, initial, reading)
-        start = source, None
-        if objectives:
-            start = replace(source, undirected=()), Controls.of(source.model.select(objectives))
-    run(start, host, free_port(host, port), open_browser)
-
-
-def run(start: Start | None, host: str, port: int, open_browser: bool) -> None:
+def run(start: Study | None, host: str, port: int, open_browser: bool) -> None:
     global _start
     _start = start
     gc.disable()  # Until `preloading` has imported the pages.
@@ -73,18 +50,18 @@ def run(start: Start | None, host: str, port: int, open_browser: bool) -> None:
     server.run(host, port, announce=announce)
 
 
-def _source(name: str, constants: str | None, initial: str | None, reading: dict[str, Any]) -> Source:
+def first_study(
+    name: str, objectives: Sequence[str] | None, labels: Labels, answers: dict[str, Any]
+) -> Study:
+    """`name` is a path or a sample's name, and `answers` are what its file needs to be read."""
     is_file = os.path.isfile(name)  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-    if name in samples.catalogue() and not (constants or initial or any(reading.values()) or is_file):
-        return samples.sample_source(name)
-    model = samples.load(name, constants=constants, initial=initial, **reading)
-    path = Path(name) if is_file else samples.FOLDER / samples.catalogue()[name].file
-    data, given = (
-        read_file(path),
-        tuple((key, str(value)) for key, value in parse_constants(constants).items()),
-    )
-    origin = Origin(data, path.name, given, initial) if formats.has_constants(data, path.name) else None
-    return Source(model, None, origin, formats.undirected(model, data, path.name))
+    if name in samples.catalogue() and not (labels or any(answers.values()) or is_file):
+        source = samples.sample_source(name)
+    else:
+        source = Source.read(samples.origin_of(name, **answers), labels)
+    if not objectives:
+        return samples.opening_study(source)
+    return Study.of(source if source.sample else replace(source, undirected=()), objectives)
 
 
 def free_port(host: str, port: int) -> int:
@@ -131,11 +108,21 @@ def explore(
     open_browser: bool = True,
     wait: bool | None = None,
 ) -> "Page":
-    """Open the explorer on a model. A script waits here until Ctrl+C; a notebook or a prompt goes on."""
+    """Open the explorer's page on a model.
+
+    Args:
+        model, objectives: As for `Explorer`.
+        port: The default gives way to the next if it is taken.
+        open_browser: Whether to open the page in a browser.
+        wait: Whether to wait here until Ctrl+C. By default a script does, and a notebook or a prompt goes on.
+
+    Returns:
+        It has the `url`, and `close()` stops the server.
+    """
     if not isinstance(model, Model):
         raise InputError("explore needs a model: get one from mdpviz.load or mdpviz.build_model.")
-    controls = None if objectives is None else Controls.of(Explorer(model, objectives).model)
-    page = Page((Source(model), controls), free_port("localhost", port), open_browser)
+    study = Study.first_look(Source(model)) if objectives is None else Study.of(Source(model), objectives)
+    page = Page(study, free_port("localhost", port), open_browser)
     if not (hasattr(sys, "ps1") or "ipykernel" in sys.modules) if wait is None else wait:
         with closing(page), suppress(KeyboardInterrupt):
             page.wait()
@@ -145,7 +132,7 @@ def explore(
 class Page:
     """An explorer served by a process of its own, which ends with this one or on `close()`."""
 
-    def __init__(self, start: Start, port: int, open_browser: bool) -> None:
+    def __init__(self, start: Study, port: int, open_browser: bool) -> None:
         self._worker, self._ended = Worker(), threading.Event()
         self.url = ""
         started = threading.Event()

@@ -1,57 +1,43 @@
 """Uploading a model or a workspace. Until a file has been read whole, the page keeps what it had."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields
 from functools import partial
-from pathlib import PurePath
 from typing import Any
 
 import streamlit as st
 
 from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError, SeveralInitialStatesError, UnknownColumnsError
-from mdpviz.formats.detection import COMPANION_PARTS, is_property_file
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.text.code_pages import readings
-from mdpviz.formats.text.files import errors_from
+from mdpviz.formats.text.files import decode, errors_from
 from mdpviz.library.samples import find_sample
-from mdpviz.study.study import MOST_SCENARIOS, Origin, Source, Workspace
-from mdpviz.study.workspace import is_workspace, read_origin, read_workspace
+from mdpviz.study.reading import entries_of
+from mdpviz.study.source import Source
+from mdpviz.study.study import PropertyFile, Study
+from mdpviz.study.workspace import MOST_SCENARIOS, Workspace, read_workspace
 from mdpviz.ui.computing import in_worker, section
 from mdpviz.ui.edits import on_edit
-from mdpviz.ui.property_file import PropertyFile
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.text import md
 from mdpviz.ui.upload_questions import ask_columns, ask_encoding
 
 # Small files of plain text are read at once; all else goes to a worker, with its limits.
-QUICK_BYTES, QUICK_FORMATS = 50_000, ("json", "table")
+QUICK_BYTES = 50_000
 _HINTS = {"int": "a whole number", "double": "a number, such as 0.5 or 1/3", "bool": "true or false"}
-
-
-@dataclass(frozen=True)
-class _Reading:
-    """What a table or an export needs besides its Origin. Its model is saved whole, so this is not kept."""
-
-    columns: str | None = None
-    encoding: str | None = None
-    companions: tuple[tuple[str, bytes], ...] = ()
-
-
-_PLAIN = _Reading()
 
 
 @dataclass
 class _Upload:
     origin: Origin | None = None
-    reading: _Reading = _PLAIN
     asking: dict[str, str] = field(default_factory=dict)
     """The constants that the file leaves open, with their types."""
     states: tuple[str, ...] = ()
     columns: UnknownColumnsError | None = None
     encodings: dict[str, str] = field(default_factory=dict)
     """What to choose from, if the encoding had to be guessed."""
-    guess: str | None = None
-    properties: tuple[str, bytes] | None = None
+    properties: Origin | None = None
     problem: str = ""
     ready: bool = False
     """Whether there is something new to try reading."""
@@ -62,46 +48,28 @@ class _Upload:
     box: int = 0
     """Counts the files opened. A box for several files would otherwise collect them all."""
 
-    def start(self, origin: Origin | None, reading: _Reading = _PLAIN) -> None:
-        fresh = _Upload(origin, reading, ready=bool(origin), number=self.number + 1, box=self.box)
+    def start(self, origin: Origin | None) -> None:
+        fresh = _Upload(origin, ready=bool(origin), number=self.number + 1, box=self.box)
         vars(self).update(vars(fresh))
 
     def answer(self, **answers: Any) -> None:
-        self.reading, self.problem, self.ready = replace(self.reading, **answers), "", True
+        assert self.origin
+        self.origin, self.problem, self.ready = self.origin.with_answers(**answers), "", True
 
 
-def read_upload(origin: Origin, reading: _Reading = _PLAIN) -> Source | Workspace:
-    if is_workspace(origin.data, origin.filename):
-        with errors_from(origin.filename):
-            return read_workspace(origin.data, find_sample)
-    if formats.has_constants(origin.data, origin.filename):
-        model = read_origin(origin)
-        return Source(model, None, origin, formats.undirected(model, origin.data, origin.filename))
-    model = formats.read(
-        origin.data,
-        origin.filename,
-        initial=origin.initial,
-        columns=reading.columns,
-        encoding=reading.encoding,
-        companions=dict(reading.companions),
-    )
-    return Source(model, undirected=formats.undirected(model, origin.data, origin.filename))
+def read_upload(origin: Origin) -> Source | Workspace:
+    if origin.kind != "workspace":
+        return Source.read(origin)
+    with errors_from(origin.filename):
+        return read_workspace(origin.data, find_sample)
 
 
-def opened(origin: Origin, doing: str, reading: _Reading = _PLAIN) -> Source | Workspace:
-    quick = (
-        len(origin.data) <= QUICK_BYTES and formats.format_of(origin.data, origin.filename) in QUICK_FORMATS
-    )
+def opened(origin: Origin, doing: str) -> Source | Workspace:
+    quick = len(origin.data) <= QUICK_BYTES and origin.kind in ("model", "workspace") and origin.format.quick
     if quick and b'"base64"' not in origin.data.replace(b"\0", b""):
-        return read_upload(origin, reading)
-    key = (
-        hashlib.sha256(origin.data).hexdigest(),
-        origin.filename,
-        origin.constants,
-        origin.initial,
-        reading,
-    )
-    return in_worker(key, doing, read_upload, origin, reading)
+        return read_upload(origin)
+    answers = (getattr(origin, part.name) for part in fields(origin) if part.name != "data")
+    return in_worker((hashlib.sha256(origin.data).hexdigest(), *answers), doing, read_upload, origin)
 
 
 def upload_box(key: str) -> None:
@@ -116,13 +84,15 @@ def upload_box(key: str) -> None:
             accept_multiple_files=True,
             on_change=on_edit(
                 box,
-                lambda files: _receive(session, upload, [(file.name, file.getvalue()) for file in files]),
+                lambda files: _receive(
+                    session, upload, [Origin(file.getvalue(), file.name) for file in files]
+                ),
                 lambda files: files or [],
             ),
             help=f"A workspace, or a model: {endings}. With a TRA file, add its STA, LAB, SREW and TREW. "
             "A PROPS file, with the model or after it, offers its properties as questions.",
         )
-    if upload.shown and upload.shown.model is not session.model:
+    if upload.shown and upload.shown is not session.source:
         upload.start(None)
     if upload.ready:
         with section():
@@ -132,7 +102,7 @@ def upload_box(key: str) -> None:
     if not upload.origin:
         return
     if upload.encodings:
-        present = upload.reading.encoding or upload.guess or ""
+        present = upload.origin.encoding or upload.origin.guessed_encoding or ""
         ask_encoding(
             upload.origin.filename,
             upload.encodings,
@@ -148,9 +118,9 @@ def upload_box(key: str) -> None:
         _ask(upload, upload.origin)
 
 
-def _receive(session: Session, upload: _Upload, files: list[tuple[str, bytes]]) -> None:
+def _receive(session: Session, upload: _Upload, files: list[Origin]) -> None:
     """Properties wait for the model that came with them. On their own they join the open one."""
-    properties = [(name, data) for name, data in files if is_property_file(data, name)]
+    properties = [file for file in files if file.kind == "properties"]
     if len(properties) < len(files) or not files:
         _receive_model(upload, [file for file in files if file not in properties])
         upload.properties = properties[-1] if properties else None
@@ -159,46 +129,49 @@ def _receive(session: Session, upload: _Upload, files: list[tuple[str, bytes]]) 
         _open_properties(session, upload, properties[-1])
 
 
-def _open_properties(session: Session, upload: _Upload, file: tuple[str, bytes]) -> None:
+def _open_properties(session: Session, upload: _Upload, origin: Origin) -> None:
     try:
-        session.part(PropertyFile).read(*file)
+        with errors_from(origin.filename):
+            file = PropertyFile(origin.filename, decode(origin.data))
+        entries_of(file)
     except InputError as error:
         upload.problem = str(error)
     else:
         upload.problem = ""
+        session.choose(properties=file)
 
 
-def _receive_model(upload: _Upload, files: list[tuple[str, bytes]]) -> None:
+def _receive_model(upload: _Upload, files: list[Origin]) -> None:
     """The last model among the files counts. Companions on their own join the export that is open."""
-    companions = {name: data for name, data in files if PurePath(name).suffix.lower() in COMPANION_PARTS}
-    models = [Origin(data, name) for name, data in files if name not in companions]
+    companions = {file.filename: file.data for file in files if file.kind == "companion"}
+    models = [file for file in files if file.kind != "companion"]
     origin: Origin | None
     if models:
         origin = models[-1]
     elif companions and upload.origin and upload.shown and _is_export(upload.origin):
-        origin, companions = upload.origin, dict(upload.reading.companions) | companions
+        origin, companions = upload.origin, dict(upload.origin.companions) | companions
     else:
-        origin = Origin(files[-1][1], files[-1][0]) if files else None
-    upload.start(origin, _Reading(companions=tuple(companions.items())) if _is_export(origin) else _PLAIN)
-    if origin and (guess := formats.guessed_encoding(origin.data, origin.filename)):
-        upload.guess, upload.encodings = guess, readings(origin.data)
+        origin = files[-1] if files else None
+    upload.start(origin.with_answers(companions=companions) if origin and _is_export(origin) else origin)
+    if origin and origin.guessed_encoding:
+        upload.encodings = readings(origin.data)
 
 
 def _is_export(origin: Origin | None) -> bool:
-    return origin is not None and formats.format_of(origin.data, origin.filename) == "explicit"
+    return origin is not None and origin.kind == "model" and origin.format.takes_companions
 
 
 def _read(session: Session, upload: _Upload) -> None:
     assert upload.origin
     try:
-        found = opened(upload.origin, "Reading the file", upload.reading)
+        found = opened(upload.origin, "Reading the file")
     except MissingConstantsError as error:
         upload.asking |= error.constants
     except SeveralInitialStatesError as error:
         upload.states = error.states
     except UnknownColumnsError as error:
         upload.columns = error
-        upload.problem = f"That does not fit the table. {error.cause}" if upload.reading.columns else ""
+        upload.problem = f"That does not fit the table. {error.cause}" if upload.origin.columns else ""
     except InputError as error:
         upload.problem = str(error)
     else:
@@ -214,9 +187,9 @@ def _show(session: Session, upload: _Upload, found: Source | Workspace) -> None:
         names = {scenario.name for scenario in found.scenarios}
         others = [scenario for scenario in session.scenarios if scenario.name not in names]
         session.scenarios = (*found.scenarios, *others)[:MOST_SCENARIOS]
-        session.show(found.source, found.controls)
+        session.show(found.study)
     else:
-        session.show(found)
+        session.show(Study.first_look(found))
     if isinstance(found, Source) and (upload.encodings or _is_export(upload.origin)):
         upload.shown, upload.columns, upload.states, upload.ready = found, None, (), False
     else:
@@ -231,11 +204,7 @@ def _ask(upload: _Upload, origin: Origin) -> None:
             (name, st.session_state[key]) for name, key in keys.items() if st.session_state[key].strip()
         )
         initial = upload.states[st.session_state["upload_initial"]] if upload.states else None
-        upload.origin, upload.problem, upload.ready = (
-            replace(origin, constants=constants, initial=initial),
-            "",
-            True,
-        )
+        upload.answer(constants=constants, initial=initial)
 
     with st.form("upload_questions"):
         st.markdown(md(f"{origin.filename} leaves some things open."))

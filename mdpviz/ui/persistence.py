@@ -1,17 +1,19 @@
 """A reload loses nothing: the question lives in the address, the visitor's own work in the browser."""
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from mdpviz import InputError
-from mdpviz.library.samples import sample_names, sample_source
-from mdpviz.study.link import Parameters, link_parameters, linked_controls, linked_sample
-from mdpviz.study.study import Controls, Origin, Source, Workspace
-from mdpviz.study.workspace import write_workspace
+from mdpviz.formats.origin import Origin
+from mdpviz.library.samples import opening_study, sample_names, sample_source
+from mdpviz.study.link import Parameters, link_parameters, linked_sample, linked_study
+from mdpviz.study.source import Source
+from mdpviz.study.study import DEFAULT_GRID, DEFAULT_NU, Study
+from mdpviz.study.workspace import Workspace, write_workspace
 from mdpviz.ui.components.storage import storage
 from mdpviz.ui.computing import if_ready, section
 from mdpviz.ui.editing.document import from_document, to_document
@@ -69,7 +71,7 @@ def too_large_to_keep() -> bool:
 
 
 def show_link(session: Session) -> None:
-    parameters = link_parameters(session.source, session.controls)
+    parameters = link_parameters(session.study)
     if parameters != {key: st.query_params.get_all(key) for key in st.query_params}:
         st.query_params.from_dict(parameters)
 
@@ -77,11 +79,11 @@ def show_link(session: Session) -> None:
 def _open_first(session: Session, state: _Persistence) -> None:
     assert state.link is not None
     if start := start_options():
-        session.show(*start)
+        session.show(start)
     try:
         if name := linked_sample(state.link):
             source = sample_source(name)
-            session.show(source, linked_controls(source.model, state.link))
+            session.show(linked_study(source, state.link) or opening_study(source))
     except InputError as error:
         state.notice, state.link = f"This link could not be followed. {error}", {"sample": []}
     session.part(SourceText).follow(session)
@@ -108,7 +110,7 @@ def _restore(session: Session, state: _Persistence, received: dict[str, Any]) ->
                 "This link is for a model that is kept in another browser. Ask for its workspace file."
             )
         if state.link.get("model"):
-            session.controls = linked_controls(session.model, state.link) or session.controls
+            session.show(_linked_own(session.study, state.link))
     except (ValueError, RecursionError, TypeError) as error:
         state.notice = f"Your earlier work could not be restored. {error}"
     state.restored = True
@@ -117,24 +119,30 @@ def _restore(session: Session, state: _Persistence, received: dict[str, Any]) ->
     state.text, state.written_for = None, _signature(session) if untouched else ()
 
 
+def _linked_own(kept: Study, link: Parameters) -> Study:
+    linked = linked_study(kept.source, link)
+    return replace(linked, properties=kept.properties, rules=kept.rules) if linked else kept
+
+
 def _adopt(session: Session, state: _Persistence, found: Workspace, was_open: bool) -> None:
     assert state.link is not None
     session.scenarios = session.scenarios or found.scenarios
-    if found.source.sample or session.source is not state.first:
-        session.own = session.own or (None if found.source.sample else found.source)
+    if found.study.source.sample or session.source is not state.first:
+        session.own = session.own or (None if found.study.source.sample else found.study)
         return
     # The server's own model, if it was started with one, gives way only to a link.
     linked = bool(state.link.get("model")) and (was_open or bool(session.sample))
     if linked or (was_open and "sample" not in state.link and not start_options()):
-        session.show(found.source, found.controls)
+        session.show(found.study)
     else:
-        session.own = found.source
+        session.own = found.study
 
 
 def _signature(session: Session) -> tuple:
     editor = session.part(Editor)
     return (
-        session.own,
+        # The numbers are in the address, and would make every slider move write the model again.
+        session.own and replace(session.own, target=None, expect=None, nu=DEFAULT_NU, grid=DEFAULT_GRID),
         session.sample is None,
         session.scenarios,
         editor.draft if editor.model is None else None,
@@ -146,17 +154,16 @@ def _serialise(session: Session, state: _Persistence) -> None:
     signature = _signature(session)
     if signature == state.written_for or (state.received is not None and not state.restored):
         return
-    state.written_for = own, is_open, scenarios, draft, source_text = signature
-    start = start_options()
-    if start and own is start[0]:
+    state.written_for = _, is_open, scenarios, draft, source_text = signature
+    own, start = session.own, start_options()
+    if start and own and own.source is start.source:
         own, is_open = None, False
-    source = own or sample_source(sample_names()[0])
-    sources = [source, *(scenario.source for scenario in scenarios)]
+    study = own or Study.default(sample_source(sample_names()[0]))
+    sources = [study.source, *(scenario.study.source for scenario in scenarios)]
     state.too_large = sum(s.model.n_transitions for s in set(sources) if not s.origin) > KEPT_TRANSITIONS
     text = {"open": "own" if is_open else "sample"}
     if (own or scenarios) and not state.too_large:
-        controls = session.controls if source is session.source else Controls.default(source.model)
-        text["workspace"] = write_workspace(Workspace(source, controls, scenarios)).decode()
+        text["workspace"] = write_workspace(Workspace(study, scenarios)).decode()
     if draft and draft.states:
         text["draft"] = json.dumps(to_document(draft))
     state.too_large |= sum(map(len, text.values())) > KEPT_CHARACTERS

@@ -14,13 +14,12 @@ from mdpviz.analysis.what_if.sweeps import Span, Sweep
 from mdpviz.report.wording.what_if import label
 from mdpviz.workers import report
 from solver.queries.achievable_sets import SECONDS_BETWEEN_REPORTS, AchievableSets
-from solver.queries.question import Question
 
 Curves = list[tuple[Fraction, AchievableSets]]
 LISTED = 1_000
 
 
-def swept(family: Family, spans: tuple[Span, ...], question: Question, hold: Hold | None) -> Sweep:
+def swept(family: Family, spans: tuple[Span, ...], hold: Hold | None) -> Sweep:
     reported = 0.0
 
     def progress(sweep: Sweep) -> None:
@@ -29,21 +28,19 @@ def swept(family: Family, spans: tuple[Span, ...], question: Question, hold: Hol
             reported = time.monotonic()
             report(sweep)
 
-    return run_sweep(family, spans, question, hold, progress)
+    return run_sweep(family, spans, hold, progress)
 
 
-def family_of_curves(
-    family: Family, parameter: Parameter, values: list[Fraction], question: Question
-) -> Curves:
+def family_of_curves(family: Family, parameter: Parameter, values: list[Fraction]) -> Curves:
     found: Curves = []
-    for curve in curves(family, parameter, values, question):
+    for curve in curves(family, parameter, values):
         found.append(curve)
         report(found)
     return found
 
 
-def ranked(family: Family, question: Question, index: int) -> Sensitivity:
-    return rank(family, question, index, progress=report)
+def ranked(family: Family, index: int) -> Sensitivity:
+    return rank(family, index, progress=report)
 
 
 def menu(family: Family) -> dict[str, str]:

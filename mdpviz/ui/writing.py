@@ -1,7 +1,7 @@
 """Reading what was typed on the Edit page. It goes on if the visitor moves to another page."""
 
 from mdpviz import InputError
-from mdpviz.study.study import Source
+from mdpviz.study.source import Source
 from mdpviz.ui.editing.source_text import SourceText
 from mdpviz.ui.opening import opened
 from mdpviz.ui.session import Session

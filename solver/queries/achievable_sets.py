@@ -20,7 +20,7 @@ from solver.pareto.pieces import Piece, pareto_pieces
 from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import EqualMecs
 from solver.queries.analysis import Analysis
-from solver.queries.question import View
+from solver.queries.question import Both, Question, View
 from solver.queries.signs import Region, SignNormalisation, Ticks
 from solver.queries.trade_offs import satisfaction_grid
 
@@ -131,8 +131,33 @@ def _drawing_share(dimensions: int) -> Fraction:
     return DRAWING_PRECISION.get(dimensions, COARSEST)
 
 
-def expectation_sets(analysis: Analysis, so_far: Callable[[AchievableSets], None] | None) -> AchievableSets:
-    """`so_far` is shown the unfinished result now and then."""
+def _by_view(_: Analysis) -> dict[View, AchievableSets]:
+    return {}
+
+
+def view_sets(
+    analysis: Analysis, view: View, so_far: Callable[[AchievableSets], None] | None = None
+) -> AchievableSets:
+    """What a view shows whatever the target. Under both demands that is what satisfaction shows.
+
+    `so_far` is shown the unfinished expectation curve now and then.
+    """
+    known = analysis.part(_by_view)
+    if "expectation" not in known:
+        known["expectation"] = _expectation_sets(analysis, so_far)
+    if view not in known:
+        known["satisfaction"] = known["both"] = _satisfaction_sets(analysis, known["expectation"])
+    return known[view]
+
+
+def sets_for(analysis: Analysis, question: Question | None) -> AchievableSets:
+    """What a chart of the question shows."""
+    if isinstance(question, Both):
+        return guaranteed_sets(analysis, question.target)
+    return view_sets(analysis, question.view if question else "expectation")
+
+
+def _expectation_sets(analysis: Analysis, so_far: Callable[[AchievableSets], None] | None) -> AchievableSets:
     normalisation, preprocessed, reported = analysis.normalisation, analysis.preprocessed, time.monotonic()
 
     def progress(curve: Approximation) -> None:
@@ -157,7 +182,7 @@ def drawn_mecs(analysis: Analysis) -> list[EqualMecs]:
     return analysis.equal_mecs(_drawing_share(len(analysis.scale)))
 
 
-def satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> AchievableSets:
+def _satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> AchievableSets:
     normalisation, size = analysis.normalisation, len(analysis.scale)
     vertices = [
         vertex for mecs in drawn_mecs(analysis) for vertex in Region(mecs.curve.under, normalisation).vertices
@@ -172,7 +197,8 @@ def satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> Achiev
     return replace(sets, levels=levels, pieces=tuple(map(normalisation.piece, pieces)))
 
 
-def guaranteed_sets(analysis: Analysis, satisfaction: AchievableSets, floor: Vector) -> AchievableSets:
+def guaranteed_sets(analysis: Analysis, floor: Vector) -> AchievableSets:
+    satisfaction = view_sets(analysis, "both")
     drawn = {group: equal.curve.under for equal in drawn_mecs(analysis) for group in equal.groups}
     regions = [drawn[group] for group in range(len(drawn))]
     combined = CombinedSolver(analysis.satisfaction, analysis.normalisation.vector(floor), regions)

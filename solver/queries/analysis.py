@@ -1,11 +1,14 @@
 """All that is worked out once for a model and a choice of objectives.
 
 Vectors here are maximised in every objective, unless they are said to be the user's.
-An Analysis fills its caches as it goes, so only one thread may use it at a time.
+An Analysis fills its caches as it goes, so a thread holds its `lock` while it uses it.
 """
 
+import threading
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -31,6 +34,8 @@ from solver.queries.question import Both, Expectation, Question, Satisfaction
 from solver.queries.signs import SignNormalisation
 from solver.reductions.reduction import Reduction
 
+Part = TypeVar("Part")
+
 
 class Analysis:
     def __init__(self, model: Model, engine: EngineName = "auto") -> None:
@@ -38,6 +43,7 @@ class Analysis:
             raise InputError(f"There is no engine {quoted(engine)}; choose from {', '.join(ENGINES)}.")
         limits.OBJECTIVES.check(len(model.objectives), "Choose fewer objectives: this asks for")
         check_measures(model)
+        self.lock, self._parts = threading.RLock(), dict[Callable[..., Any], Any]()
         self.model, self.engine_name, self.normalisation = (
             model,
             engine,
@@ -48,6 +54,12 @@ class Analysis:
             lambda p: self.satisfaction.equal_mecs(partial(whole_curve, precision=p))
         )
         self.staircase = lru_cache(4)(lambda p: staircase(self.equal_mecs(p), self.satisfaction.chance))
+
+    def part(self, make: Callable[["Analysis"], Part]) -> Part:
+        """What a query keeps of its work on this model. It is made on first use."""
+        if make not in self._parts:
+            self._parts[make] = make(self)
+        return self._parts[make]
 
     @cached_property
     def product(self) -> ObjectiveProduct:

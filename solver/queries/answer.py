@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from solver.geometry.polytope import Halfspace, normalised
+from solver.model.named import Named
 from solver.numbers import Vector, dot
 from solver.pareto.satisfaction import Chance
 from solver.pareto.verdict import judge, nearest, room
@@ -22,8 +23,8 @@ class Proof:
     asked: Fraction
 
 
-@dataclass(frozen=True)
-class Answer:
+@dataclass(frozen=True, repr=False)
+class Answer(Named):
     """A verdict of None is "too close to call at this precision"."""
 
     question: Question
@@ -37,10 +38,16 @@ class Answer:
     """The supporting weights: on "no" they prove it."""
     inexact_because: str
     """Empty when every figure is exact."""
+    holds: bool | None = None
+    """For a property's lone threshold, whether every strategy meets it."""
+
+    def __bool__(self) -> bool:
+        """True only for a "yes"."""
+        return self.achievable is True
 
 
-@dataclass(frozen=True)
-class Advice:
+@dataclass(frozen=True, repr=False)
+class Advice(Named):
     """Where to go from a target. Every vector here is achievable."""
 
     nearest: Vector | None
@@ -64,7 +71,7 @@ def answer(analysis: Analysis, question: Question) -> Answer:
     reason = analysis.preprocessed.inexact_because
     if analysis.product.memories and reason.startswith("the model has"):
         reason = f"with the labels and steps that are kept track of, {reason}"
-    return Answer(question, verdict.achievable, optimal, margin, chance, proof, reason)
+    return Answer(question, verdict.achievable, optimal, margin, chance, proof, reason).about(analysis.model)
 
 
 def _proof(analysis: Analysis, asked: Question, plane: Halfspace) -> Proof:
@@ -86,4 +93,4 @@ def advise(analysis: Analysis, question: Question) -> Advice:
         else normalisation.value(index, aim[index] + Fraction(interval.low))
         for index, interval in enumerate(room(shoot, aim))
     )
-    return Advice(closest and normalisation.vector(closest), best)
+    return Advice(closest and normalisation.vector(closest), best).about(analysis.model)

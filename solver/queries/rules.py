@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -29,8 +28,6 @@ from solver.strategies.strategy import Moves, Strategy, indicator
 TRIAL_WORK, FEWEST_TRIALS, MOST_TRIALS = 60_000_000, 24, 400
 MOST_STATES_SPELLED_OUT = 24
 
-_trials: WeakKeyDictionary[Analysis, Trials] = WeakKeyDictionary()
-
 
 @dataclass(frozen=True, eq=False)
 class RuleList:
@@ -41,15 +38,13 @@ class RuleList:
     """Whether the evaluation proves that it meets the target."""
 
 
-def _trials_of(analysis: Analysis) -> Trials:
-    if analysis not in _trials:
-        _trials[analysis] = Trials(analysis.model.maximising())
-    return _trials[analysis]
+def _trials(analysis: Analysis) -> Trials:
+    return Trials(analysis.model.maximising())
 
 
 def strategy_of_rules(analysis: Analysis, rules: Iterable[tuple[BoolArray, Play]]) -> Strategy:
     """Each condition is given as the states in which it holds."""
-    menus = _trials_of(analysis).menus
+    menus = analysis.part(_trials).menus
     return menus.strategy((holds[menus.choosing], play) for holds, play in rules)
 
 
@@ -58,7 +53,7 @@ def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
 
     There may be none: every list tried may leave a total infinite.
     """
-    trials, asked = _trials_of(analysis), analysis.normalisation.question(question)
+    trials, asked = analysis.part(_trials), analysis.normalisation.question(question)
 
     @cache
     def evaluated(clauses: Clauses) -> RuleList:

@@ -6,6 +6,7 @@ from fractions import Fraction
 from operator import gt
 
 from solver import limits
+from solver.model.named import Named
 from solver.numbers import Vector
 from solver.pareto.approximation import Approximation
 from solver.pareto.curves import FINE, Precision
@@ -22,8 +23,8 @@ GRID_PRECISION, COARSEST_UNDER_GRID = Fraction(1, 1000), Fraction(1, 4)
 DEFAULT_GRID, SLIVER = Fraction(1, 100), Fraction(1, 10**8)
 
 
-@dataclass(frozen=True)
-class ParetoCurve:
+@dataclass(frozen=True, repr=False)
+class ParetoCurve(Named):
     """Every vertex is achievable, and no strategy beats a mixture of them by more than `error`."""
 
     vertices: tuple[Vector, ...]
@@ -31,8 +32,8 @@ class ParetoCurve:
     exact: bool
 
 
-@dataclass(frozen=True)
-class SatisfactionCurve:
+@dataclass(frozen=True, repr=False)
+class SatisfactionCurve(Named):
     """The Pareto-optimal (ν, target), as convex pieces. `error` is how far a true piece may lie beyond."""
 
     pieces: tuple[Piece, ...]
@@ -49,7 +50,8 @@ def pareto_curve(analysis: Analysis, precision: Vector | None, progress: Progres
         allowed = precision or tuple(FINE * own for own in size)
         spare = (max(Fraction(0), limit - own) for limit, own in zip(allowed, error, strict=True))
         vertices, error = curve.without_slivers(tuple(map(min, spare, (SLIVER * own for own in size))))
-    return ParetoCurve(tuple(sorted(map(analysis.normalisation.vector, vertices))), error, curve.complete)
+    in_users_signs = tuple(sorted(map(analysis.normalisation.vector, vertices)))
+    return ParetoCurve(in_users_signs, error, curve.complete).about(analysis.model)
 
 
 def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> SatisfactionCurve:
@@ -58,7 +60,7 @@ def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> Satisfac
     error = tuple(map(max, zip(*(equal.curve.error or () for equal in equal_mecs), strict=True)))
     return SatisfactionCurve(
         pieces, error, analysis.preprocessed.exact and all(equal.curve.complete for equal in equal_mecs)
-    )
+    ).about(analysis.model)
 
 
 def satisfaction_grid(

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from typing import Self
 
-from solver.errors import InputError, LimitError, NoStrategyError
+from solver.errors import InfiniteTotalError, InputError, LimitError, NoStrategyError
 from solver.geometry.polytope import axis, moved
-from solver.measures.finiteness import InfiniteTotalError
-from solver.model import Policy
+from solver.model import Model, Policy
+from solver.model.named import Named
 from solver.numbers import Vector, quoted
 from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import Chance
@@ -37,8 +38,8 @@ KINDS_FOR: dict[View, tuple[Kind, ...]] = {
 SPARE_CHANCE = Fraction(1, 10**6)
 
 
-@dataclass(frozen=True, eq=False)
-class Witness:
+@dataclass(frozen=True, eq=False, repr=False)
+class Witness(Named):
     """Every figure comes from evaluating `strategy`."""
 
     strategy: Strategy
@@ -51,6 +52,10 @@ class Witness:
     """False if the evaluation's error bounds can neither show that it meets the target nor that it fails."""
     rules: tuple[Rule, ...] = ()
     """The strategy as rules, where that kind was asked for."""
+
+    def about(self, model: Model) -> Self:
+        self.strategy.about(model)
+        return super().about(model)
 
 
 def kinds_for(view: View) -> tuple[Kind, ...]:

@@ -11,6 +11,7 @@ from solver.chains.long_run import long_run, occupation
 from solver.errors import InputError
 from solver.measures import why_no_satisfaction
 from solver.model import Model
+from solver.model.named import Named
 from solver.numbers import Vector
 from solver.pareto.satisfaction import Chance
 from solver.strategies.measuring import MonitoredChain, in_parts
@@ -20,8 +21,8 @@ from solver.strategies.strategy import Strategy, alike
 ROUNDING = 2.0**-50
 
 
-@dataclass(frozen=True, eq=False)
-class Evaluation:
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Named):
     """Almost every run ends in a bottom class; class c has `probabilities[c]` and averages `payoffs[c]`.
 
     Figures are in the user's units. The errors are proven absolute bounds, all zero if `exact`.
@@ -78,8 +79,10 @@ class Evaluation:
 
 def evaluate(model: Model, strategy: Strategy) -> Evaluation:
     """Raises InfiniteTotalError if some runs add to a total for ever, or never arrive."""
-    if not model.plain:
-        return _measured(model, strategy)
+    return (_averaged if model.plain else _measured)(model, strategy).about(model)
+
+
+def _averaged(model: Model, strategy: Strategy) -> Evaluation:
     product = Product(model, strategy)
     chain, error_bound = _chain_with_errors(product)
     run = long_run(chain)

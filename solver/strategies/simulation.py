@@ -9,6 +9,7 @@ from solver.arrays import BoolArray, FloatArray, IntArray
 from solver.chains.chain import positive_floats
 from solver.errors import InputError
 from solver.model import Model
+from solver.model.named import Named
 from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import Product
 from solver.strategies.strategy import Strategy
@@ -24,8 +25,8 @@ HORIZON_BUDGET = 30_000_000
 CHECKPOINTS, STORED_VALUES = 120, 5_000_000
 
 
-@dataclass(frozen=True, eq=False)
-class Runs:
+@dataclass(frozen=True, eq=False, repr=False)
+class Runs(Named):
     """`history[run, c]` has a run's figures after `checkpoints[c]` steps: averages, sums, and 0 or 1."""
 
     checkpoints: IntArray
@@ -125,7 +126,7 @@ def simulate(
         # One unfinished run may hold much of a sum's mean, so all must finish.
         settled &= finished is None or bool(finished[:, -1].all())
         if steps or settled or growth * horizon * runs > most:
-            return Runs(checkpoints, history, nearest, settled, finished)
+            return Runs(checkpoints, history, nearest, settled, finished).about(model)
         horizon *= growth
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from solver.arrays import IntArray, NumberArray, is_exact, sum_by
 from solver.chains.exact.budget import small_enough
 from solver.model import Model
+from solver.model.named import Named
 from solver.strategies.numbering import Numbering, numbering
 
 SavedKind = Literal[
@@ -71,8 +72,8 @@ class Rounds:
     shares: NumberArray
 
 
-@dataclass(frozen=True, eq=False)
-class Strategy:
+@dataclass(frozen=True, eq=False, repr=False)
+class Strategy(Named):
     """A strategy on one model. Only the infinite-memory kind has `rounds`, and it has no updates."""
 
     kind: Kind
@@ -82,6 +83,7 @@ class Strategy:
     updates: Updates = NO_UPDATES
     rounds: Rounds | None = None
     made_for: Numbering | None = None
+    NAMES_STATES = True
 
     @property
     def pure(self) -> bool:

@@ -61,7 +61,7 @@ def test_an_open_objective_is_optimised_under_the_thresholds(run):
     ("words", "message"),
     [
         ((), "Give --target"),
-        (("--property", "Rmax=? [S]"), "Give --target"),
+        (("--property", 'multi(R{"a"}max=? [S], R{"b"}max=? [S])'), "Give --target"),
         (("--property", "Rmax=? [S]", "--objective", "a"), "leave out --objective"),
         (("--props", "m.props", "--property", "next"), "X (next) is not supported"),
         (("--props", "m.props"), "share (double)"),

@@ -31,8 +31,11 @@ def test_content_counts_for_more_than_the_extension(extension, name):
 
 @pytest.mark.parametrize("name", ["m.txt", "m.mdp", "m.sm", "m.csv", "m"])
 def test_prism_text_is_known_under_any_name(name):
-    assert (formats.format_of(PRISM, name), formats.has_constants(PRISM, name)) == ("prism", True)
-    assert not formats.has_constants(b"mdp of a module\n" + SERVER_TABLE.encode(), name)
+    assert (
+        formats.Origin(PRISM, name).format.name == "prism"
+        and formats.Origin(PRISM, name).format.has_constants
+    )
+    assert not formats.Origin(b"mdp of a module\n" + SERVER_TABLE.encode(), name).format.has_constants
 
 
 @pytest.mark.parametrize(
@@ -54,6 +57,6 @@ def test_prism_text_is_known_under_any_name(name):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_format_that_is_not_read_is_named(data, name, kind):
-    assert formats.format_of(data, name) is None
+    assert formats.Origin(data, name).kind != "model"
     with pytest.raises(InputError, match=kind):
         formats.read(data, name)

@@ -8,14 +8,16 @@ from pathlib import Path
 import pytest
 
 from mdpviz import formats
-from mdpviz.explorer import Explorer
+from mdpviz.explorer import Explorer, analysis_of
 from mdpviz.library.lesson_file import Condition, read_lesson
-from mdpviz.library.lesson_tasks import check_task, describe
+from mdpviz.library.lesson_tasks import Attempt, check_task, describe
 from mdpviz.library.lessons import SETTING, find_lessons
 from mdpviz.library.samples import load_sample
 from mdpviz.report.panels.programs import typeset
-from mdpviz.study.study import Controls, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.errors import InputError
+from solver.queries.analysis import Analysis
 from tests.fuzzing import fuzz
 from tests.oracle import Oracle, chain_classes, mean, random_model
 
@@ -46,16 +48,16 @@ def read(data):
 
 
 def results(model, conditions, choices):
-    explorer = explorer_of(model, choices.objectives)
-    return check_task(explorer, conditions, choices, explorer._analysis.share_of_scale(choices.grid))
+    analysis = analysis_of(explorer_of(model, choices.objectives))
+    return check_task(analysis, conditions, Attempt.of(choices, analysis.share_of_scale(choices.grid)))
 
 
 def solves(lesson, choices, **changes):
-    return all(results(lesson.source.model, lesson.task.conditions, replace(choices, **changes)))
+    return all(results(lesson.start.source.model, lesson.task.conditions, replace(choices, **changes)))
 
 
 def fact(model, check, target, nu=1, **more):
-    choices = replace(Controls.of(model), target=tuple(map(F, target)), nu=F(nu))
+    choices = replace(Study.of(Source(model)), target=tuple(map(F, target)), nu=F(nu))
     return results(model, (Condition(check, **more),), choices)[0]
 
 
@@ -72,13 +74,13 @@ def small_model(*actions):
 def test_the_lessons_come_in_teaching_order_on_their_samples():
     shelf = find_lessons()
     assert (list(shelf.lessons), shelf.problems) == (NAMES, [])
-    assert all(lesson.source.sample for lesson in shelf.lessons.values())
+    assert all(lesson.start.source.sample for lesson in shelf.lessons.values())
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_a_task_starts_unsolved_and_can_be_solved_with_help_on_the_way(name):
     lesson = find_lessons().lessons[name]
-    assert False in results(lesson.source.model, lesson.task.conditions, lesson.start)
+    assert False in results(lesson.start.source.model, lesson.task.conditions, lesson.start)
     assert solves(lesson, lesson.task.solution)
     assert lesson.task.hint and all(condition.feedback for condition in lesson.task.conditions)
     assert all(term in " ".join(lesson.paragraphs) for term in lesson.terms)
@@ -99,7 +101,7 @@ SOLVED_BY = {
 @pytest.mark.parametrize("name", SOLVED_BY)
 def test_a_task_is_solved_by_just_the_targets_that_brute_force_or_arithmetic_allow(name):
     lesson = find_lessons().lessons[name]
-    oracle, solution = Oracle(lesson.source.model), lesson.task.solution
+    oracle, solution = Oracle(lesson.start.source.model), lesson.task.solution
     shares = [F(-1, 4), F(0), F(1, 2), F(1), F(3, 2), F(2)]
     targets = [(solution.target[0] * a, solution.target[1] * b) for a in shares for b in shares]
     for target in [*targets, *oracle.vertices()]:
@@ -122,8 +124,8 @@ def test_lesson_five_wants_a_small_epsilon_that_the_strategy_really_gives_up():
 @pytest.mark.parametrize(("target", "tight"), [(("1/20", "3/2"), [True, True]), (("1/10", 1), [True, False])])
 def test_the_checklist_and_the_typeset_program_agree_on_tight_rows(target, tight):
     model = load_sample("running-example")
-    question = replace(Controls.of(model), target=tuple(map(F, target))).question
-    rows = typeset(explorer_of(model), question, None).blocks[-1][1].split(r"\\")
+    question = replace(Study.of(Source(model)), target=tuple(map(F, target))).question
+    rows = typeset(Analysis(model), question, None).blocks[-1][1].split(r"\\")
     assert ["tight" in row for row in rows] == tight
     assert [fact(model, "tight", target, objective=index) for index in (0, 1)] == tight
 
@@ -168,15 +170,15 @@ def test_the_example_in_the_manual_is_found_and_can_be_solved(folder):
     lesson = shelf.lessons["bakery"]
     assert (list(shelf.lessons), shelf.problems) == ([*NAMES, "bakery"], [])
     assert not solves(lesson, lesson.start) and solves(lesson, lesson.task.solution)
-    assert Oracle(lesson.source.model).vertices() == [(0, 0), (8, 4)]
+    assert Oracle(lesson.start.source.model).vertices() == [(0, 0), (8, 4)]
 
 
 def test_a_changed_model_is_read_again_and_a_lesson_replaces_its_namesake(folder):
-    before = find_lessons().lessons["bakery"].source.model
+    before = find_lessons().lessons["bakery"].start.source.model
     model = folder / "bakery.json"
     model.write_text(model.read_text().replace('"loaves": 12', '"loaves": 120'))
     (folder / "bakery.lesson.toml").rename(folder / "memory.lesson.toml")
-    after = find_lessons().lessons["memory"].source.model
+    after = find_lessons().lessons["memory"].start.source.model
     assert (before.rewards.max(), after.rewards.max()) == (12, 120)
 
 
@@ -229,11 +231,20 @@ def test_a_setting_that_names_no_folder_is_reported(tmp_path, monkeypatch):
 def test_a_saved_lesson_of_version_1_still_reads():
     lesson = read(SAVED)
     assert lesson.paragraphs == ("The first paragraph.", "The second.")
-    assert lesson.start == Controls(
-        ("r1:max", "r2:max"), "satisfaction", (F(1, 10), F(1, 3)), F(1, 2), None, F(1, 20), "memoryless"
+    assert lesson.start == Study(
+        lesson.start.source,
+        ("r1:max", "r2:max"),
+        "satisfaction",
+        (F(1, 10), F(1, 3)),
+        F(1, 2),
+        None,
+        F(1, 20),
+        "memoryless",
     )
     assert lesson.task.solution == replace(lesson.start, target=(0, 2), nu=1)
-    lines = [describe(condition, lesson.source.model.objectives) for condition in lesson.task.conditions]
+    lines = [
+        describe(condition, lesson.start.source.model.objectives) for condition in lesson.task.conditions
+    ]
     assert lines[0] == "The target is not achievable on average"
     assert lines[5:] == [
         "The row of r2 is tight",
@@ -252,7 +263,7 @@ def test_the_reader_raises_only_input_errors_and_what_it_accepts_can_be_checked(
     accepted = fuzz(read, SAVED, rounds=1000)
     assert len(accepted) > 10
     for lesson in accepted[::3]:
-        model = lesson.source.model
+        model = lesson.start.source.model
         assert all(describe(condition, model.objectives) for condition in lesson.task.conditions)
-        if lesson.start.objectives == Controls.of(model).objectives:
+        if lesson.start.objectives == Study.of(Source(model)).objectives:
             assert set(results(model, lesson.task.conditions, lesson.start)) <= {True, False, None}

@@ -25,10 +25,10 @@ def test_a_written_sample_builds_at_both_ends_of_each_constants_range(name):
 @pytest.mark.parametrize("name", ["robot", "repairs"])
 def test_a_sample_with_measures_opens_on_a_trade_off_and_can_be_asked_at_the_ends_of_its_ranges(name):
     sample = catalogue()[name]
-    explorer = Explorer(sample.source.model, sample.controls.objectives)
-    assert explorer.check(sample.controls.question).achievable and len(explorer.pareto().vertices) > 5
+    explorer = Explorer(sample.source.model, sample.study.objectives)
+    assert explorer.check(sample.study.question).achievable and len(explorer.pareto().vertices) > 5
     text = (files("sample_models") / sample.file).read_text(encoding="utf-8")
     for constant, *ends in re.findall(r"const \w+ (\w+) .*range: (\S+)\.\.(\S+)", text):
         for end in ends:
             model = load(name, constants={constant: end})
-            assert not model.warnings and Explorer(model, sample.controls.objectives[:1]).pareto().exact
+            assert not model.warnings and Explorer(model, sample.study.objectives[:1]).pareto().exact

@@ -6,6 +6,7 @@ import highspy
 import pytest
 
 from mdpviz import Action, Explorer, Objective, build_model
+from mdpviz.explorer import analysis_of
 from tests.oracle import Oracle, gamble_model, random_model
 
 
@@ -62,7 +63,7 @@ def solved_by_highs(explorer, path, *question):
 )
 def test_highs_solves_each_saved_program_to_the_exact_answer(model, extension, tmp_path):
     explorer, oracle, path = Explorer(model), Oracle(model), tmp_path / f"program.{extension}"
-    scale = explorer._analysis.scale[0]
+    scale = analysis_of(explorer).scale[0]
     for floor in (oracle.flip(points[0]) for points in oracle.mecs.values()):
         best = oracle.best_chance(floor)
         assert solved_by_highs(explorer, path, floor, 1) == pytest.approx(float(best))

@@ -9,8 +9,10 @@ import numpy as np
 import pytest
 
 from mdpviz import Action, Explorer, build_model
+from mdpviz.explorer import analysis_of
 from mdpviz.report.figures.frame import Frame, grid_steps
 from solver.queries import trade_offs
+from solver.queries.achievable_sets import view_sets
 from tests import families
 from tests.families import FAMILIES, Reference
 
@@ -44,7 +46,7 @@ def test_verdicts_margins_and_advice_are_right_to_six_digits_in_every_view(famil
         (lambda aim: (aim, nu), lambda aim, way: reference.satisfaction(aim, nu, way)),
         (lambda aim: (floor, nu, aim), lambda aim, way: reference.both(floor, nu, aim, way)),
     ]
-    scale = np.array(explorer._analysis.scale, dtype=float)
+    scale = np.array(analysis_of(explorer).scale, dtype=float)
     way = scale / scale.max()
     for aim in (inside, outside):
         assert float(explorer.check(aim, nu).max_probability.low) == close(reference.best_chance(aim))
@@ -75,11 +77,11 @@ def test_a_useless_penalty_leaves_the_curve_the_grid_and_the_frame_as_they_are(f
     assert exact.exact and (np.array(curve.error, dtype=float) <= 2e-6 * extent + 1e-7).all()
     assert len(curve.vertices) >= len(exact.vertices) / 2
     signs = setting(family)[0].signs
-    grid = np.array(trade_offs.grid_curve(spoilt._analysis, None, False), dtype=float)
+    grid = np.array(trade_offs.grid_curve(analysis_of(spoilt), None, False), dtype=float)
     for vertex in np.array(exact.vertices, dtype=float):
         assert ((grid - vertex) * signs >= -0.011 * extent).all(axis=1).any()
     for explorer in (spoilt, Explorer(family(penalty=True))):
-        sets = explorer.achievable_sets("satisfaction")
+        sets = view_sets(analysis_of(explorer), "satisfaction")
         frame = Frame.around(explorer.model.objectives, sets)
         assert max(high - low for low, high in zip(frame.low, frame.high, strict=True)) < 30
         assert max(grid_steps(sets, Fraction(1, 100))) < 0.3
@@ -115,7 +117,7 @@ def test_a_curve_past_its_budget_is_approximate_but_verdicts_and_precision_zero_
     explorer = Explorer(model)
     assert whole.exact and not explorer.pareto().exact
     assert explorer.check(whole.vertices[7]).pareto_optimal is True
-    assert trade_offs.pareto_curve(explorer._analysis, (Fraction(0),) * 2, None).vertices == whole.vertices
+    assert trade_offs.pareto_curve(analysis_of(explorer), (Fraction(0),) * 2, None).vertices == whole.vertices
 
 
 def test_four_objectives_get_a_default_curve_within_its_stated_error_and_a_grid(monkeypatch):
@@ -126,10 +128,10 @@ def test_four_objectives_get_a_default_curve_within_its_stated_error_and_a_grid(
     curve = explorer.pareto()
     vertices, error = np.array(curve.vertices, dtype=float), np.array(curve.error, dtype=float)
     assert not curve.exact and (error <= np.ptp(vertices, axis=0) / 20).all()
-    for facet in rng.permutation(explorer._analysis.curve().under.float_facets)[:10]:
+    for facet in rng.permutation(analysis_of(explorer).curve().under.float_facets)[:10]:
         on_facet = vertices[np.abs((vertices * reference.signs) @ facet[:-1] + facet[-1]) < 1e-12]
         assert -1e-6 <= reference.expectation(on_facet.mean(axis=0), error) <= 1 + 1e-6
-    grid = trade_offs.grid_curve(explorer._analysis, None, False)
+    grid = trade_offs.grid_curve(analysis_of(explorer), None, False)
     assert len(grid) > 20 and all(reference.expectation(point, error) >= -1e-6 for point in grid[::40])
 
 
@@ -146,4 +148,4 @@ def test_a_combined_verdict_finds_only_the_vertices_near_its_answer():
     model = families.tandem(6, objectives=3)
     explorer, question = Explorer(model), ([4, 0.15, 2], 0.9, [3, 0.17, 1.6])
     assert explorer.check(*question).achievable == (Reference(model).both(*question, np.ones(3)) >= 0)
-    assert len(explorer._analysis.preprocessed.refinement.under.points) < 60
+    assert len(analysis_of(explorer).preprocessed.refinement.under.points) < 60

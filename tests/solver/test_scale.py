@@ -10,6 +10,8 @@ import pytest
 from mdpviz import Action, Explorer, LimitError, build_model
 from solver.geometry.exchange import Exchange, exchange
 from solver.geometry.polytope import Polytope
+from solver.queries.achievable_sets import view_sets
+from solver.queries.analysis import Analysis
 from tests.oracle import Oracle, random_model
 
 
@@ -95,7 +97,5 @@ def test_a_curve_is_drawn_finely_even_when_averages_are_far_smaller_than_rewards
     angles = [math.pi / 2 * step / 40 for step in range(41)]
     actions = [Action("lap", "go", {"lap": "1998/1999", "pay": "1/1999"})]
     actions += [Action("pay", str(a), {"lap": 1}, {"x": math.cos(a), "y": math.sin(a)}) for a in angles]
-    scene = Explorer(build_model("lap", ["x", "y"], actions), engine="iterative").achievable_sets(
-        "expectation"
-    )
+    scene = view_sets(Analysis(build_model("lap", ["x", "y"], actions), "iterative"), "expectation")
     assert len(scene.curve.under.vertices) == 41

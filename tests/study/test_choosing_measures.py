@@ -9,24 +9,26 @@ from urllib.parse import parse_qs
 import pytest
 
 from mdpviz import Explorer, build_model, load
-from mdpviz.library.samples import catalogue, find_sample, sample_source
+from mdpviz.explorer import analysis_of
+from mdpviz.library.samples import catalogue, find_sample, opening_study, sample_source
 from mdpviz.report.panels.trade_off import achievable_both
-from mdpviz.study.link import link_parameters, linked_controls
+from mdpviz.study.link import link_parameters, linked_study
 from mdpviz.study.measures import joined, remeasured, ways_for
-from mdpviz.study.study import Controls, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from mdpviz.study.workspace import read_workspace, write_workspace
-from mdpviz.ui.session import opening_controls
 from solver.model import Objective
 from solver.model.building import Action
+from solver.queries.achievable_sets import guaranteed_sets
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 def test_a_newly_opened_task_starts_with_its_totals():
     van = load(FIXTURES / "van.prism")
-    controls = opening_controls(Source(van, undirected=("hours", "fuel")))
-    assert sorted(Explorer(van, controls.objectives).pareto().vertices) == [(F(10, 9), 10), (2, 4)]
-    assert opening_controls(Source(load("server"))).objectives == ("jobs:max", "power:min")
+    study = opening_study(Source(van, undirected=("hours", "fuel")))
+    assert sorted(Explorer(van, study.objectives).pareto().vertices) == [(F(10, 9), 10), (2, 4)]
+    assert opening_study(Source(load("server"))).objectives == ("jobs:max", "power:min")
 
 
 @pytest.mark.parametrize(
@@ -44,34 +46,35 @@ def test_a_menu_has_only_what_the_model_can_use(sample, name, ways):
 
 
 def test_the_other_objectives_follow_a_discount_or_a_clock_there_and_back():
-    model, controls = load("repairs"), Controls(("parts:max", "bills:min"), "satisfaction")
+    model = load("repairs")
+    study = Study(Source(model), ("parts:max", "bills:min"), "satisfaction")
     for way, option in (("per", ":per=days"), ("discount", ":discount=0.9"), ("average", "")):
-        chosen = model.select(controls.objectives).objectives
-        controls = controls.measuring(model, remeasured(model, chosen, 1, ways_for(model, chosen[1])[way]))
-        assert controls.objectives == (f"parts:max{option}", f"bills:min{option}")
-        assert controls.view == ("satisfaction" if way == "per" else "expectation")
-        more = joined(model, model.select(controls.objectives).objectives, "breakdown")
-        assert controls.measuring(model, more).objectives[2] == f"breakdown:max{option}"
+        chosen = model.select(study.objectives).objectives
+        study = study.measuring(remeasured(model, chosen, 1, ways_for(model, chosen[1])[way]))
+        assert study.objectives == (f"parts:max{option}", f"bills:min{option}")
+        assert study.view == ("satisfaction" if way == "per" else "expectation")
+        more = joined(model, model.select(study.objectives).objectives, "breakdown")
+        assert study.measuring(more).objectives[2] == f"breakdown:max{option}"
 
 
 def test_a_link_keeps_the_measures():
     parameters = parse_qs((FIXTURES / "link-measures-v2.txt").read_text().strip())
     source = sample_source("robot")
-    controls = linked_controls(source.model, parameters)
-    door, energy = (o.measure for o in source.model.select(controls.objectives).objectives)
+    study = linked_study(source, parameters)
+    door, energy = (o.measure for o in source.model.select(study.objectives).objectives)
     assert (door.kind, door.within, energy.until) == ("reach", 12, "stopped")
-    assert link_parameters(source, controls) == parameters
+    assert link_parameters(study) == parameters
 
 
 def test_a_link_rounds_by_the_sense_whatever_the_names_look_like():
     objectives = [Objective("a:min"), Objective("b:max", "min")]
     model, long = build_model("s", objectives, [Action("s", "stay", {"s": 1})]), F(1, 3) + F(1, 7**500)
-    plain = replace(Controls.of(model), target=(long, long))
+    plain = replace(Study.of(Source(model)), target=(long, long))
     summed = replace(plain, objectives=("a:min:max:total", "b:max:min:total"))
-    for controls in (plain, summed):
-        parameters = link_parameters(Source(model), controls)
-        first, second = linked_controls(model, parameters).target
-        assert first < long < second and ("v" in parameters) == (controls is summed)
+    for study in (plain, summed):
+        parameters = link_parameters(study)
+        first, second = linked_study(Source(model), parameters).target
+        assert first < long < second and ("v" in parameters) == (study is summed)
 
 
 def test_a_workspace_keeps_each_scenarios_measures_and_strategy():
@@ -79,9 +82,9 @@ def test_a_workspace_keeps_each_scenarios_measures_and_strategy():
     for data in (saved, write_workspace(read_workspace(saved, find_sample))):
         workspace = read_workspace(data, find_sample)
         assert json.loads(data)["version"] == 2
-        assert workspace.controls.objectives == ("hours:min:total", "fuel:min:total")
+        assert workspace.study.objectives == ("hours:min:total", "fuel:min:total")
         (scenario,) = workspace.scenarios
-        explorer = Explorer(scenario.source.model, scenario.controls.objectives)
+        explorer = Explorer(scenario.study.model, scenario.study.objectives)
         # Two tries on the motorway, and then the lanes.
         assert explorer.evaluate(scenario.strategy).expectation == (F(99, 100), F(994, 100))
 
@@ -89,9 +92,9 @@ def test_a_workspace_keeps_each_scenarios_measures_and_strategy():
 @pytest.mark.parametrize("name", [name for name in catalogue() if name != "robot"])
 def test_both_opens_on_a_yes_with_more_than_one_point_to_choose_from(name):
     sample = catalogue()[name]
-    explorer = Explorer(sample.source.model, sample.controls.objectives)
-    for controls in (sample.controls, replace(sample.controls, nu=F(9, 10))):
-        question = achievable_both(explorer, controls.viewing("both").question)
+    explorer = Explorer(sample.source.model, sample.study.objectives)
+    for study in (sample.study, replace(sample.study, nu=F(9, 10))):
+        question = achievable_both(analysis_of(explorer), study.viewing("both").question)
         assert explorer.check(question).achievable and question.nu > 0
-        (region,) = explorer.guaranteed_sets(question.target).regions(question.nu)
+        (region,) = guaranteed_sets(analysis_of(explorer), question.target).regions(question.nu)
         assert len(region.vertices) > 1

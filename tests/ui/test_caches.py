@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from mdpviz import load
-from mdpviz.ui.caches import handle_of, perform
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
+from mdpviz.ui.caches import Handle
 
 OBJECTIVES = ("jobs", "power")
 
@@ -23,9 +25,9 @@ OBJECTIVES = ("jobs", "power")
     ],
     ids=lambda change: next(iter(change)),
 )
-def test_a_model_that_differs_only_in_its_words_gets_an_explorer_of_its_own(change):
+def test_a_model_that_differs_only_in_its_words_gets_an_analysis_of_its_own(change):
     def explored(model):
-        return perform(lambda explorer: explorer.model, handle_of(model, OBJECTIVES), (), {})
+        return Handle.of(Study.of(Source(model), OBJECTIVES)).run(lambda analysis: analysis.model, ())
 
     first, ((key, value),) = explored(load("server")), change.items()
     assert explored(load("server")) is first

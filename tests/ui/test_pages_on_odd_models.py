@@ -9,7 +9,9 @@ from pathlib import Path
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from mdpviz.study.study import Controls, Scenario, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
+from mdpviz.study.workspace import Scenario
 from mdpviz.ui.explore import TABS, charts
 from mdpviz.ui.session import Session
 from tests.oracle import Oracle, gamble_model, random_model
@@ -27,7 +29,7 @@ def test_the_page_gives_the_oracles_verdict_and_never_breaks(seed, view, monkeyp
     rng = random.Random(f"{seed} {view}")
     model = (random_model if seed % 4 else gamble_model)(seed)
     oracle, source = Oracle(model), Source(model)
-    session = Session(source, replace(Controls.of(model), view=view), own=source)
+    session = Session(replace(Study.of(source), view=view))
     app = AppTest.from_file(APP, default_timeout=120)
     app.session_state["session"] = session
     assert not app.run().exception
@@ -35,15 +37,15 @@ def test_the_page_gives_the_oracles_verdict_and_never_breaks(seed, view, monkeyp
         far = tuple(value * rng.choice([1, 1, 1, 1, 1, -(10**40)]) for value in target)
         session.choose(target=far, nu=rng.choice([Fraction(0), Fraction(1, 2), Fraction(1)]))
         session.choose(expect=next(oracle.interesting_targets(rng, 1)))
-        session.scenarios = (Scenario("pinned", source, session.controls),)
+        session.scenarios = (Scenario("pinned", session.study),)
         app.session_state["tab"] = tab
         app.session_state[f"chart_mode_{min(len(target), 4)}"] = rng.choice(MODES)
         app.session_state["what_if"] = rng.choice(
             ["Best I can get", "Change the model", "Try my own strategy"]
         )
-        assert not app.run().exception, (tab, session.controls)
+        assert not app.run().exception, (tab, session.study)
         shown = [box.value for box in (*app.success, *app.error)]
-        nu, expect = session.controls.nu, session.controls.expect
+        nu, expect = session.study.nu, session.study.expect
         expected = {
             "expectation": oracle.achievable(far),
             "satisfaction": oracle.best_chance(far) >= nu,

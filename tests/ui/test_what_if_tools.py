@@ -7,7 +7,8 @@ from fractions import Fraction
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from mdpviz.study.study import Controls, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from mdpviz.ui.session import Session
 from tests.oracle import Oracle, random_model
 from tests.ui.test_pages_on_odd_models import APP
@@ -18,9 +19,9 @@ def test_the_sweep_and_the_ranking_are_drawn_in_every_view(seed, view, monkeypat
     monkeypatch.setattr("mdpviz.ui.computing.PATIENCE_SECONDS", 120)
     model = random_model(seed)
     target = next(Oracle(model).interesting_targets(random.Random(seed), 1))
-    controls = replace(Controls.of(model), view=view, target=target, nu=Fraction(1, 2))
+    study = replace(Study.of(Source(model)), view=view, target=target, nu=Fraction(1, 2))
     app = AppTest.from_file(APP, default_timeout=120)
-    app.session_state["session"] = Session(source := Source(model), controls, own=source)
+    app.session_state["session"] = Session(study, own=study)
     app.session_state["held_fixed"] = "The present strategy"
     for tool, said in (("Sweep", "Tried "), ("What matters most", "estimates|No small change|no best value")):
         app.session_state["tab"], app.session_state["what_if"] = "What if", tool

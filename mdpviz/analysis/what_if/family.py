@@ -3,36 +3,59 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import partial
-from typing import Any
 
-from mdpviz import formats
+from mdpviz.analysis.thresholds import settled
 from mdpviz.analysis.what_if.parameters import Constant, Parameter, Reward, read_entry, with_entries
-from mdpviz.explorer import Explorer
-from mdpviz.formats.prism import language
+from mdpviz.analysis.what_if.sweeps import outcome
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.language import Note
-from mdpviz.study.study import Origin, Source
+from mdpviz.study.questions import Ask, Thresholds
+from mdpviz.study.reading import required_ask
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from solver.chains.exact.budget import why_not_exact
 from solver.errors import InputError
-from solver.model import Model, Objective
+from solver.model import Model
 from solver.numbers import Vector, quoted
 from solver.pareto.curves import SKETCH_FROM
 from solver.pareto.preprocessed import EngineName
+from solver.queries.analysis import Analysis
 from solver.queries.question import Question
 
 Values = Mapping[Parameter, Fraction]
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
-    """`model` is as it was read, before `objectives` are chosen. `build` takes the constants that change."""
+class Case:
+    """One member of a family, ready to be solved."""
 
-    model: Model
-    objectives: Sequence[str | Objective] | None = None
+    analysis: Analysis
+    ask: Ask
+    question: Question
+
+    @staticmethod
+    def of(analysis: Analysis, ask: Ask) -> "Case":
+        return Case(analysis, ask, settled(analysis, ask, "loose"))
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    """`build` takes the constants that change. Without it, the study's file is read again."""
+
+    study: Study
     constants: Mapping[str, int | Fraction] = field(default_factory=dict)
-    build: Callable[[dict[str, Fraction]], Model] | None = None
     notes: Mapping[str, Note] = field(default_factory=dict)
+    build: Callable[[dict[str, Fraction]], Model] | None = None
     engine: EngineName = "auto"
+
+    @staticmethod
+    def of(study: Study, engine: EngineName = "auto") -> "Family":
+        return Family(study, *constants_in(study.source.origin), engine=engine)
+
+    @property
+    def model(self) -> Model:
+        """As it was read, before the objectives are chosen."""
+        return self.study.model
 
     def parameter(self, text: str) -> Parameter:
         if ":" in text:
@@ -55,20 +78,31 @@ class Family:
         unit = self.notes.get(str(parameter), Note()).unit
         return "" if unit == str(parameter) else unit
 
-    def member(self, values: Values) -> Model:
+    def member(self, values: Values) -> Study:
+        if not values:
+            return self.study
         changed = {p.name: value for p, value in values.items() if isinstance(p, Constant)}
-        return with_entries(self.build(changed) if changed and self.build else self.model, values)
+        model = self._built(changed) if changed else self.study.source.model
+        return self.study.about(Source(with_entries(model, values)))
 
-    def explorer(
-        self, values: Values, question: Question | None = None, start: Sequence[Vector] = ()
-    ) -> Explorer:
-        """For a question, floats are tried first wherever they are quicker than fractions."""
-        model = self.member(values)
-        if question and self.engine == "auto" and model.n_states >= SKETCH_FROM and not why_not_exact(model):
-            quick = Explorer(model, self.objectives, engine="iterative")
-            if quick.outcome(question, start).clear:
+    def _built(self, changed: dict[str, Fraction]) -> Model:
+        if self.build:
+            return self.build(changed)
+        origin = self.study.source.origin
+        assert origin
+        return origin.with_answers(constants=dict(origin.constants) | changed).read()
+
+    def case(self, values: Values, start: Sequence[Vector] = ()) -> Case:
+        """Floats are tried first wherever they are quicker than fractions."""
+        study = self.member(values)
+        model, ask = study.selected, required_ask(study)
+        # Only fractions can tell a threshold that is beaten from one that is just met.
+        delicate = isinstance(ask, Thresholds) and (any(ask.strict) or ask.universal)
+        if self.engine == "auto" and model.n_states >= SKETCH_FROM and not (delicate or why_not_exact(model)):
+            quick = Case.of(Analysis(model, "iterative"), ask)
+            if outcome(quick.analysis, quick.question, start).clear:
                 return quick
-        return Explorer(model, self.objectives, engine=self.engine)
+        return Case.of(Analysis(model, self.engine), ask)
 
 
 def no_constant(name: str, known: list[str]) -> InputError:
@@ -79,28 +113,9 @@ def no_constant(name: str, known: list[str]) -> InputError:
     )
 
 
-def rebuilt(read: Callable[..., Model], given: Mapping[str, Any], changed: Mapping[str, Fraction]) -> Model:
-    return read(constants={**given, **changed})
-
-
-def constants_in(origin: Origin) -> tuple[dict[str, int | Fraction], dict[str, Note]]:
+def constants_in(origin: Origin | None) -> tuple[dict[str, int | Fraction], dict[str, Note]]:
     """The numeric constants that have a value, and what the file's comments say of them."""
-    found = formats.constants_of(origin.data, origin.filename, constants=dict(origin.constants))
-    prism = formats.format_of(origin.data, origin.filename) == "prism"
-    notes = language.constant_notes(origin.data) if prism else {}
-    return {name: value for name, value in found.items() if value is not None}, notes
-
-
-def family_of(
-    source: Source,
-    objectives: Sequence[str],
-    constants: Mapping[str, int | Fraction],
-    notes: Mapping[str, Note],
-) -> Family:
-    """Of what a visitor has open. The last two arguments are from `constants_in`."""
-    origin = source.origin
     if origin is None:
-        return Family(source.model, objectives)
-    labels = dict(source.model.conditions)
-    read = partial(formats.read, origin.data, origin.filename, initial=origin.initial, labels=labels)
-    return Family(source.model, objectives, constants, partial(rebuilt, read, dict(origin.constants)), notes)
+        return {}, {}
+    found = origin.numeric_constants()
+    return {name: value for name, value in found.items() if value is not None}, origin.constant_notes()

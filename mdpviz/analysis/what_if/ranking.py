@@ -8,13 +8,17 @@ import numpy as np
 
 from mdpviz.analysis.what_if.family import Family
 from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability, Reward
-from mdpviz.analysis.what_if.sensitivity import Effect, Rates, Sensitivity
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.what_if.sensitivity import Effect, Rates, Sensitivity, rates_of, sharp_best
+from mdpviz.analysis.what_if.sweeps import outcome
+from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from solver.arrays import FloatArray, IntArray
 from solver.errors import InputError, MdpvizError
 from solver.model import Model
 from solver.numbers import Vector, parse_number, quoted
+from solver.queries.analysis import Analysis
+from solver.queries.answer import advise
 from solver.queries.question import Question, Satisfaction
+from solver.strategies.evaluation import action_frequencies
 
 MOST_EFFECTS = 10
 # A difference moves a number by this share of itself.
@@ -29,31 +33,31 @@ DIFFERENCE_WORK, FEWEST_DIFFERENCES, MOST_DIFFERENCES = 30_000, 10, 100
 
 def rank(
     family: Family,
-    question: Question,
     index: int,
     most: int = MOST_EFFECTS,
     progress: Callable[[float], None] | None = None,
 ) -> Sensitivity:
     """At most so many constants, rewards and probabilities each. `progress` gets the share that is done."""
-    explorer = family.explorer({}, question)
-    objective, best = explorer.model.objectives[index], explorer.sharp_best(question, index)
+    case = family.case({})
+    analysis, question = case.analysis, case.question
+    objective, best = analysis.model.objectives[index], sharp_best(analysis, question, index)
     if best is None:
         anything = isinstance(question, Satisfaction) and question.nu == 0
         reason = (
             "with ν = 0 any can be had" if anything else "the rest of the question already asks for too much"
         )
         raise InputError(f"{quoted(objective.name)} has no best value: {reason}.")
-    entries, rates = _Entries.of(family.model, explorer.model), explorer.rates(question, index)
+    entries, rates = _Entries.of(family.model, analysis.model), rates_of(analysis, question, index)
     solved: list[Parameter] = [*map(Constant, family.constants)]
     effects, untried = [], 0
     if rates and not rates.at_corner:
         effects = entries.by_formula(rates, most)
     else:
-        chosen, untried = entries.worth_solving(explorer, question, rates)
+        chosen, untried = entries.worth_solving(analysis, question, rates)
         solved += chosen
-    start = explorer.outcome(question).weights if solved else ()
+    start = outcome(analysis, question).weights if solved else ()
     for done, parameter in enumerate(solved, 1):
-        effects.append(_by_differences(family, parameter, question, index, best, start))
+        effects.append(_by_differences(family, parameter, index, best, start))
         if progress:
             progress(done / len(solved))
     return Sensitivity(objective, best[0], _largest(effects, most), untried)
@@ -126,7 +130,7 @@ class _Entries:
         return effects
 
     def worth_solving(
-        self, explorer: Explorer, question: Question, rates: Rates | None
+        self, analysis: Analysis, question: Question, rates: Rates | None
     ) -> tuple[list[Parameter], int]:
         """Those that are not 0 or, if they are too many, the likeliest to matter; and how many are left."""
         values, model = self._values, self.model
@@ -136,28 +140,27 @@ class _Entries:
             if rates:
                 promise = abs(self._flat(rates.rewards @ self.feeds, rates.probabilities) * values)
             else:
-                use, rewards = _use(explorer, question), abs(model.rewards[:, self.columns])
+                use, rewards = _use(analysis, question), abs(model.rewards[:, self.columns])
                 by_reward = use[:, None] * rewards / np.maximum(rewards.max(axis=0), 1e-300)
                 promise = self._flat(by_reward, use[model.action_of_outcome] * model.probabilities)
             numbers = numbers[np.argsort(-promise[numbers], kind="stable")]
         return [self._entry(number)[0] for number in numbers[:budget].tolist()], len(numbers[budget:])
 
 
-def _use(explorer: Explorer, question: Question) -> FloatArray:
+def _use(analysis: Analysis, question: Question) -> FloatArray:
     """How much a strategy for the target, or for the nearest one, plays each action."""
-    nearest = explorer.advise(question).nearest
+    nearest = advise(analysis, question).nearest
     try:
-        witness = explorer.strategy(question.aiming(nearest) if nearest else question)
-        frequency, used = explorer.frequencies(witness.strategy)
+        witness = witness_for(analysis, StrategyRequest(question.aiming(nearest) if nearest else question))
+        frequency, used = action_frequencies(analysis.model, witness.strategy)
     except MdpvizError:
-        return np.ones(explorer.model.n_actions)
-    return frequency + used / explorer.model.n_states
+        return np.ones(analysis.model.n_actions)
+    return frequency + used / analysis.model.n_states
 
 
 def _by_differences(
     family: Family,
     parameter: Parameter,
-    question: Question,
     index: int,
     best: tuple[Fraction, float],
     start: Sequence[Vector],
@@ -168,8 +171,8 @@ def _by_differences(
 
     def change(step: Fraction) -> Fraction | None:
         try:
-            explorer = family.explorer({parameter: value + step}, question, start)
-            moved = explorer.sharp_best(question, index, start)
+            case = family.case({parameter: value + step}, start)
+            moved = sharp_best(case.analysis, case.question, index, start)
         except InputError:
             return None
         if moved is None:

@@ -106,7 +106,7 @@ def sharp_best(
     )
 
 
-def rates(analysis: Analysis, question: Question, index: int) -> Rates | None:
+def rates_of(analysis: Analysis, question: Question, index: int) -> Rates | None:
     """None where the formula does not apply. With one end component, satisfaction is expectation."""
     model = analysis.model
     if not model.plain or isinstance(question, Both):

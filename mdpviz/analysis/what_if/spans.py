@@ -1,17 +1,14 @@
-"""The values that a sweep tries: as a person gives them, or by default."""
+"""The values that a sweep tries, as a person gives them."""
 
 import math
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 
 from mdpviz.analysis.what_if.family import Family
-from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability
 from mdpviz.analysis.what_if.sweeps import Span
-from mdpviz.report.wording.quantities import round_step, typed
 from mdpviz.study.questions import Number
 from solver.errors import InputError
 from solver.limits import SWEEP_VALUES
-from solver.numbers import Vector, parse_number, quoted
+from solver.numbers import Vector, exact_text, parse_number, quoted
 
 # Texts like "beds=10:30:1", or by name either "10:30:1" or the values themselves.
 Vary = str | Iterable[str] | Mapping[str, str | Iterable[Number]]
@@ -55,7 +52,7 @@ def steps_between(first: Number, last: Number, step: Number, place: str) -> Vect
     if size <= 0:
         raise InputError(f"{place}: the step must be above 0.")
     if low > high:
-        raise InputError(f"{place}: give the smaller end first, {typed(high)} before {typed(low)}.")
+        raise InputError(f"{place}: give the smaller end first, {exact_text(high)} before {exact_text(low)}.")
     count = math.ceil((high - low) / size)
     SWEEP_VALUES.check(count + 1, "This sweep has")
     return (*(low + index * size for index in range(count)), high)
@@ -67,21 +64,6 @@ def checked(family: Family, spans: Iterable[Span]) -> tuple[Span, ...]:
     for span in spans:
         if family.is_whole(span.parameter) and (broken := [v for v in span.values if v.denominator != 1]):
             raise InputError(
-                f"{quoted(span.parameter)} is a whole number, so it cannot be {typed(broken[0])}."
+                f"{quoted(span.parameter)} is a whole number, so it cannot be {exact_text(broken[0])}."
             )
     return spans
-
-
-def default_range(family: Family, parameter: Parameter, fewest: int) -> tuple[Fraction, Fraction, Fraction]:
-    """From, to and step: the range that the file's comment gives, or else around the present value."""
-    now = family.value(parameter)
-    note = family.notes.get(parameter.name) if isinstance(parameter, Constant) else None
-    stated = note.range if note else None
-    reach = abs(now) / 2 or Fraction(1)
-    low, high = stated or (now - reach if now else now, now + reach)
-    if isinstance(parameter, Probability):
-        low, high = (Fraction(0), Fraction(1)) if now > Fraction(1, 10) else (Fraction(0), 2 * now)
-    step = round_step((high - low) / fewest or Fraction(1))
-    if family.is_whole(parameter):
-        step = max(Fraction(1), round_step((high - low) / fewest * 2 / 3 or Fraction(1)))
-    return (low, high, step) if stated else (low // step * step, -(-high // step) * step, step)

@@ -5,16 +5,22 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from mdpviz.analysis.what_if.family import Family
+from mdpviz.analysis.rules import strategy_from_rules
+from mdpviz.analysis.strategies import fits, own_strategy
+from mdpviz.analysis.thresholds import rule_on, settled
+from mdpviz.analysis.what_if.family import Case, Family
 from mdpviz.analysis.what_if.parameters import Parameter
-from mdpviz.analysis.what_if.sweeps import Held, Span, Step, Sweep, held
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.what_if.sweeps import Held, Span, Step, Sweep, held, outcome
 from mdpviz.formats.saved.rules import Rules, read_rules
+from mdpviz.formats.saved.strategy import read_strategy, write_strategy
+from mdpviz.study.questions import Thresholds
+from mdpviz.study.reading import required_ask
 from solver.errors import InputError
 from solver.numbers import Vector
-from solver.queries.achievable_sets import AchievableSets
-from solver.queries.question import Both, Question
+from solver.queries.achievable_sets import AchievableSets, sets_for
+from solver.queries.analysis import Analysis
 from solver.queries.witness import Witness
+from solver.strategies.evaluation import evaluate
 from solver.strategies.strategy import Strategy
 
 Hold = Strategy | Witness | Rules
@@ -23,27 +29,28 @@ MOST_CURVES = 5
 
 @dataclass(frozen=True)
 class _Fixed:
-    play: Callable[[Explorer], Strategy]
+    play: Callable[[Analysis], Strategy]
     epsilon: Vector | None = None
     advice: str = ""
 
-    def on(self, explorer: Explorer, question: Question) -> Held:
+    def on(self, case: Case) -> Held:
         try:
-            return held(explorer.evaluate(self.play(explorer)), question, self.epsilon)
+            evaluation = evaluate(case.analysis.model, self.play(case.analysis))
+            return held(evaluation, case.ask, self.epsilon)
         except InputError as error:
             return Held(problem=f"{error} {self.advice}".strip())
 
 
-def _fixed(present: Explorer, hold: Hold) -> _Fixed:
+def _fixed(present: Analysis, hold: Hold) -> _Fixed:
     """Rules apply to whatever states there are. A strategy carries over by the names of its own."""
     if isinstance(hold, Witness):
         return replace(_fixed(present, hold.rules or hold.strategy), epsilon=hold.epsilon)
     if not isinstance(hold, Strategy):
         rules = [rule for rule, _ in read_rules(present.model, hold)]
-        return _Fixed(lambda explorer: explorer.strategy_from_rules(rules))
-    saved = present.strategy_to_bytes(hold)
+        return _Fixed(lambda analysis: strategy_from_rules(analysis, rules))
+    saved = write_strategy(present.model, own_strategy(present.model, hold))
     return _Fixed(
-        lambda explorer: hold if explorer.fits(hold) else explorer.strategy_from_bytes(saved),
+        lambda analysis: hold if fits(analysis.model, hold) else read_strategy(analysis.model, saved),
         advice="Rules, unlike a strategy, carry over to other states." * bool(present.model.variables),
     )
 
@@ -51,21 +58,25 @@ def _fixed(present: Explorer, hold: Hold) -> _Fixed:
 def run_sweep(
     family: Family,
     spans: tuple[Span, ...],
-    question: Question,
     hold: Hold | None = None,
     progress: Callable[[Sweep], object] | None = None,
 ) -> Sweep:
-    present = family.explorer({})
-    sweep = Sweep(spans, present.model.objectives, question)
+    present, ask = Analysis(family.study.selected, family.engine), required_ask(family.study)
+    thresholds = ask if isinstance(ask, Thresholds) else None
+    sweep = Sweep(spans, present.model.objectives, settled(present, ask, "loose"), thresholds=thresholds)
     fixed = None if hold is None else _fixed(present, hold)
     start: tuple[Vector, ...] = ()
     for point in sweep.points:
         try:
-            values = dict(zip((span.parameter for span in spans), point, strict=True))
-            explorer = family.explorer(values, question, start)
-            found = explorer.outcome(question, start)
-            step = Step(point, found.achievable, found.best, fixed.on(explorer, question) if fixed else None)
-            start = found.weights
+            case = family.case(dict(zip((span.parameter for span in spans), point, strict=True)), start)
+            found = outcome(case.analysis, case.question, start)
+            step, start = (
+                Step(point, found.achievable, found.best, fixed.on(case) if fixed else None),
+                found.weights,
+            )
+            if isinstance(case.ask, Thresholds) and (case.ask.universal or any(case.ask.strict)):
+                ruled = rule_on(case.analysis, case.ask).answer
+                step = replace(step, achievable=ruled.achievable, holds=ruled.holds)
         except InputError as error:
             step = Step(point, None, (None,) * len(sweep.objectives), problem=str(error))
         sweep = replace(sweep, steps=(*sweep.steps, step))
@@ -75,18 +86,12 @@ def run_sweep(
 
 
 def curves(
-    family: Family, parameter: Parameter, values: Sequence[Fraction], question: Question
+    family: Family, parameter: Parameter, values: Sequence[Fraction]
 ) -> Iterator[tuple[Fraction, AchievableSets]]:
     """What can be had at a few of the values, spread evenly."""
     count = min(len(values), MOST_CURVES)
     for place in range(count):
         value = values[place * (len(values) - 1) // max(count - 1, 1)]
         with suppress(InputError):
-            explorer = family.explorer({parameter: value}, question)
-            both = isinstance(question, Both)
-            yield (
-                value,
-                explorer.guaranteed_sets(question.target)
-                if both
-                else explorer.achievable_sets(question.view),
-            )
+            case = family.case({parameter: value})
+            yield value, sets_for(case.analysis, case.question)

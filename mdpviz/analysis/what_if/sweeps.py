@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import groupby, product
 
 from mdpviz.analysis.what_if.parameters import Parameter
+from mdpviz.study.questions import Ask, Thresholds
 from solver.geometry.polytope import normalised
 from solver.model import Objective
 from solver.numbers import Vector, dot
@@ -48,6 +49,8 @@ class Step:
     held: Held | None = None
     problem: str = ""
     """Why there is no model, or no answer, at these values."""
+    holds: bool | None = None
+    """For a property's lone threshold, whether every strategy meets it."""
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,12 @@ class Sweep:
     objectives: tuple[Objective, ...]
     question: Question
     steps: tuple[Step, ...] = ()
+    thresholds: Thresholds | None = None
+    """What a property asked, where that is more than `question` can say."""
+
+    @property
+    def universal(self) -> bool:
+        return bool(self.thresholds and self.thresholds.universal)
 
     @property
     def points(self) -> list[Vector]:
@@ -125,13 +134,18 @@ def outcome(analysis: Analysis, question: Question, start: Sequence[Vector] = ()
     return Outcome(achievable, best, clear, tuple({normalised(plane, scale)[0]: None for plane in bounds}))
 
 
-def held(evaluation: Evaluation, question: Question, epsilon: Vector | None) -> Held:
+def held(evaluation: Evaluation, question: Ask, epsilon: Vector | None) -> Held:
     """`epsilon` is what the strategy was allowed to give up when it was made."""
-    slack = epsilon or (Fraction(0),) * len(question.aim)
+    slack = epsilon or (Fraction(0),) * len(evaluation.signs)
 
     def worsened(vector: Vector, by: Vector) -> Vector:
         return tuple(v - sign * b for v, sign, b in zip(vector, evaluation.signs, by, strict=True))
 
+    proven = worsened(evaluation.expectation, evaluation.error)
+    if isinstance(question, Thresholds):
+        hoped = worsened(evaluation.expectation, tuple(-error for error in evaluation.error))
+        surely, perhaps = (question.met_by(point, evaluation.signs) for point in (proven, hoped))
+        return Held(surely if surely == perhaps else None, proven)
     checks = []
     if not isinstance(question, Satisfaction):
         checks.append(evaluation.meets(worsened(question.aim, slack)))
@@ -139,4 +153,4 @@ def held(evaluation: Evaluation, question: Question, epsilon: Vector | None) -> 
         chance = evaluation.chance_of(question.target, slack)
         checks.append(True if chance.low >= question.nu else False if chance.high < question.nu else None)
     meets = False if False in checks else None if None in checks else True
-    return Held(meets, worsened(evaluation.expectation, evaluation.error))
+    return Held(meets, proven)

@@ -42,7 +42,7 @@ def write_strategy(model: Model, strategy: Strategy) -> bytes:
 
 
 def read_strategy(model: Model, data: bytes) -> Strategy:
-    return strategy_from_document(model, parse_json(data))
+    return strategy_from_document(model, parse_json(data)).about(model)
 
 
 def strategy_to_document(model: Model, strategy: Strategy) -> dict[str, Any]:

@@ -4,28 +4,28 @@ from typing import Any
 
 from mdpviz.analysis.frequencies import ActionFrequencies
 from mdpviz.analysis.witnesses import StrategyRequest, requested_frequencies
-from mdpviz.explorer import Explorer
 from mdpviz.report.figures.graph import Usage, mec_overview, model_graph
 from mdpviz.report.figures.graph_parts import decomposition
 from solver.numbers import Vector
+from solver.queries.analysis import Analysis
 
 
-def has_overview(explorer: Explorer) -> bool:
+def has_overview(analysis: Analysis) -> bool:
     """One end component would be a lone blob."""
-    return decomposition(explorer.model).mecs.count > 1
+    return decomposition(analysis.model).mecs.count > 1
 
 
 def graph_figure(
-    explorer: Explorer,
+    analysis: Analysis,
     played: StrategyRequest | ActionFrequencies | None,
     floor: Vector | None,
     focus: int | str | None,
     overview: bool,
     dark: bool,
 ) -> dict[str, Any]:
-    frequencies = requested_frequencies(explorer, played) if isinstance(played, StrategyRequest) else played
+    frequencies = requested_frequencies(analysis, played) if isinstance(played, StrategyRequest) else played
     usage = Usage(frequencies.frequency, frequencies.used) if frequencies else None
-    good = explorer.good_states(floor) if floor else None
+    good = analysis.good_states(floor) if floor else None
     if overview:
-        return mec_overview(explorer.model, usage=usage, good=good, dark=dark).to_dict()
-    return model_graph(explorer.model, usage=usage, good=good, focus=focus, dark=dark).to_dict()
+        return mec_overview(analysis.model, usage=usage, good=good, dark=dark).to_dict()
+    return model_graph(analysis.model, usage=usage, good=good, focus=focus, dark=dark).to_dict()

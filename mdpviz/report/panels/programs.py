@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from mdpviz.explorer import Explorer
-from mdpviz.formats.exports.linear_program import subject_names
+from mdpviz.formats.exports.linear_program import subject_names, write_program
 from mdpviz.report.wording import latex, quantities
+from solver.queries.analysis import Analysis
 from solver.queries.question import Question
 
 MOST_SOLUTION_ROWS = 500
@@ -19,9 +19,20 @@ class Typeset:
     solution: list[list[str]]
 
 
-def typeset(explorer: Explorer, question: Question, mec: int | None) -> Typeset:
-    program, model = explorer.program(question, mec)
-    solution = explorer.solve_program(program)
+def program_file(analysis: Analysis, question: Question, mec: int | None, extension: str) -> bytes:
+    """Given a MEC, the program that says whether it is good."""
+    return write_program(analysis.program(question, mec), analysis.programs.model, extension)
+
+
+def program_mecs(analysis: Analysis) -> list[str]:
+    """The first state of each MEC, as the programs number them."""
+    model, mecs = analysis.programs.model, analysis.programs.mecs
+    return [model.state_names[int(model.state_of_action[own[0]])] for own in mecs.actions]
+
+
+def typeset(analysis: Analysis, question: Question, mec: int | None) -> Typeset:
+    program, model = analysis.program(question, mec), analysis.programs.model
+    solution = analysis.programs.solve(program)
     columns = [(group, subject_names(model, group.subject, index)) for group, index in program.columns()]
     used = [bool(solution and abs(solution.values[column]) > 1e-12) for column in range(len(columns))]
     symbols = [latex.variable(group, names, bold) for (group, names), bold in zip(columns, used, strict=True)]

@@ -30,6 +30,11 @@ from solver.strategies.evaluation import Evaluation
 # In floats, less room than this share of a value is only what rounding to the safe side left.
 NEGLIGIBLE = Fraction(1, 10**4)
 UNCONFIRMED = "Rounding hides whether the strategy shown meets the target; ask for a little less to be sure."
+HOLDS = {
+    True: "It holds for every strategy.",
+    False: "It does not hold for every strategy.",
+    None: "Too close to call whether it holds for every strategy.",
+}
 
 
 def headline(answer: Answer) -> str:
@@ -121,17 +126,26 @@ def accuracy(curve: ParetoCurve | SatisfactionCurve, objectives: Sequence[Object
     )
 
 
-def margin(answer: Answer, objectives: Sequence[Objective]) -> str:
-    """How far inside or outside the target is; empty if there is nothing to say."""
+def margin(answer: Answer, advice: Advice, objectives: Sequence[Objective]) -> str:
+    """How far inside or outside the target is; empty if there is nothing to say.
+
+    On a "no" it names only the thresholds that bind.
+    """
     if not answer.margin or not any(answer.margin) or answer.achievable is None:
         return ""
-    pairs = zip(answer.margin, objectives, strict=True)
-    side = DOWN if answer.achievable else UP
-    sizes = listed(
+    if answer.achievable:
+        return f"There is room to improve {_by(answer.margin, objectives, DOWN)}."
+    pairs = zip(advice.nearest or (), answer.question.aim, strict=False)
+    short = tuple(near - aim for near, aim in pairs)
+    return f"It is enough to relax {_by(short, objectives, UP)}." if any(short) else ""
+
+
+def _by(sizes: Vector, objectives: Sequence[Objective], side: int) -> str:
+    return listed(
         f"{quantity(o)} by {quantities.with_unit(quantities.decimal(abs(size), side=side), o)}"
-        for size, o in pairs
+        for size, o in zip(sizes, objectives, strict=True)
+        if size
     )
-    return f"There is room to improve {sizes}." if answer.achievable else f"It is enough to relax {sizes}."
 
 
 def improvements(answer: Answer, advice: Advice, objectives: Sequence[Objective]) -> dict[int, str]:

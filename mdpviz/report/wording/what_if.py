@@ -43,6 +43,10 @@ def verdict(step: Step) -> str:
     return "no model" if step.problem else _yes_or_no(step.achievable)
 
 
+def holds(step: Step) -> str:
+    return "no model" if step.problem else _yes_or_no(step.holds)
+
+
 def held_verdict(step: Step) -> str:
     return "" if not step.held else "does not fit" if step.held.problem else _yes_or_no(step.held.meets)
 
@@ -87,7 +91,17 @@ def _claim(sweep: Sweep, holds: Callable[[Step], object], start: str, nowhere: s
 
 def break_even(sweep: Sweep) -> str:
     nowhere = "Not achievable" if all(s.achievable is False for s in sweep.steps) else "Not shown achievable"
-    return _claim(sweep, lambda step: step.achievable, "Achievable", f"{nowhere} at any value tried.")
+    some = _claim(sweep, lambda step: step.achievable, "Achievable", f"{nowhere} at any value tried.")
+    if not sweep.universal:
+        return some
+    never = "does not hold" if all(s.holds is False for s in sweep.steps) else "is not shown to hold"
+    every = _claim(
+        sweep,
+        lambda step: step.holds,
+        "It holds for every strategy",
+        f"It {never} for every strategy at any value tried.",
+    )
+    return f"{every} For the best strategy: {some[0].lower()}{some[1:]}"
 
 
 def survival(sweep: Sweep, subject: str, plural: bool) -> str:

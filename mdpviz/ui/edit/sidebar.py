@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mdpviz.library.samples import catalogue, sample_source
+from mdpviz.library.samples import catalogue
 from mdpviz.ui.editing.draft import blank_draft
 from mdpviz.ui.editing.editor import Editor
 from mdpviz.ui.editing.source_text import EXAMPLE, SourceText, Text
@@ -16,7 +16,7 @@ _SAMPLE_KEY = "edit_sample"
 def starting_points(session: Session, editor: Editor, source_text: SourceText) -> None:
     def open_sample(name: str | None) -> None:
         if name:
-            session.show(sample_source(name))
+            session.show(catalogue()[name].study)
             editor.follow(session, afresh=True)
             shown = source_text.shown
             source_text.follow(session)

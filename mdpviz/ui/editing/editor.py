@@ -4,6 +4,7 @@ import threading
 from dataclasses import asdict, dataclass, field
 from typing import Any, Protocol
 
+from mdpviz.study.source import Source
 from mdpviz.ui.editing.conversion import draft_of, model_of
 from mdpviz.ui.editing.document import Fields, to_document
 from mdpviz.ui.editing.draft import Draft, DraftAction, blank_draft
@@ -19,7 +20,7 @@ class ModelHolder(Protocol):
     """Whatever holds the model that every page shows."""
 
     @property
-    def model(self) -> Model: ...
+    def source(self) -> Source: ...
 
     def open(self, model: Model) -> None: ...
 
@@ -45,11 +46,11 @@ class Editor:
     def follow(self, holder: ModelHolder, *, afresh: bool = False) -> None:
         """Show the open model if it is a new one. The drawing that it replaces is one undo away."""
         with self._lock:
-            if holder.model is self._seen and not afresh:
+            if holder.source.model is self._seen and not afresh:
                 return
-            self._seen = holder.model
+            self._seen = holder.source.model
             try:
-                draft = draft_of(holder.model)
+                draft = draft_of(holder.source.model)
             except LimitError as error:
                 self.too_large = str(error)
                 return
@@ -57,7 +58,7 @@ class Editor:
                 self.history.record(draft)
             else:
                 self.history = History(draft)
-            self.model, self.too_large = holder.model, ""
+            self.model, self.too_large = holder.source.model, ""
 
     def resume(self, draft: Draft, holder: ModelHolder) -> None:
         """Go on with another draft, undoably. The open model stays open until the draft is edited."""
@@ -88,7 +89,7 @@ class Editor:
     def publish(self, holder: ModelHolder) -> None:
         """Make the draft the open model, if it is valid."""
         with self._lock:
-            if self.model is not None and self.model is not holder.model:
+            if self.model is not None and self.model is not holder.source.model:
                 self._seen, self.too_large = self.model, ""
                 holder.open(self.model)
 

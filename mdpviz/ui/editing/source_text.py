@@ -8,11 +8,12 @@ from pathlib import PureWindowsPath
 from typing import Any, Protocol
 
 from mdpviz import formats
-from mdpviz.formats.detection import BY_EXTENSION
 from mdpviz.formats.errors import LanguageError, MissingConstantsError, SeveralInitialStatesError
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.saved.json_document import expect_text
 from mdpviz.formats.text.files import decode
-from mdpviz.study.study import Origin, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from mdpviz.ui.editing.document import Fields
 from solver.errors import InputError
 from solver.model import Model
@@ -55,8 +56,10 @@ endrewards
 class SourceHolder(Protocol):
     """Whatever holds the model that every page shows, and the visitor's own beside it."""
 
-    source: Source
-    own: Source | None
+    own: Study | None
+
+    @property
+    def source(self) -> Source: ...
 
     def open(self, model: Model, *, origin: Origin | None) -> None: ...
 
@@ -197,7 +200,9 @@ class SourceText:
         kept = Fields(document, "The kept text")
         texts = {key: _text_from_document(document[key]) for key in ("text", "earlier") if key in document}
         with self._lock:
-            shelved = _text_of(holder.own) if holder.own and holder.own is not holder.source else None
+            shelved = (
+                _text_of(holder.own.source) if holder.own and holder.own.source is not holder.source else None
+            )
             if "text" in texts and texts["text"] != shelved:
                 self.start(texts["text"], opens=False)
                 self.shown = kept.text("mode") == "text"
@@ -212,7 +217,7 @@ def _text_of(source: Source) -> Text | None:
     origin = source.origin
     if not origin or len(origin.data) > MOST_BYTES:
         return None
-    if formats.format_of(origin.data, origin.filename) != "prism":
+    if ".prism" not in origin.format.extensions:
         return None
     try:
         # A browser's text box knows one kind of line end.
@@ -221,7 +226,7 @@ def _text_of(source: Source) -> Text | None:
         return None
     # The name must say what the text is, since half-written content may not.
     path = PureWindowsPath(origin.filename)
-    filename = path.name if BY_EXTENSION.get(path.suffix.lower()) == "prism" else f"{path.stem}.prism"
+    filename = path.name if path.suffix.lower() in origin.format.extensions else f"{path.stem}.prism"
     return Text(content, filename, origin.constants, origin.initial)
 
 

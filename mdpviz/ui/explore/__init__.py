@@ -46,11 +46,10 @@ TABS: dict[str, Callable[[Results], None]] = {
 
 def page() -> None:
     session = current()
-    session.follow_labels()
     with st.container(gap="xsmall"):
         model_menu.introduce(session)
         directions.ask(session)
-    if not session.controls.objectives:
+    if not session.study.objectives:
         objectives.ask_for_one(session)
         with st.sidebar:
             model_menu.show(session)
@@ -58,7 +57,7 @@ def page() -> None:
         return
     sets = results = None
     with st.empty().container(), section(lambda so_far: charts.tightening(session.handle, so_far)):
-        sets = view_sets(session.handle, session.controls.view)
+        sets = view_sets(session.handle, session.study.view)
         results = possible.on_the_curve(Results.of(session, sets), sets)
     # The verdict is what a visitor waits for, so it goes out before even the sidebar.
     if results:

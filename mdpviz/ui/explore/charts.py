@@ -6,21 +6,20 @@ from functools import partial
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
 from mdpviz.report.figures.chart import TARGET, Chart
 from mdpviz.report.figures.frame import Frame, Plane
 from mdpviz.report.figures.overlay import guarantee_cost_chart
 from mdpviz.report.figures.parallel import parallel_chart
 from mdpviz.report.figures.solid import staircase_chart, surface_chart
 from mdpviz.report.figures.standalone import flat_chart, whole_chart
-from mdpviz.ui.caches import ExplorerHandle
+from mdpviz.ui.caches import Handle
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.explore import model_panel
 from mdpviz.ui.explore.pickers import pick_axes, pick_objective
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import switch
-from solver.queries.achievable_sets import AchievableSets
+from solver.queries.achievable_sets import AchievableSets, crowded_grid
 
 HEIGHT = 420
 FLAT, SLICE, SURFACE, STAIRCASE, PARALLEL, COST = (
@@ -77,7 +76,7 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
         if chart.crowded:
             chart = replace(
                 chart,
-                grid=results.compute(Explorer.crowded_grid, chart.ticks(axes), doing="Colouring the grid"),
+                grid=results.compute(crowded_grid, chart.ticks(axes), doing="Colouring the grid"),
             )
         plane = Plane.through(chart.frame, (axes[0], axes[1]), chart.aim)
         regions = (
@@ -97,7 +96,7 @@ def _picked(results: Results, frame: Frame, axes: tuple[int | None, ...], x: flo
             results.aim_at({index: round(Fraction(value) / step) * step})
 
 
-def tightening(handle: ExplorerHandle, sets: AchievableSets) -> None:
+def tightening(handle: Handle, sets: AchievableSets) -> None:
     """The curve so far, between what is achieved and what is proven."""
     chart = Chart(sets, Frame.around(handle.model.objectives, sets), dark=is_dark())
     st.caption(

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
 from mdpviz.report.figures.overlay import Layer, overlay_chart
-from mdpviz.report.wording import quantities, strategies, verdicts
-from mdpviz.study.study import MOST_SCENARIOS, Scenario
-from mdpviz.ui.asking import answer_to, chart_of
-from mdpviz.ui.caches import handle_of
+from mdpviz.report.wording import quantities, rulings, strategies
+from mdpviz.study.questions import Thresholds
+from mdpviz.study.workspace import MOST_SCENARIOS, Scenario
+from mdpviz.ui.asking import chart_of, ruling_on
+from mdpviz.ui.caches import Handle
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import compute
 from mdpviz.ui.explore.pickers import pick, pick_axes
@@ -18,6 +18,7 @@ from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import text_table
 from solver.queries.question import Both, Expectation
+from solver.strategies.evaluation import evaluate
 
 # A larger strategy is not kept with its scenario, which has to fit in the browser's storage.
 KEPT_MOVES = 20_000
@@ -60,7 +61,7 @@ def show(results: Results) -> None:
             scenario = session.scenarios[
                 pick("Scenario", "scenario", {i: s.name for i, s in enumerate(session.scenarios)})
             ]
-        st.button("Open it", on_click=session.show, args=(scenario.source, scenario.controls))
+        st.button("Open it", on_click=session.show, args=(scenario.study,))
         others = tuple(other for other in session.scenarios if other is not scenario)
         st.button("Unpin it", on_click=setattr, args=(session, "scenarios", others))
 
@@ -72,7 +73,7 @@ def _pin_form(results: Results) -> None:
     )
     strategy = results.witness.strategy if results.witness else None
     kept = strategy if strategy and len(strategy.moves.action) <= KEPT_MOVES else None
-    pinned = Scenario(suggestion, session.source, session.controls, kept)
+    pinned = Scenario(suggestion, session.study, kept)
 
     def pin() -> None:
         name = st.session_state["scenario_name"].strip() or suggestion
@@ -97,20 +98,23 @@ def _pin_form(results: Results) -> None:
 
 
 def _described(scenario: Scenario) -> tuple[Layer, list[str]]:
-    handle, question = (
-        handle_of(scenario.source.model, scenario.controls.objectives),
-        scenario.controls.question,
-    )
-    assert question
+    handle, ask = Handle.of(scenario.study), scenario.study.ask
+    assert ask
+    ruling = ruling_on(handle, ask)
+    question = ruling.answer.question
     objectives, strategy = handle.model.objectives, scenario.strategy
-    chart, answer = chart_of(handle, question), answer_to(handle, question)
+    chart = chart_of(handle, question)
     achieved = (
-        compute(handle, Explorer.evaluate, strategy, doing="Evaluating a scenario").expectation
+        compute(handle, evaluate, strategy, doing="Evaluating a scenario", of_model=True).expectation
         if strategy
         else None
     )
     demands = quantities.demands if isinstance(question, Expectation) else quantities.run_demands
-    target = demands(question.target, objectives)
+    target = (
+        rulings.demands(ask, objectives)
+        if isinstance(ask, Thresholds)
+        else demands(question.target, objectives)
+    )
     row = [
         scenario.name,
         handle.model.name,
@@ -118,7 +122,7 @@ def _described(scenario: Scenario) -> tuple[Layer, list[str]]:
         if not isinstance(question, Both)
         else f"{target}; on average {quantities.demands(question.expect, objectives)}",
         "on average" if isinstance(question, Expectation) else quantities.percent(question.nu),
-        verdicts.headline(answer).removesuffix("."),
+        rulings.headline(ruling, objectives).removesuffix("."),
         strategies.title(strategy) if strategy else "–",
         quantities.amounts(achieved, objectives) if achieved else "–",
     ]

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from mdpviz.library.samples import opening_study
 from mdpviz.report.panels.trade_off import achievable_both
 from mdpviz.report.wording import measures, verdicts
 from mdpviz.study.measures import AVERAGE, measured, telling, vanishing, why_no_satisfaction
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import compute, if_ready
 from mdpviz.ui.explore import measure_menu
-from mdpviz.ui.session import Session, opening_controls
+from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from solver.errors import InputError
 from solver.queries.question import Both
@@ -33,18 +34,18 @@ def ask(session: Session) -> None:
     _ask_directions(session)
     if not why_no_satisfaction(session.objectives):
         _open_on_a_trade_off(session)
-    elif session.controls.view != "expectation":
+    elif session.study.view != "expectation":
         label = "Ask for the expectation instead"
         st.button(label, type="primary", on_click=session.switch_view, args=("expectation",))
 
 
 def _open_on_a_trade_off(session: Session) -> None:
     """Numbers that suited another view may ask too much of Both, and leave its chart empty."""
-    question, doing = session.controls.question, "Looking for a trade-off"
-    if session.controls is not session.untried or not isinstance(question, Both):
+    question, doing = session.study.question, "Looking for a trade-off"
+    if session.study is not session.untried or not isinstance(question, Both):
         return
     if found := if_ready(lambda: compute(session.handle, achievable_both, question, doing=doing)):
-        session.controls = session.controls.asking(found)
+        session.show(session.study.asking(found))
 
 
 def _refused(session: Session) -> bool:
@@ -73,8 +74,8 @@ def _offer_other_measures(session: Session) -> None:
         with st.container(horizontal=True):
             st.button("Use averages per step", on_click=session.measure, args=(averages,))
             if session.sample:
-                first = opening_controls(session.source)
-                st.button("Back to the first question", on_click=session.show, args=(session.source, first))
+                first = opening_study(session.source)
+                st.button("Back to the first question", on_click=session.show, args=(first,))
 
 
 def _offer_totals(session: Session) -> None:
@@ -86,14 +87,14 @@ def _offer_totals(session: Session) -> None:
             label = f"Show the total{'s' * (len(names) > 1)}"
             st.button(label, type="primary", on_click=session.measure, args=(totals,))
     elif not session.sample and (
-        names := [*{o.source: o for o in chosen if o.source in lost and o.measure.kind == "total"}]
+        names := [*{o.source: o for o in chosen if o.source in lost and o.measure.completes}]
     ):
         st.caption(md(f"{verdicts.vanishing(names)} The page adds up each run instead: see Objectives."))
 
 
 def _ask_directions(session: Session) -> None:
     confirmed, undirected = session.part(_Confirmed).names, session.source.undirected
-    if not undirected or undirected in confirmed:
+    if not undirected or undirected in confirmed or session.study.asked:
         return
     with st.container(border=True, key="directions"):
         st.markdown("**Which way is better?** The file does not say, so these are guesses from the names.")

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mdpviz.library.samples import catalogue, sample_source
+from mdpviz.library.samples import catalogue
 from mdpviz.ui.explore import objectives, properties
 from mdpviz.ui.opening import upload_box
 from mdpviz.ui.persistence import too_large_to_keep
@@ -20,10 +20,10 @@ MOST_WARNINGS = 20
 def show(session: Session) -> None:
     titles = {name: sample.title for name, sample in catalogue().items()}
     if session.own:
-        titles = {OWN: f"Yours: {session.own.model.name or 'drawing'}"} | titles
+        titles = {OWN: f"Yours: {session.own.source.model.name or 'drawing'}"} | titles
 
     def chosen(name: str) -> None:
-        session.show(session.own if name == OWN and session.own else sample_source(name))
+        session.show(session.own if name == OWN and session.own else catalogue()[name].study)
 
     # The key changes with the visitor's title, since a menu keeps showing the label that it was set to.
     key = f"model_menu_{abs(hash(titles.get(OWN)))}" if session.own else "model_menu"
@@ -32,7 +32,7 @@ def show(session: Session) -> None:
     )
     drawer("Open your own", "upload_drawer", ":material/upload:", _uploading)
     properties.show(session)
-    if session.controls.objectives:
+    if session.study.objectives:
         drawer("Objectives", "objectives_drawer", ":material/tune:", partial(objectives.show, session))
 
 

@@ -7,9 +7,9 @@ import numpy as np
 import streamlit as st
 
 from mdpviz.formats.prism.conditions import states_satisfying, with_labels
-from mdpviz.study.document import relabelled
 from mdpviz.study.measures import AVERAGE, joined, measured
-from mdpviz.study.study import Controls
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from mdpviz.ui.explore import measure_menu
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
@@ -121,21 +121,18 @@ def _name_for(condition: str) -> str:
 def _add(session: Session, name: str, condition: str) -> None:
     if not condition:
         raise InputError(f"Type a condition, such as {_example(session.model)}.")
-    if len(session.controls.labels) >= MOST_CONDITIONS:
+    if len(session.study.labels) >= MOST_CONDITIONS:
         raise InputError(f"The page keeps up to {MOST_CONDITIONS} conditions. Remove one first.")
     limits.OBJECTIVES.check(len(session.objectives) + 1, "That would make")
     if not states_satisfying(session.model, condition).any():
         raise InputError(f"No state meets {quoted(condition)}, so its share of time would always be 0.")
     model = with_labels(session.model, {name: condition})
-    labels = tuple(model.conditions.items())
-    controls = replace(session.controls, labels=labels).measuring(
-        model, joined(model, session.objectives, name)
-    )
-    session.show(replace(session.source, model=model), controls)
+    labelled = replace(session.study, labels=tuple(model.conditions.items()))
+    session.show(labelled.measuring(joined(model, session.objectives, name)))
 
 
 def _own_conditions(session: Session) -> None:
-    for index, (name, condition) in enumerate(session.controls.labels):
+    for index, (name, condition) in enumerate(session.study.labels):
         members = np.count_nonzero(session.model.labels[name])
         meaning = condition if name == _name_for(condition) else f"{name}: {condition}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
@@ -146,19 +143,20 @@ def _own_conditions(session: Session) -> None:
 
 
 def _remove(session: Session, name: str) -> None:
-    controls = replace(session.controls, labels=tuple(x for x in session.controls.labels if x[0] != name))
-    model, chosen = relabelled(session.model, dict(controls.labels)), session.objectives
+    study = replace(session.study, labels=tuple(x for x in session.study.labels if x[0] != name))
+    model, chosen = study.model, session.objectives
     if any(name in (objective.source, objective.label) for objective in chosen):
         left = [o for o in chosen if name not in (o.source, o.label)]
         for objective in chosen:
             if objective.source not in (name, *(o.source for o in left)):
                 left = joined(model, left, measured(objective, AVERAGE).text)
-        controls = (
-            controls.measuring(model, left)
+        default = Study.default(Source(model)).objectives
+        study = (
+            study.measuring(left)
             if left
-            else replace(controls, objectives=Controls.default(model).objectives, target=None, expect=None)
+            else replace(study, objectives=default, target=None, expect=None, asked=None)
         )
-    session.show(session.source, controls)
+    session.show(study)
 
 
 def _spans(model: Model) -> list[tuple[str, str]]:

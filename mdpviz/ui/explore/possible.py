@@ -67,7 +67,7 @@ def mark(results: Results, frame: Frame) -> None:
     question, advice, rules = results.question, if_ready(lambda: results.advice), []
     if advice is None:
         return
-    anything = question.view == "satisfaction" and results.session.controls.nu == 0
+    anything = question.view == "satisfaction" and results.session.study.nu == 0
     for index, (objective, best) in enumerate(zip(frame.objectives, advice.best, strict=True)):
         key, rising = (
             f"{'expect' if isinstance(question, Both) else 'target'}_{index}",

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
 from mdpviz.report.panels import programs
 from mdpviz.report.panels.programs import Typeset
 from mdpviz.report.wording import quantities
@@ -28,7 +27,7 @@ def show(results: Results) -> None:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     small = results.model.n_actions <= TYPESET_UP_TO
     if question.view == "satisfaction" and small:
-        names = results.compute(Explorer.program_mecs, doing="Listing the end components")
+        names = results.compute(programs.program_mecs, doing="Listing the end components")
         titles = [f"Is the end component of {name} good?" for name in names]
         with row, st.container(width=420):
             chosen = pick(
@@ -37,7 +36,7 @@ def show(results: Results) -> None:
         mec = None if chosen < 0 else chosen
     with row:
         for extension in ("lp", "mps"):
-            make = results.later(Explorer.program_to_bytes, question, mec, extension)
+            make = results.later(programs.program_file, question, mec, extension)
             download(f"{extension.upper()} file", f"program.{extension}", make, f"program_{extension}")
     if not small:
         st.info("This program is too large to read here, but you can download it.")

@@ -9,12 +9,14 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from mdpviz.analysis.thresholds import Ruling
 from mdpviz.analysis.witnesses import Built, StrategyRequest, build
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import Frame, grid_steps, spans
 from mdpviz.report.wording.quantities import demands, modest, percent, worse_multiple
-from mdpviz.ui.asking import advice_on, answer_to, chart_of
-from mdpviz.ui.caches import ExplorerHandle, perform
+from mdpviz.study.questions import Ask, Thresholds
+from mdpviz.ui.asking import chart_of, ruling_on
+from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready, run_now
 from mdpviz.ui.explore import pace
 from mdpviz.ui.session import Session
@@ -23,7 +25,7 @@ from mdpviz.workers import Shared
 from solver.model import Model
 from solver.numbers import Vector
 from solver.queries.achievable_sets import AchievableSets
-from solver.queries.answer import Advice, Answer
+from solver.queries.answer import Advice, Answer, advise, answer
 from solver.queries.question import Question, Satisfaction
 from solver.queries.witness import Witness
 
@@ -47,8 +49,10 @@ class _Rested:
 @dataclass(eq=False)
 class Results:
     session: Session
-    handle: ExplorerHandle
+    handle: Handle
+    ask: Ask
     question: Question
+    """What was asked, with the optimum for an objective that has no threshold."""
     scale: Vector
     epsilon: Vector
 
@@ -56,7 +60,7 @@ class Results:
     def of(session: Session, sets: AchievableSets) -> "Results":
         """A model that has no target yet gets one a little inside the middle of its curve."""
         handle = session.handle
-        if session.controls.target is None:
+        if session.study.ask is None:
             frame, vertices = Frame.around(handle.model.objectives, sets), sets.expectation.vertices
             middle = [
                 Fraction(sum(map(float, column)) / len(vertices)) for column in zip(*vertices, strict=True)
@@ -68,9 +72,10 @@ class Results:
                 )
             )
             session.choose(target=tuple(inside))
-        question = session.controls.question
-        assert question
-        return Results(session, handle, question, spans(sets), grid_steps(sets, session.controls.grid))
+        ask = session.study.ask
+        assert ask
+        question = session.answered = session.study.question or ruling_on(handle, ask).answer.question
+        return Results(session, handle, ask, question, spans(sets), grid_steps(sets, session.study.grid))
 
     @property
     def model(self) -> Model:
@@ -83,21 +88,38 @@ class Results:
     def compute(self, task: Callable[..., Result], *arguments: Any, **options: Any) -> Result:
         return compute(self.handle, task, *arguments, **options)
 
-    def later(self, task: Callable[..., bytes], *arguments: Any) -> Callable[[], bytes]:
+    def later(
+        self, task: Callable[..., bytes], *arguments: Any, of_model: bool = False
+    ) -> Callable[[], bytes]:
         """For a download, which is made outside the page's run and may wait."""
         handle = self.handle
         held = handle if handle.light else Shared(handle.key, handle)
         return partial(
-            run_now, handle.light, self.session.visitor, perform, task, held, arguments, {}, about=handle.key
+            run_now,
+            handle.light,
+            self.session.visitor,
+            Handle.run,
+            held,
+            task,
+            arguments,
+            of_model,
+            about=handle.key,
         )
 
     @cached_property
+    def ruling(self) -> Ruling | None:
+        """For a property that asks more than a target can."""
+        return ruling_on(self.handle, self.ask) if isinstance(self.ask, Thresholds) else None
+
+    @cached_property
     def answer(self) -> Answer:
-        return answer_to(self.handle, self.question)
+        if self.ruling:
+            return self.ruling.answer
+        return self.compute(answer, self.question, doing="Checking the target")
 
     @cached_property
     def advice(self) -> Advice:
-        return advice_on(self.handle, self.question)
+        return self.compute(advise, self.question, doing="Looking for a better target")
 
     @property
     def floor(self) -> Vector | None:
@@ -130,13 +152,13 @@ class Results:
 
     @property
     def request(self) -> StrategyRequest:
-        """Names the shown strategy to a presenter."""
+        """Names the shown strategy to a task that draws it."""
         assert self.shown_question
-        return StrategyRequest(self.shown_question, self.session.controls.kind, self.epsilon)
+        return StrategyRequest(self.shown_question, self.session.study.kind, self.epsilon)
 
     @property
     def _work(self) -> tuple:
-        return self.handle.key, self.question.view, self.session.controls.kind
+        return self.handle.key, self.question.view, self.session.study.kind
 
     @cached_property
     def _built(self) -> Built | None:
@@ -216,18 +238,18 @@ class Results:
     @cached_property
     def chart(self) -> Chart:
         return replace(
-            chart_of(self.handle, self.question, self.session.controls.grid),
+            chart_of(self.handle, self.question, self.session.study.grid),
             answer=if_ready(lambda: self.answer),
             evaluation=self.shown_witness.evaluation if self.shown_witness else None,
         )
 
-    def ask(self, question: Question) -> None:
-        self.session.controls = self.session.controls.asking(question)
+    def go_to(self, question: Question) -> None:
+        self.session.show(self.session.study.asking(question))
 
     def aim_at(self, values: dict[int, Fraction]) -> None:
         """Change some objectives of the aim, as it is when this is called."""
-        question = self.session.controls.question or self.question
-        self.ask(question.aiming(tuple(values.get(index, old) for index, old in enumerate(question.aim))))
+        question = self.session.study.question or self.question
+        self.go_to(question.aiming(tuple(values.get(index, old) for index, old in enumerate(question.aim))))
 
     def presentable(self, value: Fraction, index: int) -> Fraction:
         """An achievable value to go to: as it is if it is exact, else rounded to the safe side."""

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.rules import python_function, strategy_from_rules, table_of_states
 from mdpviz.formats.saved.rules import rules_to_text
 from mdpviz.report.figures.chart import Marks
 from mdpviz.report.figures.standalone import flat_chart
@@ -15,10 +15,10 @@ from mdpviz.ui.computing import section
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if.own_strategy import describe_value
-from mdpviz.ui.explore.what_if.typed_rules import typed_rules
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, download
-from solver.strategies.evaluation import Evaluation
+from solver.queries.rules import rule_lists
+from solver.strategies.evaluation import Evaluation, evaluate
 
 _HELP = (
     "One rule a line, as CONDITION -> ACTION. The first applies whose condition holds and whose action the "
@@ -28,7 +28,7 @@ _HELP = (
 
 def show(results: Results) -> None:
     question = results.shown_question or results.question
-    lists = results.compute(Explorer.rule_lists, question, doing="Looking for simple rules")
+    lists = results.compute(rule_lists, question, doing="Looking for simple rules")
     left, right = st.columns([6, 5])
     with left:
         text = rules_to_text(lists[-1].rules) if lists else ""
@@ -63,19 +63,19 @@ def show(results: Results) -> None:
 
 
 def _own_rules(results: Results, found: str) -> Evaluation | None:
-    typed, variables = typed_rules(results), tuple(results.model.variables)
-    text = found if typed.text is None else typed.text
+    typed, variables = results.session.study.rules, tuple(results.model.variables)
+    text = typed or found
     st.text_area(
         "Edit them, or type your own",
         height="content",
         help=md(f"{_HELP} The variables are {', '.join(variables[:30])}."),
-        **bound("own_rules", text, typed.change_to),
+        **bound("own_rules", text, results.session.type_rules),
     )
-    if typed.text is None:
+    if not typed:
         return None
-    st.button("Back to the rules found", on_click=setattr, args=(typed, "text", None), type="tertiary")
-    strategy = results.compute(Explorer.strategy_from_rules, text, doing="Reading your rules")
-    evaluation = results.compute(Explorer.evaluate, strategy, doing="Evaluating your rules")
+    st.button("Back to the rules found", on_click=results.session.type_rules, args=("",), type="tertiary")
+    strategy = results.compute(strategy_from_rules, text, doing="Reading your rules")
+    evaluation = results.compute(evaluate, strategy, doing="Evaluating your rules", of_model=True)
     with st.container(key="own_rules_value"):
         describe_value(results, evaluation, "Your rules get")
     _downloads(results, text, "own")
@@ -84,7 +84,5 @@ def _own_rules(results: Results, found: str) -> Evaluation | None:
 
 def _downloads(results: Results, text: str, key: str) -> None:
     with st.container(horizontal=True):
-        download(
-            "Python function", "rules.py", results.later(Explorer.rules_to_python, text), f"{key}_python"
-        )
-        download("Every state (CSV)", "rules.csv", results.later(Explorer.strategy_table, text), f"{key}_csv")
+        download("Python function", "rules.py", results.later(python_function, text), f"{key}_python")
+        download("Every state (CSV)", "rules.csv", results.later(table_of_states, text), f"{key}_csv")

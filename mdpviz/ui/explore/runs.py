@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import streamlit as st
 
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.runs import simulate, simulate_briefly
 from mdpviz.formats.tables.spreadsheet import table_to_csv
 from mdpviz.report.figures.chart import endings
 from mdpviz.report.figures.runs import SPREAD, endings_chart, has_arrivals, running_averages_chart
@@ -42,11 +42,13 @@ def show(results: Results) -> None:
     settings = results.session.part(_Settings)
     count, steps, seed = settings.count, settings.steps, settings.seed
     charts, notes = st.container(), st.container()
-    play = Explorer.simulate if results.handle.light and not crowded() else Explorer.simulate_briefly
+    play = simulate if results.handle.light and not crowded() else simulate_briefly
     heavy = count * steps > QUICK_STEPS
     runs = None
     with charts, section():
-        runs = results.compute(play, witness, count, steps or None, seed, doing="Simulating", heavy=heavy)
+        runs = results.compute(
+            play, witness, count, steps or None, seed, doing="Simulating", heavy=heavy, of_model=True
+        )
         _draw(results, runs)
         with notes:
             if not runs.settled:

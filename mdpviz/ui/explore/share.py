@@ -5,26 +5,31 @@ from functools import partial
 
 import streamlit as st
 
-from mdpviz import formats
+from mdpviz.analysis.thresholds import Ruling
 from mdpviz.report import exports
+from mdpviz.study.reading import caveats
 from mdpviz.study.workspace import write_workspace
 from mdpviz.ui.computing import run_now
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.model_files import model_downloads
 from mdpviz.ui.widgets import download
-
-_MODEL_FORMATS = {".json": "JSON", ".csv": "CSV", ".xlsx": "XLSX", ".prism": "PRISM", ".dot": "DOT"}
 
 
 def show(results: Results) -> None:
     session, question = results.session, results.question
     name = session.sample or session.model.name or "model"
-    light = results.handle.light and all(s.source.model.n_transitions < 5_000 for s in session.scenarios)
+    light = results.handle.light and all(s.study.model.n_transitions < 5_000 for s in session.scenarios)
     write = partial(run_now, light, session.visitor)
+    ruling = results.ruling or Ruling(results.answer, results.advice)
     everything, numbers, model = st.columns(3, border=True)
     with everything:
         st.markdown("**Everything**")
         report = results.later(
-            exports.report, replace(results.chart, dark=False), results.answer, results.witness
+            exports.report,
+            replace(results.chart, dark=False),
+            ruling,
+            tuple(caveats(session.study)),
+            results.witness,
         )
         download("Report (HTML)", f"{name}.report.html", report, "report")
         download(
@@ -47,14 +52,7 @@ def show(results: Results) -> None:
         st.caption("Every chart downloads as SVG or PNG from the buttons that appear at its top right.")
     with model:
         st.markdown("**The model**")
-        with st.container(horizontal=True):
-            for extension, title in _MODEL_FORMATS.items():
-                download(
-                    title,
-                    name + extension,
-                    partial(write, formats.write, session.model, extension),
-                    f"model_{title}",
-                )
+        model_downloads(session.study, name, light)
     st.caption(
         "The address of this page opens this very picture, so it can go on a slide."
         if session.sample

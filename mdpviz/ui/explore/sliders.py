@@ -32,7 +32,7 @@ def view_switch(session: Session) -> None:
         if view:  # A click on the chosen view can slip through while the page is running.
             session.switch_view(view)
 
-    chosen = bound("view", session.controls.view, switched)
+    chosen = bound("view", session.study.view, switched)
     st.segmented_control(
         "What should hold",
         list(_MEANINGS),
@@ -42,7 +42,7 @@ def view_switch(session: Session) -> None:
         label_visibility="collapsed",
         **chosen,
     )
-    st.caption(_MEANINGS[session.controls.view])
+    st.caption(_MEANINGS[session.study.view])
 
 
 def show(results: Results, sets: AchievableSets) -> None:
@@ -74,7 +74,7 @@ def grid_step(results: Results) -> None:
     number_slider(
         "Grid step (ε), % of range",
         "epsilon",
-        100 * session.controls.grid,
+        100 * session.study.grid,
         (100 * FINEST_GRID, 100 * COARSEST_GRID),
         Fraction(1, 2),
         lambda percent: session.choose(grid=percent / 100),
@@ -90,9 +90,9 @@ def _vector(
     session: Session, frame: Frame, field: Literal["target", "expect"], values: Vector, prefix: str
 ) -> None:
     def moved(index: int, value: Fraction) -> None:
-        old = getattr(session.controls, field) or values
+        old = getattr(session.study, field) or values
         session.choose(**{field: (*old[:index], value, *old[index + 1 :])})
-        is_floor = field == "target" and session.controls.view == "both"
+        is_floor = field == "target" and session.study.view == "both"
         possible.note_move(session, -1 if is_floor else index)
 
     for index, (objective, value) in enumerate(zip(frame.objectives, values, strict=True)):

@@ -6,7 +6,8 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mdpviz.explorer import Explorer
+from mdpviz.analysis.rules import table_of_states
+from mdpviz.formats.saved.strategy import write_strategy
 from mdpviz.report.figures.automaton import memory_automaton
 from mdpviz.report.figures.chart import Marks
 from mdpviz.report.figures.standalone import flat_chart
@@ -19,6 +20,7 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, download, drawer, text_table
+from solver.queries.pure_points import pure_points
 from solver.queries.witness import Witness, kinds_for
 
 MOST_SENTENCES, MOST_ROWS, MOST_MEMORY = 12, 2_000, 16
@@ -47,14 +49,14 @@ def _in_full(results: Results) -> None:
     ]
     kinds = {SIMPLEST: "The simplest that works"} | {kind: strategies.KIND_NAMES[kind] for kind in offered}
     chosen = bound(
-        "kind", session.controls.kind or SIMPLEST, lambda k: session.choose(kind=None if k == SIMPLEST else k)
+        "kind", session.study.kind or SIMPLEST, lambda k: session.choose(kind=None if k == SIMPLEST else k)
     )
     row = st.container(horizontal=True, vertical_alignment="bottom")
     row.selectbox("Kind of strategy", list(kinds), format_func=kinds.__getitem__, width=320, **chosen)
     with section():
         if witness := results.required_witness():
             _described(results, witness, row)
-    if session.controls.kind == "pure":
+    if session.study.kind == "pure":
         _pure_trade_offs(results)
 
 
@@ -62,7 +64,7 @@ def _pure_trade_offs(results: Results) -> None:
     if results.answer.inexact_because:
         return
     points = results.compute(
-        Explorer.pure_points, doing="Listing the pure strategies", heavy=results.model.n_states > 12
+        pure_points, doing="Listing the pure strategies", heavy=results.model.n_states > 12
     )
     st.markdown(
         "**What can be had without coins.** Each dot is a pure strategy that no other pure one beats."
@@ -77,10 +79,10 @@ def _pure_trade_offs(results: Results) -> None:
 def _described(results: Results, witness: Witness, row: DeltaGenerator) -> None:
     model, strategy = results.model, witness.strategy
     with row:
-        make = results.later(Explorer.strategy_to_bytes, strategy)
+        make = results.later(write_strategy, strategy, of_model=True)
         download("Strategy (JSON)", "strategy.json", make, "strategy_file")
         if len(strategy.memory) == 1:
-            make = results.later(Explorer.strategy_table, strategy)
+            make = results.later(table_of_states, strategy)
             download("Every state (CSV)", "strategy.csv", make, "strategy_table")
     st.markdown(
         f"**{strategies.title(strategy)}.** {md(strategies.idea(strategy))} "

@@ -2,13 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 
 import streamlit as st
 
-from mdpviz.report.wording import quantities, verdicts
+from mdpviz.analysis.thresholds import Ruling, Worst
+from mdpviz.report.wording import quantities, rulings, verdicts
 from mdpviz.report.wording.rounding import DOWN, worse
+from mdpviz.study.reading import caveats
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
+from solver.queries.answer import Advice
 from solver.queries.question import Expectation
 from solver.queries.witness import Witness
 
@@ -22,26 +26,42 @@ _BOXES = {
 
 def show(results: Results) -> None:
     answer, objectives = results.answer, results.model.objectives
-    box, icon = _BOXES[answer.achievable]
+    ruling = results.ruling or Ruling(answer, Advice(None, ()))
+    box, icon = _BOXES[rulings.tone(ruling)]
     slot = st.empty()
 
     def say(witness: Witness | None) -> None:
-        sentence = md(verdicts.sentence(answer, objectives, witness))
+        sentence = md(rulings.sentence(ruling, objectives, witness))
         with slot:
-            box(f"**{verdicts.headline(answer)}** {sentence}", icon=icon)
+            box(f"**{md(rulings.headline(ruling, objectives))}** {sentence}", icon=icon)
 
     # A worker's strategy may take a while, so the verdict goes out first and is then filled in.
     if not results.handle.light:
         say(None)
     say(results.witness)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
-        _next_steps(results)
+        if ruling.worst:
+            _offer_the_worst(results, ruling.worst)
+        else:
+            _next_steps(results)
         if answer.inexact_because:
             st.caption(
                 "Floating point, with proven bounds",
                 help=md(verdicts.precision_note(answer)),
                 width="content",
             )
+    for caveat in caveats(results.session.study):
+        st.info(md(caveat), icon=":material/info:")
+
+
+def _offer_the_worst(results: Results, worst: Worst) -> None:
+    def show_it() -> None:
+        study = results.session.study.selecting([worst.objective])
+        results.session.show(replace(study, target=(Fraction(worst.value or 0),)))
+
+    if isinstance(worst.value, Fraction) and results.model.n_actions > results.model.n_states:
+        label = "Show the strategy that breaks it" if worst.holds is False else "Show the worst strategy"
+        st.button(label, key="worst", on_click=show_it, icon=":material/arrow_forward:")
 
 
 def _next_steps(results: Results) -> None:
@@ -60,7 +80,7 @@ def _next_steps(results: Results) -> None:
                 quantities.decimal(v, side=worse(o)) for v, o in zip(nearest, objectives, strict=True)
             )
         )
-        button(f"Go to the nearest achievable: {text}", "nearest", results.ask, question.aiming(nearest))
+        button(f"Go to the nearest achievable: {text}", "nearest", results.go_to, question.aiming(nearest))
     elif answer.achievable:
         room = verdicts.improvements(answer, advice, objectives)
         for index, text in list(room.items())[:MOST_BUTTONS]:
@@ -73,4 +93,4 @@ def _next_steps(results: Results) -> None:
         if too_high or (nu > question.nu and question.view == "satisfaction"):
             verb = "Ask for a chance of" if too_high else "The chance can rise to"
             label = f"{verb} {quantities.percent(nu, DOWN)}"
-            button(label, "best_nu", results.ask, replace(question, nu=nu))
+            button(label, "best_nu", results.go_to, replace(question, nu=nu))

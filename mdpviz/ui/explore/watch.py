@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
 from mdpviz.report.figures.standalone import flat_chart
 from mdpviz.report.panels.maps import run_on_board
 from mdpviz.ui.components.run_player import run_player
@@ -12,6 +11,7 @@ from mdpviz.ui.explore import map_controls, model_panel
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.theme import is_dark
+from solver.strategies.simulation import one_run
 
 STEPS = 2_000
 
@@ -26,7 +26,7 @@ def show(results: Results) -> None:
         axes = pick_axes(results.names, "watch_axes")
     mode, board = model_panel.chosen_mode(results), None
     if mode == model_panel.GRAPH:
-        run = results.compute(Explorer.one_run, witness.strategy, STEPS, seed, doing="Playing a run")
+        run = results.compute(one_run, witness.strategy, STEPS, seed, doing="Playing a run", of_model=True)
     else:
         view = map_controls.chosen_view(results) if mode == model_panel.MAP else None
         run, board = results.compute(

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
 from mdpviz.report.figures.graph_model import mec_name
 from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
 from mdpviz.report.wording import measures, quantities, verdicts
@@ -13,7 +12,8 @@ from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import text_table
-from solver.queries.end_components import NAMED_PER_REPORT, MecReport
+from solver.measures import has_monitors
+from solver.queries.end_components import NAMED_PER_REPORT, MecReport, mec_reports
 from solver.queries.question import Satisfaction
 
 LONGEST_LIST = 28
@@ -26,7 +26,7 @@ def show(results: Results) -> None:
         _by_weights(results)
     if results.floor:
         _by_end_components(results)
-    st.caption(md(f"{verdicts.margin(answer, objectives)} {verdicts.precision_note(answer)}"))
+    st.caption(md(f"{verdicts.margin(answer, results.advice, objectives)} {verdicts.precision_note(answer)}"))
 
 
 def _by_weights(results: Results) -> None:
@@ -40,7 +40,7 @@ def _by_weights(results: Results) -> None:
             "is past that value, so no strategy can meet it. The dashed line on the chart is this bound."
         )
     elif answer.achievable:
-        watching = any(o.label or o.measure.within is not None for o in results.model.objectives)
+        watching = has_monitors(results.model)
         given = ", given what the run has visited and how long it has lasted" if watching else ""
         st.markdown(
             "Each corner of the curve is a strategy that always does the "
@@ -69,9 +69,7 @@ def _abridged(names: list[str]) -> str:
 def _by_end_components(results: Results) -> None:
     chart, question, best = results.chart, results.question, results.answer.max_probability
     assert best
-    reports, count = results.compute(
-        Explorer.mec_reports, question.target, doing="Comparing the end components"
-    )
+    reports, count = results.compute(mec_reports, question.target, doing="Comparing the end components")
     left, right = st.columns([6, 5])
     with right:
         st.markdown(

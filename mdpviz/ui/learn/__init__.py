@@ -38,7 +38,7 @@ def page() -> None:
     reading, doing = st.columns([6, 5], gap="medium")
     reading.markdown(_text(lesson))
     session = progress().session_for(name, lesson)
-    sets = view_sets(session.handle, session.controls.view)
+    sets = view_sets(session.handle, session.study.view)
     results = Results.of(session, sets)
     solved = False
     with doing, st.container(border=True, key="lesson_task", gap="xsmall"), section():

@@ -5,7 +5,7 @@ from typing import Literal
 import streamlit as st
 
 from mdpviz.library.lesson_file import Lesson
-from mdpviz.study.study import MOST_SCENARIOS, Controls, Scenario
+from mdpviz.study.workspace import MOST_SCENARIOS, Scenario
 from mdpviz.ui.learn.progress import progress
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.shell import go_to
@@ -53,17 +53,18 @@ def _step(
 def into_explore(shown: Session) -> None:
     visitor = current()
     # Explore has one place for a model that is not a sample.
-    displaced = visitor.own if not shown.sample and visitor.own is not shown.source else None
-    unkept = displaced and all(scenario.source is not displaced for scenario in visitor.scenarios)
+    displaced = (
+        visitor.own if not shown.sample and visitor.own and visitor.own.source is not shown.source else None
+    )
+    unkept = displaced and all(
+        scenario.study.source is not displaced.source for scenario in visitor.scenarios
+    )
     no_room = bool(unkept) and len(visitor.scenarios) >= MOST_SCENARIOS
     with st.container(horizontal=True, vertical_alignment="center"):
         if st.button("Open this picture in Explore", key="to_explore", disabled=no_room):
             if displaced and unkept:
-                controls = (
-                    visitor.controls if visitor.source is displaced else Controls.default(displaced.model)
-                )
-                visitor.scenarios += (Scenario(_free_name(visitor), displaced, controls),)
-            visitor.show(shown.source, shown.controls)
+                visitor.scenarios += (Scenario(_free_name(visitor), displaced),)
+            visitor.show(shown.study)
             go_to("explore")
         if unkept:
             st.caption(

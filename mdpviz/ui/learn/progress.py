@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from mdpviz.library.lesson_file import Lesson
+from mdpviz.study.document import study_to_document
 from mdpviz.ui.session import Session, current
 
 
@@ -14,9 +15,9 @@ class Progress:
 
     def session_for(self, name: str, lesson: Lesson) -> Session:
         """It starts afresh when the teacher changes the lesson's model or first question."""
-        setting = (lesson.source.model, lesson.start)
+        setting = lesson.start.source.model, study_to_document(lesson.start)
         if name not in self._sessions or self._sessions[name][0] != setting:
-            self._sessions[name] = setting, Session(lesson.source, lesson.start, visitor=current().visitor)
+            self._sessions[name] = setting, Session(lesson.start, visitor=current().visitor)
         return self._sessions[name][1]
 
 

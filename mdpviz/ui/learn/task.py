@@ -3,8 +3,8 @@
 import streamlit as st
 
 from mdpviz.library.lesson_file import Lesson
-from mdpviz.library.lesson_tasks import check_task, describe
-from mdpviz.study.study import Controls
+from mdpviz.library.lesson_tasks import Attempt, check_task, describe
+from mdpviz.study.study import Study
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.learn.progress import progress
 from mdpviz.ui.text import md
@@ -17,7 +17,7 @@ def show(name: str, lesson: Lesson, results: Results) -> bool:
     task, session = lesson.task, results.session
     st.markdown(f"**Your task.** {md(task.text)}")
     met = results.compute(
-        check_task, task.conditions, session.controls, results.epsilon, doing="Checking your answer"
+        check_task, task.conditions, Attempt.of(session.study, results.epsilon), doing="Checking your answer"
     )
     checked = list(zip(task.conditions, met, strict=True))
     st.markdown("  \n".join(f"{_MARKS[ok]} {md(describe(c, results.model.objectives))}" for c, ok in checked))
@@ -31,8 +31,8 @@ def show(name: str, lesson: Lesson, results: Results) -> bool:
         else:
             st.warning("**Cannot tell.** The solver has no proof either way for the line marked “?”.")
 
-    def go(controls: Controls | None) -> None:
-        session.controls = controls or lesson.start
+    def go(study: Study | None) -> None:
+        session.show(study or lesson.start)
 
     with st.container(horizontal=True):
         if task.hint:

@@ -6,8 +6,10 @@ import pytest
 import mdpviz
 from mdpviz import Action, Explorer, InputError, build_model
 from mdpviz.analysis.what_if.parameters import Reward
+from mdpviz.analysis.what_if.sensitivity import rates_of
 from mdpviz.report.wording import what_if as words
 from solver.model import variations
+from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation
 
 STEP = Fraction(1, 10**9)
@@ -49,7 +51,7 @@ def difference(model, effect, target, index):
 def test_the_formula_agrees_with_differences_among_several_end_components(seed, engine):
     model, index = forks(seed), seed // 2
     target = inside(model)
-    assert not Explorer(model, engine=engine).rates(Expectation(tuple(target)), index).at_corner
+    assert not rates_of(Analysis(model, engine), Expectation(tuple(target)), index).at_corner
     found = mdpviz.sensitivity(model, f"r{index}", target, engine=engine, most=100)
     transient = [effect for effect in found.effects if effect.parameter.state.startswith("t")]
     assert transient and all(effect.parameter.kind == "probability" for effect in transient)

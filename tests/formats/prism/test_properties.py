@@ -7,7 +7,7 @@ import pytest
 import mdpviz
 from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError
-from mdpviz.formats.detection import is_property_file
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import needs_its_file, with_labels, without_labels
 from mdpviz.formats.prism.properties import ask, ask_property, find_property, read_properties, why_not
 from tests.formats.building.test_continuous_time import QUEUE
@@ -190,9 +190,9 @@ def test_a_damaged_file_gives_input_errors_only():
 
 
 def test_a_property_file_is_known_by_its_ending_or_its_content():
-    assert is_property_file(b"// empty", "a.props")
-    assert is_property_file(FILE.encode(), "a.txt")
-    assert not is_property_file(QUEUE.encode(), "a.props")
+    assert Origin(b"// empty", "a.props").kind == "properties"
+    assert Origin(FILE.encode(), "a.txt").kind == "properties"
+    assert Origin(QUEUE.encode(), "a.props").kind == "model"
 
 
 def test_each_of_the_couriers_properties_is_supported_or_named():

@@ -82,7 +82,7 @@ DRN_ACTIONS = {
 
 
 def test_the_constants_of_a_jani_model_are_listed():
-    assert formats.constants_of(json.dumps(JANI).encode(), "a.jani") == {
+    assert formats.Origin(json.dumps(JANI).encode(), "a.jani").numeric_constants() == {
         "p": Fraction(1, 10),
         "q": Fraction(9, 10),
     }

@@ -6,13 +6,16 @@ import plotly.graph_objects as go
 import pytest
 
 from mdpviz import Action, Explorer, build_model
-from mdpviz.analysis.witnesses import StrategyRequest, frequencies_of
+from mdpviz.analysis.frequencies import ActionFrequencies
+from mdpviz.analysis.witnesses import StrategyRequest
+from mdpviz.explorer import analysis_of
 from mdpviz.report.figures.maps.busiest import BusiestStates
 from mdpviz.report.figures.maps.strategy_map import StrategyMap
 from mdpviz.report.figures.maps.view import Axis, View, map_variables
 from mdpviz.report.figures.state_labels import short_names
 from mdpviz.report.panels import maps
 from solver.queries.question import Expectation
+from solver.strategies.strategy import weighted_evenly
 
 
 def playing(explorer, choose):
@@ -22,7 +25,7 @@ def playing(explorer, choose):
         (action, Fraction(choose(model.state_names[state]).get(model.action_names[action], 0)))
         for action, state in enumerate(model.state_of_action.tolist())
     ]
-    return frequencies_of(explorer, explorer.memoryless(weights))
+    return ActionFrequencies.of(explorer.model, weighted_evenly(explorer.model, weights))
 
 
 def triangle():
@@ -94,7 +97,7 @@ def test_a_strategy_with_memory_shows_what_it_plays_in_the_long_run():
         Action("1", "stay", {"1": 1}, {"b": 1}),
     ]
     explorer = Explorer(build_model("0", ["a", "b"], actions))
-    frequencies = frequencies_of(explorer, explorer.strategy(["1/2", "1/2"]).strategy)
+    frequencies = ActionFrequencies.of(explorer.model, explorer.strategy(["1/2", "1/2"]).strategy)
     assert frequencies.chances == pytest.approx([1, 0, 1]) and frequencies.time == pytest.approx([0.5, 0.5])
     assert any("has memory" in note for note in drawn(frequencies)[1])
 
@@ -106,7 +109,7 @@ def test_a_loss_is_given_in_an_objective_of_the_user():
     explorer = Explorer(build_model("0", ["apples", "pears"], actions))
     order = StrategyRequest(Expectation((Fraction(1), Fraction(2))), None, (Fraction(1, 100),) * 2)
     picture, _ = maps.strategy_picture(
-        explorer, order, maps.variables_for_map(explorer, order).view, None, False
+        analysis_of(explorer), order, maps.variables_for_map(analysis_of(explorer), order).view, None, False
     )
     assert "idle: as bad as 2 less apples for one step" in picture.figure["data"][-1]["text"][0][0]
 
@@ -117,7 +120,7 @@ def test_without_variables_the_busiest_states_are_listed_by_name():
         Action("away", "go", {"home": 1}),
     ]
     explorer = Explorer(build_model("home", ["r"], actions))
-    assert not maps.has_map(explorer)
+    assert not maps.has_map(analysis_of(explorer))
     figure = BusiestStates(playing(explorer, lambda _: {"go": 1})).picture().figure
     assert figure["layout"]["yaxis"]["ticktext"] == ["away", "home"]
     assert np.array(sorted(boxes(figure["data"][0])))[:, 2] == pytest.approx([25, 75])

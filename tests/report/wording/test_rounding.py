@@ -10,12 +10,14 @@ import pytest
 
 from mdpviz import Explorer, save
 from mdpviz.cli import main
+from mdpviz.explorer import analysis_of
 from mdpviz.report.exports import curve_table
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import Frame
 from mdpviz.report.wording import quantities
 from mdpviz.report.wording.rounding import DOWN, UP, float_towards
 from solver.pareto.satisfaction import Chance
+from solver.queries.achievable_sets import view_sets
 from tests.oracle import Oracle, gamble_model, random_model
 
 MODELS = [(random_model, seed) for seed in (0, 1, 2, 4, 7, 8, 11, 13)] + [
@@ -91,7 +93,7 @@ def test_every_number_that_the_command_calls_achievable_is_so(make, seed, engine
 def test_the_pages_table_and_a_frame_hold_only_achievable_points(make, seed):
     model = make(seed)
     explorer, oracle = Explorer(model), Oracle(model)
-    sets = explorer.achievable_sets("expectation")
+    sets = view_sets(analysis_of(explorer), "expectation")
     lines = curve_table(Chart(sets, Frame.around(model.objectives, sets))).decode().splitlines()[1:]
     points = [line.split(",") for line in lines] + explorer.pareto().to_frame().map(repr).to_numpy().tolist()
     assert points and all(oracle.achievable([*map(Fraction, point)]) for point in points)

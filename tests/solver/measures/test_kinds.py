@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 
 from mdpviz import Explorer, InputError, NoStrategyError
+from mdpviz.explorer import analysis_of
 from mdpviz.formats import read
+from mdpviz.formats.saved.strategy import read_strategy, write_strategy
 from mdpviz.study.questions import read_question
 from solver.measures import why_no_satisfaction
 from solver.queries.pure_points import pure_points
@@ -42,9 +44,9 @@ def assert_curve(explorer, engine, vertices):
 
 def saved_outcomes(explorer, witness):
     """By the oracle, from the file. The file must also load as the same strategy."""
-    data = explorer.strategy_to_bytes(witness.strategy)
+    data = write_strategy(explorer.model, witness.strategy)
     outcomes = Watcher(explorer.model).of_file(json.loads(data))
-    for evaluation in witness.evaluation, explorer.evaluate(explorer.strategy_from_bytes(data)):
+    for evaluation in witness.evaluation, explorer.evaluate(read_strategy(explorer.model, data)):
         for got, true, error in zip(
             evaluation.expectation, expectation(outcomes), evaluation.error, strict=True
         ):
@@ -66,9 +68,13 @@ def assert_verdicts_and_witnesses(explorer, engine, vertices, rng):
     assert no.achievable is False
     assert max(np.dot(no.proof.weights, vertex) for vertex in vertices) <= no.proof.bound < no.proof.asked
     for asked in target, beyond:
-        margin = explorer.solve_program(
-            explorer.program(read_question(explorer.model, asked, None, None))[0]
-        ).value
+        margin = (
+            analysis_of(explorer)
+            .programs.solve(
+                analysis_of(explorer).program(read_question(explorer.model, asked, None, None), None)
+            )
+            .value
+        )
         assert margin >= -1e-7 if asked is target else abs(margin) < 1e-3
 
 
@@ -92,7 +98,7 @@ def solvable(seed):
     while True:
         model, seed = random_task(seed), seed + 12_000
         try:
-            Explorer(model)._analysis.product  # noqa: B018
+            analysis_of(Explorer(model)).product  # noqa: B018
         except InputError as error:
             if "infinite" not in str(error):
                 continue
@@ -116,7 +122,7 @@ def test_the_pure_memoryless_trade_offs_are_the_oracles(seed):
     model, _ = solvable(seed)
     watcher = Watcher(model)
     best = watcher.best(watcher.policies(memoryless=True))
-    assert pure_points(Explorer(model)._analysis) == sorted(map(watcher.flip, best))
+    assert pure_points(analysis_of(Explorer(model))) == sorted(map(watcher.flip, best))
 
 
 @pytest.mark.parametrize("engine", ENGINES)
@@ -149,5 +155,5 @@ def test_satisfaction_and_both_do_as_well_as_any_policy_and_have_witnesses(seed,
         got = saved_outcomes(explorer, witness)
         assert chance(got, floor, witness.epsilon) >= nu
         assert (np.add(flip(expectation(got)), witness.epsilon) >= np.array(flip(mean))).all()
-        program = explorer.program(read_question(model, floor, nu, mean))[0]
-        assert explorer.solve_program(program).value >= -1e-7
+        program = analysis_of(explorer).program(read_question(model, floor, nu, mean), None)
+        assert analysis_of(explorer).programs.solve(program).value >= -1e-7

@@ -11,8 +11,11 @@ import pytest
 import quantecon
 
 from mdpviz import Action, Explorer, InputError, NoStrategyError, build_model, from_arrays
+from mdpviz.formats.saved.strategy import write_strategy
 from solver.errors import LimitError
 from solver.model.variations import with_reward
+from solver.strategies.evaluation import action_frequencies
+from solver.strategies.strategy import weighted_evenly
 from tests.solver.measures.test_kinds import ENGINES, case_model
 
 VAN = build_model(
@@ -37,7 +40,7 @@ def playing(explorer, *names):
     model = explorer.model
     states = {model.state_of_action[a] for a, name in enumerate(model.action_names) if name in names}
     unused = [a for a, name in enumerate(model.action_names) if name not in names]
-    return explorer.memoryless((a, Fraction(0)) for a in unused if model.state_of_action[a] in states)
+    return weighted_evenly(model, [(a, Fraction(0)) for a in unused if model.state_of_action[a] in states])
 
 
 def test_the_van_trades_hours_for_fuel_with_memoryless_strategies():
@@ -46,7 +49,7 @@ def test_the_van_trades_hours_for_fuel_with_memoryless_strategies():
     assert explorer.grid([0.5, 1]) == [(Fraction(3, 2), 8), (2, 4)]
     strategy = explorer.strategy(["14/9", 7]).strategy
     assert strategy.kind == "memoryless"
-    assert json.loads(explorer.strategy_to_bytes(strategy))["version"] == 1
+    assert json.loads(write_strategy(explorer.model, strategy))["version"] == 1
     with pytest.raises(NoStrategyError, match="No pure memoryless"):
         explorer.strategy(["14/9", 7], kind="pure")
 
@@ -60,7 +63,7 @@ def test_a_deadline_becomes_memory_with_readable_names():
     explorer = Explorer(VAN, ["done:max:reach:within=1", "fuel:min:total"])
     strategy = explorer.strategy([0.9, 9.4]).strategy
     assert (strategy.kind, strategy.memory) == ("deterministic-update", ("step 0", "step 1 or later"))
-    assert json.loads(explorer.strategy_to_bytes(strategy))["version"] == 1
+    assert json.loads(write_strategy(explorer.model, strategy))["version"] == 1
     with pytest.raises(NoStrategyError, match="One with memory"):
         explorer.strategy([0.9, 9.4], kind="memoryless")
 
@@ -70,7 +73,7 @@ def test_a_coin_in_the_memory_beside_a_counter_is_saved_as_version_2():
     # Half the runs take the motorway once, for (0.9, 9.4); the others keep to the lanes, for (0.5, 4).
     saved = explorer.load_strategy(FIXTURE)
     assert explorer.evaluate(saved).expectation == (Fraction("0.7"), Fraction("6.7"))
-    assert json.loads(explorer.strategy_to_bytes(saved))["version"] == 2
+    assert json.loads(write_strategy(explorer.model, saved))["version"] == 2
 
 
 @pytest.mark.parametrize(
@@ -103,7 +106,7 @@ def test_runs_show_the_ratio_so_far():
 
 def test_a_task_that_ends_is_drawn_by_its_uses_before_the_end():
     explorer = Explorer(VAN, TOTALS)
-    shares, used = explorer.frequencies(explorer.memoryless([(0, Fraction(3))]))
+    shares, used = action_frequencies(explorer.model, weighted_evenly(explorer.model, [(0, Fraction(3))]))
     assert shares == pytest.approx([0.75, 0.25, 0]) and used.all()
 
 
@@ -149,7 +152,7 @@ def test_no_probability_is_asked_of_a_sum():
         lambda: explorer.check([2, 4], 0.5),
         lambda: explorer.strategy([2, 4], 0.5, [2, 4]),
         lambda: explorer.grid(view="satisfaction"),
-        lambda: explorer.probability(explorer.memoryless([]), [2, 4]),
+        lambda: explorer.probability(weighted_evenly(explorer.model, []), [2, 4]),
         explorer.satisfaction_curve,
     ):
         with pytest.raises(InputError, match="'hours' is a sum"):

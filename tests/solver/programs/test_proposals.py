@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mdpviz import Explorer
-from mdpviz.explorer import describe
+from mdpviz.explorer import analysis_of, describe
 from solver.engines.exact.policy_iteration import PolicyIteration
 from solver.pareto.refinement import Refinement
 from solver.queries.question import Both, Expectation, Satisfaction
@@ -24,13 +24,13 @@ each_model = pytest.mark.parametrize("model", MODELS, ids=range(len(MODELS)))
 
 
 def solved(explorer, question):
-    return explorer.solve_program(explorer.program(question)[0]).value
+    return analysis_of(explorer).programs.solve(analysis_of(explorer).program(question, None)).value
 
 
 @each_model
 def test_each_programs_value_is_where_the_oracles_verdict_changes(model):
     explorer, oracle, nu = Explorer(model), Oracle(model), Fraction(1, 4)
-    scale = oracle.flip(explorer._analysis.scale)
+    scale = oracle.flip(analysis_of(explorer).scale)
 
     def moved(target, margin):
         return [x + Fraction(margin) * size for x, size in zip(target, scale, strict=True)]
@@ -52,7 +52,7 @@ def test_the_policy_that_system_l_proposes_is_already_optimal(model, monkeypatch
     monkeypatch.setattr(PolicyIteration, "optimise", lambda self, weights, start: starts.append(start))
     explorer = Explorer(model)
     weights = tuple(Fraction(i + 2) for i in range(len(model.objectives)))
-    reduced = explorer._analysis.preprocessed
+    reduced = analysis_of(explorer).preprocessed
     reduced.engine.optimise(weights, 0)
     played = Oracle(reduced.model.restrict(reduced.model.chosen(starts[0])))
     assert np.dot(weights, played.points[0]) == max(np.dot(weights, point) for point in oracle.points)

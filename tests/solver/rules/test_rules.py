@@ -12,7 +12,9 @@ from mdpviz import Action, Explorer, InputError, NoStrategyError, Objective, bui
 from mdpviz.formats.prism.language.conditions import states_where
 from mdpviz.formats.saved.rules import rules_to_document, rules_to_text
 from mdpviz.report.wording.rules import sentences
+from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation, Satisfaction
+from solver.queries.rules import rule_lists
 from solver.rules.rule import Rule
 from tests import families
 from tests.oracle import Oracle, chain_classes, mean, random_model
@@ -108,7 +110,7 @@ def test_between_two_thresholds_one_rule_tosses_a_coin():
         for k in (4, 5)
     )
     target = inside(model, [(a + b) / 2 for a, b in zip(low, high, strict=True)], Fraction(1, 1000))
-    lists = Explorer(model).rule_lists(Expectation(target))
+    lists = rule_lists(Analysis(model), Expectation(target))
     assert [(len(own.rules), own.meets) for own in lists] == [(1, False), (2, False), (3, True)]
     assert at_least(model, mean(classes_of(model, rules_to_document(lists[-1].rules))), target)
 

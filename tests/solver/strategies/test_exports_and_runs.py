@@ -41,8 +41,9 @@ def test_solvers_read_a_saved_program_and_mps_negates_its_value(
 
 WITHOUT_A_CACHE = """
 from mdpviz import Action, Explorer, build_model
+from solver.strategies.strategy import weighted_evenly
 explorer = Explorer(build_model("s", ["x"], [Action("s", "a", {"s": 1}, {"x": 3})]))
-print(explorer.simulate(explorer.memoryless([]), runs=2, steps=5).averages.tolist())
+print(explorer.simulate(weighted_evenly(explorer.model, []), runs=2, steps=5).averages.tolist())
 """
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from mdpviz import Action, Explorer, InputError, build_model
 from mdpviz.formats.building.names import NumberedNames
+from mdpviz.formats.saved.strategy import write_strategy
 from solver.model import variations
 
 WORK, REST = Action("s", "work", {"s": 1}, {"x": 1}), Action("s", "rest", {"s": 1}, {"y": 1})
@@ -38,7 +39,7 @@ def test_a_strategy_is_refused_when_two_self_loops_are_swapped(carry):
 
 def test_a_saved_strategy_follows_its_actions_names():
     explorer, swapped = loops(WORK, REST), loops(REST, WORK)
-    saved = explorer.strategy_to_bytes(explorer.strategy([1, 0]).strategy)
+    saved = write_strategy(explorer.model, explorer.strategy([1, 0]).strategy)
     assert swapped.evaluate(swapped.strategy_from_bytes(saved)).expectation == (1, 0)
 
 

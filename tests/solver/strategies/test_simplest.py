@@ -12,6 +12,7 @@ import pytest
 
 import mdpviz
 from mdpviz import Action, Explorer, LimitError, NoStrategyError, build_model
+from mdpviz.formats.saved.strategy import write_strategy
 from solver.queries.analysis import Analysis
 from solver.queries.pure_points import pure_points
 from tests.families import Reference, admission, inventory, slippery_grid, tandem
@@ -137,7 +138,7 @@ def test_states_that_the_solver_merges_may_still_choose_differently():
     explorer = twins()
     witness = explorer.strategy("0.49,0.49", kind="pure")
     assert witness.evaluation.expectation == (0.5, 0.5)
-    assert json.loads(explorer.strategy_to_bytes(witness.strategy))["kind"] == "memoryless"
+    assert json.loads(write_strategy(explorer.model, witness.strategy))["kind"] == "memoryless"
     with pytest.raises(NoStrategyError, match="No pure memoryless strategy meets"):
         explorer.strategy("0.6,0.3", kind="pure")
 

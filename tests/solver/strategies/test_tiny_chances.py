@@ -7,8 +7,10 @@ from fractions import Fraction
 import pytest
 
 from mdpviz import Action, Explorer, build_model
+from mdpviz.formats.saved.strategy import read_strategy
 from solver.chains.floats import payoffs
 from solver.strategies.product import Product
+from solver.strategies.strategy import weighted_evenly
 
 
 def power(exponent):
@@ -27,7 +29,7 @@ def in_floats(request, monkeypatch):
         model = build_model(actions[0].state, ["x"], actions)
         explorer = Explorer(replace(model, exact=None) if request.param == "float model" else model)
         document = {"kind": "memoryless", "moves": moves, **rest}
-        found = explorer.evaluate(explorer.strategy_from_bytes(json.dumps(document, default=str).encode()))
+        found = explorer.evaluate(read_strategy(explorer.model, json.dumps(document, default=str).encode()))
         assert not found.exact
         return found
 
@@ -92,5 +94,5 @@ def test_a_loss_with_a_chance_below_any_float_is_not_proven_away(in_floats, by):
 def test_thousands_of_actions_to_one_state_add_up_without_drift():
     actions = [Action("s", f"a{i}", {"t": 1}) for i in range(3000)] + [Action("t", "back", {"s": 1})]
     explorer = Explorer(replace(build_model("s", ["x"], actions), exact=None))
-    product = Product(explorer.model, explorer.memoryless([]))
+    product = Product(explorer.model, weighted_evenly(explorer.model, []))
     assert abs(product.chain(product.visited).probabilities - 1).max() < 3e-16

@@ -2,6 +2,7 @@ import random
 from dataclasses import dataclass
 
 from mdpviz.library.samples import load_sample
+from mdpviz.study.source import Source
 from mdpviz.ui.editing.draft import blank_draft
 from mdpviz.ui.editing.editor import Editor
 from solver.model.building import Action, build_model
@@ -11,6 +12,10 @@ from tests.ui.editing.drafts import named, positions, running_model, typed
 @dataclass
 class Holder:
     model: object
+
+    @property
+    def source(self):
+        return Source(self.model)
 
     def open(self, model):
         self.model = model

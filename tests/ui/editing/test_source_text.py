@@ -5,8 +5,10 @@ import pytest
 
 from mdpviz import InputError, formats
 from mdpviz.formats.errors import LanguageError, MissingConstantsError
+from mdpviz.formats.origin import Origin
 from mdpviz.library.samples import load_sample
-from mdpviz.study.study import Origin, Source
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
 from mdpviz.ui.editing.source_text import SourceText, Text
 from solver.model.building import Action, build_model
 
@@ -20,14 +22,15 @@ def some_model():
 @dataclass
 class Visitor:
     source: Source
-    own: Source | None = None
+    own: Study | None = None
 
     def __post_init__(self):
         self.source_text = SourceText()
         self.source_text.follow(self)
 
     def open(self, model, origin=None):
-        self.source = self.own = Source(model, origin=origin)
+        self.source = Source(model, origin=origin)
+        self.own = Study.of(self.source)
 
     def type(self, content, edition=None):
         edition = self.source_text.view()["edition"] if edition is None else edition

@@ -114,6 +114,9 @@ def _goals(words: Words) -> tuple[Goal, ...]:
 
 
 def _refuse_foreign(texts: list[str]) -> None:
+    # A JANI file's property that has no form in this language comes with the reason.
+    if texts[:2] == ["unsupported", "("] and len(texts) == 4:
+        raise unsupported(texts[2].strip('"'))
     for pair in pairwise(texts):
         if pair in _FOREIGN:
             raise unsupported(_FOREIGN[pair])

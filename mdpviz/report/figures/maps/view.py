@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from itertools import combinations
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -68,21 +67,20 @@ class MapVariables:
         return View(tuple(self.axes[name] for name in self.telling))
 
 
-_ranked: WeakKeyDictionary[Model, dict[str, tuple[Variable, IntArray]]] = WeakKeyDictionary()
-
-
 def ranked_variables(model: Model) -> dict[str, tuple[Variable, IntArray]]:
     """The variables that vary, each with its rank in every state."""
-    if model not in _ranked:
-        odd = model.valuations.odd_states
-        found: dict[str, tuple[Variable, IntArray]] = {}
-        odd_name = model.state_names[next(iter(odd.values()))] if len(odd) == 1 else _ODD * bool(odd)
-        for name, column in model.variables.items():
-            values, ranks = np.unique(column, return_inverse=True)
-            if len(values) > 1 and name not in odd:
-                found[name] = Variable(values, odd_name * (column.dtype != bool)), ranks.astype(np.int32)
-        _ranked[model] = found
-    return _ranked[model]
+    return model.derived(_ranked)
+
+
+def _ranked(model: Model) -> dict[str, tuple[Variable, IntArray]]:
+    odd = model.valuations.odd_states
+    found: dict[str, tuple[Variable, IntArray]] = {}
+    odd_name = model.state_names[next(iter(odd.values()))] if len(odd) == 1 else _ODD * bool(odd)
+    for name, column in model.variables.items():
+        values, ranks = np.unique(column, return_inverse=True)
+        if len(values) > 1 and name not in odd:
+            found[name] = Variable(values, odd_name * (column.dtype != bool)), ranks.astype(np.int32)
+    return found
 
 
 def map_variables(frequencies: ActionFrequencies) -> MapVariables:

@@ -7,13 +7,13 @@ from fractions import Fraction
 import streamlit as st
 from cachetools import LRUCache, cached
 
+from mdpviz.formats.origin import Origin
 from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
-from mdpviz.report.wording import verdicts
+from mdpviz.report.wording import rulings
 from mdpviz.report.wording.quantities import round_step
-from mdpviz.study.document import source_for
-from mdpviz.study.study import Origin, Source
-from mdpviz.ui.asking import answer_to, chart_of
-from mdpviz.ui.caches import handle_of
+from mdpviz.study.source import Source
+from mdpviz.ui.asking import chart_of, ruling_on
+from mdpviz.ui.caches import Handle
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore.pickers import pick, pick_axes, pick_objective, pick_state
@@ -50,10 +50,13 @@ def show(results: Results) -> None:
         )
     if changed is None:
         return
-    handle = handle_of(changed.model, results.session.controls.objectives)
     with right, section():
-        before, after = results.chart, chart_of(handle, results.question)
-        answer = answer_to(handle, results.question)
+        present = results.session.study
+        study = changed.kept(present, lambda: present.about(changed))
+        handle = Handle.of(study)
+        ruling = ruling_on(handle, study.ask or results.ask)
+        answer, objectives = ruling.answer, results.model.objectives
+        before, after = results.chart, chart_of(handle, answer.question)
         axes = pick_axes(results.names, "change_axes")
         layers = [
             Layer(name, p.frame, axes, p.regions, p.aim)
@@ -68,9 +71,10 @@ def show(results: Results) -> None:
             label="The changed curve over the old",
         )
         with left, st.container(key="changed_verdict"):
+            headline = rulings.headline(ruling, objectives)
             st.markdown(
-                f"**After the change: {verdicts.headline(answer).lower()}** "
-                f"{md(verdicts.sentence(answer, results.model.objectives))}"
+                f"**After the change: {md(headline[0].lower() + headline[1:])}** "
+                f"{md(rulings.sentence(ruling, objectives))}"
             )
             if changed is not source and [r.vertices for r in before.regions] == [
                 r.vertices for r in after.regions
@@ -79,7 +83,7 @@ def show(results: Results) -> None:
             st.button(
                 "Keep this change",
                 on_click=results.session.show,
-                args=(changed, results.session.controls),
+                args=(study,),
                 disabled=changed is source,
             )
 
@@ -176,7 +180,6 @@ def _constant(results: Results, origin: Origin) -> Source | None:
     if value == now:
         return results.session.source
     given = dict(origin.constants) | {name: exact_text(value)}
-    found = opened(replace(origin, constants=tuple(given.items())), "Building the changed model")
+    found = opened(origin.with_answers(constants=tuple(given.items())), "Building the changed model")
     assert isinstance(found, Source)
-    made = results.session.part(_Trial).made
-    return cached(made)(source_for)(found, results.session.controls)
+    return found

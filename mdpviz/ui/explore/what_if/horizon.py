@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import streamlit as st
 
-from mdpviz.explorer import Explorer
+from mdpviz.analysis import runs
 from mdpviz.report.figures.horizon import horizon_chart
 from mdpviz.report.wording import horizon, quantities
 from mdpviz.ui.components.plot import plot
@@ -18,7 +18,7 @@ def show(results: Results) -> None:
     witness, session = results.required_witness(), results.session
     if witness is None or results.shown_question is None:
         return
-    target, nu = results.shown_question.target, session.controls.nu
+    target, nu = results.shown_question.target, session.study.nu
     left, right = st.columns([5, 6])
     with left:
         demands = quantities.demands(target, results.model.objectives)
@@ -36,7 +36,7 @@ def show(results: Results) -> None:
                 lambda new: session.choose(nu=new),
                 strict=True,
             )
-    found = results.compute(Explorer.horizon, witness, target, nu, doing="Simulating", heavy=True)
+    found = results.compute(runs.horizon, witness, target, nu, doing="Simulating", heavy=True, of_model=True)
     with left, st.container(key="horizon_answer"):
         st.markdown(f"**{md(horizon.sentence(found, nu))}**")
     with right:

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mdpviz.explorer import Explorer
+from mdpviz.formats.saved.strategy import read_strategy
 from mdpviz.formats.text.files import errors_from
 from mdpviz.report.figures.chart import TARGET
 from mdpviz.report.figures.standalone import flat_chart
 from mdpviz.report.wording import measures, quantities, verdicts
-from mdpviz.ui.asking import advice_on, answer_to, chart_of
+from mdpviz.ui.asking import chart_of, ruling_on
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore.pickers import pick_axes
@@ -23,8 +23,8 @@ from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import Vector, parse_number, quoted
 from solver.queries.question import Expectation
-from solver.strategies.evaluation import Evaluation
-from solver.strategies.strategy import Strategy
+from solver.strategies.evaluation import Evaluation, evaluate
+from solver.strategies.strategy import Strategy, weighted_evenly
 
 STATES_PER_PAGE = 6
 
@@ -43,11 +43,13 @@ def show(results: Results) -> None:
     with left, section():
         file = st.file_uploader("Upload a strategy, or set the chances below", key="own_strategy")
         if file is None:
-            strategy = results.compute(Explorer.memoryless, _by_hand(results), doing="Building your strategy")
+            strategy = results.compute(
+                weighted_evenly, _by_hand(results), doing="Building your strategy", of_model=True
+            )
         else:
             with errors_from(file.name):
                 strategy = results.compute(
-                    Explorer.strategy_from_bytes, file.getvalue(), doing="Reading your strategy"
+                    read_strategy, file.getvalue(), doing="Reading your strategy", of_model=True
                 )
     if strategy:
         with right, section():
@@ -95,10 +97,8 @@ def describe_value(results: Results, evaluation: Evaluation, subject: str) -> Ve
         value - o.sign * error
         for value, error, o in zip(evaluation.expectation, evaluation.error, objectives, strict=True)
     )
-    answer, advice = (
-        answer_to(results.handle, Expectation(proven)),
-        advice_on(results.handle, Expectation(proven)),
-    )
+    ruling = ruling_on(results.handle, Expectation(proven))
+    answer, advice = ruling.answer, ruling.advice
     room = list(verdicts.improvements(answer, advice, objectives).values())
     distance = (
         f"With the rest held, {quantities.listed(room, 'or')}."
@@ -115,7 +115,7 @@ def describe_value(results: Results, evaluation: Evaluation, subject: str) -> Ve
 
 
 def _landing(results: Results, strategy: Strategy) -> None:
-    evaluation = results.compute(Explorer.evaluate, strategy, doing="Evaluating your strategy")
+    evaluation = results.compute(evaluate, strategy, doing="Evaluating your strategy", of_model=True)
     with st.container(key="own_value"):
         verb = "averages" if measures.all_averages(results.model.objectives) else "gets"
         proven = describe_value(results, evaluation, f"Your strategy {verb}")

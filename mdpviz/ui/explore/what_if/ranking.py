@@ -19,8 +19,8 @@ _KINDS = {"Constants": "constant", "Rewards": "reward", "Probabilities": "probab
 
 
 def ranking(results: Results, index: int) -> Sensitivity:
-    key, question = ("ranking", varying.family_key(results), results.question, index), results.question
-    return in_worker(key, "Ranking the numbers", tasks.ranked, varying.family(results), question, index)
+    key = ("ranking", varying.family_key(results), results.ask, index)
+    return in_worker(key, "Ranking the numbers", tasks.ranked, varying.family(results), index)
 
 
 def _bar(share: float) -> None:

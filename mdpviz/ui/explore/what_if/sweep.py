@@ -11,7 +11,6 @@ from mdpviz.analysis.what_if import spans
 from mdpviz.analysis.what_if.family import Family
 from mdpviz.analysis.what_if.sweeping import Hold
 from mdpviz.analysis.what_if.sweeps import Span, Sweep
-from mdpviz.explorer import Explorer
 from mdpviz.formats.saved.rules import rules_to_text
 from mdpviz.report.figures.frame import Frame
 from mdpviz.report.figures.overlay import Layer, neutral_target, overlay_chart
@@ -26,12 +25,12 @@ from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if import varying
 from mdpviz.ui.explore.what_if.ranking import ranking
-from mdpviz.ui.explore.what_if.typed_rules import typed_rules
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, download
 from solver.errors import InputError
 from solver.numbers import Vector, exact_text
+from solver.queries.rules import rule_lists
 
 NOTHING, STRATEGY, RULES = "Nothing", "The present strategy", "The rules"
 # A default range has at least so many steps, for one number and for each of two.
@@ -101,7 +100,7 @@ def _pick(label: str, which: str, chosen: varying.Choices, menu: dict[str, str])
 
 def _span(family: Family, chosen: varying.Choices, name: str, number: int) -> Span:
     parameter, entered = family.parameter(name), chosen.ranges.setdefault(name, {})
-    defaults = spans.default_range(family, parameter, STEPS_IN_A_PAIR if chosen.second else STEPS_ALONE)
+    defaults = varying.default_range(family, parameter, STEPS_IN_A_PAIR if chosen.second else STEPS_ALONE)
     texts = []
     for field, default in zip(("From", "To", "Step"), defaults, strict=True):
         texts.append(entered.get(field, "").strip() or exact_text(default))
@@ -125,15 +124,13 @@ def _pick_held(results: Results) -> str:
 
 def _held(results: Results, label: str) -> _Held | None:
     if label == RULES:
-        own = typed_rules(results)
-        if not (text := own.text):
+        own = results.session.study.rules
+        if not (text := own):
             question = results.shown_question or results.question
-            found = results.compute(Explorer.rule_lists, question, doing="Looking for simple rules")
+            found = results.compute(rule_lists, question, doing="Looking for simple rules")
             text = rules_to_text(found[-1].rules) if found else ""
-        title = (
-            "Your rules (clear them for those found)" if own.text else "The rules found, which you can edit"
-        )
-        st.text_area(title, height="content", **bound("held_rules", text, own.change_to))
+        title = "Your rules (clear them for those found)" if own else "The rules found, which you can edit"
+        st.text_area(title, height="content", **bound("held_rules", text, results.session.type_rules))
         return _Held(label, text, text) if text else None
     if label == STRATEGY and (witness := results.required_witness()):
         lost = error_amounts(witness.epsilon, results.model.objectives)
@@ -147,7 +144,7 @@ def _sweep(
 ) -> None:
     now = [family.value(span.parameter) for span in varied]
     units = [family.unit(span.parameter) for span in varied]
-    about = (varying.family_key(results), varied, results.question)
+    about = (varying.family_key(results), varied, results.ask)
 
     def draw(sweep: Sweep, key: str) -> None:
         figure = sweep_chart(sweep, index, now, units, is_dark())
@@ -156,7 +153,7 @@ def _sweep(
     summary = st.container(key="sweep_summary", gap="xsmall")
     left, right = st.columns([6, 5]) if len(varied) == 1 else (st.container(), None)
     with left, section(partial(draw, key="sweeping")):
-        arguments = family, varied, results.question, held and held.hold
+        arguments = family, varied, held and held.hold
         sweep = in_worker(("sweep", about, held and held.key), "Sweeping", tasks.swept, *arguments)
         draw(sweep, "sweep")
         st.caption(md(f"{words.tried(sweep)} {_HOLLOW + held.note if held else ''}"))
@@ -201,5 +198,5 @@ def _curves(results: Results, family: Family, sweep: Sweep) -> None:
             )
 
     with place, section(partial(draw, name="curves_so_far")):
-        arguments = family, parameter, values, question
+        arguments = family, parameter, values
         draw(in_worker(key, "Finding the curves", tasks.family_of_curves, *arguments), "curves")

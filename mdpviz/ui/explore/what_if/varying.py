@@ -2,11 +2,14 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from fractions import Fraction
 
 import streamlit as st
 
-from mdpviz.analysis.what_if.family import Family, constants_in, family_of
-from mdpviz.study.study import Source
+from mdpviz.analysis.what_if.family import Family, constants_in
+from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability
+from mdpviz.report.wording.quantities import round_step
+from mdpviz.study.source import Source
 from mdpviz.ui.computing import in_worker
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.widgets import bound
@@ -43,20 +46,36 @@ def pick_best(results: Results) -> int:
     return chosen.objective
 
 
+def default_range(family: Family, parameter: Parameter, fewest: int) -> tuple[Fraction, Fraction, Fraction]:
+    """From, to and step: the range that the file's comment gives, or else around the present value."""
+    now = family.value(parameter)
+    note = family.notes.get(parameter.name) if isinstance(parameter, Constant) else None
+    stated = note.range if note else None
+    reach = abs(now) / 2 or Fraction(1)
+    low, high = stated or (now - reach if now else now, now + reach)
+    if isinstance(parameter, Probability):
+        low, high = (Fraction(0), Fraction(1)) if now > Fraction(1, 10) else (Fraction(0), 2 * now)
+    step = round_step((high - low) / fewest or Fraction(1))
+    if family.is_whole(parameter):
+        step = max(Fraction(1), round_step((high - low) / fewest * 2 / 3 or Fraction(1)))
+    return (low, high, step) if stated else (low // step * step, -(-high // step) * step, step)
+
+
 def sweep_of(chosen: Choices, name: str) -> None:
     """A callback that opens the sweep of one number."""
     chosen.first, chosen.second, st.session_state[TOOL_KEY] = name, None, SWEEP
 
 
 def family(results: Results) -> Family:
-    source, origin = results.session.source, results.session.source.origin
+    origin = results.session.source.origin
     found = (
         in_worker(("constants", origin), "Listing the constants", constants_in, origin)
         if origin
         else ({}, {})
     )
-    return family_of(source, results.session.controls.objectives, *found)
+    return Family(results.session.study, *found)
 
 
 def family_key(results: Results) -> Hashable:
-    return results.session.source, results.session.controls.objectives
+    study = results.session.study
+    return study.source, study.labels, study.objectives, study.asked, study.target is None

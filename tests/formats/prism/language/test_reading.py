@@ -56,7 +56,7 @@ def test_missing_constants_are_asked_for_across_processes():
 
 
 def test_constants_are_listed_and_a_defined_one_can_be_overridden():
-    listed = formats.constants_of(QUEUE.encode(), "a.prism", constants={"p": 0.25})
+    listed = formats.Origin(QUEUE.encode(), "a.prism").with_answers(constants={"p": 0.25}).numeric_constants()
     assert listed == {"N": None, "p": Fraction(1, 4), "q": Fraction(3, 4)}
 
 

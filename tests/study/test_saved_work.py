@@ -8,15 +8,16 @@ from urllib.parse import parse_qs, urlencode
 import pytest
 
 from mdpviz import Explorer, InputError, load
+from mdpviz.formats.origin import Origin
 from mdpviz.formats.saved.model_json import model_from_document, model_to_document
 from mdpviz.formats.saved.strategy import read_strategy
 from mdpviz.library.lesson_file import read_lesson
-from mdpviz.library.samples import find_sample, load_sample
+from mdpviz.library.samples import find_sample, load_sample, sample_source
 from mdpviz.study import workspace as workspace_file
-from mdpviz.study.document import source_for
-from mdpviz.study.link import link_parameters, linked_controls, linked_sample
-from mdpviz.study.study import Controls, Source, Workspace
-from mdpviz.study.workspace import is_workspace, write_workspace
+from mdpviz.study.link import link_parameters, linked_sample, linked_study
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
+from mdpviz.study.workspace import Workspace, write_workspace
 from tests.fuzzing import fuzz, mutate_bytes, mutate_json
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -76,15 +77,21 @@ def read_workspace(data):
 
 def test_a_version_1_workspace_opens_whole():
     workspace = read_workspace(WORKSPACE)
-    assert workspace.source.model.positions == {"home": (10, 20)}
-    assert workspace.controls == Controls(
-        ("cost:min",), "both", (Fraction(1, 3),), 0.75, (Fraction(1, 5),), Fraction(1, 10)
+    assert workspace.study.model.positions == {"home": (10, 20)}
+    assert workspace.study == Study(
+        workspace.study.source,
+        ("cost:min",),
+        "both",
+        (Fraction(1, 3),),
+        0.75,
+        (Fraction(1, 5),),
+        Fraction(1, 10),
     )
     (scenario,) = workspace.scenarios
-    assert (scenario.name, scenario.controls.target) == ("half and half", (0.5, 0.5))
-    assert Explorer(scenario.source.model).evaluate(scenario.strategy).expectation == (0.5, 0.5)
-    assert is_workspace(WORKSPACE.decode().encode("utf-16"), "WORK.JSON")
-    assert not is_workspace((FIXTURES / "model-v1.json").read_bytes(), "model.json")
+    assert (scenario.name, scenario.study.target) == ("half and half", (0.5, 0.5))
+    assert Explorer(scenario.study.model).evaluate(scenario.strategy).expectation == (0.5, 0.5)
+    assert Origin(WORKSPACE.decode().encode("utf-16"), "WORK.JSON").kind == "workspace"
+    assert Origin((FIXTURES / "model-v1.json").read_bytes(), "model.json").kind == "model"
 
 
 def test_a_workspace_is_written_as_it_was_read():
@@ -97,7 +104,7 @@ def test_a_workspace_is_written_as_it_was_read():
 def test_a_sample_that_has_changed_since_is_kept_as_it_was_saved():
     saved = model_to_document(load_sample("server"))
     document = {"format": "mdpviz-workspace", "models": [{"sample": "fishery", "model": saved}]}
-    source = read_workspace(json.dumps(document).encode()).source
+    source = read_workspace(json.dumps(document).encode()).study.source
     assert source.sample is None and model_to_document(source.model) == saved
 
 
@@ -109,19 +116,25 @@ def test_a_mutated_workspace_is_refused_or_can_be_saved_again(saved, mutate):
 
 def followed(query):
     parameters = parse_qs(query)
-    return linked_controls(load_sample(linked_sample(parameters) or "server"), parameters)
+    return linked_study(sample_source(linked_sample(parameters) or "server"), parameters)
 
 
 def test_a_version_1_link_opens_and_is_written_back_the_same():
     choices = followed(LINK)
     target = Fraction(10, 13), Fraction(3, 13)
-    assert choices == Controls(
-        ("r2:max", "r1:min"), "satisfaction", target, 0.5, None, Fraction(1, 10), "infinite-memory"
+    assert choices == Study(
+        sample_source("running-example"),
+        ("r2:max", "r1:min"),
+        "satisfaction",
+        target,
+        0.5,
+        None,
+        Fraction(1, 10),
+        "infinite-memory",
     )
-    source = Source(load_sample("running-example"), "running-example")
-    assert link_parameters(source, choices) == parse_qs(LINK)
-    with pytest.raises(InputError, match="version 3"):
-        followed(f"{LINK}&v=3")
+    assert link_parameters(choices) == parse_qs(LINK)
+    with pytest.raises(InputError, match="version 4"):
+        followed(f"{LINK}&v=4")
 
 
 @pytest.mark.parametrize("size", [1, -1, 10**90, Fraction(1, 10**500)], ids=["1", "-1", "huge", "tiny"])
@@ -129,9 +142,16 @@ def test_a_link_rounds_long_fractions_so_as_to_ask_for_less(size):
     third = Fraction(3**2000 + 1, 3**2001)
     for share in (third, 2 * third):
         exact = size * share
-        asked = Controls(("r1:max", "r2:min"), "both", (exact, exact), share, (exact, exact), share / 10)
-        source = Source(load_sample("running-example"), "running-example")
-        found = followed(urlencode(link_parameters(source, asked), doseq=True))
+        asked = Study(
+            sample_source("running-example"),
+            ("r1:max", "r2:min"),
+            "both",
+            (exact, exact),
+            share,
+            (exact, exact),
+            share / 10,
+        )
+        found = followed(urlencode(link_parameters(asked), doseq=True))
         for more, less in (found.target, found.expect):
             assert more < exact < less and less - more < max(abs(exact) / 10**30, Fraction(1, 10**300))
         assert share - Fraction(1, 10**30) < found.nu < share
@@ -139,33 +159,32 @@ def test_a_link_rounds_long_fractions_so_as_to_ask_for_less(size):
 
 def test_a_version_2_link_brings_its_labels_and_is_written_back_the_same():
     parameters = parse_qs((FIXTURES / "link-v2.txt").read_text().strip())
-    source = Source(read_workspace(LABELLED).scenarios[1].source.model)
-    controls = linked_controls(source.model, parameters)
-    assert controls.labels == (("long", "jobs >= 1"), ("jobs=0 | jobs=2", "jobs=0 | jobs=2"))
-    source = source_for(source, controls)
-    assert source.model.select(controls.objectives).rewards.tolist() == [[0, 1], [1, 0], [1, 1]]
-    assert link_parameters(source, controls) == parameters
+    source = Source(read_workspace(LABELLED).scenarios[1].study.model)
+    study = linked_study(source, parameters)
+    assert study.labels == (("long", "jobs >= 1"), ("jobs=0 | jobs=2", "jobs=0 | jobs=2"))
+    assert study.selected.rewards.tolist() == [[0, 1], [1, 0], [1, 1]]
+    assert link_parameters(study) == parameters
 
 
 def test_a_version_2_workspace_gives_each_question_its_own_labels():
     for data in (LABELLED, write_workspace(read_workspace(LABELLED))):
         workspace = read_workspace(data)
         parts = (workspace, *workspace.scenarios)
-        found = [part.source.model.select(part.controls.objectives).rewards.T.tolist() for part in parts]
+        found = [part.study.model.select(part.study.objectives).rewards.T.tolist() for part in parts]
         assert found == [[[0, 0, 1]], [[0, 1, 1]], [[1, 0, 0]]]
         assert json.loads(data)["version"] == 2
 
 
 def test_a_workspace_without_objectives_opens_again():
     model = model_from_document(json.loads(LABELLED)["models"][0]["model"])
-    written = write_workspace(Workspace(Source(model), Controls.default(model)))
-    assert (json.loads(written)["version"], read_workspace(written).controls) == (2, Controls(()))
+    written = write_workspace(Workspace(Study.default(Source(model))))
+    assert (json.loads(written)["version"], read_workspace(written).study.objectives) == (2, ())
 
 
 def test_a_lesson_may_ask_about_a_condition():
     model = model_from_document(json.loads(LABELLED)["models"][0]["model"])
     lesson = read_lesson((FIXTURES / "lesson-labels-v1.toml").read_bytes(), lambda _: Source(model))
-    assert lesson.source.model.select(lesson.task.solution.objectives).rewards.tolist() == [[0], [0], [1]]
+    assert lesson.task.solution.selected.rewards.tolist() == [[0], [0], [1]]
 
 
 @pytest.mark.parametrize(

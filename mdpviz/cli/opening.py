@@ -1,0 +1,59 @@
+"""From a command's flags to the study that it answers."""
+
+from argparse import Namespace
+from typing import Any
+
+from mdpviz.cli.output import warn
+from mdpviz.explorer import Explorer
+from mdpviz.library.samples import origin_of
+from mdpviz.report.wording import verdicts
+from mdpviz.study.directions import likely_sense
+from mdpviz.study.reading import Wanted, caveats, open_study
+from mdpviz.study.study import Study
+from solver.numbers import quoted
+
+MOST_WARNINGS = 20
+
+
+def answers(options: Namespace) -> dict[str, Any]:
+    """What the model's file may need to be read."""
+    plain = {name: getattr(options, name) for name in ("initial", "columns", "encoding")}
+    return {"constants": ";".join(options.const or ()) or None, **plain}
+
+
+def wanted(options: Namespace, with_question: bool = True) -> Wanted:
+    names = ("property", "props", *(("target", "nu", "expect") if with_question else ()))
+    return Wanted(options.objective, **{name: getattr(options, name, None) for name in names})
+
+
+def study_from(options: Namespace, with_question: bool = True) -> Study:
+    origin = origin_of(options.model, **answers(options))
+    return announced(open_study(origin, wanted(options, with_question), options.label), options)
+
+
+def announced(study: Study, options: Namespace) -> Study:
+    """Warns of what was assumed of the model. What was assumed of the question goes with the answer."""
+    warnings = study.model.warnings
+    for warning in warnings[:MOST_WARNINGS]:
+        warn(warning)
+    if len(warnings) > MOST_WARNINGS:
+        warn(f"There are {len(warnings) - MOST_WARNINGS:,} more warnings.")
+    options.notes = caveats(study)
+    if study.asked and options.property is None:
+        options.notes.insert(0, f"Asking {study.asked.text}. --property chooses another of the file's.")
+    return study
+
+
+def explorer_for(study: Study, options: Namespace) -> Explorer:
+    told = {text.rpartition(":")[0] for text in options.objective or () if text.endswith(":max")}
+    for objective in () if study.asked else study.chosen:
+        name = objective.name
+        unasked = objective.sense == "max" and name in study.source.undirected and name not in told
+        if unasked and likely_sense(name) == "min":
+            warn(
+                f"The file does not say which way is better, so {quoted(name)} is maximised. "
+                "Add :min or :max to its --objective."
+            )
+    for warning in verdicts.vanishing_warnings(study.selected):
+        warn(warning)
+    return Explorer(study.selected, engine=options.engine)

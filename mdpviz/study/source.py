@@ -1,0 +1,50 @@
+"""Where a study's model comes from."""
+
+import threading
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+from mdpviz.formats.origin import Origin
+from mdpviz.formats.prism.conditions import Labels
+from solver.model import Model
+
+Made = TypeVar("Made")
+# A choice of objectives takes up to three entries, and a visitor goes back and forth between a few.
+MOST_KEPT = 12
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    model: Model
+    sample: str | None = None
+    origin: Origin | None = None
+    """Kept for PRISM and its kin, whose constants can be changed and whose files are small."""
+    undirected: tuple[str, ...] = ()
+    """In a newly opened file, the objectives for which it does not say which way is better."""
+
+    @staticmethod
+    def read(origin: Origin, labels: Labels = None) -> "Source":
+        model = origin.read(labels)
+        return Source(model, None, origin if origin.format.has_constants else None, origin.undirected(model))
+
+    def kept(self, key: Hashable, make: Callable[[], Made]) -> Made:
+        """Something that is made from the model, so that all studies of it share one."""
+        with _lock:
+            if key in self._made:
+                return self._made.setdefault(key, self._made.pop(key))
+        made = make()
+        with _lock:
+            if len(self._made) >= MOST_KEPT:
+                del self._made[next(iter(self._made))]
+            return self._made.setdefault(key, made)
+
+    @cached_property
+    def _made(self) -> dict[Hashable, Any]:
+        """The least recently used comes first."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_made"}
