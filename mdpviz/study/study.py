@@ -196,9 +196,14 @@ class Study:
                 _ = (more := replace(study, labels=(*study.labels, label))).model
                 study = more
         objectives = self._objectives_on(study.model)
-        if not objectives:
+        # Where nothing was chosen, the edited model's own order and defaults hold.
+        unchosen = self.asked is None and self.objectives == Study.default(self.source).objectives
+        if not objectives or (unchosen and self.objectives != Study.default(source).objectives):
             first = Study.first_look(source)
-            return replace(first, properties=first.properties or self.properties, rules=self.rules)
+            properties = first.properties or self.properties
+            return replace(
+                first, labels=study.labels or first.labels, properties=properties, rules=self.rules
+            )
         if tuple(objective.text for objective in objectives) == self.objectives:
             with suppress(InputError):
                 return replace(self, labels=study.labels).about(source)

@@ -21,6 +21,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from mdpviz import InputError, LimitError, MdpvizError, NoStrategyError
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.preparing import still_compiling
+from mdpviz.ui.runs import wait_for
 from mdpviz.ui.session import current
 from mdpviz.ui.text import md
 from mdpviz.workers import Job, Shared, shared_pool
@@ -131,7 +132,7 @@ def in_worker(
         )
         jobs.by_key[key] = _Work(doing, job)
     work = jobs.by_key[key]
-    if work.failure or not work.job.wait(max(0, work.began + PATIENCE_SECONDS - time.monotonic())):
+    if work.failure or not wait_for(work.job.wait, work.began + PATIENCE_SECONDS - time.monotonic()):
         raise _UnfinishedError(work)
     try:
         result = work.job.result()

@@ -15,6 +15,7 @@ from mdpviz.library.lesson_file import read_lesson
 from mdpviz.library.samples import find_sample, load_sample, sample_source
 from mdpviz.study import workspace as workspace_file
 from mdpviz.study.link import link_parameters, linked_sample, linked_study
+from mdpviz.study.questions import Thresholds
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from mdpviz.study.workspace import Workspace, write_workspace
@@ -209,3 +210,14 @@ def test_a_workspace_or_lesson_in_a_code_page_is_refused_rather_than_misread():
     ):
         with pytest.raises(InputError, match="Save it as UTF-8"):
             read()
+
+
+def test_a_version_3_workspace_and_link_ask_their_property():
+    saved = (FIXTURES / "workspace-v3.json").read_bytes()
+    study = read_workspace(saved).study
+    assert study.ask == Thresholds((None, Fraction(3, 4)), (False, True))
+    assert (study.objectives, study.rules) == (("fuel:min:total", "shop:max:reach"), "otherwise -> north")
+    assert study.properties.name == "mine.props" and write_workspace(Workspace(study)) == saved
+    parameters = parse_qs((FIXTURES / "link-v3.txt").read_text().strip())
+    linked = linked_study(study.source, parameters)
+    assert linked.ask == study.ask and link_parameters(linked) == parameters

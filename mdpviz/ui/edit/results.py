@@ -14,7 +14,6 @@ from mdpviz.ui.preview import curve_preview
 from mdpviz.ui.session import Session
 from mdpviz.ui.shell import go_to
 from mdpviz.ui.text import md
-from mdpviz.ui.widgets import download
 
 MOST_WARNINGS = 3
 
@@ -34,14 +33,15 @@ def of_drawing(session: Session, editor: Editor) -> None:
 def of_text(session: Session, source_text: SourceText) -> None:
     source, text = source_text.valid, source_text.text
     assert source and text
-    own_text = source.origin.data if source.origin and source_text.own else None
     study = _study_of(session, source.model)
-    _buttons(study, lambda: source_text.publish(session), own_text)
+    _buttons(study, lambda: source_text.publish(session))
     with st.container():
         curve_preview(study, "text_preview", height=340)
     notes = list(source.model.warnings[:MOST_WARNINGS])
     if source_text.mistake or source_text.unread:
         notes = ["This is the last valid model. Explore keeps it too."]
+    if source_text.own and {o.text for o in study.chosen} - set(Study.of(source).objectives):
+        notes.append("The chart has what you chose in Explore, which the text does not say. Download has it.")
     given = [f"{name} = {value}" for name, value in text.constants]
     if given := given + [f"start in {text.initial}"] * bool(text.initial):
         notes.append(f"Set outside the text: {', '.join(given)}.")
@@ -57,25 +57,19 @@ def _study_of(session: Session, model: Model) -> Study:
     return study.source.kept((_study_of, model, study.objectives), lambda: study.following(Source(model)))
 
 
-def _buttons(study: Study | None, publish: Callable[[], None], own_text: bytes | None = None) -> None:
+def _buttons(study: Study | None, publish: Callable[[], None]) -> None:
     model = study.model if study else None
+
+    def explore() -> None:
+        publish()
+        go_to("explore")
+
     with st.container(horizontal=True):
-        if st.button("Explore it", type="primary", disabled=model is None, width="stretch"):
-            publish()
-            go_to("explore")
+        st.button("Explore it", type="primary", disabled=model is None, width="stretch", on_click=explore)
         # The files are made in the server's own process, all at once.
         unfit = model is None or model.n_transitions > MOST_TRANSITIONS
         with st.popover(
             "Download", disabled=unfit, width="stretch", key="edit_download", on_change="rerun"
         ) as menu:
             if study and not unfit and menu.open:
-                _downloads(study, own_text)
-
-
-def _downloads(study: Study, own_text: bytes | None) -> None:
-    stem = file_stem(study.model.name)
-    if own_text:
-        download("Your text, as typed", f"{stem}.prism", lambda: own_text, "own_text")
-        if study.objectives != Study.of(study.source).objectives:
-            st.caption("The text does not say what you chose under Objectives. The files below do.")
-    model_downloads(study, stem, True, keep_all=True)
+                model_downloads(study, file_stem(study.model.name), True, keep_all=True)

@@ -60,12 +60,15 @@ def into_explore(shown: Session) -> None:
         scenario.study.source is not displaced.source for scenario in visitor.scenarios
     )
     no_room = bool(unkept) and len(visitor.scenarios) >= MOST_SCENARIOS
+
+    def explore() -> None:
+        if displaced and unkept:
+            visitor.scenarios += (Scenario(_free_name(visitor), displaced),)
+        visitor.show(shown.study)
+        go_to("explore")
+
     with st.container(horizontal=True, vertical_alignment="center"):
-        if st.button("Open this picture in Explore", key="to_explore", disabled=no_room):
-            if displaced and unkept:
-                visitor.scenarios += (Scenario(_free_name(visitor), displaced),)
-            visitor.show(shown.study)
-            go_to("explore")
+        st.button("Open this picture in Explore", key="to_explore", disabled=no_room, on_click=explore)
         if unkept:
             st.caption(
                 "It would replace your own model. Unpin something under Compare, to make room for that."
