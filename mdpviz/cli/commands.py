@@ -83,8 +83,10 @@ def app(options: Namespace) -> None:
         raise InputError("--objective, --const, --initial, --label, --columns and --encoding need a MODEL.")
     from mdpviz.ui import launch
 
-    start = options.model and launch.first_study(options.model, options.objective, options.label, answers)
-    launch.run(start, options.host, launch.free_port(options.host, options.port), not options.no_browser)
+    browser = not options.no_browser
+    launch.serve(
+        options.model, options.host, options.port, browser, options.objective, options.label, **answers
+    )
 
 
 def info(options: Namespace) -> None:

@@ -37,6 +37,20 @@ def start_options() -> Study | None:
     return _start
 
 
+def serve(
+    model: str | None = None,
+    host: str = "localhost",
+    port: int = DEFAULT_PORT,
+    open_browser: bool = True,
+    objectives: Sequence[str] | None = None,
+    labels: Labels = None,
+    **answers: Any,
+) -> None:
+    """Serve the explorer from this process until it is interrupted. `model` is a path or a sample's name."""
+    start = None if model is None else _first_study(model, objectives, labels, answers)
+    run(start, host, free_port(host, port), open_browser)
+
+
 def run(start: Study | None, host: str, port: int, open_browser: bool) -> None:
     global _start
     _start = start
@@ -50,10 +64,9 @@ def run(start: Study | None, host: str, port: int, open_browser: bool) -> None:
     server.run(host, port, announce=announce)
 
 
-def first_study(
+def _first_study(
     name: str, objectives: Sequence[str] | None, labels: Labels, answers: dict[str, Any]
 ) -> Study:
-    """`name` is a path or a sample's name, and `answers` are what its file needs to be read."""
     is_file = os.path.isfile(name)  # noqa: PTH113 (Path.is_file raises on a name that is too long)
     if name in samples.catalogue() and not (labels or any(answers.values()) or is_file):
         source = samples.sample_source(name)
