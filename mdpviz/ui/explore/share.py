@@ -1,15 +1,13 @@
 """Taking things away: the workspace, a report, the model and the curve's numbers."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
 
-from mdpviz.analysis.thresholds import Ruling
 from mdpviz.report import exports
-from mdpviz.study.reading import caveats
 from mdpviz.study.workspace import write_workspace
 from mdpviz.ui.computing import run_now
+from mdpviz.ui.explore.report import report_button
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.model_files import model_downloads
 from mdpviz.ui.widgets import download
@@ -20,18 +18,10 @@ def show(results: Results) -> None:
     name = session.sample or session.model.name or "model"
     light = results.handle.light and all(s.study.model.n_transitions < 5_000 for s in session.scenarios)
     write = partial(run_now, light, session.visitor)
-    ruling = results.ruling or Ruling(results.answer, results.advice)
     everything, numbers, model = st.columns(3, border=True)
     with everything:
         st.markdown("**Everything**")
-        report = results.later(
-            exports.report,
-            replace(results.chart, dark=False),
-            ruling,
-            tuple(caveats(session.study)),
-            results.witness,
-        )
-        download("Report (HTML)", f"{name}.report.html", report, "report")
+        report_button(results)
         download(
             "Workspace (JSON)",
             f"{name}.workspace.json",
