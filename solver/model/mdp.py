@@ -86,6 +86,7 @@ class Model:
         clocks: Rewards that `per=` can name though they are no objectives: one per action,
             Fractions if `exact`.
         default_clock: The clock by which a label's share of time is measured unless another is asked for.
+        requirements: What a strategy must meet, whatever it does for the objectives.
     """
 
     action_start: IntArray
@@ -106,6 +107,7 @@ class Model:
     conditions: Mapping[str, str] = field(default_factory=dict)
     clocks: Mapping[str, NumberArray] = field(default_factory=dict)
     default_clock: str = ""
+    requirements: tuple[Any, ...] = ()
 
     def __post_init__(self) -> None:
         # One type per array, so that compiled loops are compiled once.
@@ -185,6 +187,8 @@ class Model:
                 if measure.clock:
                     clock = self.reward_structures.clock(measure.clock)
                     digest.update(repr(clock.tolist()).encode() if self.exact else clock.tobytes())
+        if self.requirements:
+            digest.update(repr(self.requirements).encode())
         return digest.hexdigest()
 
     @property
