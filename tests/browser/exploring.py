@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+from mdpviz.ui.explore.tabs import TABS
 from tests.browser.driving import runs_requested, settle, trace, visit, wait_for_request
 
 
@@ -39,8 +40,13 @@ def target(page, key="pareto"):
 
 
 def open_tab(page, name):
-    page.get_by_role("tab", name=name).click()
+    """A tab, or a part of one."""
+    tab = name if name in TABS else next(t for t in TABS if name in (part.name for part in TABS[t].parts))
+    page.get_by_role("tab", name=tab).click()
     settle(page)
+    if name != tab:
+        page.locator(f".st-key-{TABS[tab].key}").get_by_text(name, exact=True).click()
+        settle(page)
 
 
 def switch_to(page, name):

@@ -50,7 +50,7 @@ def test_awkward_names_show_as_typed_everywhere(page, new_page, server, tmp_path
         STATE in chart(page, "scenarios").text_content()
         and MODEL in page.get_by_test_id("stTable").inner_text()
     )
-    open_tab(page, "Why")
+    open_tab(page, "The reason")
     switch_to(page, "Satisfaction")
     assert STATE in page.get_by_test_id("stTable").inner_text()
     switch_to(page, "Expectation")

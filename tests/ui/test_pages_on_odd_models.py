@@ -12,13 +12,16 @@ from streamlit.testing.v1 import AppTest
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from mdpviz.study.workspace import Scenario
-from mdpviz.ui.explore import TABS, charts
+from mdpviz.ui.explore import charts
+from mdpviz.ui.explore.tabs import TABS
 from mdpviz.ui.session import Session
 from tests.oracle import Oracle, gamble_model, random_model
 
 APP = str(Path(__file__).parents[2] / "app.py")
 COUNT = int(os.environ.get("MDPVIZ_TEST_MODELS", 36)) // 6
 MODES = [charts.SLICE, charts.SURFACE, charts.STAIRCASE, charts.PARALLEL, charts.COST]
+PARTS = [(name, part.name) for name, tab in TABS.items() if name != "What if" for part in tab.parts]
+PARTS.append(("What if", None))
 HEADLINES = {True: "**Achievable", False: "**Not achievable"}
 
 
@@ -33,12 +36,12 @@ def test_the_page_gives_the_oracles_verdict_and_never_breaks(seed, view, monkeyp
     app = AppTest.from_file(APP, default_timeout=120)
     app.session_state["session"] = session
     assert not app.run().exception
-    for tab, target in zip(TABS, oracle.interesting_targets(rng, len(TABS)), strict=True):
+    for (tab, part), target in zip(PARTS, oracle.interesting_targets(rng, len(PARTS)), strict=True):
         far = tuple(value * rng.choice([1, 1, 1, 1, 1, -(10**40)]) for value in target)
         session.choose(target=far, nu=rng.choice([Fraction(0), Fraction(1, 2), Fraction(1)]))
         session.choose(expect=next(oracle.interesting_targets(rng, 1)))
         session.scenarios = (Scenario("pinned", session.study),)
-        app.session_state["tab"] = tab
+        app.session_state["tab"], app.session_state[TABS[tab].key] = tab, part
         app.session_state[f"chart_mode_{min(len(target), 4)}"] = rng.choice(MODES)
         app.session_state["what_if"] = rng.choice(
             ["Best I can get", "Change the model", "Try my own strategy"]

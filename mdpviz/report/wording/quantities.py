@@ -76,6 +76,11 @@ def achievable(value: Fraction | float, objective: Objective) -> str:
     return amount(value, objective, worse(objective))
 
 
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """ "1 state" and "1,200 states". A verb can come along: `counted(n, "run ends", "runs end")`."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def listed(parts: Iterable[str], joiner: str = "and") -> str:
     *first, last = parts
     return f"{', '.join(first)} {joiner} {last}" if first else last

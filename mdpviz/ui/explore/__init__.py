@@ -1,29 +1,12 @@
 """The Explore page: get the model, get the question, show the answer."""
 
 import time
-from collections.abc import Callable
 
 import streamlit as st
 
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import section
-from mdpviz.ui.explore import (
-    charts,
-    compare,
-    directions,
-    model_menu,
-    objectives,
-    possible,
-    program,
-    runs,
-    share,
-    sliders,
-    strategy,
-    verdict,
-    watch,
-    what_if,
-    why,
-)
+from mdpviz.ui.explore import charts, directions, model_menu, objectives, possible, sliders, tabs, verdict
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.persistence import show_link
 from mdpviz.ui.session import current
@@ -32,16 +15,6 @@ from solver.queries.achievable_sets import AchievableSets
 
 # Long enough for the browser to show the verdict by itself, before the charts take its attention.
 HEAD_START_SECONDS = 0.05
-TABS: dict[str, Callable[[Results], None]] = {
-    "Simulated runs": runs.show,
-    "Strategy": strategy.show,
-    "Why": why.show,
-    "Linear program": program.show,
-    "What if": what_if.show,
-    "Compare": compare.show,
-    "Watch a run": watch.show,
-    "Save and share": share.show,
-}
 
 
 def page() -> None:
@@ -83,7 +56,4 @@ def _explore(results: Results, sets: AchievableSets) -> None:
         charts.pareto(results)
     with right, section():
         charts.graph(results)
-    for tab, show in zip(st.tabs(list(TABS), key="tab", on_change="rerun"), TABS.values(), strict=True):
-        if tab.open:
-            with tab, section():
-                show(results)
+    tabs.show(results)

@@ -12,13 +12,13 @@ import streamlit as st
 from mdpviz.analysis.thresholds import Ruling
 from mdpviz.analysis.witnesses import Built, StrategyRequest, build
 from mdpviz.report.figures.chart import Chart
-from mdpviz.report.figures.frame import Frame, grid_steps, spans
-from mdpviz.report.wording.quantities import demands, modest, percent, worse_multiple
+from mdpviz.report.figures.frame import grid_steps, spans
+from mdpviz.report.wording.quantities import demands, modest, percent
 from mdpviz.study.questions import Ask, Thresholds
 from mdpviz.ui.asking import chart_of, ruling_on
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready, run_now
-from mdpviz.ui.explore import pace
+from mdpviz.ui.explore import first_target, pace
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.workers import Shared
@@ -58,20 +58,8 @@ class Results:
 
     @staticmethod
     def of(session: Session, sets: AchievableSets) -> "Results":
-        """A model that has no target yet gets one a little inside the middle of its curve."""
+        first_target.fill(session, sets)
         handle = session.handle
-        if session.study.ask is None:
-            frame, vertices = Frame.around(handle.model.objectives, sets), sets.expectation.vertices
-            middle = [
-                Fraction(sum(map(float, column)) / len(vertices)) for column in zip(*vertices, strict=True)
-            ]
-            inside = (
-                worse_multiple(value - objective.sign * span / 20, objective, frame.step(index))
-                for index, (value, objective, span) in enumerate(
-                    zip(middle, frame.objectives, spans(sets), strict=True)
-                )
-            )
-            session.choose(target=tuple(inside))
         ask = session.study.ask
         assert ask
         question = session.answered = session.study.question or ruling_on(handle, ask).answer.question
