@@ -13,8 +13,8 @@ from mdpviz.analysis.strategies import own_strategy
 from mdpviz.analysis.thresholds import curve_within, rule_on, settled
 from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from mdpviz.formats.exports.linear_program import write_program
-from mdpviz.formats.saved.strategy import read_strategy, write_strategy
-from mdpviz.formats.text.files import FilePath, errors_from, read_file, write_file
+from mdpviz.formats.saved.strategy import write_strategy
+from mdpviz.formats.text.files import FilePath, write_file
 from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
 from mdpviz.study.questions import (
     Number,
@@ -309,10 +309,10 @@ class Explorer:
         write_file(path, write_strategy(self.model, own_strategy(self.model, strategy)))
 
     def load_strategy(self, path: FilePath) -> Strategy:
-        """Read the strategy file at `path`. Raises InputError if it does not fit the model."""
-        data = read_file(path)
-        with errors_from(os.fspath(path)):
-            return read_strategy(self.model, data)
+        """Read the strategy file or the file of rules at `path`. Raises InputError if it does not fit."""
+        from mdpviz.analysis.rules import load_played
+
+        return self._ask(load_played, path)
 
     def strategy_from_rules(self, rules: Rules) -> Strategy:
         """Make a memoryless strategy of rules.

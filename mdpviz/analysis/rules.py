@@ -1,16 +1,53 @@
 """Rules that a person typed, as a strategy and as files."""
 
-from mdpviz.formats.saved.rules import Rules, read_rules, rules_to_python
+import os
+from dataclasses import dataclass, fields
+
+from mdpviz.formats.saved.rules import Rules, read_rules, rules_in_file
+from mdpviz.formats.saved.rules_python import rules_to_python
+from mdpviz.formats.saved.strategy import read_strategy
 from mdpviz.formats.saved.strategy_table import write_strategy_table
+from mdpviz.formats.text.files import FilePath, errors_from, read_file
 from solver.queries.analysis import Analysis
-from solver.queries.rules import for_every_state, strategy_of_rules
+from solver.queries.rules import for_every_state, rules_applying, strategy_of_rules
+from solver.rules.rule import Rule
 from solver.strategies.evaluation import action_frequencies
 from solver.strategies.strategy import Strategy
 
 
-def strategy_from_rules(analysis: Analysis, rules: Rules) -> Strategy:
+@dataclass(frozen=True, eq=False, repr=False)
+class RuleStrategy(Strategy):
+    """It keeps its rules, since they carry over to a model with other constants and its moves do not."""
+
+    rules: tuple[Rule, ...] = ()
+
+
+def strategy_from_rules(analysis: Analysis, rules: Rules) -> RuleStrategy:
     read = read_rules(analysis.model, rules)
-    return strategy_of_rules(analysis, [(holds, rule.play) for rule, holds in read]).about(analysis.model)
+    made = strategy_of_rules(analysis, [(holds, rule.play) for rule, holds in read])
+    parts = {part.name: getattr(made, part.name) for part in fields(made)}
+    return RuleStrategy(**parts, rules=tuple(rule for rule, _ in read)).about(analysis.model)
+
+
+def read_played(analysis: Analysis, data: bytes) -> Strategy:
+    """From the content of a strategy file or of a file of rules."""
+    rules = rules_in_file(data)
+    return read_strategy(analysis.model, data) if rules is None else strategy_from_rules(analysis, rules)
+
+
+def load_played(analysis: Analysis, path: FilePath) -> Strategy:
+    """The strategy in a strategy file or a file of rules. Errors begin with the path."""
+    data = read_file(path)
+    with errors_from(os.fspath(path)):
+        return read_played(analysis, data)
+
+
+def idle_rules(analysis: Analysis, rules: Rules) -> list[Rule]:
+    """Those that decide no state's move."""
+    read = read_rules(analysis.model, rules)
+    applying = rules_applying(analysis, [(holds, rule.play) for rule, holds in read])
+    # A last resort is good practice even where nothing is left for it.
+    return [rule for at, (rule, _) in enumerate(read) if at not in applying and rule.when != "true"]
 
 
 def python_function(analysis: Analysis, rules: Rules) -> bytes:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from functools import cache
 
 import numpy as np
+from cachetools import LRUCache
 
 from solver.arrays import BoolArray, FloatArray, sum_by
 from solver.errors import InputError, NoStrategyError
@@ -19,7 +20,7 @@ from solver.rules.action_values import action_values, best_actions, losses
 from solver.rules.conditions import Comparison
 from solver.rules.fitting import Clause, Clauses
 from solver.rules.rule import Play, Rule
-from solver.rules.search import Goal, Guide, Search
+from solver.rules.search import Goal, Guide, NotSoonError, Search
 from solver.rules.trials import Trial, Trials
 from solver.strategies.evaluation import Evaluation, action_frequencies, evaluate
 from solver.strategies.strategy import Moves, Strategy, indicator
@@ -27,6 +28,7 @@ from solver.strategies.strategy import Moves, Strategy, indicator
 # Trials get so many transitions in all, within these counts.
 TRIAL_WORK, FEWEST_TRIALS, MOST_TRIALS = 60_000_000, 24, 400
 MOST_STATES_SPELLED_OUT = 24
+QUICK_TRIALS, KEPT_SEARCHES = 60, 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +50,38 @@ def strategy_of_rules(analysis: Analysis, rules: Iterable[tuple[BoolArray, Play]
     return menus.strategy((holds[menus.choosing], play) for holds, play in rules)
 
 
-def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
+def rules_applying(analysis: Analysis, rules: Iterable[tuple[BoolArray, Play]]) -> set[int]:
+    """The places of the rules that decide some state's move."""
+    menus = analysis.part(_trials).menus
+    _, rule_of = menus.applied(((holds[menus.choosing], play) for holds, play in rules), exact=False)
+    return set(np.unique(rule_of).tolist())
+
+
+def _searches(_: Analysis) -> LRUCache:
+    return LRUCache(KEPT_SEARCHES)
+
+
+def quickly_met(analysis: Analysis, question: Question) -> bool:
+    """Whether the first few trials of `rule_lists` find a list that meets the target."""
+    try:
+        lists = rule_lists(analysis, question, QUICK_TRIALS)
+    except NotSoonError:
+        return False
+    return bool(lists) and lists[-1].meets
+
+
+def rule_lists(analysis: Analysis, question: Question, patience: float = np.inf) -> list[RuleList]:
     """The best list found of each length, shortest first. Only the last may meet the target.
 
     There may be none: every list tried may leave a total infinite.
     """
+    known = analysis.part(_searches)
+    if question not in known:
+        known[question] = _searched(analysis, question, patience)
+    return known[question]
+
+
+def _searched(analysis: Analysis, question: Question, patience: float) -> list[RuleList]:
     trials, asked = analysis.part(_trials), analysis.normalisation.question(question)
 
     @cache
@@ -78,7 +107,7 @@ def rule_lists(analysis: Analysis, question: Question) -> list[RuleList]:
             witness = find_witness(analysis, question, None, analysis.share_of_scale(Fraction(1, 100)))
             guides.append(_imitating_guide(trials, witness.strategy))
             copy = _spelled_out(trials, witness.strategy) if small else None
-    search = Search(trials, goal, budget)
+    search = Search(trials, goal, budget, patience)
     search.run(guides, copy)
     return [*map(evaluated, search.nearest_by_length())]
 

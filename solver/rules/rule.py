@@ -1,7 +1,7 @@
 """Decision lists: the first rule applies whose condition holds and whose actions a state has."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import numpy as np
@@ -23,6 +23,8 @@ class Rule:
     """A condition in PRISM's syntax."""
     play: Play
     """Actions by name, with chances that are positive and sum to 1."""
+    elsewhere: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    """On the last rule of a list that was found: the other actions, where they are a state's only one."""
 
 
 class Menus:
@@ -36,6 +38,8 @@ class Menus:
             (codes.setdefault(n, len(codes)) for n in model.action_names), int, model.n_actions
         )
         self.known = list(codes)
+        lone = np.delete(model.action_start[:-1], self.choosing)
+        self.forced = [self.known[code] for code in np.unique(every[lone])]
         self._position = np.full(model.n_states, -1)
         self._position[self.choosing] = np.arange(len(self.choosing))
         offered = np.flatnonzero(self._position[model.state_of_action] >= 0)

@@ -46,9 +46,14 @@ class _SpentError(Exception):
     pass
 
 
+class NotSoonError(Exception):
+    """No list met the target within a search's patience."""
+
+
 class Search:
-    def __init__(self, trials: Trials, goal: Goal, budget: int) -> None:
-        self._trials, self._goal, self._budget = trials, goal, budget
+    def __init__(self, trials: Trials, goal: Goal, budget: int, patience: float = np.inf) -> None:
+        """`patience` counts trials. A search that ends within it finds just what it would without."""
+        self._trials, self._goal, self._budget, self._patience = trials, goal, budget, patience
         self._margins: dict[Clauses, float] = {}
         self._best: Clauses | None = None
 
@@ -71,7 +76,10 @@ class Search:
             shorter = self._best is None or len(clauses) < len(self._best)
             if shorter and self._margins[clauses] > (self._margins[found[-1]] + 1e-9 if found else -np.inf):
                 found.append(clauses)
-        return [self._in_order(clauses) for clauses in found + ([] if self._best is None else [self._best])]
+        found += [] if self._best is None else [self._best]
+        pruned = self._trials.pruned
+        tidy = [pruned(self._in_order(pruned(clauses))) for clauses in found]
+        return [own for at, own in enumerate(tidy) if all(len(own) < len(later) for later in tidy[at + 1 :])]
 
     def _in_order(self, clauses: Clauses) -> Clauses:
         """Rules about one quantity read best from its lowest value up, if that says the same."""
@@ -101,6 +109,8 @@ class Search:
         if clauses not in self._margins:
             if len(self._margins) >= self._budget:
                 raise _SpentError
+            if self._best is None and len(self._margins) >= self._patience:
+                raise NotSoonError
             trial = self._trials.of_rules(clauses)
             self._margins[clauses] = self._goal.margin(trial) if trial else -np.inf
         return self._margins[clauses]

@@ -1,10 +1,11 @@
 """A quick estimate of what a list of rules achieves. The list that is chosen is then evaluated in full."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from cachetools import LRUCache
 from scipy import sparse
+from scipy.sparse.csgraph import breadth_first_order
 
 from solver.arrays import FloatArray, sum_by
 from solver.chains.chain import Chain
@@ -42,7 +43,25 @@ class Trials:
         self._known: LRUCache = LRUCache(max(4, KEPT_NUMBERS // (model.n_states + 1000)))
 
     def rules(self, clauses: Clauses) -> tuple[Rule, ...]:
-        return tuple(Rule(self.features.text(condition), play) for condition, play in clauses)
+        rules = [Rule(self.features.text(condition), play) for condition, play in clauses]
+        if rules:
+            others = tuple(name for name in self.menus.forced if name not in dict(rules[-1].play))
+            rules[-1] = replace(rules[-1], elsewhere=others)
+        return tuple(rules)
+
+    def pruned(self, clauses: Clauses) -> Clauses:
+        """Without the rules that change no run. One stays if some state would be left without any."""
+        model, conditions = self.model, self.conditions(clauses)
+        chances, _ = self.menus.applied(conditions, exact=False)
+        moves = self._choice(chances) @ self._transitions
+        reached = np.isin(model.state_of_action, breadth_first_order(moves, model.initial, True, False))
+        kept = list(range(len(clauses)))
+        for number in reversed(range(len(clauses))):
+            fewer = [other for other in kept if other != number]
+            without, rule_of = self.menus.applied([conditions[other] for other in fewer], exact=False)
+            if (rule_of >= 0).all() and (without == chances)[reached].all():
+                kept = fewer
+        return tuple(clauses[number] for number in kept)
 
     def conditions(self, clauses: Clauses) -> list:
         return [(self.features.holds(condition), play) for condition, play in clauses]
@@ -72,10 +91,13 @@ class Trials:
             time,
         )
 
-    def _of_averages(self, chances: FloatArray) -> Trial:
+    def _choice(self, chances: FloatArray) -> sparse.csr_array:
         model, played = self.model, np.flatnonzero(chances)
         shape = model.n_states, model.n_actions
-        choice = sparse.csr_array((chances[played], (model.state_of_action[played], played)), shape=shape)
+        return sparse.csr_array((chances[played], (model.state_of_action[played], played)), shape=shape)
+
+    def _of_averages(self, chances: FloatArray) -> Trial:
+        model, choice = self.model, self._choice(chances)
         moves, initial = choice @ self._transitions, (np.arange(model.n_states) == model.initial) * 1.0
         whole = Chain(
             moves.indptr.astype(np.int64), moves.indices, moves.data, choice @ model.rewards, initial

@@ -1,4 +1,4 @@
-"""Rules as text that a person edits, as JSON, and as a Python function.
+"""Rules as text that a person edits, and as JSON.
 
 A line of text reads `CONDITION -> ACTION`, or `CONDITION -> 0.4:ACTION + 0.6:ACTION`.
 """
@@ -10,11 +10,10 @@ from fractions import Fraction
 from typing import Any
 
 from mdpviz.formats.errors import LanguageError
-from mdpviz.formats.prism.language.conditions import states_where
-from mdpviz.formats.prism.language.parsing import parse_expression
-from mdpviz.formats.prism.language.syntax import Expression, suggestion
-from mdpviz.formats.saved.json_document import json_number
-from mdpviz.formats.text.files import errors_from
+from mdpviz.formats.prism.language.syntax import suggestion
+from mdpviz.formats.saved.json_document import json_number, parse_json
+from mdpviz.formats.saved.rule_names import RuleNames
+from mdpviz.formats.text.files import decode, errors_from
 from solver.arrays import BoolArray
 from solver.errors import InputError
 from solver.model import Model
@@ -52,18 +51,38 @@ def read_rules(model: Model, given: Rules) -> list[tuple[Rule, BoolArray]]:
     entries = list(given.splitlines() if isinstance(given, str) else given)
     if len(entries) > MOST_RULES:
         raise InputError(f"There are {len(entries):,} rules; the most is {MOST_RULES}.")
-    names, found = set(model.action_names), []
+    names, known, found = set(model.action_names), RuleNames(model), []
     for number, entry in enumerate(entries, 1):
         if isinstance(entry, str) and (not entry.strip() or entry.lstrip().startswith("//")):
             continue
         with errors_from(f"{'Line' if isinstance(given, str) else 'Rule'} {number}"):
             when, play = _parts(entry)
+            when = "true" if _is_last_resort(when, model) else when
             try:
-                holds = states_where(when, model.variables, model.n_states)
+                holds = known.states_where(when)
             except LanguageError as error:
                 raise InputError(str(error)) from None
             found.append((Rule(when.strip(), _checked(play, names)), holds))
     return found
+
+
+def rules_in_file(data: bytes) -> Rules | None:
+    """Lines of rules or their JSON form. None for what can only be meant as a strategy file."""
+    text = decode(data).strip()
+    if text.startswith("["):
+        listed = parse_json(data)
+        return listed if listed and all(isinstance(entry, Mapping) for entry in listed) else None
+    if not text or text.startswith("{"):
+        return None
+    if "->" not in text:
+        raise InputError("This is neither a saved strategy, which is JSON, nor rules such as: x<3 -> go")
+    return decode(data)
+
+
+def _is_last_resort(when: str, model: Model) -> bool:
+    """In any case of letters, unless that spells one of the model's variables."""
+    word = when.strip()
+    return word.lower() in ("otherwise", "else") and word not in model.variables
 
 
 def _parts(entry: Any) -> tuple[str, list[tuple[Any, Any]]]:
@@ -80,7 +99,6 @@ def _parts(entry: Any) -> tuple[str, list[tuple[Any, Any]]]:
     shares = list(_SHARE.finditer(text))
     mixed = shares and "".join(share[0] for share in shares) == text
     pairs = [(share[2].strip(), share[1]) for share in shares] if mixed else [(text, "1")]
-    when = "true" if when.strip() in ("otherwise", "else") else when
     return when, [(_unquoted(name), chance) for name, chance in pairs]
 
 
@@ -105,83 +123,3 @@ def _checked(play: list[tuple[Any, Any]], names: set[str]) -> Play:
     if abs(total - 1) > 1e-9:
         raise InputError(f"the chances sum to {float(total):.10g}, not 1.")
     return tuple((name, chance / total) for name, chance in chances.items() if chance)
-
-
-_FUNCTION = '''"""The first rule applies whose condition holds and whose actions the state has."""
-
-import math
-import random
-from fractions import Fraction
-
-
-def choose(state, actions):
-    """The action to play, out of the state's `actions`. `state` maps each variable's name to its value."""
-    actions = set(actions)
-    if len(actions) == 1:
-        return actions.pop()
-{}    raise ValueError("No rule applies.")
-'''
-_IN_PYTHON = {
-    "&": "({} and {})",
-    "|": "({} or {})",
-    "not": "(not {})",
-    "negate": "(-{})",
-    "=>": "(not {} or {})",
-    "<=>": "({} == {})",
-    "=": "({} == {})",
-    "?": "({1} if {0} else {2})",
-    "/": "(Fraction({}) / {})",
-    "^": "(Fraction({}) ** {})",
-    "pow": "(Fraction({}) ** {})",
-    "mod": "({} % {})",
-    "floor": "math.floor({})",
-    "ceil": "math.ceil({})",
-    "round": "math.floor({} + Fraction(1, 2))",
-    "log": "math.log({}, {})",
-    **{sign: f"({{}} {sign} {{}})" for sign in ("+", "-", "*", "%", "<", "<=", ">", ">=", "!=")},
-}
-_OF_MANY = {
-    "min": "min([{}])",
-    "max": "max([{}])",
-    "atLeastOneOf": "(sum([{}]) >= 1)",
-    "atMostOneOf": "(sum([{}]) <= 1)",
-    "exactlyOneOf": "(sum([{}]) == 1)",
-}
-
-
-def rules_to_python(model: Model, rules: Sequence[Rule]) -> bytes:
-    """The rules must have been read. Names reach the code only as string literals."""
-    floats = {name for name, values in model.variables.items() if values.dtype.kind == "f"}
-
-    def python(node: Expression) -> str:
-        operands = [*map(python, node.operands)]
-        match node.kind:
-            case "name":
-                return (
-                    f"Fraction(str(state[{node.text!r}]))" if node.text in floats else f"state[{node.text!r}]"
-                )
-            case "truth":
-                return node.text.capitalize()
-            case "number":
-                number = parse_number(node.text, "A rule")
-                return str(number) if number.denominator == 1 else f"Fraction({node.text!r})"
-        if node.text in _OF_MANY:
-            return _OF_MANY[node.text].format(", ".join(operands))
-        return _IN_PYTHON[node.text].format(*operands)
-
-    lines = []
-    for rule in rules:
-        names, chances = [name for name, _ in rule.play], [float(chance) for _, chance in rule.play]
-        tests = [python(parse_expression(rule.when))] * (rule.when != "true") + [
-            f"{n!r} in actions" for n in names
-        ]
-        played = repr(names[0]) if len(names) == 1 else f"random.choices({names!r}, {chances!r})[0]"
-        lines.append(f"    if {' and '.join(tests)}:\n        return {played}\n")
-    source = _FUNCTION.format("".join(lines))
-    for word, line in (
-        ("math.", "import math"),
-        ("random.", "import random"),
-        ("Fraction(", "from fractions import Fraction"),
-    ):
-        source = source if word in source else source.replace(f"{line}\n", "", 1)
-    return re.sub(r"\n{4,}", "\n\n\n", source).encode()

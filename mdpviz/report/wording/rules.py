@@ -3,9 +3,17 @@
 import re
 from collections.abc import Sequence
 
-from mdpviz.report.wording.quantities import listed, percent
+from mdpviz.report.wording.quantities import listed, percent, some_of
 from solver.rules.rule import Rule
 
+MOST_IN_A_LINE, LONGEST_LINE = 4, 260
+SIMPLER = "These rules are another, simpler strategy than the one that the verdict, charts and runs show."
+OTHER_KIND = "These rules are another strategy than the one of the kind that you chose, which the rest shows."
+MEETS = {
+    True: "That meets your target.",
+    False: "That does not meet your target.",
+    None: "That is within rounding of your target.",
+}
 _WORDS = {
     "<": "is below",
     "<=": "is at most",
@@ -44,11 +52,19 @@ def sentences(rules: Sequence[Rule]) -> list[str]:
         play = listed((f"{name} ({percent(chance)})" if mixed else name for name, chance in rule.play), "or")
         if rule.when != "true":
             lines.append(f"{'Otherwise, if' if number else 'If'} {condition(rule.when)}, play {play}.")
-        elif number + 1 < len(rules):
+        elif number + 1 < len(rules) or rule.elsewhere:
             lines.append(f"{'Otherwise play' if number else 'Play'} {play}, where it is on offer.")
         else:
             lines.append(f"{'Otherwise' if number else 'Always'} play {play}.")
+    if rules and (others := rules[-1].elsewhere):
+        lines[-1] += f" Where there is no choice, play {some_of(others[:4], len(others), 'or')}."
     return lines or ["There is nothing to choose."]
+
+
+def in_a_line(rules: Sequence[Rule]) -> str:
+    """Empty if they are too long for one."""
+    line = " ".join(sentences(rules))
+    return line if len(rules) <= MOST_IN_A_LINE and len(line) <= LONGEST_LINE else ""
 
 
 def heading(count: int, meets: bool, achievable: bool) -> str:
