@@ -40,6 +40,10 @@ _FOREIGN_EXTENSIONS = {
 }
 _FOREIGN_TEXTS = (
     (r"(?m)^discount[ \t]*:[ \t]*[\d.]+[ \t]*(#.*)?\r?$(?s:.{0,2000}?)^(values|states)[ \t]*:", _POMDP),
+    (
+        r"\A(?i:mdp|dtmc|ctmc|ma)[ \t]*[\r\n]\s*[0-9]+[ \t]+[0-9]+[ \t]",
+        ("a model in Storm's explicit format", "Have Storm write it as DRN, with --exportbuild model.drn."),
+    ),
     (r"\A(di)?graph\b[^\n,;]{0,200}\{", _DOT),
     (r"\A<(\?xml|!DOCTYPE|html)", ("an XML or HTML document", "If it holds a table, save that as CSV.")),
     (r"\A\{\\rtf", ("a document in Rich Text Format", "Save it as plain text.")),

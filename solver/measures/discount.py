@@ -9,6 +9,17 @@ from solver.model.measure import Measure, Measured, MenuEntry, Offering, Setting
 from solver.numbers import exact_text, quoted
 
 USUAL_DISCOUNT = Fraction(9, 10)
+
+
+def _fault_of(factor: Fraction | float) -> str:
+    if not 0 < factor < 1:
+        return "the discount must be above 0 and below 1."
+    # Simulated runs weigh their steps in floats.
+    if float(factor) == 1:
+        return "the discount is too close to 1 for floating point. Use at most 16 nines, or the average."
+    return "" if float(factor) else "the discount is too close to 0 for floating point."
+
+
 _FACTOR = Setting(
     "discount",
     "G",
@@ -16,7 +27,7 @@ _FACTOR = Setting(
     "number",
     "Each step counts this much of the one before",
     "All objectives share the discount.",
-    lambda factor: "" if 0 < float(factor) < 1 else "the discount must be above 0 and below 1.",
+    _fault_of,
 )
 
 

@@ -23,6 +23,11 @@ def small_enough_for_fractions(states: int, numbers: int) -> bool:
     return states <= limits.EXACT_STATES.value or (states <= _EXACT_STATES and numbers <= _EXACT_NUMBERS)
 
 
+def initial_label(starts: IntArray, states: int) -> dict[str, BoolArray]:
+    """PRISM's "init" marks every initial state, though a model starts in the one that is chosen."""
+    return {"init": np.bincount(starts, minlength=states) > 0} if len(starts) > 1 else {}
+
+
 def label_objectives(
     labels: Mapping[str, BoolArray], state_of_action: IntArray, exact: bool
 ) -> tuple[list[Objective], NumberArray]:

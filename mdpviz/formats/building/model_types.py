@@ -21,6 +21,9 @@ OTHER_TYPES = {
     "popta": "a partially observable timed automaton (POPTA)",
     "smg": "a stochastic game (SMG)",
     "csg": "a concurrent stochastic game (CSG)",
+    "idtmc": "a Markov chain with intervals for probabilities (IDTMC)",
+    "imdp": "an MDP with intervals for probabilities (IMDP)",
+    "ipomdp": "a partially observable MDP with intervals for probabilities (IPOMDP)",
     "lts": "a labelled transition system (LTS)",
 }
 

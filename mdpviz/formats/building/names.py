@@ -18,10 +18,11 @@ UNNAMED_REWARD = "reward"
 
 
 class ProgramText(NamedTuple):
-    """A PRISM file, with the values that its constants were given."""
+    """A PRISM file, with the values that its constants were given and its reward structures in order."""
 
     source: str
     constants: tuple[tuple[str, Fraction | bool], ...]
+    rewards: tuple[str, ...] = ()
 
 
 class _LazyNames(Sequence[str]):
@@ -38,8 +39,8 @@ class _LazyNames(Sequence[str]):
 class NumberedNames(_LazyNames):
     """ "0", "1", "2" and so on."""
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    def __init__(self, count: int, program: ProgramText | None = None) -> None:
+        self._count, self.program = count, program
 
     def __len__(self) -> int:
         return self._count

@@ -1,6 +1,5 @@
 """The files that go with the .tra file of an explicit export."""
 
-import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,14 +17,24 @@ COMPANION_PARTS = {
 
 
 def companions_of(path: Path) -> dict[str, bytes]:
-    """The files exported with m.tra: m.sta, m.lab, and m.srew and m.trew or m1.srew, m2.srew and so on."""
+    """The files exported with m.tra: m.sta, m.lab, and m.srew and m.trew or m1.srew, m2.srew and so on.
+
+    A .pexp file holds all of them itself.
+    """
     found = {}
     with suppress(OSError):
-        for other in sorted(path.parent.iterdir()):
+        others = [] if path.suffix.lower() == ".pexp" else sorted(path.parent.iterdir())
+        models = {path.stem, *(o.stem for o in others if o.suffix.lower() in (".tra", path.suffix.lower()))}
+        for other in others:
             kind = COMPANION_PARTS.get(other.suffix.lower())
-            numbered = re.fullmatch(re.escape(path.stem) + "[0-9]+", other.stem)
-            # m1.srew belongs to m1.tra, if there is one.
-            ours = numbered and "rewards" in (kind or "") and not other.with_suffix(path.suffix).exists()
-            if kind and (ours or other.stem == path.stem):
+            if kind and path.stem == (_owner(other.stem, models) if "rewards" in kind else other.stem):
                 found[other.name] = read_file(other)
     return found
+
+
+def _owner(rewards: str, models: set[str]) -> str:
+    """The longest name that fits: m21.srew belongs to m21.tra, or else to m2.tra, or else to m.tra."""
+    shortest = len(rewards.rstrip("0123456789"))
+    fitting = [rewards[:end] for end in range(len(rewards), shortest - 1, -1) if rewards[:end] in models]
+    # PRISM counts from 1, so m20.srew is rather the twentieth of m.tra than one of m2.tra.
+    return min(fitting, key=lambda name: rewards.startswith("0", len(name)), default="")

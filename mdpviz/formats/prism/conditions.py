@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from mdpviz.formats.building.names import ProgramText, ValuationNames
+from mdpviz.formats.building.names import NumberedNames, ProgramText, ValuationNames
 from mdpviz.formats.text.files import errors_from
 from solver.arrays import BoolArray
 from solver.errors import InputError
@@ -60,7 +60,20 @@ def _members(model: Model, label: str) -> BoolArray:
 
 
 def _program(model: Model) -> ProgramText | None:
-    return model.state_names.program if isinstance(model.state_names, ValuationNames) else None
+    names = model.state_names
+    return names.program if isinstance(names, ValuationNames | NumberedNames) else None
+
+
+def numbered_rewards(model: Model) -> list[str]:
+    """What R{1}, R{2} and so on mean: every reward structure of the file, clocks too.
+
+    Without a PRISM file the clocks come last, as in an export. The time that rates imply is no structure.
+    """
+    if program := _program(model):
+        return list(program.rewards)
+    own = [o.source for o in model.objectives if not model.reward_structures.stands_for_label(o)]
+    clocks = [] if list(model.clocks) == [model.default_clock] else model.clocks
+    return list(dict.fromkeys([*own, *clocks]))
 
 
 def number_in(model: Model, text: str) -> Fraction:

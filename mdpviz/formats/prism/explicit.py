@@ -3,6 +3,7 @@
 The layout is in the appendix "Explicit Model Files" of PRISM's manual.
 """
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
@@ -14,7 +15,7 @@ from pathlib import PureWindowsPath
 import numpy as np
 
 from mdpviz.formats.building.measures import in_continuous_time
-from mdpviz.formats.building.model_arrays import small_enough_for_fractions
+from mdpviz.formats.building.model_arrays import initial_label, small_enough_for_fractions
 from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
 from mdpviz.formats.building.names import numbered_apart
 from mdpviz.formats.errors import several_initial_states
@@ -27,11 +28,19 @@ from solver.arrays import BoolArray, NumberArray, starts_from
 from solver.errors import InputError
 from solver.model import Model
 from solver.model.building import ADDED_LOOP
-from solver.model.validation import FlatModel, check_name, check_reward_count, exact_sum
+from solver.model.validation import (
+    FLOAT_NOISE,
+    RESCALED_WITHIN,
+    FlatModel,
+    check_name,
+    check_reward_count,
+    exact_sum,
+)
 from solver.numbers import LARGEST, parse_number, quoted
 
 _HEADING = re.compile(r"#\s*(Transitions|States|Labels|State rewards|Transition rewards)(?: \((\w+)\))?")
 _REWARD_NAME = re.compile(r'#\s*Reward structure:?\s*(?:"(.*)")?')
+_INTERVAL = re.compile(r"\s\[\s*[-+.0-9]")
 _BYTES_PER_LINE = 600
 
 
@@ -55,9 +64,15 @@ class _Part:
 
 @dataclass(slots=True)
 class _Choice:
+    """In a Markov chain PRISM writes a line for each action, so a next state can be `repeated`.
+
+    For each that is, that has the action and the value of every line.
+    """
+
     word: str
     to: dict[int, Fraction]
     duration: Fraction = Fraction(1)
+    repeated: dict[int, list[tuple[str, Fraction]]] | None = None
 
 
 # For each state its choices, by their numbers.
@@ -101,6 +116,7 @@ def _read(data: bytes, companions: Mapping[str, bytes], needs_start: bool) -> Mo
                 _as_jump(choice, state)
     rewards = _rewards([part for part in parts if "rewards" in part.kind], choices, has_choices)
     labels = {label: members for label, members in labels.items() if label != "deadlock" or members.any()}
+    labels |= initial_label(starts, len(choices))
     model = _flat(choices, rewards, names, labels, notes).checked()
     if rated:
         durations = [choice.duration for own in choices for choice in own.values()]
@@ -124,6 +140,8 @@ def _parts(data: bytes, file: str, kind: str) -> list[_Part]:
                 parts[-1].lines.append((number, line))
         elif named := _REWARD_NAME.fullmatch(line):
             reward_name = named[1] or ""
+            if not parts[-1].lines:
+                parts[-1].reward_name = reward_name
         elif heading := _HEADING.fullmatch(line):
             if not parts[-1].lines:
                 parts.pop()
@@ -133,7 +151,7 @@ def _parts(data: bytes, file: str, kind: str) -> list[_Part]:
 
 def _only(parts: list[_Part], kind: str) -> _Part | None:
     found = [part for part in parts if part.kind == kind]
-    if len(found) > 1:
+    if len({tuple(line for _, line in part.lines) for part in found}) > 1:
         raise InputError(f"The {kind.lower()} are given twice. Open the files of one model at a time.")
     return found[0] if found else None
 
@@ -141,8 +159,6 @@ def _only(parts: list[_Part], kind: str) -> _Part | None:
 @lru_cache(maxsize=10_000)
 def _number(text: str) -> Fraction:
     """PRISM prints a third as a float."""
-    if text.startswith("["):
-        raise InputError("the model has intervals for probabilities, which mdpviz does not read.")
     number = parse_number(text, "the value")
     return saved_fraction(float(number)) if len(text) > 15 and "/" not in text else number
 
@@ -178,6 +194,8 @@ def _entries(part: _Part, states: int, has_choices: bool) -> Iterator[tuple[int,
         first, *words = line.split()
         try:
             state = _index(first, states)
+            if "[" in line and _INTERVAL.search(line):
+                raise InputError("the model has intervals in place of numbers, which mdpviz does not read.")
             # In the form in rows, a choice without rewards has a line without entries.
             if len(words) < 2 or ":" in words[0]:
                 choice = rows_of[state] = rows_of.get(state, -1) + 1
@@ -209,20 +227,40 @@ def _transitions(part: _Part) -> tuple[_Choices, bool, bool]:
         raise InputError("The model has no states.")
     has_choices, count = len(sizes) == 3, 0
     choices: _Choices = [{} for _ in range(sizes[0])]
+    actions: dict[int, str] = {}
+    last_state = -1
     for state, number, target, chance, action in _entries(part, sizes[0], has_choices):
         count += 1
+        if state != last_state:
+            actions, last_state = {}, state
         if number not in choices[state]:
             check_name(word := (has_choices and action) or "step", "An action")
             choices[state][number] = _Choice(word, {})
-        if chance < 0 or (chance > 2 and not has_choices and not rated):
-            cause = (
-                "is negative" if chance < 0 else "is a rate. Start a CTMC's file with # Transitions (CTMC)"
-            )
-            raise InputError(f"State {state}: the probability {float(chance):g} {cause}.")
-        to = choices[state][number].to
-        to[target] = to[target] + chance if target in to else chance
+        if chance < 0:
+            raise InputError(f"State {state}: the probability {float(chance):g} is negative.")
+        choice = choices[state][number]
+        if target in choice.to:
+            choice.repeated = choice.repeated or {}
+            lines = choice.repeated.setdefault(target, [(actions.get(target, ""), choice.to[target])])
+            lines.append((action, chance))
+            chance += choice.to[target]
+        choice.to[target], actions[target] = chance, action
     _check_count(sizes[-1], count, "transitions")
+    if not part.model_type and not has_choices:
+        _check_not_rates(choices)
     return choices, has_choices, rated
+
+
+def _check_not_rates(choices: _Choices) -> None:
+    """No released PRISM writes the heading that tells a CTMC from a DTMC."""
+    for state, own in enumerate(choices):
+        for choice in own.values():
+            total = math.fsum(map(float, choice.to.values()))
+            if abs(total - 1) > float(RESCALED_WITHIN) + FLOAT_NOISE:
+                raise InputError(
+                    f"State {state}: the values sum to {total:.10g}, not 1. If they are the rates of a CTMC, "
+                    "add the line '# Transitions (CTMC)' at the top of the file, and open it again."
+                )
 
 
 def _state_names(part: _Part, count: int) -> list[str]:
@@ -273,7 +311,12 @@ def _rewards(parts: list[_Part], choices: _Choices, has_choices: bool) -> dict[s
     """The state and transition rewards of one structure add up. Unnamed ones are paired by their files."""
     structures: dict[tuple[str, str], _Paid] = {}
     seen: list[tuple[str, str, str]] = []
+    named = {PureWindowsPath(p.file).stem: p for p in parts if p.file and p.reward_name}
     for part in parts:
+        # In the form in rows, PRISM heads only the .srew file with the name.
+        twin = named.get(PureWindowsPath(part.file).stem)
+        if twin and twin.kind != part.kind and not part.reward_name:
+            part.reward_name = twin.reward_name
         stem = "" if part.reward_name else PureWindowsPath(part.file).stem
         seen.append(origin := (part.reward_name, stem, part.kind))
         if seen.count(origin) > 1 and (part.reward_name or stem):
@@ -308,18 +351,42 @@ def _add_state_rewards(part: _Part, choices: _Choices, paid: _Paid) -> None:
 
 
 def _add_transition_rewards(part: _Part, choices: _Choices, has_choices: bool, paid: _Paid) -> None:
-    earned: dict[tuple[int, int], list[Fraction]] = {}
-    for state, choice, target, reward, _ in _entries(part, len(choices), has_choices):
+    listed: dict[tuple[int, int], dict[int, list[tuple[str, Fraction]]]] = {}
+    for state, choice, target, reward, action in _entries(part, len(choices), has_choices):
         if choice not in choices[state] or target not in choices[state][choice].to:
             raise InputError(
                 f"The model has no transition from state {state} by choice {choice} to {target}."
             )
-        earned.setdefault((state, choice), []).append(reward * choices[state][choice].to[target])
-    _check_count(_sizes(part)[-1], sum(map(len, earned.values())), "rewards")
-    for (state, choice), shares in earned.items():
+        listed.setdefault((state, choice), {}).setdefault(target, []).append((action, reward))
+    _check_count(_sizes(part)[-1], sum(len(one) for to in listed.values() for one in to.values()), "rewards")
+    for (state, choice), to in listed.items():
+        shares = [_earned(choices[state][choice], state, target, lines) for target, lines in to.items()]
         # Rounded probabilities are rescaled later, and the reward must not shrink with them.
         total = exact_sum(choices[state][choice].to.values(), f"State {state}") or 1
         paid[state, choice] = paid.get((state, choice), 0) + exact_sum(shares, f"State {state}") / total
+
+
+def _earned(choice: _Choice, state: int, target: int, rewards: list[tuple[str, Fraction]]) -> Fraction:
+    """Each reward times the probability of its own line. Lines go by their actions, or else in order."""
+    if len(rewards) == 1 and target not in (choice.repeated or ()):
+        return rewards[0][1] * choice.to[target]
+    lines = (choice.repeated or {}).get(target, [("", choice.to[target])])
+    values, by_action = [value for _, value in lines], dict(lines)
+    words = {action for action, _ in rewards}
+    if len(by_action) == len(lines) and len(words) == len(rewards) and words <= by_action.keys() - {""}:
+        weights = [by_action[action] for action, _ in rewards]
+    elif len(rewards) == len(lines) or (len(rewards) < len(lines) and len(set(values)) == 1):
+        # PRISM leaves out rewards of 0. Among equally likely lines it does not matter whose they were.
+        weights = values[: len(rewards)]
+    else:
+        raise InputError(
+            f"From state {state} to {target} the rewards have {len(rewards)} lines and the transitions "
+            f"{len(lines)}, so they cannot be matched. Give each a line, with 0 if it pays nothing."
+        )
+    place = f"State {state}"
+    earned = exact_sum((weight * reward for weight, (_, reward) in zip(weights, rewards, strict=True)), place)
+    # The lines of a CTMC still have rates, where the choice has probabilities by now.
+    return earned * choice.to[target] / (exact_sum(values, place) or 1)
 
 
 def _flat(

@@ -18,7 +18,7 @@ import stormpy.io
 from numpy.typing import NDArray
 
 from mdpviz.formats.building.measures import in_continuous_time
-from mdpviz.formats.building.model_arrays import DEADLOCK, label_objectives
+from mdpviz.formats.building.model_arrays import DEADLOCK, initial_label, label_objectives
 from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
 from mdpviz.formats.building.names import (
     UNNAMED_ACTION,
@@ -94,6 +94,7 @@ def extract(built: Any, variables: list[str] | None, reward_order: list[str]) ->
             probabilities *= durations[owners(outcome_start)]
     else:
         probabilities = archive.array("branch-to-probability.bin", "<f8")
+    starts = np.flatnonzero(archive.bits("state-is-initial.bin", built.nr_states))
     flat = FlatModel(
         action_start=action_start,
         outcome_start=outcome_start,
@@ -103,11 +104,11 @@ def extract(built: Any, variables: list[str] | None, reward_order: list[str]) ->
         objectives=objectives,
         state_names=state_names,
         action_names=_action_names(archive, action_start, stuck),
-        labels=labels,
+        labels=labels | initial_label(starts, built.nr_states),
         warnings=[_deadlock_warning(stuck, state_names)] if len(stuck) else [],
     )
     model = flat.checked() if durations is None else in_continuous_time(flat.checked(), durations)
-    return model, np.flatnonzero(archive.bits("state-is-initial.bin", built.nr_states))
+    return model, starts
 
 
 def _durations(built: Any, kind: str) -> NumberArray:

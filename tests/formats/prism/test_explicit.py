@@ -65,7 +65,10 @@ def test_one_of_several_initial_states_is_picked_by_a_condition():
     with pytest.raises(formats.SeveralInitialStatesError):
         read(both)
     model = read(both, initial="n<1", labels=["working:busy"])
-    assert (model.state_names[model.initial], labels_by_name(model)) == (IDLE, {"working": {BUSY}})
+    assert (model.state_names[model.initial], labels_by_name(model)) == (
+        IDLE,
+        {"init": {BUSY, IDLE}, "working": {BUSY}},
+    )
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,16 @@ Term = Number | Truth
 class Arithmetic:
     def __init__(self) -> None:
         self.gate = ExpressionDag()
+        self._has_real_functions = False
+
+    @property
+    def why_undefined(self) -> str:
+        """A question for an error message. A value does not record which operation failed."""
+        if self._has_real_functions:
+            return (
+                "Is a power too large (above 1e308), a root or logarithm out of its domain, or a divisor 0?"
+            )
+        return "Does it divide by zero?"
 
     def literal(self, value: Fraction | int | bool) -> Term:
         return Truth(ONE if value else ZERO) if isinstance(value, bool) else self.number(value)
@@ -173,6 +183,7 @@ class Arithmetic:
         return self.defined_with(undefined, total)
 
     def _real_function(self, name: str, first: Number, second: Number, exact: bool) -> Number:
+        self._has_real_functions |= not exact
         parts = (first.top, first.bottom, second.top, second.bottom)
         top, bottom = self.gate(f"{name} numerator", *parts), self.gate(f"{name} denominator", *parts)
         return Number(top, bottom, first.rounded or second.rounded or not exact)

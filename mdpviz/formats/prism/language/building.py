@@ -8,7 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mdpviz.formats.building.measures import in_continuous_time
-from mdpviz.formats.building.model_arrays import DEADLOCK, label_objectives, small_enough_for_fractions
+from mdpviz.formats.building.model_arrays import (
+    DEADLOCK,
+    initial_label,
+    label_objectives,
+    small_enough_for_fractions,
+)
 from mdpviz.formats.building.names import (
     UNNAMED_ACTION,
     CodedActionNames,
@@ -17,14 +22,14 @@ from mdpviz.formats.building.names import (
     ValuationNames,
 )
 from mdpviz.formats.errors import LanguageError
-from mdpviz.formats.prism.language.arithmetic import Truth
+from mdpviz.formats.prism.language.arithmetic import Arithmetic, Truth
 from mdpviz.formats.prism.language.budget import Budget
 from mdpviz.formats.prism.language.commands import Commands, Finding
 from mdpviz.formats.prism.language.competing_commands import CompetingCommands
 from mdpviz.formats.prism.language.declarations import Declarations, check_distinct
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
 from mdpviz.formats.prism.language.exploring import explore, in_fractions
-from mdpviz.formats.prism.language.expression_dag import ZERO, ExpressionDag
+from mdpviz.formats.prism.language.expression_dag import ZERO
 from mdpviz.formats.prism.language.initial_states import initial_keys
 from mdpviz.formats.prism.language.packing import Packing
 from mdpviz.formats.prism.language.rewards import Rewards
@@ -56,7 +61,7 @@ def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Buil
 
     space = explore(successors, initial, budget)
     columns = packing.values(space.keys)
-    states = _States(dag, columns, _state_names(packing, columns, text), budget)
+    states = _States(declarations.arithmetic, columns, _state_names(packing, columns, text), budget)
     if space.rows.faulty.any():
         raise states.error(commands.faults, int(space.rows.faulty.argmax()))
     warnings = [*declarations.warnings, *states.warnings(commands.doubts)]
@@ -84,6 +89,7 @@ def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Buil
         labels[DEADLOCK] = np.bincount(stuck, minlength=len(space.keys)) > 0
     rows = _merged(rows)
     words = [ADDED_LOOP if word == STUCK else word or UNNAMED_ACTION for word in words]
+    labels |= initial_label(np.arange(len(initial)), len(space.keys))
     flat = FlatModel(
         action_start=action_start,
         outcome_start=starts_from(rows.outcome_counts),
@@ -133,9 +139,7 @@ def _label_conditions(declarations: Declarations) -> dict[str, _Label]:
         check_name(name, f"The label in line {place.line}")
         if value:
             truth, subject = scope.truth(value, "a label"), f"the label {quoted(name)}"
-            labels[name] = _Label(
-                truth, Finding(truth.undefined, place, subject, lambda _: "is undefined (0/0?)")
-            )
+            labels[name] = _Label(truth, Finding(truth.undefined, place, subject, lambda _: "is undefined"))
     return dict(sorted(labels.items()))
 
 
@@ -143,9 +147,10 @@ class _States:
     """Questions about all reachable states."""
 
     def __init__(
-        self, dag: ExpressionDag, columns: list[Array], names: Sequence[str], budget: Budget
+        self, arithmetic: Arithmetic, columns: list[Array], names: Sequence[str], budget: Budget
     ) -> None:
-        self._dag, self._columns, self.names, self._budget = dag, columns, names, budget
+        self._dag, self._columns, self.names, self._budget = arithmetic.gate, columns, names, budget
+        self._why_undefined = arithmetic.why_undefined
 
     def where(self, gates: list[int]) -> BoolArray:
         check_reward_count(len(self.names), len(gates) // 8)
@@ -174,7 +179,8 @@ class _States:
             pair for pair in zip(findings, values.reshape(-1, 3).tolist(), strict=True) if pair[1][0]
         )
         cause = finding.cause(_shown(int(top), int(bottom)))
-        return finding.place.error(f"in state '{self.names[state][:1000]}', {finding.subject} {cause}.")
+        why = f" {self._why_undefined}" * ("undefined" in cause)
+        return finding.place.error(f"in state '{self.names[state][:1000]}', {finding.subject} {cause}.{why}")
 
     def _errors(self, findings: list[Finding]) -> list[LanguageError]:
         findings = [finding for finding in findings if finding.gate != ZERO]
@@ -185,7 +191,7 @@ class _States:
 
 def _shown(top: int, bottom: int) -> str:
     if not bottom:
-        return "infinity (a division by zero)" if top else "undefined (0/0?)"
+        return "infinity (a division by zero)" if top else "undefined"
     return f"{Decimal(top) / Decimal(bottom):.12g}"
 
 
@@ -196,7 +202,7 @@ def _state_names(packing: Packing, columns: list[Array], text: ProgramText) -> S
     renaming, come first, with ints before bools.
     """
     if not columns:
-        return NumberedNames(1)
+        return NumberedNames(1, text)
     before_colons = dict.fromkeys(re.findall(r"\b(\w++)\s*+:", re.sub(r"//.*", "", text.source)))
     places = {name: place for place, name in enumerate(before_colons)}
     modules = {name: place for place, name in enumerate(dict.fromkeys(v.module for v in packing.variables))}

@@ -100,7 +100,7 @@ class Commands:
                 if rated:
                     guard = guard._replace(holds=self._gate.all([guard.holds, self._moves(command, scope)]))
                 guarded = _Guarded(command, module, scope, guard, subject, rated)
-                self._fault(guarded.guard.undefined, guarded, lambda _: "has an undefined guard (0/0?)")
+                self._fault(guarded.guard.undefined, guarded, lambda _: "has an undefined guard")
                 users.setdefault(action, {}).setdefault(module.name, []).append(guarded)
                 every.append((action, guarded))
         shared = {
@@ -201,7 +201,7 @@ class Commands:
 
         if variable.is_bool:
             holds, undefined = command.scope.truth(text.value, role)
-            self.faults.append(finding(undefined, _saying(f"leaves {name} undefined (0/0?)"), Number(ZERO)))
+            self.faults.append(finding(undefined, _saying(f"leaves {name} undefined"), Number(ZERO)))
             return variable.name, holds
         number = command.scope.number(text.value, role)
         value, broken = self._arithmetic.whole(number)

@@ -37,7 +37,7 @@ def value_of(text: str, program: ProgramText | None) -> Fraction:
     with _on_one_line():
         expression, scope = parse_expression(text), _scope(text, Arithmetic(), {}, program, "constant")
         if (value := scope.arithmetic.fraction(scope.number(expression, "the value"))) is None:
-            raise expression.place.error("the value is undefined. Does it divide by zero?")
+            raise expression.place.error(f"the value is undefined. {scope.arithmetic.why_undefined}")
     return value
 
 
@@ -90,7 +90,9 @@ def meeting(text: str, scope: Scope, columns: Sequence[Array], count: int) -> Bo
         evaluator = Evaluator(scope.arithmetic.gate, scope.truth(expression, "a condition"))
         holds, undefined = np.hstack([found for _, (found,) in evaluator.in_batches(columns, count)])
         if undefined.any():
-            raise expression.place.error("the condition is undefined in some states. Does it divide by zero?")
+            raise expression.place.error(
+                f"the condition is undefined in some states. {scope.arithmetic.why_undefined}"
+            )
     return holds.astype(bool)
 
 

@@ -107,7 +107,7 @@ class Constants:
             return scope.truth(value, role)
         number = scope.number(value, role)
         if number.top == number.bottom == ZERO:
-            raise value.place.error(f"{role} is undefined. Does it divide by zero?")
+            raise value.place.error(f"{role} is undefined. {scope.arithmetic.why_undefined}")
         if self.kinds[name] == "int" and (self.arithmetic.fraction(number) or 0) % 1:
             cause = (
                 f"{role} is an int, but its value is not a whole number. Write 'const double', or use floor."
@@ -165,7 +165,7 @@ class Declarations:
         if text.initial and text.kind == "bool":
             truth = scope.truth(text.initial, role)
             if truth.undefined != ZERO:
-                raise text.initial.place.error(f"{role} is undefined. Does it divide by zero?")
+                raise text.initial.place.error(f"{role} is undefined. {scope.arithmetic.why_undefined}")
             initial = int(truth.holds == ONE)
         elif text.initial and not low <= (initial := self._whole(scope, text.initial, role)) <= high:
             raise text.initial.place.error(f"{role} is {initial}, outside its range {low}..{high}.")

@@ -39,6 +39,13 @@ def _product(left: int, right: int) -> int:
     return left * right
 
 
+def _log(number: Fraction) -> float:
+    """Also of a number that no float can hold."""
+    if abs(number.numerator.bit_length() - number.denominator.bit_length()) < 1000:
+        return math.log(number)
+    return math.log(number.numerator) - math.log(number.denominator)
+
+
 @lru_cache(maxsize=4096)
 def _real_function(name: str, top: int, bottom: int, other_top: int, other_bottom: int) -> tuple[int, int]:
     """A power or logarithm as numerator and denominator, or 0/0 if there is none."""
@@ -47,7 +54,7 @@ def _real_function(name: str, top: int, bottom: int, other_top: int, other_botto
         bits = (max(abs(first.numerator), first.denominator) - 1).bit_length()
         if name == "pow" and second.denominator == 1 and bits * abs(second) <= EXACT_POWER_BITS:
             return (first**second.numerator).as_integer_ratio()
-        value = math.pow(first, second) if name == "pow" else math.log(first, second)
+        value = math.pow(first, second) if name == "pow" else _log(first) / _log(second)
         # The last digits are noise, which would make floor(log(1000, 10)) come out as 2.
         return Fraction(f"{value:.15g}").as_integer_ratio()
     except (ArithmeticError, ValueError):

@@ -81,6 +81,7 @@ _DESCRIBED = {
     "$END": "the end",
 }
 _MOST_BRACKETS = 1_000
+_INTERVAL = re.compile(r"\[[^\[\];]{1,500},[^\[\];]{1,500}\]")
 
 
 def parse_program(text: str, budget: Budget) -> syntax.Program:
@@ -141,6 +142,8 @@ def _explained(error: Any, text: str, parser: Lark) -> LanguageError:
         return _place_at(text, len(before)).error(f"a ';' is missing at the end of the line, before {found}.")
     if "NUMBER" in expected and before[-1:] + found[1] in ("==", "&&", "||"):
         cause = f"write a single {found}."
+    elif "NUMBER" in expected and _INTERVAL.match(text, offset):
+        cause = "the model has intervals in place of numbers, which mdpviz does not read."
     elif "COLON" in expected and re.search(r"->\s*\(\s*\w+\s*=[^;:]*$", before[-500:]):
         cause += " Note that an update is written with a prime, like (x'=1)."
     elif (last := re.search(r"\b[a-z]+$", before[-20:])) and "COLON" in expected and "INFIX" not in expected:

@@ -1,4 +1,4 @@
-"""Group a row of operands and operators as PRISM's manual does, by Dijkstra's shunting yard."""
+"""Group a row of operands and operators as PRISM's parser does, by Dijkstra's shunting yard."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple, TypeVar
@@ -10,7 +10,7 @@ _TEMPORAL = ("U W R", "X F G")
 _LEVELS = (*_TEMPORAL, "?", "=>", "<=>", "|", "&", "not", "= !=", "< <= > >=", "+ -", "* / %", "^", "negate")
 _STRENGTH = {symbol: level for level, symbols in enumerate(_LEVELS) for symbol in symbols.split()}
 PREFIXES = ("not", "negate", "X", "F", "G")
-_FROM_THE_RIGHT = ("?", "=>")
+_FROM_THE_RIGHT = ("?", "=>", "^")
 Operand = TypeVar("Operand")
 
 

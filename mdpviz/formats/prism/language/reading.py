@@ -35,7 +35,9 @@ def read(data: bytes, constants: Values, initial: str | None) -> Model:
     """`constants` override the file's. `initial` is a state's name, or a condition that one state meets."""
     source, budget = _source(data), Budget()
     declarations = Declarations(parse_program(source, budget), constants)
-    built = build(declarations, ProgramText(source, tuple(constants.items())), budget)
+    exported = _exported_names(source)
+    rewards = tuple(exported.get(word, word) for word in reward_names(declarations.program))
+    built = build(declarations, ProgramText(source, tuple(constants.items()), rewards), budget)
     model = _annotated(built.model, declarations.program, source)
     if initial is not None:
         return replace(model, initial=_chosen(initial, built._replace(model=model), declarations))
@@ -53,12 +55,18 @@ def stated_directions(data: bytes) -> set[str]:
     """The objectives for which a comment says whether less or more is better."""
     source = _source(data)
     notes = _reward_notes(parse_program(source, Budget()), Comments(source))
-    stated = {name: name for name, note in notes.items() if note.sense}
-    for kind, word, texts in _EXPORTED_NAME.findall(source):
-        if kind == "objective" or word in stated:
-            with suppress(ValueError, RecursionError):
-                stated[word] = json.loads(f"[{texts}]")[0]
-    return set(stated.values())
+    stated = {word for word, note in notes.items() if note.sense}
+    stated |= {word for kind, word, _ in _EXPORTED_NAME.findall(source) if kind == "objective"}
+    exported = _exported_names(source)
+    return {exported.get(word, word) for word in stated}
+
+
+def _exported_names(source: str) -> dict[str, str]:
+    names = {}
+    for _, word, texts in _EXPORTED_NAME.findall(source):
+        with suppress(ValueError, RecursionError):
+            names[word] = json.loads(f"[{texts}]")[0]
+    return names
 
 
 def constant_notes(data: bytes) -> dict[str, Note]:

@@ -57,6 +57,7 @@ class Rewards:
                 item_codes.append(codes[item.action])
                 guards.append(arithmetic.gate.any(guard))
                 values.append(arithmetic.defined_with(guard, value))
+        self._why_undefined = arithmetic.why_undefined
         self.rounded = any(value.rounded for value in values)
         self._columns, self._codes = np.array(columns, dtype=np.int64), np.array(item_codes, dtype=np.int64)
         self._values = Quotients(values)
@@ -86,7 +87,7 @@ class Rewards:
             if not (finite := self._values.finite(numbers, items, states)).all():
                 state = quoted(names[first + states[finite.argmin()]])
                 raise self._places[items[finite.argmin()]].error(
-                    f"in state {state}, the reward is infinite or undefined. Does it divide by zero?"
+                    f"in state {state}, the reward is infinite or undefined. {self._why_undefined}"
                 )
             cells = (actions - starts[0]) * width + self._columns[items]
             values = self._values.values(numbers, items, states, is_exact(rows.weights))

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import count
 
-from mdpviz.formats.prism.conditions import number_in, with_labels, without_labels
+from mdpviz.formats.prism.conditions import number_in, numbered_rewards, with_labels, without_labels
 from mdpviz.formats.prism.language.syntax import suggestion
 from mdpviz.formats.prism.properties.goals import Goal
 from mdpviz.formats.prism.properties.grammar import spelled, words_of
@@ -124,15 +124,17 @@ class Fitting:
         }
         named = {name: Objective(name) for name in self.model.clocks} | rewards
         if _is_quoted(text):
-            if (name := text.strip('"')) not in named:
-                raise InputError(f"The model has no reward {quoted(name)}.{suggestion(name, named)}")
-            return named[name]
-        number = self.number(text) if text else 1
-        if number not in range(1, len(rewards) + 1):
-            raise InputError(
-                f"The model has no reward number {number}: it has {len(rewards)}, counted from 1."
-            )
-        return list(rewards.values())[int(number) - 1]
+            name = text.strip('"')
+        else:
+            number, listed = self.number(text) if text else 1, numbered_rewards(self.model)
+            if number not in range(1, len(listed) + 1):
+                raise InputError(
+                    f"The model has no reward number {number}: it has {len(listed)}, counted from 1."
+                )
+            name = listed[int(number) - 1]
+        if name not in named:
+            raise InputError(f"The model has no reward {quoted(name)}.{suggestion(name, named)}")
+        return named[name]
 
     def _label(self, written: str) -> str:
         text, condition = written, self._expansion.expanded(written)
