@@ -16,6 +16,7 @@ from mdpviz.formats.saved.json_document import (
 from mdpviz.study.questions import read_probability, read_vector
 from mdpviz.study.source import Source
 from mdpviz.study.study import COARSEST_GRID, FINEST_GRID, AskedProperty, Pairs, PropertyFile, Study
+from mdpviz.study.targets import MOST_REMEMBERED, Remembered
 from solver import limits
 from solver.errors import InputError
 from solver.queries.question import View
@@ -44,8 +45,24 @@ def study_to_document(study: Study) -> dict[str, Any]:
         "property": study.asked and _property_to_document(study.asked),
         "properties": study.properties and vars(study.properties),
         "rules": study.rules or None,
+        "remembered": [*map(_remembered_to_document, study.remembered)] or None,
     }
     return {key: value for key, value in document.items() if value is not None}
+
+
+def _remembered_to_document(entry: Remembered) -> dict[str, Any]:
+    numbers = {"target": entry.target, "floor": entry.floor}
+    return {"objective": entry.objective} | {k: json_number(v) for k, v in numbers.items() if v is not None}
+
+
+def _remembered(value: Any) -> Remembered:
+    members = expect_object(value, "'remembered'")
+    require_keys(members, ("objective", "target") if "floor" in members else ("objective",), "'remembered'")
+    target, floor = (
+        expect_number(members[key], f"'remembered', '{key}'") if key in members else None
+        for key in ("target", "floor")
+    )
+    return Remembered(expect_text(members["objective"], "'remembered', 'objective'"), target, floor)
 
 
 def _property_to_document(asked: AskedProperty) -> dict[str, Any]:
@@ -74,6 +91,8 @@ def study_from_document(source: Source, document: Any) -> Study:
         require_keys(file, ("name", "text"), "'properties'")
         name, text = (expect_text(file[key], f"'properties', '{key}'") for key in ("name", "text"))
         study = replace(study, properties=PropertyFile(name, text))
+    remembered = expect_list(members.get("remembered", []), "'remembered'")[:MOST_REMEMBERED]
+    study = replace(study, remembered=tuple(map(_remembered, remembered)))
     grid = expect_number(members.get("grid", study.grid), "'grid'")
     if not FINEST_GRID <= grid <= COARSEST_GRID:
         raise InputError(

@@ -82,28 +82,44 @@ def telling(model: Model, objectives: Sequence[Objective]) -> list[Objective]:
 
 
 def remeasured(
-    model: Model, objectives: Sequence[Objective], index: int, measure: Measure
+    model: Model,
+    objectives: Sequence[Objective],
+    index: int,
+    measure: Measure,
+    former: Sequence[Objective] = (),
 ) -> list[Objective]:
-    """One objective changes, and the others follow where they must share its discount or its clock."""
+    """One objective changes, and the others follow where they must share its discount or its clock.
+
+    One that no longer has to goes back to the latest of its `former` measures that it can have.
+    """
+
+    def released(other: Objective) -> Measure:
+        earlier = (o.measure for o in former if o.source == other.source)
+        free = (own for own in earlier if measure.binds(own) or not own.binds(measure))
+        usual = measure if measure.is_average else telling(model, [measured(other, AVERAGE)])[0].measure
+        own = next(free, usual)
+        return measure if measure.binds(own) else own
 
     def following(other: Objective) -> Objective:
         if measure.binds(other.measure):
             return measured(other, measure)
-        if other.measure.binds(measure):
-            return (
-                measured(other, measure)
-                if measure.is_average
-                else telling(model, [measured(other, AVERAGE)])[0]
-            )
-        return other
+        return measured(other, released(other)) if other.measure.binds(measure) else other
 
     changed = [measured(o, measure) if i == index else following(o) for i, o in enumerate(objectives)]
     return list({(o.source, o.measure): o for o in changed}.values())
 
 
-def joined(model: Model, objectives: Sequence[Objective], name: str) -> list[Objective]:
-    """With one more reward or label, measured so as to go with the others."""
-    (new,) = telling(model, model.select([name]).objectives)
+def joined(
+    model: Model, objectives: Sequence[Objective], name: str, former: Sequence[Objective] = ()
+) -> list[Objective]:
+    """With one more reward or label, measured as it last was, or else so as to go with the others."""
+    (usual,) = telling(model, model.select([name]).objectives)
+    fitting = (
+        o
+        for o in former
+        if o.source == name and not any(o.measure.conflict(o, other) for other in objectives)
+    )
+    new = next(fitting, usual)
     for other in objectives:
         if other.measure.binds(new.measure):
             new = measured(new, other.measure if not other.measure.plain else AVERAGE)

@@ -10,6 +10,7 @@ from mdpviz.study.directions import likely_sense
 from mdpviz.study.measures import joined, telling
 from mdpviz.study.questions import Ask, Thresholds
 from mdpviz.study.source import Source
+from mdpviz.study.targets import Remembered, Suggestion, latest_first
 from solver.errors import InputError
 from solver.measures import why_no_satisfaction
 from solver.model import Model, Objective
@@ -66,6 +67,9 @@ class Study:
     properties: PropertyFile | None = None
     rules: str = ""
     """As the user typed them."""
+    remembered: tuple[Remembered, ...] = ()
+    """What other views and earlier objectives had, the latest first. The question's own numbers win."""
+    suggestion: Suggestion | None = field(default=None, compare=False)
 
     @staticmethod
     def of(source: Source, objectives: Sequence[str | Objective] | None = None) -> "Study":
@@ -94,7 +98,7 @@ class Study:
             replace(o, sense=likely_sense(o.source)) if o.source in source.undirected else o
             for o in study.selected.objectives
         ]
-        return study.measuring(telling(source.model, guessed))
+        return study.selecting(telling(source.model, guessed))
 
     @property
     def model(self) -> Model:
@@ -142,17 +146,92 @@ class Study:
         self.source.kept((self.labels, texts), lambda: chosen)
         return replace(self, objectives=texts, target=None, expect=None, asked=None)
 
+    @property
+    def untouched(self) -> bool:
+        """Whether no number is the user's own, so that the page may choose others."""
+        if self.suggestion:
+            return self.suggestion.question == self.question
+        return self.asked is None and all(entry.target is None for entry in self._history)
+
+    def suggesting(self, instead: Both | None = None) -> "Study":
+        """With its numbers marked as the page's choice, or with the page's trade-off in their place."""
+        study, question = self.asking(instead) if instead else self, self.question
+        before = question if instead and isinstance(question, Both) else None
+        return replace(study, suggestion=Suggestion(study.question, before))
+
+    @property
+    def targets(self) -> tuple[Remembered, ...]:
+        """Each objective's numbers for every view."""
+        known = {entry.objective: entry for entry in self.remembered}
+        entries = [known.get(text, Remembered(text)) for text in self.objectives]
+        question = self.question
+        if isinstance(question, Both):
+            apart = question.target != question.expect
+            floors = (floor if apart else None for floor in question.target)
+            return tuple(map(Remembered, self.objectives, question.expect, floors))
+        numbers = self.target or (self.asked.thresholds.values if self.asked else [None] * len(entries))
+        return tuple(
+            entry if number is None else entry.with_target(self.view, number)
+            for entry, number in zip(entries, numbers, strict=True)
+        )
+
+    @property
+    def _history(self) -> tuple[Remembered, ...]:
+        return latest_first(self.targets, self.remembered)
+
+    @property
+    def former(self) -> list[Objective]:
+        """The objectives that were asked about before and that the model still has, the latest first."""
+        found: list[Objective] = []
+        for entry in self.remembered:
+            with suppress(InputError):
+                found += self.model.select([entry.objective]).objectives
+        return found
+
+    def _recalling(self, history: tuple[Remembered, ...], view: View, untouched: bool) -> "Study":
+        """With the history's numbers. It has no target unless there is one for each objective."""
+        study = replace(self, view=view, target=None, expect=None, remembered=history, suggestion=None)
+        study = replace(study, kind=self.kind if view == self.view else None)
+        known = {entry.objective: entry for entry in history}
+        entries = [known.get(text, Remembered(text)) for text in self.objectives]
+        target = tuple(number for entry in entries if (number := entry.target_in(view)) is not None)
+        if target and len(target) == len(entries):
+            expect = tuple(entry.target for entry in entries if entry.target is not None)
+            # The question itself holds these, so there is nothing to remember.
+            held = [entry for entry in entries if view == "both" or entry.floor is None]
+            remembered = tuple(entry for entry in history if entry not in held)
+            study = replace(
+                study, target=target, expect=expect if view == "both" else None, remembered=remembered
+            )
+        return study.suggesting() if untouched else study
+
+    def completed(self, numbers: Vector) -> "Study":
+        """With these numbers for the objectives that have none."""
+        entries = [
+            replace(entry, target=number) if entry.target is None else entry
+            for entry, number in zip(self.targets, numbers, strict=True)
+        ]
+        return self._recalling(latest_first(entries, self.remembered), self.view, self.untouched)
+
     def measuring(self, objectives: Sequence[Objective]) -> "Study":
-        """As `selecting`, for the page. Sums are asked about in expectation."""
-        study = self.selecting(objectives)
-        return study.viewing("expectation") if why_no_satisfaction(study.chosen) else study
+        """As `selecting`, but each objective keeps its numbers, or gets back those that it had."""
+        return self._carried_to(self.selecting(objectives))
+
+    def _carried_to(self, other: "Study") -> "Study":
+        """Sums are asked about in expectation."""
+        view = "expectation" if why_no_satisfaction(other.chosen) else other.view
+        return other._recalling(self._history, view, self.untouched)
 
     def viewing(self, view: View) -> "Study":
-        """The same numbers in another view."""
-        question = self.question
-        aim = question.aim if question else None
-        target = question.target if question and view == "satisfaction" else aim
-        return replace(self, view=view, target=target, expect=aim if view == "both" else None, kind=None)
+        """The same numbers in another view. A floor and an average that differ are both kept."""
+        untouched, before = self.untouched, self.suggestion and self.suggestion.instead_of
+        study = self.asking(before) if untouched and before else self
+        study = study._recalling(study._history, view, untouched)
+        given = self.asked.thresholds if self.asked else None
+        # A target cannot say that a threshold is strict.
+        if view == "expectation" and given and any(given.strict) and study.target == given.target:
+            return replace(study, target=None)
+        return study
 
     def asking(self, question: Question) -> "Study":
         return replace(
@@ -162,6 +241,7 @@ class Study:
             nu=self.nu if isinstance(question, Expectation) else question.nu,
             expect=question.expect if isinstance(question, Both) else None,
             kind=self.kind if question.view == self.view else None,
+            suggestion=None,
         )
 
     def with_property(self, asked: AskedProperty) -> "Study":
@@ -201,13 +281,20 @@ class Study:
         if not objectives or (unchosen and self.objectives != Study.default(source).objectives):
             first = Study.first_look(source)
             properties = first.properties or self.properties
-            return replace(
+            first = replace(
                 first, labels=study.labels or first.labels, properties=properties, rules=self.rules
             )
+            if objectives:
+                asked = {objective.source for objective in self.chosen}
+                kept = {o.source: o for o in objectives if o.source in asked}
+                with suppress(InputError):
+                    first = first.selecting([kept.get(o.source, o) for o in first.chosen])
+                first = replace(first, view=self.view, nu=self.nu, grid=self.grid)
+            return self._carried_to(first)
         if tuple(objective.text for objective in objectives) == self.objectives:
             with suppress(InputError):
                 return replace(self, labels=study.labels).about(source)
-        return study.measuring(objectives)
+        return self._carried_to(study.selecting(objectives))
 
     def _objectives_on(self, edited: Model) -> list[Objective]:
         old, new = ({o.name: o for o in model.objectives} for model in (self.model, edited))

@@ -6,12 +6,15 @@ import pytest
 
 from tests.browser.driving import read_chart, settle, trace, visit
 from tests.browser.exploring import (
+    box,
     choose,
     explore,
     main_text,
     open_tab,
     press,
+    slider,
     switch_to,
+    type_in,
     upload,
     verdict,
     wait_for_text,
@@ -64,7 +67,41 @@ def test_every_objective_has_its_runs_and_the_endings_fill_their_chart(page, ser
     assert max(ends) - min(ends) > (high - low) / 4
 
 
-def test_both_opens_on_a_trade_off_where_the_numbers_so_far_ask_too_much(page, server):
-    explore(page, server, "sample=fishery&view=expectation&target=50,250")
+def test_both_moves_only_numbers_that_the_user_has_not_touched(page, server):
+    explore(page, server, "sample=fishery")
+    switch_to(page, "Expectation")
     switch_to(page, "Both")
     assert "Achievable" in verdict(page) and "view=both" in page.url
+    switch_to(page, "Satisfaction")
+    assert numbers(page, "target_0", "target_1", "nu") == ["50", "250", "0.75"]
+    type_in(page, "nu", "0.99")
+    switch_to(page, "Both")
+    assert "Not achievable" in verdict(page)
+    assert numbers(page, "expect_0", "target_0", "nu") == ["50", "50", "0.99"]
+    type_in(page, "expect_0", "61")
+    for view, shown in (("Expectation", "61"), ("Satisfaction", "50"), ("Both", "50")):
+        switch_to(page, view)
+        assert numbers(page, "target_0") == [shown]
+    assert numbers(page, "expect_0", "nu") == ["61", "0.99"]
+
+
+def test_one_objectives_change_keeps_the_rest_and_a_discount_can_be_taken_back(page, server):
+    explore(page, server, "sample=robot")
+    type_in(page, "target_1", "17.5")
+    switch_to(page, "Objectives")
+    choose(page, "energy", "discounted total")
+    assert "To go with that change, “chance of reaching door” is now" in main_text(page)
+    choose(page, "energy", "total over the whole run")
+    assert numbers(page, "target_0", "target_1", "target_2") == ["0.85", "17.5", "36"]
+    assert "door%3Amax%3Areach" in page.url
+    steps = page.locator(".st-key-measure_within_0 input")
+    steps.fill("5")
+    steps.press("Enter")
+    settle(page)
+    assert numbers(page, "target_0", "target_1", "target_2") == ["0", "17.5", "36"]
+    assert "This goal cannot be reached" in main_text(page)
+    assert slider(page, "target_0").get_attribute("min") == "0"
+
+
+def numbers(page, *keys):
+    return [box(page, key).input_value() for key in keys]

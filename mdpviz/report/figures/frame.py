@@ -13,7 +13,7 @@ import numpy as np
 
 from mdpviz.report.figures.style import plain
 from mdpviz.report.wording import measures
-from mdpviz.report.wording.quantities import round_step
+from mdpviz.report.wording.quantities import round_step, worse_multiple
 from solver.arrays import FloatArray
 from solver.model import Objective
 from solver.numbers import Vector
@@ -38,11 +38,12 @@ class Frame:
     def around(objectives: Sequence[Objective], sets: AchievableSets) -> "Frame":
         """The sets' range and a little more, ending on round numbers."""
         lows, highs = [], []
-        for low, high, span in zip(sets.low, sets.high, spans(sets), strict=True):
+        for objective, low, high, span in zip(objectives, sets.low, sets.high, spans(sets), strict=True):
             pad = PADDING * span if high - low >= span else span / 2
             step = round_step(pad / 2)
-            lows.append((low - pad) // step * step)
-            highs.append(-((-high - pad) // step) * step)
+            low, high = (low - pad) // step * step, -((-high - pad) // step) * step
+            lows.append(max(low, Fraction(0)) if is_proportion(objective) else low)
+            highs.append(min(high, Fraction(1)) if is_proportion(objective) else high)
         return Frame(tuple(objectives), tuple(lows), tuple(highs))
 
     def including(self, *points: Sequence[Fraction]) -> "Frame":
@@ -53,6 +54,9 @@ class Frame:
                 pad = round_step(PADDING * (max(high[i], value) - min(low[i], value)))
                 low[i] = low[i] if value >= low[i] else value // pad * pad - pad
                 high[i] = high[i] if value <= high[i] else -(-value // pad) * pad + pad
+                if is_proportion(self.objectives[i]) and 0 <= value <= 1:
+                    low[i] = max(low[i], min(self.low[i], Fraction(0), *(p[i] for p in points)))
+                    high[i] = min(high[i], max(self.high[i], Fraction(1), *(p[i] for p in points)))
         return Frame(self.objectives, tuple(low), tuple(high))
 
     def limits(self, index: int) -> tuple[Fraction, Fraction]:
@@ -66,6 +70,12 @@ class Frame:
 
     def step(self, index: int) -> Fraction:
         return round_step((self.high[index] - self.low[index]) / SLIDER_STEPS)
+
+    def eased(self, value: Fraction, index: int, by: Fraction) -> Fraction:
+        """A slider's position that asks for at least so much less. A proportion stays in 0 to 1."""
+        objective = self.objectives[index]
+        number = worse_multiple(value - objective.sign * by, objective, self.step(index))
+        return min(max(number, Fraction(0)), Fraction(1)) if is_proportion(objective) else number
 
     @cached_property
     def _affine(self) -> tuple[FloatArray, FloatArray]:
@@ -98,6 +108,11 @@ class Frame:
 
     def axis(self, index: int) -> dict[str, Any]:
         return {"title": {"text": self.title(index)}, "range": [float(end) for end in self.limits(index)]}
+
+
+def is_proportion(objective: Objective) -> bool:
+    """A chance or a share of steps, which lies in 0 to 1."""
+    return objective.measure.is_chance or (objective.measure.of_label and objective.measure.plain)
 
 
 def spans(sets: AchievableSets) -> Vector:

@@ -4,7 +4,6 @@ from dataclasses import replace
 from fractions import Fraction
 
 from mdpviz.report.figures.frame import Frame, spans
-from mdpviz.report.wording.quantities import worse_multiple
 from solver.numbers import Vector
 from solver.queries.achievable_sets import guaranteed_sets, view_sets
 from solver.queries.analysis import Analysis
@@ -22,8 +21,8 @@ def achievable_both(analysis: Analysis, question: Both) -> Both:
     frame = Frame.around(analysis.model.objectives, sets)
 
     def eased(point: Vector) -> Vector:
-        parts = enumerate(zip(point, frame.objectives, spans(sets), strict=True))
-        return tuple(worse_multiple(v - o.sign * ROOM * span, o, frame.step(i)) for i, (v, o, span) in parts)
+        parts = enumerate(zip(point, spans(sets), strict=True))
+        return tuple(frame.eased(value, index, ROOM * span) for index, (value, span) in parts)
 
     def has_choice(asked: Both) -> bool:
         return any(

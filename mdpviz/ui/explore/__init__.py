@@ -6,7 +6,17 @@ import streamlit as st
 
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import section
-from mdpviz.ui.explore import charts, directions, model_menu, objectives, possible, sliders, tabs, verdict
+from mdpviz.ui.explore import (
+    charts,
+    consequences,
+    directions,
+    model_menu,
+    objectives,
+    possible,
+    sliders,
+    tabs,
+    verdict,
+)
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.persistence import show_link
 from mdpviz.ui.session import current
@@ -33,9 +43,11 @@ def page() -> None:
         sets = view_sets(session.handle, session.study.view)
         results = possible.on_the_curve(Results.of(session, sets), sets)
     # The verdict is what a visitor waits for, so it goes out before even the sidebar.
-    if results:
+    if results and sets:
         with st.container(key="verdict"), section():
             verdict.show(results)
+            directions.warn_of_hopeless_goals(session, sets)
+            consequences.show(session)
         time.sleep(HEAD_START_SECONDS)
     with st.sidebar:
         model_menu.show(session)

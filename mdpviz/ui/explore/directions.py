@@ -10,10 +10,11 @@ from mdpviz.report.wording import measures, verdicts
 from mdpviz.study.measures import AVERAGE, measured, telling, vanishing, why_no_satisfaction
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import compute, if_ready
-from mdpviz.ui.explore import measure_menu
+from mdpviz.ui.explore import consequences, measure_menu
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from solver.errors import InputError
+from solver.queries.achievable_sets import AchievableSets
 from solver.queries.question import Both
 
 
@@ -40,12 +41,21 @@ def ask(session: Session) -> None:
 
 
 def _open_on_a_trade_off(session: Session) -> None:
-    """Numbers that suited another view may ask too much of Both, and leave its chart empty."""
-    question, doing = session.study.question, "Looking for a trade-off"
-    if session.study is not session.untried or not isinstance(question, Both):
+    """The page's own numbers for another view may ask too much of Both, and leave its chart empty."""
+    study, doing = session.study, "Looking for a trade-off"
+    question, moved = study.question, study.suggestion and study.suggestion.instead_of
+    if not isinstance(question, Both) or not study.untouched or moved or question.target != question.expect:
         return
     if found := if_ready(lambda: compute(session.handle, achievable_both, question, doing=doing)):
-        session.show(session.study.asking(found))
+        session.show(study.suggesting(found))
+
+
+def warn_of_hopeless_goals(session: Session, sets: AchievableSets) -> None:
+    """A target of 0 for such a chance is met, which must not read as if the goal were."""
+    for objective, high in zip(session.objectives, sets.high, strict=True):
+        if objective.measure.is_chance and objective.sense == "max" and high <= 0:
+            words = f"The {measures.quantity(objective)} is 0, whatever the strategy."
+            st.warning(f"**This goal cannot be reached.** {md(words)}", icon=":material/block:")
 
 
 def _refused(session: Session) -> bool:
@@ -72,7 +82,9 @@ def _offer_other_measures(session: Session) -> None:
                     measure_menu.measure(session, index, "mend")
                     measure_menu.sense(session, index, "mend_sense", "Better", label_visibility="collapsed")
         with st.container(horizontal=True):
-            st.button("Use averages per step", on_click=session.measure, args=(averages,))
+            st.button(
+                "Use averages per step", on_click=consequences.measure, args=(session, averages, chosen)
+            )
             if session.sample:
                 first = opening_study(session.source)
                 st.button("Back to the first question", on_click=session.show, args=(first,))
@@ -85,7 +97,7 @@ def _offer_totals(session: Session) -> None:
             st.warning(md(verdicts.vanishing(names)), icon=":material/info:")
             totals = list({(o.source, o.measure): o for o in telling(session.model, chosen)}.values())
             label = f"Show the total{'s' * (len(names) > 1)}"
-            st.button(label, type="primary", on_click=session.measure, args=(totals,))
+            st.button(label, type="primary", on_click=consequences.measure, args=(session, totals, chosen))
     elif not session.sample and (
         names := [*{o.source: o for o in chosen if o.source in lost and o.measure.completes}]
     ):

@@ -1,6 +1,6 @@
 """One objective's controls: how it is measured, and which way is better."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -9,22 +9,16 @@ import streamlit as st
 
 from mdpviz.report.wording.quantities import typed
 from mdpviz.study.measures import clocks_for, remeasured, ways_for
+from mdpviz.ui.explore import consequences
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound
 from solver.errors import InputError
 from solver.measures.parts import MOST_STEPS
-from solver.model.measure import Setting
+from solver.model.measure import Measure, Setting
 from solver.numbers import parse_number
 
 SENSES = {"max": "More is better", "min": "Less is better"}
-
-
-def _attempt(session: Session, change: Callable[[], Sequence[Any]]) -> None:
-    try:
-        session.measure(change())
-    except InputError as error:
-        st.toast(md(error), icon=":material/error:", duration="long")
 
 
 def sense(session: Session, index: int, key: str, label: str, **look: Any) -> None:
@@ -32,7 +26,8 @@ def sense(session: Session, index: int, key: str, label: str, **look: Any) -> No
 
     def turned(new: Any) -> None:
         if new:
-            session.measure([replace(o, sense=new) if i == index else o for i, o in enumerate(chosen)])
+            objectives = [replace(o, sense=new) if i == index else o for i, o in enumerate(chosen)]
+            consequences.measure(session, objectives, [chosen[index]])
 
     changed = bound(f"{key}_{index}", chosen[index].sense, turned)
     st.segmented_control(
@@ -47,7 +42,11 @@ def measure(session: Session, index: int, key: str) -> None:
 
     def control(name: str, value: Any, new: Callable[[Any], Any]) -> dict[str, Any]:
         def changed(given: Any) -> None:
-            _attempt(session, lambda: remeasured(model, chosen, index, new(given)))
+            try:
+                objectives = remeasured(model, chosen, index, new(given), session.study.former)
+                consequences.measure(session, objectives, [objective])
+            except InputError as error:
+                st.toast(md(error), icon=":material/error:", duration="long")
 
         return bound(f"{key}_{name}_{index}", value, changed)
 
@@ -69,12 +68,16 @@ def measure(session: Session, index: int, key: str) -> None:
             names = model.labels if setting.form == "label" else clocks_for(model, objective)
             st.selectbox(setting.prompt, list(dict.fromkeys([*names, value])), help=setting.help, **shown)
 
+    def with_last_settings(way: str) -> Measure:
+        earlier = (o.measure for o in session.study.former if o.source == objective.source)
+        return next((own for own in earlier if own.menu_entry.key == way), ways[way])
+
     words = {key: replace(way, of_label=now.of_label).menu_entry.words for key, way in ways.items()}
     st.selectbox(
         md(objective.source),
         list(ways),
         format_func=words.__getitem__,
-        **control("way", now.menu_entry.key, ways.__getitem__),
+        **control("way", now.menu_entry.key, with_last_settings),
     )
     for setting in now.menu_entry.settings:
         show(setting)

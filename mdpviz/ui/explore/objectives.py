@@ -10,7 +10,7 @@ from mdpviz.formats.prism.conditions import states_satisfying, with_labels
 from mdpviz.study.measures import AVERAGE, joined, measured
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
-from mdpviz.ui.explore import measure_menu
+from mdpviz.ui.explore import consequences, measure_menu
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, text_table
@@ -72,9 +72,9 @@ def _menu(session: Session, title: str = "Look at") -> None:
     def picked(names: list[str]) -> None:
         kept = [objective for objective in chosen if objective.source in names]
         for name in names:
-            kept = kept if name in sources else joined(model, kept, name)
+            kept = kept if name in sources else joined(model, kept, name, session.study.former)
         if 0 < len(kept) <= limits.OBJECTIVES.value:
-            session.measure(kept)
+            consequences.measure(session, kept, chosen)
 
     st.multiselect(
         title,
@@ -127,8 +127,9 @@ def _add(session: Session, name: str, condition: str) -> None:
     if not states_satisfying(session.model, condition).any():
         raise InputError(f"No state meets {quoted(condition)}, so its share of time would always be 0.")
     model = with_labels(session.model, {name: condition})
-    labelled = replace(session.study, labels=tuple(model.conditions.items()))
-    session.show(labelled.measuring(joined(model, session.objectives, name)))
+    objectives = joined(model, session.objectives, name)
+    session.choose(labels=tuple(model.conditions.items()))
+    consequences.measure(session, objectives)
 
 
 def _own_conditions(session: Session) -> None:

@@ -50,7 +50,7 @@ def show(results: Results, sets: AchievableSets) -> None:
     frame = frame_for(results.handle, sets, question)
 
     def nu_moved(nu: Fraction) -> None:
-        session.choose(nu=nu)
+        session.choose(nu=nu, suggestion=None)
         possible.note_move(session)
 
     if isinstance(question, Both):
@@ -91,7 +91,7 @@ def _vector(
 ) -> None:
     def moved(index: int, value: Fraction) -> None:
         old = getattr(session.study, field) or values
-        session.choose(**{field: (*old[:index], value, *old[index + 1 :])})
+        session.choose(suggestion=None, **{field: (*old[:index], value, *old[index + 1 :])})
         is_floor = field == "target" and session.study.view == "both"
         possible.note_move(session, -1 if is_floor else index)
 
