@@ -119,7 +119,7 @@ class FlatModel:
         exact = is_exact(chances)
         if exact:
             self._check_denominators(action_of, chances)
-        totals = sum_by(action_of, chances, len(self.rewards))
+        totals = rounded_sums(action_of, chances, len(self.rewards))
         if (totals == 1).all():
             return chances, []
         gaps = abs(totals - 1)
@@ -178,6 +178,23 @@ def exact_sum(numbers: Iterable[Fraction], place: str) -> Fraction:
         if total.denominator.bit_length() > MAX_DENOMINATOR_BITS:
             raise InputError(f"{place}: the numbers have too many digits to be added up. Round them.")
     return total
+
+
+def rounded_sums(index: IntArray, values: NumberArray, size: int) -> NumberArray:
+    """As `sum_by`, but floats of one sign are rounded about once, however many are added.
+
+    This is the error-free extraction of Rump, Ogita and Oishi (2008). Adding and subtracting a large power
+    of two leaves each term's high bits, which add up exactly. The rest is too small for its error to count.
+    """
+    if is_exact(values):
+        return sum_by(index, values, size)
+    sizes = sum_by(index, abs(values), size)
+    with np.errstate(over="ignore", invalid="ignore"):
+        shifts = np.ldexp(2.0, np.frexp(sizes)[1])[index]
+        high = values + shifts
+        high -= shifts
+        sums = sum_by(index, high, size) + sum_by(index, np.subtract(values, high, out=shifts), size)
+    return sums if (finite := np.isfinite(sums)).all() else np.where(finite, sums, sum_by(index, values, size))
 
 
 def checked_objectives(objectives: Sequence[Objective | str]) -> tuple[Objective, ...]:

@@ -43,7 +43,10 @@ def with_probabilities(model: Model, given: Mapping[int, Fraction]) -> Model:
         if rest < 0 or (rest and not others):
             raise InputError("The action's probabilities would not sum to 1.")
         if others:
-            chances[others] *= (rest if model.exact else float(rest)) / chances[others].sum()
+            # In Fractions even if the model has floats, which are then rounded only once.
+            shares = list(map(Fraction, chances[others].tolist()))
+            scale = rest / sum(shares)
+            chances[others] = [share * scale for share in shares]
         chances[list(own)] = list(own.values())
     kept = chances > 0
     if chances[kept].min() < SMALLEST_PROBABILITY:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from mdpviz.formats.building.model_arrays import small_enough_for_fractions
+from mdpviz.formats.building.ratios import mean_rewards
 from mdpviz.formats.objects.naming import distinct_names, name_of, numbered_objectives, objectives_from
 from mdpviz.formats.tables.cells import computed_number
 from solver import limits
@@ -14,7 +15,7 @@ from solver.arrays import NumberArray, owners, starts_from, sum_by
 from solver.errors import InputError, LimitError
 from solver.model import Model, Objective
 from solver.model.building import ADDED_LOOP
-from solver.model.validation import FLOAT_NOISE, FlatModel
+from solver.model.validation import FLOAT_NOISE, FlatModel, as_floats, rounded_sums
 from solver.numbers import quoted
 
 Successors = Callable[[Any], Mapping[Any, Iterable[Sequence[Any]]]]
@@ -128,11 +129,16 @@ class _BreadthFirstExploration:
         exact = small_enough_for_fractions(size, len(self.targets) + count * len(chosen))
         chances = self._numbers(self.chances, "probability", exact)
         action_of = owners(np.array(self.outcome_start))
-        totals = sum_by(action_of, chances, count)
-        rewards = np.zeros((count, len(chosen)), dtype=chances.dtype)
+        kept = chances if exact else as_floats(chances)
+        totals = sum_by(action_of, kept, count)
+        totals[totals <= 0] = 1
+        rewards = np.zeros((count, len(chosen)), dtype=kept.dtype)
         for column, (word, values) in enumerate(self._reward_columns(chosen).items()):
-            paid = chances * self._numbers(values, f"reward {quoted(word)}", exact)
-            rewards[:, column] = sum_by(action_of, paid, count) / np.where(totals > 0, totals, 1)
+            paid = self._numbers(values, f"reward {quoted(word)}", exact)
+            if exact:
+                rewards[:, column] = sum_by(action_of, chances * paid, count) / totals
+            else:
+                rewards[:, column] = mean_rewards(action_of, chances, paid, count)
         pairs, merged = np.unique(
             action_of.astype(np.int64) * size + np.array(self.targets, int), return_inverse=True
         )
@@ -140,7 +146,7 @@ class _BreadthFirstExploration:
             action_start=np.array(self.action_start),
             outcome_start=starts_from(np.bincount(pairs // size, minlength=count)),
             successors=pairs % size,
-            probabilities=sum_by(merged, chances, len(pairs)),
+            probabilities=rounded_sums(merged, kept, len(pairs)),
             rewards=rewards,
             objectives=chosen,
             state_names=distinct_names(map(name_of, self.states), "state"),
@@ -179,6 +185,7 @@ class _BreadthFirstExploration:
         return columns
 
     def _numbers(self, values: list[Any], what: str, exact: bool) -> NumberArray:
+        """Fractions, unless the model is large and they were all given as floats or ints."""
         if not exact and all(issubclass(kind, int | float) for kind in set(map(type, values))):
             return np.array(values, dtype=float)
         read: dict[Any, Any] = {}
@@ -190,7 +197,7 @@ class _BreadthFirstExploration:
                     read[value] = computed_number(number, what)
                 except InputError as error:
                     raise InputError(f"{self._place_of(outcome)}, {error}") from None
-        return np.array([read[value] for value in values], dtype=object if exact else float)
+        return np.array([read[value] for value in values], dtype=object)
 
 
 def _vector(reward: Any) -> Sequence[Any]:

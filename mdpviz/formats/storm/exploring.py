@@ -16,7 +16,7 @@ import stormpy.io
 from stormpy import developer
 
 from mdpviz.formats.building.model_arrays import small_enough_for_fractions, with_intended_fractions
-from mdpviz.formats.building.model_types import check_model_type
+from mdpviz.formats.building.model_types import CONTINUOUS_TIME, check_model_type
 from mdpviz.formats.storm import jani
 from mdpviz.formats.storm.extraction import extract
 from solver import limits
@@ -30,6 +30,11 @@ from solver.numbers import parse_number, quoted
 Builder = Callable[[bool], Any]
 
 _OUT_OF_BOUNDS = "out_of_bounds"
+_IN_FLOATS = (
+    "Storm computed this model's numbers in floating point, where a difference such as 1000.3 - 1000 loses "
+    "digits. Error bounds and verdicts hold for the numbers that Storm gave, which may be that far from the "
+    "file's. A file in the PRISM language has no such loss."
+)
 _HUGE_EXPONENT = re.compile(r"(?<![\w.])[\d.]++[eE][+-]?0*+\d{4,}\b")
 
 
@@ -49,18 +54,30 @@ def build(path: Path, language: str, constants: jani.Values) -> tuple[Model, Int
             program.variables,
             program.rewards,
         )
-    model, starts = extract(builder(False), variables, rewards)
+    rounded = builder(False)
+    computed = language == "jani" or _has_computed_rewards(rounded)
+    model, starts = extract(rounded, variables, rewards)
+    notes = (*model.warnings, _IN_FLOATS) if computed else model.warnings
     if not small_enough_for_fractions(model.n_states, model.n_transitions):
-        return model, starts
+        return replace(model, warnings=notes), starts
     try:
         precise = builder(True)
     except RuntimeError:
         note = (
             "Storm cannot compute this model in fractions (roots, log or mod?), so its numbers are rounded."
         )
-        return replace(model, warnings=(*model.warnings, note)), starts
-    return (
-        extract(precise, variables, rewards) if precise.is_exact else (with_intended_fractions(model), starts)
+        return replace(model, warnings=(*model.warnings, note, _IN_FLOATS)), starts
+    if precise.is_exact:
+        return extract(precise, variables, rewards)
+    return replace(with_intended_fractions(model), warnings=notes), starts
+
+
+def _has_computed_rewards(built: Any) -> bool:
+    """Storm takes the mean of transitions' rewards, and divides a state's by a rate that it has rounded."""
+    rated = check_model_type(built.model_type.name) in CONTINUOUS_TIME
+    return any(
+        one.has_transition_rewards or (rated and one.has_state_rewards and one.has_state_action_rewards)
+        for one in built.reward_models.values()
     )
 
 

@@ -28,8 +28,9 @@ from mdpviz.formats.building.names import (
     ValuationNames,
     numbered_apart,
 )
+from mdpviz.formats.building.ratios import weighted_sums
 from solver import limits
-from solver.arrays import BoolArray, IntArray, NumberArray, owners
+from solver.arrays import BoolArray, IntArray, NumberArray, is_exact, owners
 from solver.errors import InputError
 from solver.model import Model, Objective
 from solver.model.building import ADDED_LOOP
@@ -211,12 +212,22 @@ def _rewards(
     names = sorted(structures, key=lambda name: (order.index(name) if name in order else len(order), name))
     rewards = np.full((built.nr_choices, len(names)), Fraction(0) if built.is_exact else 0.0)
     for column, name in enumerate(names):
-        if structures[name].has_state_rewards:
-            rewards[:, column] += _numbers(structures[name].state_rewards, built.is_exact)[state_of_action]
-            if durations is not None:
-                rewards[:, column] *= durations
-        if structures[name].has_state_action_rewards:
-            rewards[:, column] += _numbers(structures[name].state_action_rewards, built.is_exact)
+        structure = structures[name]
+        own = _numbers(structure.state_action_rewards, built.is_exact) if structure.has_state_action_rewards else None
+        if structure.has_state_rewards:
+            lasting = _numbers(structure.state_rewards, built.is_exact)[state_of_action]
+            rewards[:, column] = _with_state_rewards(own, lasting, durations)
+        elif own is not None:
+            rewards[:, column] = own
     return [
         Objective(name) for name in numbered_apart([name or UNNAMED_REWARD for name in names], "_")
     ], rewards
+
+
+def _with_state_rewards(own: NumberArray | None, lasting: NumberArray, durations: NumberArray | None) -> NumberArray:
+    """The actions' own rewards and their states' may nearly cancel."""
+    times = np.ones_like(lasting) if durations is None else durations
+    if own is None or is_exact(own):
+        return lasting * times + (0 if own is None else own)
+    weights, values = np.column_stack([np.ones_like(times), times]), np.column_stack([own, lasting])
+    return weighted_sums(np.arange(len(own)).repeat(2), weights.ravel(), values.ravel(), len(own))

@@ -38,7 +38,7 @@ from solver.arrays import BoolArray, NumberArray, is_exact, owners, starts_from
 from solver.errors import InputError
 from solver.model import Model, Objective
 from solver.model.building import ADDED_LOOP
-from solver.model.validation import MAX_WARNINGS, FlatModel, check_name, check_reward_count
+from solver.model.validation import MAX_WARNINGS, FlatModel, check_name, check_reward_count, rounded_sums
 from solver.numbers import LARGEST, quoted
 
 _ROUNDED = "The model has roots, logarithms or very long powers, so its numbers are rounded."
@@ -56,7 +56,7 @@ def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Buil
     dag, packing = declarations.arithmetic.gate, Packing(declarations.variables.values())
     commands = Commands(declarations, budget)
     successors = Successors(dag, commands, packing)
-    rewards, conditions = Rewards(declarations, successors.actions), _label_conditions(declarations)
+    rewards, conditions = Rewards(declarations, successors), _label_conditions(declarations)
     initial = initial_keys(declarations, packing, budget)
 
     space = explore(successors, initial, budget)
@@ -70,17 +70,19 @@ def build(declarations: Declarations, text: ProgramText, budget: Budget) -> Buil
     if exact and (rewards.rounded or any(branch.weight.rounded for branch in successors.branches)):
         exact = False
         warnings.append(_ROUNDED)
-    rows = (in_fractions(successors, space) if exact else space).rows
+    space = in_fractions(successors, space) if exact else space
+    rows = space.rows
 
     labels = states.labels(conditions)
     competing, durations = _competing_commands(declarations.program.kind, rows, commands, states)
-    earned = rewards.earned(rows, columns, states.names, durations, budget)
+    earned = rewards.earned(space, columns, states.names, competing, budget)
     words = successors.actions
     loops = np.flatnonzero(rows.codes == words.index(STUCK))
     stuck = starts_from(rows.action_counts).searchsorted(loops)
-    warnings += _deadlock_warnings(stuck[(earned[loops] != 0).any(axis=1)], states.names)
     if competing:
-        rows, earned, words = competing.merged(rows, earned, words)
+        rows, words = competing.merged(rows, words)
+        loops = competing.firsts.searchsorted(loops)
+    warnings += _deadlock_warnings(stuck[(earned[loops] != 0).any(axis=1)], states.names)
     action_start = starts_from(rows.action_counts)
     objectives = [Objective(name) for name in rewards.names]
     if not objectives:
@@ -230,7 +232,9 @@ def _merged(rows: Batch) -> Batch:
     pairs = actions.astype(np.int64) * len(rows.faulty) + rows.targets
     order = pairs.argsort(kind="stable")
     firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
-    weights = np.add.reduceat(rows.weights[order], firsts)
+    weights = rows.weights[order]
+    if len(firsts) < len(order):
+        weights = rounded_sums(owners(np.append(firsts, len(order))), weights, len(firsts))
     if not is_exact(weights):
         # A probability that underflowed is still an edge, and is refused as too small.
         np.maximum(weights, np.finfo(float).tiny, out=weights)

@@ -7,16 +7,18 @@ import numpy as np
 
 from mdpviz.formats.prism.language.successors import Batch
 from solver.arrays import BoolArray, IntArray, NumberArray, owners, starts_from
+from solver.model.validation import rounded_sums
 
 
 class CompetingCommands(NamedTuple):
-    """The actions from each of `firsts` to the next become one, in which each has its share.
+    """The actions from each of `firsts` to the next become one.
 
     `totals` is, for each action, its competitors' weights summed: in continuous time, the exit rate.
+    `rated` says of each action whether its weights are rates.
     """
 
     firsts: IntArray
-    shares: NumberArray
+    rated: BoolArray
     totals: NumberArray
 
     @staticmethod
@@ -27,14 +29,12 @@ class CompetingCommands(NamedTuple):
         begins = ~competing[state]
         begins[action_start[:-1]] = True
         firsts = np.flatnonzero(begins)
-        sums = np.add.reduceat(rows.weights, starts_from(rows.outcome_counts)[:-1])
+        sums = rounded_sums(owners(starts_from(rows.outcome_counts)), rows.weights, len(state))
         own = np.where(rated[state], sums, np.array(Fraction(1), dtype=sums.dtype))
-        totals = np.add.reduceat(own, firsts)[begins.cumsum() - 1]
-        return CompetingCommands(firsts, own / totals, totals)
+        merged = begins.cumsum() - 1
+        return CompetingCommands(firsts, rated[state], rounded_sums(merged, own, len(firsts))[merged])
 
-    def merged(
-        self, rows: Batch, earned: NumberArray, words: list[str]
-    ) -> tuple[Batch, NumberArray, list[str]]:
+    def merged(self, rows: Batch, words: list[str]) -> tuple[Batch, list[str]]:
         """An action for each set of competitors, which is named after all that take part."""
         firsts = self.firsts
         bits = np.array([1 << k for k in range(len(words))], dtype=np.int64 if len(words) < 63 else object)
@@ -46,4 +46,4 @@ class CompetingCommands(NamedTuple):
             outcome_counts=np.add.reduceat(rows.outcome_counts, firsts),
             weights=rows.weights / self.totals.repeat(rows.outcome_counts),
         )
-        return merged, np.add.reduceat(earned * self.shares[:, None], firsts), names
+        return merged, names

@@ -1,17 +1,20 @@
 """What each action earns under a program's reward structures."""
 
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 
+from mdpviz.formats.building.model_types import CONTINUOUS_TIME
 from mdpviz.formats.building.names import UNNAMED_REWARD, numbered_apart
+from mdpviz.formats.building.ratios import Ratios
 from mdpviz.formats.prism.language import syntax
 from mdpviz.formats.prism.language.budget import Budget
+from mdpviz.formats.prism.language.competing_commands import CompetingCommands
 from mdpviz.formats.prism.language.declarations import Declarations, check_distinct
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
-from mdpviz.formats.prism.language.successors import Batch, Quotients
-from solver.arrays import IntArray, NumberArray, entries_of, is_exact, starts_from
+from mdpviz.formats.prism.language.exploring import StateSpace
+from mdpviz.formats.prism.language.successors import Quotients, Successors
+from solver.arrays import BoolArray, NumberArray, entries_of, is_exact, owners, starts_from
 from solver.model.validation import check_reward_count
 from solver.numbers import quoted
 
@@ -24,20 +27,12 @@ def reward_names(program: syntax.Program) -> list[str]:
     return [one.name or name for one, name in zip(program.rewards, numbered, strict=True)]
 
 
-def _totals(cells: IntArray, values: NumberArray, size: int) -> NumberArray:
-    if not is_exact(values):
-        return np.bincount(cells, weights=values, minlength=size).astype(float, copy=False)
-    # Adding Fractions is slow, and most cells get one value at most.
-    totals, shared = np.full(size, Fraction(0)), np.bincount(cells)[cells] > 1
-    totals[cells[~shared]] = values[~shared]
-    np.add.at(totals, cells[shared], values[shared])
-    return totals
-
-
 class Rewards:
     """An action earns its own rewards and those of its state. The loop of a deadlock earns the latter."""
 
-    def __init__(self, declarations: Declarations, actions: Sequence[str]) -> None:
+    def __init__(self, declarations: Declarations, successors: Successors) -> None:
+        self._successors, actions = successors, successors.actions
+        self._continuous = declarations.program.kind in CONTINUOUS_TIME
         self.names = reward_names(declarations.program)
         scope, arithmetic = declarations.scope(), declarations.arithmetic
         # An item for [] is no mistake where every command has a name; it just never applies.
@@ -65,14 +60,18 @@ class Rewards:
 
     def earned(
         self,
-        rows: Batch,
+        space: StateSpace,
         columns: list[Array],
         names: Sequence[str],
-        durations: NumberArray | None,
+        competing: CompetingCommands | None,
         budget: Budget,
     ) -> NumberArray:
-        """A matrix of actions by reward structures. With `durations`, state rewards are rates."""
-        width, action_start = len(self.names), starts_from(rows.action_counts)
+        """A matrix of actions by reward structures, with one row for all that compete.
+
+        Income and cost may nearly cancel, so each entry is computed exactly and rounded once.
+        """
+        rows, width = space.rows, len(self.names)
+        action_start = starts_from(rows.action_counts)
         check_reward_count(len(rows.codes), width)
         blocks = []
         for first, (applies, numbers) in self._evaluator.in_batches(columns, len(rows.faulty)):
@@ -89,10 +88,26 @@ class Rewards:
                 raise self._places[items[finite.argmin()]].error(
                     f"in state {state}, the reward is infinite or undefined. {self._why_undefined}"
                 )
-            cells = (actions - starts[0]) * width + self._columns[items]
-            values = self._values.values(numbers, items, states, is_exact(rows.weights))
-            if durations is not None:
-                lasting = self._codes[items] == _EVERY_ACTION
-                values[lasting] *= durations[actions[lasting]]
-            blocks.append(_totals(cells, values, (starts[-1] - starts[0]) * width))
-        return np.concatenate(blocks).reshape(len(rows.codes), width)
+            values, actions = self._values.values(numbers, items, states), actions - starts[0]
+            count = int(starts[-1] - starts[0])
+            if competing:
+                low, high = competing.firsts.searchsorted(starts[[0, -1]])
+                firsts, count = competing.firsts[low:high] - starts[0], int(high - low)
+                rated = competing.rated[starts[0] : starts[-1]]
+                merged = owners(np.append(firsts, len(rated)))
+                weights = self._weights(space.keys[first : first + applies.shape[1]], rated, len(items))
+                # In continuous time a state's reward is a rate: it is paid once, for as long as the race lasts.
+                lasting = (self._codes[items] == _EVERY_ACTION) & self._continuous
+                once = rated[actions] & (actions == firsts[merged[actions]])
+                values = values.times(weights.at(actions).where(~lasting, Ratios.whole(once)))
+                actions = merged[actions]
+            sums = values.sums(actions * np.int64(width) + self._columns[items], count * width)
+            if competing:
+                sums = sums.over(weights.sums(merged, count).at(np.arange(count).repeat(width)))
+            blocks.append(sums.numbers(is_exact(rows.weights)).reshape(count, width))
+        return np.concatenate(blocks)
+
+    def _weights(self, keys: Array, rated: BoolArray, payments: int) -> Ratios:
+        """An action's chance among its competitors is in proportion to its rate or, without one, to 1."""
+        ones = Ratios.whole(np.ones(len(rated)))
+        return self._successors.rates(keys).where(rated, ones) if payments and rated.any() else ones

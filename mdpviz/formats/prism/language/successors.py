@@ -1,20 +1,18 @@
 """The actions and successors of a batch of states, without a loop over states or commands."""
 
 from collections.abc import Sequence
-from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from mdpviz.formats.building.ratios import Ratios
 from mdpviz.formats.prism.language.arithmetic import Number
 from mdpviz.formats.prism.language.commands import Branch, Commands, Group
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
 from mdpviz.formats.prism.language.expression_dag import ONE, ExpressionDag
 from mdpviz.formats.prism.language.packing import Packing
 from solver import limits
-from solver.arrays import BoolArray, IntArray, NumberArray, entries_of, starts_from
-from solver.model.validation import float_quotient
+from solver.arrays import BoolArray, IntArray, NumberArray, entries_of, owners, starts_from
 
 # The name of the loop that a deadlock gets, until the actions are named. No identifier looks like it.
 STUCK = "-"
@@ -46,18 +44,9 @@ class Quotients:
     def finite(self, matrix: Array, which: IntArray, states: IntArray) -> BoolArray:
         return matrix[self._bottoms[which], states] != 0
 
-    def values(self, matrix: Array, which: IntArray, states: IntArray, exact: bool) -> NumberArray:
-        tops, bottoms = matrix[self._tops[which], states], matrix[self._bottoms[which], states]
-        if exact:
-            return np.array(list(map(_fraction, tops.tolist(), bottoms.tolist())), dtype=object)
-        if matrix.dtype.hasobject:
-            return np.fromiter(map(float_quotient, tops, bottoms), float, len(tops))
-        return np.divide(tops, bottoms, dtype=float)
-
-
-@lru_cache(maxsize=1024)
-def _fraction(top: int, bottom: int) -> Fraction:
-    return Fraction(int(top), int(bottom))
+    def values(self, matrix: Array, which: IntArray, states: IntArray) -> Ratios:
+        kind = object if matrix.dtype.hasobject else np.int64
+        return Ratios(*(matrix[rows[which], states].astype(kind) for rows in (self._tops, self._bottoms)))
 
 
 class Successors:
@@ -100,13 +89,27 @@ class Successors:
 
     def of(self, keys: Array, exact: bool = False) -> Batch:
         """The batch may cover only the first states, if these already have millions of outcomes."""
+        rows, weights = self._expanded(keys)
+        return rows._replace(weights=weights.numbers(exact))
+
+    def rates(self, keys: Array) -> Ratios:
+        """For each action of the states, the exact sum of its weights."""
+        parts, done = [], 0
+        while done < len(keys):
+            rows, weights = self._expanded(keys[done : done + self.batch_size])
+            parts.append(weights.sums(owners(starts_from(rows.outcome_counts)), len(rows.codes)))
+            done += len(rows.faulty)
+        return Ratios(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _expanded(self, keys: Array) -> tuple[Batch, Ratios]:
+        """The batch's own weights are left empty."""
         (faulty,), live, moves, numbers = self._evaluator(self.packing.values(keys), len(keys))
         if faulty.any():
             live[:, faulty] = False
             live[-1, faulty] = True
         states, branches = np.divmod(np.flatnonzero(live.T), len(live))
         steps = moves[self._move_rows[branches], states[:, None]].astype(np.int64)
-        weights = self._weights.values(numbers, branches, states, exact)
+        weights = self._weights.values(numbers, branches, states)
         commands = _runs(states, self._command[branches])
         actions, outcome_counts = commands[:-1], commands[1:] - commands[:-1]
         if self._synchronised:
@@ -117,17 +120,17 @@ class Successors:
                 total = np.multiply.reduceat((ends[1:] - ends[:-1]).astype(float), groups[:-1]).sum()
             if total > _MOST_AT_ONCE:
                 if len(keys) > 1:
-                    return self.of(keys[: len(keys) // 2], exact)
+                    return self._expanded(keys[: len(keys) // 2])
                 limits.TRANSITIONS.check(int(min(total, 1e19)), "One state of the model has")
             _, members, chosen = _combinations(groups, parts[:-1], parts[1:] - parts[:-1])
             outcome_counts, factors, picked = _combinations(members, actions[chosen], outcome_counts[chosen])
             actions = actions[chosen[members[:-1]]]
             steps = np.add.reduceat(steps[picked], factors[:-1])
-            weights = np.multiply.reduceat(weights[picked], factors[:-1])
-        owners = states[actions]
-        targets = keys[owners.repeat(outcome_counts)] + steps
-        action_counts = np.bincount(owners, minlength=len(keys))
-        return Batch(faulty, action_counts, self._code[branches[actions]], outcome_counts, targets, weights)
+            weights = weights.at(picked).products(factors[:-1])
+        sources, codes = states[actions], self._code[branches[actions]]
+        targets = keys[sources.repeat(outcome_counts)] + steps
+        action_counts = np.bincount(sources, minlength=len(keys))
+        return Batch(faulty, action_counts, codes, outcome_counts, targets, np.empty(0)), weights
 
 
 def _runs(states: IntArray, kinds: IntArray) -> Array:
