@@ -1,8 +1,10 @@
 """The table of a deterministic environment that has none, found by stepping a copy of it."""
 
 import copy
+import gc
 import random
 from collections.abc import Mapping
+from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +15,7 @@ from solver.numbers import quoted
 
 MOST_STEPS, MOST_OBSERVED_NUMBERS = 500_000, 64
 CHECKED_STEPS, CHECKED_STARTS = 5_000, 20
+_GENERATORS = (np.random.Generator, np.random.BitGenerator, np.random.RandomState, random.Random)
 
 
 class Step(NamedTuple):
@@ -65,17 +68,21 @@ def _search(twin: Any, start: str, actions: range) -> Table:
     table: Table = {}
     waiting: list[tuple[str, tuple[int, ...]]] = [(start, ())]
     seen, steps = {start}, 0
+    generators = _generators(twin)
+    twin.reset()
+    renewed = _generators(twin).keys() != generators.keys()
     for state, path in waiting:
         if (steps := steps + len(actions) * (len(path) + 1)) > MOST_STEPS:
             raise _refusal(f"stepping it found {len(seen):,} states and no end")
         table[state] = {}
         for action in actions:
             twin.reset()
+            generators = _generators(twin) if renewed else generators
             for earlier in path:
                 twin.step(earlier)
-            before = _dice(twin)
+            before = _dice(generators)
             step = _step(twin, action)
-            if _dice(twin) != before:
+            if _dice(generators) != before:
                 raise _refusal(f"action {action} in state {quoted(state)} is random")
             table[state][action] = [step]
             if not step.done and step.state not in seen:
@@ -84,11 +91,49 @@ def _search(twin: Any, start: str, actions: range) -> Table:
     return table
 
 
-def _dice(twin: Any) -> tuple[Any, ...]:
+def _generators(twin: Any) -> dict[int, Any]:
+    """By their ids, the random generators that the environment reaches through its fields and its code.
+
+    Only classes and functions of its own modules are searched, as the others would lead to all of Python.
+    """
+    own = {kind.__module__ for kind in type(twin).__mro__} - {"builtins", "typing", "abc"}
+    waiting, seen = [twin, *type(twin).__mro__], {}
+    while waiting:
+        value = waiting.pop()
+        if id(value) in seen or isinstance(value, ModuleType | str | int | float):
+            continue
+        seen[id(value)] = value
+        if isinstance(value, FunctionType):
+            waiting += [value.__closure__, value.__defaults__]
+            if value.__module__ in own:
+                waiting += map(value.__globals__.get, value.__code__.co_names)
+        elif isinstance(value, type):
+            waiting += vars(value).values() if value.__module__ in own else ()
+        elif not isinstance(value, _GENERATORS):
+            waiting += gc.get_referents(value)
+    return {key: value for key, value in seen.items() if isinstance(value, _GENERATORS)}
+
+
+def _dice(generators: dict[int, Any]) -> list[Any]:
     """Changes whenever a number is drawn, however unlikely the outcome that depends on it."""
-    own = getattr(getattr(twin, "np_random", None), "bit_generator", None)
-    shared: Any = np.random.get_state()
-    return own and own.state, shared[1].tobytes(), shared[2:], random.getstate()
+    shared = [_frozen(np.random.get_state(legacy=False)), random.getstate()]
+    return [*shared, *map(_state_of, generators.values())]
+
+
+def _state_of(generator: Any) -> Any:
+    if isinstance(generator, random.SystemRandom):
+        raise _refusal("it draws from the system's randomness")
+    if isinstance(generator, random.Random):
+        return generator.getstate()
+    if isinstance(generator, np.random.RandomState):
+        return _frozen(generator.get_state(legacy=False))
+    return _frozen(getattr(generator, "bit_generator", generator).state)
+
+
+def _frozen(state: Any) -> Any:
+    if isinstance(state, dict):
+        return [_frozen(value) for value in state.values()]
+    return state.tobytes() if isinstance(state, np.ndarray) else state
 
 
 def _check_by_walking(twin: Any, table: Table, actions: range) -> None:
