@@ -1,5 +1,6 @@
 """`streamlit run app.py` opens the explorer."""
 
-from mdpviz.ui import shell
+from mdpviz.ui import server, shell
 
+server.keep_address_private()
 shell.show()

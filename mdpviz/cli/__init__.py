@@ -1,4 +1,4 @@
-"""The `mdpviz` command."""
+"""The `mdpviz` command. The package is imported only inside `main`, where Ctrl+C ends it quietly."""
 
 import atexit
 import gc
@@ -7,20 +7,36 @@ import sys
 from collections.abc import Sequence
 from functools import cache
 
-from mdpviz.cli.arguments import parse
-from mdpviz.cli.output import spell_out_symbols, warn
-from solver.errors import LimitError, MdpvizError, NoStrategyError
-
 ANSWERED, NO_STRATEGY, BAD_INPUT, PAST_A_LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
 
 
 @cache
 def _say_compiling() -> None:
+    from mdpviz.cli.output import warn
+
     if sys.stderr.isatty():
         warn("Compiling the solver. That takes up to half a minute, and happens once.")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(argv)
+    except BaseException as error:
+        if not _is_interruption(error):
+            raise
+        return INTERRUPTED
+
+
+def _is_interruption(error: BaseException | None) -> bool:
+    """A library that is interrupted while it loads may raise an error of its own, such as an ImportError."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _is_interruption(error.__context__))
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    from mdpviz.cli.arguments import parse
+    from mdpviz.cli.output import spell_out_symbols, warn
+    from solver.errors import LimitError, MdpvizError, NoStrategyError
+
     spell_out_symbols()
     options = parse(sys.argv[1:] if argv is None else argv)
     if argv is None and options.command != "app":
@@ -43,8 +59,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         warn("There is not enough memory for this.")
         return PAST_A_LIMIT
-    except KeyboardInterrupt:
-        return INTERRUPTED
     except BrokenPipeError:
         # The reader, such as `head`, has seen enough; Python would complain again on its way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,4 +1,4 @@
-"""Study the explorer's server, and tell its pages what it was started with."""
+"""Start the explorer's server, and tell its pages what it was started with."""
 
 import errno
 import gc
@@ -27,6 +27,8 @@ from solver.numbers import quoted
 
 DEFAULT_PORT = 8501
 _SPARE_PORTS = 20
+# Windows has a code of its own for a port that it has reserved, as for Hyper-V.
+_FORBIDDEN = (errno.EACCES, 10013)
 _EVERY_ADDRESS = ("0.0.0.0", "::")
 
 _start: Study | None = None
@@ -78,21 +80,22 @@ def _first_study(
 
 
 def free_port(host: str, port: int) -> int:
-    """The port asked for. Only the default one gives way to the next when it is taken."""
+    """The port asked for. Only the default one gives way to another when it is taken or reserved."""
     if not 0 < port < 65536:
         raise InputError(f"The port must be between 1 and 65535, not {port}.")
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    for candidate in range(port, port + (_SPARE_PORTS if port == DEFAULT_PORT else 1)):
+    # Ports are reserved by the hundred, so at last 0 lets the system choose.
+    for candidate in [*range(port, port + _SPARE_PORTS), 0] if port == DEFAULT_PORT else [port]:
         try:
-            socket.create_server((host, candidate), family=family).close()
+            with socket.create_server((host, candidate), family=family) as listener:
+                return int(listener.getsockname()[1])
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
-                code = error.errno or 0
+            code = error.errno or 0
+            if code != errno.EADDRINUSE and code not in _FORBIDDEN:
                 cause = os.strerror(code) if code > 0 else "There is no such address"
                 raise InputError(f"Cannot listen on {quoted(host)}, port {candidate}. {cause}.") from None
-        else:
-            return candidate
-    raise InputError(f"Port {port} is in use. Choose another with --port.")
+    state = "reserved by the system" if code in _FORBIDDEN else "in use"
+    raise InputError(f"Port {port} is {state}. Choose another with --port.")
 
 
 def _announce(host: str, port: int, base: str, open_browser: bool) -> None:

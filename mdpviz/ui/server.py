@@ -35,9 +35,7 @@ def run(
     # Only Streamlit's own command reads its environment variables.
     if base := os.environ.get("STREAMLIT_SERVER_BASE_URL_PATH"):
         options["server.baseUrlPath"] = base
-    # Streamlit asks a web service for this machine's address when a request comes from another
-    # origin, and has no setting against it.
-    _patch("streamlit.net_util", "get_external_ip", lambda _: lambda: None)
+    keep_address_private()
     _patch("streamlit.web.server.starlette.starlette_server", "_bind_socket", _without_delay)
     bootstrap.load_config_options(options)
     if announce:
@@ -45,8 +43,16 @@ def run(
     bootstrap.run(str(script), is_hello=False, args=[], flag_options=options)
 
 
+def keep_address_private() -> None:
+    """Streamlit asks a web service for this machine's address when a request comes from another origin.
+
+    The one setting that stops it, `server.enableCORS`, would let every origin in.
+    """
+    _patch("streamlit.net_util", "get_external_ip", lambda _: lambda: None)
+
+
 def _patch(module: str, name: str, replaced: Callable[[Any], Any]) -> None:
-    """These names are private, so a later Streamlit may not have them."""
+    """A later Streamlit may not have these private names. Then tests/ui/test_patches.py fails."""
     with suppress(ImportError, AttributeError):
         owner = import_module(module)
         setattr(owner, name, replaced(getattr(owner, name)))

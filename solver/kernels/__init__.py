@@ -3,6 +3,7 @@
 A kernel's annotations are its one signature. It is loaded from the cache once plain Python has taken as long
 as loading would. If the cache lacks it, a background process starts to compile, and the caller joins in
 only once plain Python proves too slow. MDPVIZ_KERNELS, "plain" or "compiled", forces one way.
+NUMBA_DISABLE_JIT=1 forces the plain one.
 
 To mean the same both ways, a kernel widens 32-bit integers before it multiplies them, and does not add one
 flag to another. One that must also work on Decimals uses no float literal and calls only subroutines.
@@ -79,7 +80,15 @@ def _forced() -> str:
     way = os.environ.get("MDPVIZ_KERNELS", "")
     if way not in ("", "plain", "compiled"):
         raise InputError(f"The setting MDPVIZ_KERNELS must be 'plain' or 'compiled', not {way!r}.")
-    return way
+    return "plain" if _jit_disabled() else way
+
+
+def _jit_disabled() -> bool:
+    """Numba's own switch, a whole number. It is read here, since importing Numba is slow."""
+    try:
+        return bool(int(os.environ.get("NUMBA_DISABLE_JIT", "0")))
+    except ValueError:
+        return False
 
 
 class Kernel(Generic[Arguments, Result]):
@@ -171,6 +180,8 @@ class Kernel(Generic[Arguments, Result]):
         """As `load`, but it compiles what is missing. Where our linker cannot be used, Numba's cache is."""
         from solver.kernels import background, cache, linker
 
+        if _jit_disabled():
+            return self.plain
         with _COMPILING:
             if loaded := self.load():
                 return loaded
