@@ -194,7 +194,9 @@ def rounded_sums(index: IntArray, values: NumberArray, size: int) -> NumberArray
         high = values + shifts
         high -= shifts
         sums = sum_by(index, high, size) + sum_by(index, np.subtract(values, high, out=shifts), size)
-    return sums if (finite := np.isfinite(sums)).all() else np.where(finite, sums, sum_by(index, values, size))
+    return (
+        sums if (finite := np.isfinite(sums)).all() else np.where(finite, sums, sum_by(index, values, size))
+    )
 
 
 def checked_objectives(objectives: Sequence[Objective | str]) -> tuple[Objective, ...]:

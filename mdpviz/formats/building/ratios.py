@@ -11,7 +11,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mdpviz.formats.building.model_arrays import intended_fraction
-from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray, entries_of, is_exact, starts_from, sum_by
+from solver.arrays import (
+    BoolArray,
+    FloatArray,
+    IntArray,
+    NumberArray,
+    entries_of,
+    is_exact,
+    starts_from,
+    sum_by,
+)
 from solver.model.validation import as_floats, float_quotient, rounded_sums
 
 # Below these, the sum of two whole numbers fits in 64 bits, and a whole number is a float.

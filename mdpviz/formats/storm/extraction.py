@@ -213,7 +213,11 @@ def _rewards(
     rewards = np.full((built.nr_choices, len(names)), Fraction(0) if built.is_exact else 0.0)
     for column, name in enumerate(names):
         structure = structures[name]
-        own = _numbers(structure.state_action_rewards, built.is_exact) if structure.has_state_action_rewards else None
+        own = (
+            _numbers(structure.state_action_rewards, built.is_exact)
+            if structure.has_state_action_rewards
+            else None
+        )
         if structure.has_state_rewards:
             lasting = _numbers(structure.state_rewards, built.is_exact)[state_of_action]
             rewards[:, column] = _with_state_rewards(own, lasting, durations)
@@ -224,7 +228,9 @@ def _rewards(
     ], rewards
 
 
-def _with_state_rewards(own: NumberArray | None, lasting: NumberArray, durations: NumberArray | None) -> NumberArray:
+def _with_state_rewards(
+    own: NumberArray | None, lasting: NumberArray, durations: NumberArray | None
+) -> NumberArray:
     """The actions' own rewards and their states' may nearly cancel."""
     times = np.ones_like(lasting) if durations is None else durations
     if own is None or is_exact(own):

@@ -3,7 +3,6 @@
 import json
 import math
 import random
-from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -128,7 +127,10 @@ def test_ratios_agree_with_fractions_across_the_edge_of_64_bits(size):
 def test_a_large_drn_files_state_and_action_rewards_may_cancel():
     pytest.importorskip("stormpy")
     head = f"@type: MDP\n@parameters\n\n@reward_models\nr\n@nr_states\n{N}\n@nr_choices\n{N}\n@model\n"
-    states = (f"state {x} [1000.3]{' init' * (x == 0)}\n\taction a [-1000]\n\t\t{(x + 1) % N} : 1\n" for x in range(N))
+    states = (
+        f"state {x} [1000.3]{' init' * (x == 0)}\n\taction a [-1000]\n\t\t{(x + 1) % N} : 1\n"
+        for x in range(N)
+    )
     model = formats.read((head + "".join(states)).encode(), "m.drn")
     assert (model.exact, model.rewards[0, 0], model.warnings) == (None, 0.3, ())
 
@@ -144,7 +146,9 @@ def test_a_jani_model_that_storm_computes_in_floats_says_so(states):
         "name": "m",
         "type": "mdp",
         "variables": [{"name": "x", "type": bounded, "initial-value": 0}],
-        "automata": [{"name": "a", "locations": [{"name": "l"}], "initial-locations": ["l"], "edges": [edge]}],
+        "automata": [
+            {"name": "a", "locations": [{"name": "l"}], "initial-locations": ["l"], "edges": [edge]}
+        ],
         "system": {"elements": [{"automaton": "a"}]},
     }
     model = formats.read(json.dumps(document).encode(), "m.jani")

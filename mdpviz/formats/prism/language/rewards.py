@@ -96,7 +96,7 @@ class Rewards:
                 rated = competing.rated[starts[0] : starts[-1]]
                 merged = owners(np.append(firsts, len(rated)))
                 weights = self._weights(space.keys[first : first + applies.shape[1]], rated, len(items))
-                # In continuous time a state's reward is a rate: it is paid once, for as long as the race lasts.
+                # In continuous time a state's reward is a rate: it is paid once, for the race's whole time.
                 lasting = (self._codes[items] == _EVERY_ACTION) & self._continuous
                 once = rated[actions] & (actions == firsts[merged[actions]])
                 values = values.times(weights.at(actions).where(~lasting, Ratios.whole(once)))
