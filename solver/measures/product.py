@@ -1,10 +1,18 @@
 """The product of a model with its monitors: what the engines solve.
 
 It has averages and totals only, every state is reachable, and every total is finite.
+
+A chance is the average of a column that is 0 or 1 (times the clock, if there is one), and constant in each
+end component. For a formula that takes `copies`, and the column errs only on the bad side: a maximised
+formula's is 1 where a run can stay and satisfy it, and a minimised one's is 0 where it can stay and break it.
+
+To decide "with probability 1" on the graph, call `surely_actions(product, indices)` with the indices of
+the chances that must be at their best. It is empty exactly if no strategy has them all. Otherwise such
+strategies play only those actions, which `product.restricted` keeps, and end where `at_best` is true.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -13,8 +21,16 @@ import numpy as np
 from solver.arrays import BoolArray, IntArray, owners
 from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process
+from solver.measures.accepting import Marking, wants_it
 from solver.measures.advice import check_mix
-from solver.measures.finiteness import finite_actions, timeless_action, unbounded_action
+from solver.measures.copies import with_copies
+from solver.measures.finiteness import (
+    finite_actions,
+    may_recur,
+    surely_ending,
+    timeless_action,
+    unbounded_action,
+)
 from solver.measures.infinite import refusal
 from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import ExactNumbers, Model, Objective
@@ -41,6 +57,43 @@ class ObjectiveProduct:
     memories: tuple[Memory, ...] = ()
     decided: BoolArray | None = None
     """The states from which no objective can change; None if the product is just a part of the model."""
+    automata: Mapping[int, IntArray] = field(default_factory=dict)
+    """For each objective that is a formula, by its index, the automaton's state in each state."""
+
+    @property
+    def marking(self) -> Marking:
+        return Marking.of(self.original, self.model, self.state_of, self.automata)
+
+    def restricted(self, actions: IntArray) -> "ObjectiveProduct":
+        """The part with only these actions, as for `Model.restrict`."""
+        states = np.flatnonzero(np.bincount(self.model.state_of_action[actions]))
+        return self._picking(self.model.restrict(actions), states, actions)
+
+    def _picking(self, model: Model, states: IntArray, actions: IntArray) -> "ObjectiveProduct":
+        return ObjectiveProduct(
+            self.original,
+            model,
+            self.state_of[states],
+            self.action_of[actions],
+            tuple(Memory(memory.values[states], memory.name) for memory in self.memories),
+            None if self.decided is None else self.decided[states],
+            {index: values[states] for index, values in self.automata.items()},
+        )
+
+    def _with_copies(self) -> "ObjectiveProduct":
+        copies = with_copies(self.model, self.marking, self.original.objectives)
+        if not copies.layer_of_state.any():
+            return replace(self, model=copies.model)
+        found = self._picking(copies.model, copies.states, copies.actions)
+        memories = (*found.memories, Memory(copies.layer_of_state, _layer_name))
+        entering = Memory(copies.layer_entered, _entry_name)
+        model = replace(
+            copies.model,
+            state_names=_Names(self.original.state_names, found.state_of, list(memories)),
+            action_names=_Names(self.original.action_names, found.action_of, [entering]),
+        )
+        decided = np.zeros(model.n_states, dtype=bool) if found.decided is None else found.decided
+        return replace(found, model=model, memories=memories, decided=decided)
 
     def first_copies(self) -> Reduction:
         """Each original state as its first copy. Where the product remembers nothing, it has no other."""
@@ -93,7 +146,32 @@ def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
         whole, actions = whole.restrict(finite), actions[finite]
     own = tuple(Memory(memory.values[states], memory.name) for memory in memories)
     decided = unfolding.decided()[states] if memories or actions[-1] == ENDED else None
-    return ObjectiveProduct(model, whole, unfolding.state_of[states], actions, own, decided)
+    automata = {index: unfolding.values_for(index)[states] for index in model.measured_formulas}
+    product = ObjectiveProduct(model, whole, unfolding.state_of[states], actions, own, decided, automata)
+    return product._with_copies() if automata else product
+
+
+def at_best(product: ObjectiveProduct, chances: Iterable[int]) -> BoolArray:
+    """The actions that may recur with each of these objectives at 1, or at 0 if it is minimised."""
+    model = product.model
+    clock, good = model.clock(exact=True), may_recur(model)
+    for index in chances:
+        best = (1 if clock is None else clock) if wants_it(product.original.objectives[index]) else 0
+        good &= model.numbers(exact=True)[1][:, index] == best
+    return good
+
+
+def surely_actions(product: ObjectiveProduct, chances: Iterable[int]) -> IntArray:
+    """The actions, ascending, of the strategies under which these chances are all at their best."""
+    return surely_ending(product.model, at_best(product, chances))
+
+
+def _layer_name(layer: int) -> str:
+    return ("not settled", "settled")[layer] if layer < 2 else f"settled in way {layer}"
+
+
+def _entry_name(layer: int) -> str:
+    return f"then {_layer_name(layer)}" if layer else ""
 
 
 def check_measures(model: Model) -> None:
@@ -101,6 +179,9 @@ def check_measures(model: Model) -> None:
     for objective in model.objectives:
         if objective.label and objective.label not in model.labels:
             raise InputError(f"The model has no label {quoted(objective.label)}.")
+    for index in model.measured_formulas:
+        if (name := model.objectives[index].source) not in model.formulas:
+            raise InputError(f"The model has no formula {quoted(name)}.")
     if (clock := model.clock(exact=True)) is not None and (clock < 0).any():
         action = action_text(model, int(np.argmax(clock < 0)))
         raise InputError(f"The clock {quoted(_clock_name(model))} is negative for {action}.")

@@ -5,8 +5,9 @@ from solver.measures.average import Average
 from solver.measures.discount import Discount
 from solver.measures.per_clock import PerClock
 from solver.measures.reach import Reach
+from solver.measures.temporal import Temporal
 from solver.measures.total import Total
 from solver.model.measure import Measure
 
 # The first that describes a measure, or has a keyword in an objective's text, is taken.
-MEASURES: tuple[type[Measure], ...] = (Reach, Always, Discount, Total, PerClock, Average)
+MEASURES: tuple[type[Measure], ...] = (Reach, Always, Temporal, Discount, Total, PerClock, Average)

@@ -23,6 +23,8 @@ from solver.arrays import (
     owners,
     starts_from,
 )
+from solver.model.formula import Formula
+from solver.model.measure import FORMULA
 from solver.model.objective import Objective
 from solver.model.selection import RewardStructures
 from solver.model.variables import Column, Valuations, valuations_of
@@ -87,6 +89,7 @@ class Model:
             Fractions if `exact`.
         default_clock: The clock by which a label's share of time is measured unless another is asked for.
         requirements: What a strategy must meet, whatever it does for the objectives.
+        formulas: Temporal formulas by name. `select` makes an objective of a formula's chance.
     """
 
     action_start: IntArray
@@ -108,6 +111,7 @@ class Model:
     clocks: Mapping[str, NumberArray] = field(default_factory=dict)
     default_clock: str = ""
     requirements: tuple[Any, ...] = ()
+    formulas: Mapping[str, Formula] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # One type per array, so that compiled loops are compiled once.
@@ -184,12 +188,26 @@ class Model:
                 digest.update(repr((index, *measure.nameless)).encode())
                 if objective.label in self.labels:
                     digest.update(b"label" + self.labels[objective.label].tobytes())
+                if measure.kind == FORMULA and objective.source in self.formulas:
+                    digest.update(self.formulas[objective.source].digest)
                 if measure.clock:
                     clock = self.reward_structures.clock(measure.clock)
                     digest.update(repr(clock.tolist()).encode() if self.exact else clock.tobytes())
         if self.requirements:
             digest.update(repr(self.requirements).encode())
+            for name, formula in self.formulas.items():
+                digest.update(name.encode() + formula.digest)
         return digest.hexdigest()
+
+    @property
+    def formula_texts(self) -> dict[str, str]:
+        """Each formula as it was typed, by its name."""
+        return {name: formula.text for name, formula in self.formulas.items()}
+
+    @property
+    def measured_formulas(self) -> list[int]:
+        """Which objectives are the chance of a formula."""
+        return [index for index, own in enumerate(self.objectives) if own.measure.kind == FORMULA]
 
     @property
     def plain(self) -> bool:
@@ -211,7 +229,15 @@ class Model:
     @property
     def reward_structures(self) -> RewardStructures:
         rewards, owner = self.numbers(exact=True)[1], self.state_of_action
-        return RewardStructures(self.objectives, rewards, self.labels, owner, self.clocks, self.default_clock)
+        return RewardStructures(
+            self.objectives,
+            rewards,
+            self.labels,
+            owner,
+            self.clocks,
+            self.default_clock,
+            tuple(self.formulas),
+        )
 
     def actions_of(self, state: int) -> range:
         return range(self.action_start[state], self.action_start[state + 1])
@@ -229,11 +255,12 @@ class Model:
         return source.probabilities, source.rewards
 
     def select(self, objectives: Sequence[str]) -> "Model":
-        """Choose the objectives among the model's rewards and labels.
+        """Choose the objectives among the model's rewards, labels and formulas.
 
         Args:
             objectives: Each as NAME[:min|:max][:OPTION]…; a label alone is the share of time in it. The
                 options are average, total, until=LABEL, reach, always, within=N, discount=G and per=CLOCK.
+                A formula stands for its chance, and takes no option.
 
         Returns:
             The same process with these objectives, in this order.
@@ -289,6 +316,7 @@ class Model:
             exact=exact,
             labels={label: members[states] for label, members in self.labels.items()},
             clocks={name: times[actions] for name, times in self.clocks.items()},
+            formulas={name: formula.of_states(states) for name, formula in self.formulas.items()},
         )
 
 

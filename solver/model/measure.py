@@ -11,10 +11,12 @@ import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray
 from solver.errors import InputError
+from solver.model.formula import Formula
 from solver.model.monitor import Monitor
 from solver.numbers import quoted
 
 SHARE_OF_TIME = "share of time"
+FORMULA = "formula"
 
 
 class Measured(Protocol):
@@ -39,6 +41,8 @@ class Monitored(Protocol):
     def objectives(self) -> Sequence[Measured]: ...
     @property
     def labels(self) -> Mapping[str, BoolArray]: ...
+    @property
+    def formulas(self) -> Mapping[str, Formula]: ...
     def numbers(self, exact: bool) -> tuple[NumberArray, NumberArray]: ...
 
 
@@ -78,7 +82,7 @@ class Measure:
     """How a run becomes a number. An instance takes the class of the registered measure that it describes.
 
     Args:
-        kind: "average", "total", "discount", "reach" or "always". The last two are of a label.
+        kind: "average", "total", "discount", "reach" or "always", the last two of a label; or "formula".
         until: The label at whose first state a total ends.
         within: A total counts so many actions; `reach` and `always` look at steps 0 to this.
         discount: The factor by which each step counts less than the one before.
@@ -183,7 +187,7 @@ class Measure:
 
     @property
     def of_states(self) -> bool:
-        """Whether its source can only be a label, so that it has no reward to change."""
+        """Whether its source can only be a label or a formula, so that it has no reward to change."""
         return False
 
     @property

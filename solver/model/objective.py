@@ -158,7 +158,7 @@ def named_apart(objectives: Sequence[Objective]) -> tuple[Objective, ...]:
     named: dict[str, Objective] = {}
     for objective in objectives:
         name, measure = objective.source, objective.measure
-        if sum(other.source == name for other in objectives) > 1 and not measure.plain:
+        if sum(other.source == name for other in objectives) > 1 and not measure.plain and measure.options:
             name = f"{name} ({', '.join(measure.options).replace('=', ' ')})"
         if name in named:
             raise InputError(f"The objective {quoted(name)} is chosen twice.")

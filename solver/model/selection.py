@@ -1,4 +1,4 @@
-"""Choosing objectives among a model's rewards and labels."""
+"""Choosing objectives among a model's rewards, labels and formulas."""
 
 import difflib
 from collections.abc import Mapping, Sequence
@@ -9,8 +9,9 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray, NumberArray
 from solver.errors import InputError
+from solver.model.measure import FORMULA
 from solver.model.measure import SHARE_OF_TIME as SHARE_OF_TIME
-from solver.model.objective import Measure, Objective, named_apart, parse_objective
+from solver.model.objective import Measure, Objective, Sense, named_apart, parse_objective
 from solver.numbers import quoted
 
 
@@ -24,6 +25,7 @@ class RewardStructures:
     state_of_action: IntArray
     clocks: Mapping[str, NumberArray]
     default_clock: str
+    formulas: tuple[str, ...] = ()
 
     def select(
         self, texts: Sequence[str]
@@ -45,16 +47,18 @@ class RewardStructures:
     def stands_for_label(self, objective: Objective) -> bool:
         measure = objective.measure
         made = measure.of_label or measure.of_states or objective.unit == SHARE_OF_TIME
-        return made and objective.source in self.labels
+        return measure.kind == FORMULA or (made and objective.source in self.labels)
 
     def _choose(self, text: str) -> tuple[Objective, NumberArray]:
         index_of = {o.source: index for index, o in enumerate(self.objectives)}
         index_of |= {o.name: index for index, o in enumerate(self.objectives)}
-        known = [*index_of, *self.labels, *self.clocks]
+        known = [*index_of, *self.labels, *self.clocks, *self.formulas]
         name, sense, asked = parse_objective(text, known)
         if not known:
             raise InputError(f"The model has no objective {quoted(name)}: it has no rewards and no labels.")
         _require(name, known, "objective")
+        if name in self.formulas:
+            return self._chance_of(name, sense, asked)
         if name in index_of:
             own = self.objectives[index_of[name]]
         elif name in self.labels:
@@ -76,6 +80,20 @@ class RewardStructures:
         else:
             column = self.rewards[:, index_of[name]] if name in index_of else self.clock(name)
         return Objective(source, sense or own.sense, unit, measure=measure), column
+
+    def _chance_of(
+        self, formula: str, sense: Sense | None, asked: Measure | None
+    ) -> tuple[Objective, NumberArray]:
+        if asked:
+            raise InputError(
+                f"The formula {quoted(formula)} stands for its chance, and takes only min or max."
+            )
+        if formula in self.labels:
+            raise InputError(f"Both a formula and a label are called {quoted(formula)}.")
+        sense = sense or next((own.sense for own in self.objectives if own.source == formula), "max")
+        measure = Measure(FORMULA, source=formula)
+        column = np.full(len(self.rewards), Fraction(0), dtype=self.rewards.dtype)
+        return Objective(formula, sense, measure.label_unit, measure=measure), column
 
 
 def _require(name: str, known: list[str], what: str) -> None:

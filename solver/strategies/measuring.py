@@ -13,7 +13,9 @@ from solver.chains.long_run import occupation
 from solver.chains.measures import over_classes, per_clock, transient_totals
 from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process
+from solver.measures.accepting import seen_in
 from solver.measures.product import check_measures
+from solver.measures.temporal import FormulaMonitor
 from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import Model, Objective
 from solver.model.monitor import Monitor, Steps
@@ -74,10 +76,12 @@ class MonitoredChain:
             payoffs, own = per_clock(payoffs, own, run.payoffs[:, -1], errors[:, -1])
         for index, objective in enumerate(objectives):
             if objective.measure.is_chance:
-                values = self._unfolding.values_for(index)[recurrent]
-                holds = objective.measure.holds(values) * (-1 if objective.measure.negated else 1)
-                payoffs[run.class_of_state[recurrent], index], own[:, index] = holds.tolist(), 0
+                holds = self._holds(index, run.class_of_state) * (-1 if objective.measure.negated else 1)
+                payoffs[:, index], own[:, index] = holds.tolist(), 0
         expectation, errors = over_classes(run, payoffs, own)
+        for index, objective in enumerate(objectives):
+            if not exact and objective.measure.is_chance and (payoffs[:, index] == payoffs[0, index]).all():
+                expectation[index], errors[index] = payoffs[0, index], 0
         if sums := np.flatnonzero(self._model.sums).tolist():
             for index in sums:
                 self._require_finite(index, recurrent)
@@ -85,6 +89,22 @@ class MonitoredChain:
             expectation[sums], errors[sums] = _net(totals, off if exact else off + relative * totals)
             payoffs[:, sums], own[:, sums] = expectation[sums], errors[sums]
         return Figures(expectation, errors, payoffs + Fraction(0) if exact else payoffs, own)
+
+    def _holds(self, index: int, class_of_state: IntArray) -> BoolArray:
+        """For each bottom class, whether its runs have the event of this chance."""
+        count, monitor = int(class_of_state.max()) + 1, self._unfolding.monitors.of_objective[index]
+        if isinstance(monitor, FormulaMonitor):
+            seen = seen_in(class_of_state[owners(self.chain.start)], self.marks(index), count)
+            return monitor.automaton.acceptance.holds(seen)
+        holds = self._model.objectives[index].measure.holds(self._unfolding.values_for(index))
+        return seen_in(class_of_state, holds[:, None], count)[:, 0]
+
+    def marks(self, index: int) -> BoolArray:
+        """Those of this objective's formula, on each edge of the chain."""
+        unfolding, monitor = self._unfolding, self._unfolding.monitors.of_objective[index]
+        assert isinstance(monitor, FormulaMonitor)
+        entered = self._nodes[unfolding.state_of[self.chain.successors]] % self._model.n_states
+        return monitor.marks(unfolding.values_for(index)[owners(self.chain.start)], entered)
 
     def visits(self) -> FloatArray:
         """The expected visits to each node while something is undecided and no bottom class is entered."""
@@ -177,7 +197,8 @@ def _check_schedules(model: Model, product: Product, monitors: Monitors) -> None
     steps = steps_of(model, np.arange(model.n_transitions))
     inside = (schedule[steps.state] >= 0) & (schedule[steps.state] == schedule[steps.successor])
     for objective, monitor in zip(model.objectives, monitors.of_objective, strict=True):
-        if objective.measure.is_sum or (monitor and _may_move(monitor, steps, inside, schedule)):
+        endless = objective.measure.is_sum or isinstance(monitor, FormulaMonitor)
+        if endless or (monitor and _may_move(monitor, steps, inside, schedule)):
             raise InputError(
                 f"An infinite-memory strategy cannot be evaluated for {quoted(objective.name)}, "
                 "which depends on the single steps of its ever longer rounds."

@@ -10,6 +10,7 @@ from mdpviz.formats.building.constants import Constants, check_given, missing_co
 from mdpviz.formats.prism.language.syntax import suggestion
 from mdpviz.formats.prism.properties.fitting import Expansion, Fitting
 from mdpviz.formats.prism.properties.goals import Goal, Property, read_properties
+from mdpviz.formats.prism.properties.paths import path_text
 from mdpviz.formats.text.files import FilePath, decode, errors_from, read_file
 from solver import limits
 from solver.errors import InputError
@@ -27,7 +28,7 @@ class Asked:
     """A property as a question about a model: `Explorer(asked.model, asked.objectives)` answers it.
 
     Attributes:
-        model: The model, with a label for each condition that the property needs.
+        model: The model, with a label for each condition that the property needs, and its formulas.
         objectives: One for each operator of the property, in order, as `Explorer` reads them.
         thresholds: Each objective's threshold, or None if it has `=?`.
         strict: Which thresholds must be beaten, not only met. A target always asks that they are met.
@@ -110,6 +111,8 @@ def open_constants(model: Model, entry: Property) -> dict[str, str]:
     for goal in entry.goals:
         for text in (goal.reward, goal.condition, goal.steps, goal.discount, goal.threshold):
             expansion.expanded(text)
+        if goal.path:
+            path_text(goal.path, expansion.expanded)
     return expansion.missing
 
 

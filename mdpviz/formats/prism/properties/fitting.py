@@ -1,6 +1,7 @@
 """From a property's goals to a model's objectives."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import count
 
@@ -8,7 +9,8 @@ from mdpviz.formats.prism.conditions import number_in, numbered_rewards, with_la
 from mdpviz.formats.prism.language.syntax import suggestion
 from mdpviz.formats.prism.properties.goals import Goal
 from mdpviz.formats.prism.properties.grammar import spelled, words_of
-from mdpviz.formats.prism.properties.syntax import Declaration
+from mdpviz.formats.prism.properties.paths import path_text, read_formula
+from mdpviz.formats.prism.properties.syntax import Declaration, PathFormula
 from mdpviz.formats.text.files import errors_from
 from solver.errors import InputError
 from solver.model import Model, Objective
@@ -56,13 +58,15 @@ class Expansion:
 
 
 class Fitting:
-    """`model` gains a label for each condition that an objective needs."""
+    """`model` gains a label for each condition that an objective needs, and each formula."""
 
     def __init__(self, model: Model, expansion: Expansion) -> None:
         self.model, self._expansion = model, expansion
 
     def objective(self, goal: Goal) -> str:
         """As `Model.select` reads it."""
+        if goal.path:
+            return f"{self._formula(goal.path)}:{goal.sense or 'max'}"
         label = self._label(goal.condition) if goal.condition else ""
         if goal.subject == "reward":
             own = self._reward(goal.reward)
@@ -71,6 +75,14 @@ class Fitting:
         else:
             own = Objective(label)
         return ":".join((own.source, goal.sense or own.sense, *self._options(goal, label)))
+
+    def _formula(self, path: PathFormula) -> str:
+        """Its text is its name."""
+        text = path_text(path, self._expansion.expanded)
+        if self.model.formula_texts.get(text) != text:
+            formulas = {**self.model.formulas, text: read_formula(self.model, text)}
+            self.model = replace(self.model, formulas=formulas)
+        return text
 
     def _options(self, goal: Goal, label: str) -> Iterator[str]:
         clock = self.model.default_clock

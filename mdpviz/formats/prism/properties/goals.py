@@ -8,6 +8,7 @@ from typing import Literal
 from mdpviz.formats.prism.properties.grammar import DECLARING, Words, is_named, spelled, statements
 from mdpviz.formats.prism.properties.keywords import QUERY
 from mdpviz.formats.prism.properties.parsing import MOST_CHARACTERS, parse_statement
+from mdpviz.formats.prism.properties.paths import check_supported
 from mdpviz.formats.prism.properties.syntax import (
     Bound,
     Computed,
@@ -26,8 +27,6 @@ from solver.model import Sense
 from solver.numbers import quoted
 
 _SENSES: dict[str, Sense] = {"min": "min", "max": "max", ">=": "max", ">": "max", "<=": "min", "<": "min"}
-_OPERATORS = {"X": "X (next)", "U": "U (until)", "W": "W (weak until)", "R": "R (release)"}
-_NESTINGS = {("F", "G"): " (F G, from some point on)", ("G", "F"): " (G F, infinitely often)"}
 _QUANTIFIERS = {"E": "E (there is a path)", "A": "A (on all paths)"}
 # These have a syntax of their own, and are known by two words in a row.
 _FOREIGN = {
@@ -43,7 +42,7 @@ class Goal:
     """One operator of a property. Its numbers and conditions are still text, and empty where it has none."""
 
     subject: Literal["reward", "condition", "time"]
-    kind: Literal["average", "total", "discount", "reach", "always"]
+    kind: Literal["average", "total", "discount", "reach", "always", "formula"]
     sense: Sense | None = None
     reward: str = ""
     condition: str = ""
@@ -56,6 +55,8 @@ class Goal:
     strict: bool = False
     universal: bool = False
     """The question is whether every strategy meets the threshold."""
+    path: PathFormula | None = None
+    """The formula whose chance is asked, if it is more than F or G of a condition."""
 
 
 @dataclass(frozen=True)
@@ -164,10 +165,16 @@ def _measured(operator: str, body: PathFormula | RewardFormula) -> Goal:
     if isinstance(body, Condition):
         wanted = {"P": "a temporal operator such as F or G", "R": "F, C, Cdiscount, S or LRA", "T": "F"}
         raise InputError(f"{operator} needs {wanted[operator]} in its square brackets.")
-    path, condition = _simple_path(body)
+    simple = _simple_path(body)
     if operator == "P":
-        kind: Literal["always", "reach"] = "always" if path.operator == "G" else "reach"
-        return _bounded(Goal("condition", kind, condition=condition), path.bounds)
+        check_supported(body)
+        if simple is None or len(simple[0].bounds) > 1 or any(b.relation[0] != "<" for b in simple[0].bounds):
+            return Goal("condition", "formula", path=body)
+        kind: Literal["always", "reach"] = "always" if simple[0].operator == "G" else "reach"
+        return _bounded(Goal("condition", kind, condition=simple[1]), simple[0].bounds)
+    if simple is None:
+        raise unsupported(f"Inside {operator}, a path formula other than F of a condition")
+    path, condition = simple
     if path.operator == "G":
         raise unsupported(f"G (always) inside {operator}")
     if path.bounds:
@@ -175,23 +182,12 @@ def _measured(operator: str, body: PathFormula | RewardFormula) -> Goal:
     return Goal("reward" if operator == "R" else "time", "total", condition=condition)
 
 
-def _simple_path(path: Temporal | Connective) -> tuple[Temporal, str]:
-    """F or G of a condition, and that condition."""
-    if isinstance(path, Connective) or (path.operator in _OPERATORS and not _is_true_until(path)):
-        raise unsupported(_name(path))
-    if not isinstance(inner := path.operands[-1], Condition):
-        raise unsupported(_name(inner) + _NESTINGS.get((path.operator, inner.operator), ""))
-    return path, inner.text
-
-
-def _is_true_until(path: Temporal) -> bool:
-    return path.operator == "U" and path.operands[0] == Condition("true")
-
-
-def _name(path: Temporal | Connective) -> str:
-    if isinstance(path, Connective):
-        return f"A boolean combination of path formulas, with '{path.operator}',"
-    return _OPERATORS.get(path.operator, f"A nested {path.operator}")
+def _simple_path(path: Temporal | Connective) -> tuple[Temporal, str] | None:
+    """If it is F or G of a condition: the path, and that condition."""
+    if isinstance(path, Connective) or not isinstance(inner := path.operands[-1], Condition):
+        return None
+    is_true_until = path.operator == "U" and path.operands[0] == Condition("true")
+    return (path, inner.text) if path.operator in ("F", "G") or is_true_until else None
 
 
 def _amount(formula: RewardFormula) -> Goal:
