@@ -254,7 +254,9 @@ class _Translation:
         same = {mark: first.setdefault(marks[mark].tobytes(), mark) for mark in words}
         kept = list(first.values())
         going = joined("&", [Acceptance("fin", mark=REJECTING), self._acceptance])
-        acceptance = joined("|", [Acceptance("inf", mark=ACCEPTING), going]).among(np.asarray(marks.any(axis=(1, 2))))
+        acceptance = joined("|", [Acceptance("inf", mark=ACCEPTING), going]).among(
+            np.asarray(marks.any(axis=(1, 2)))
+        )
         return Automaton(
             after,
             np.ascontiguousarray(marks[kept].transpose(1, 2, 0)),

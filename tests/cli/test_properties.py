@@ -17,7 +17,7 @@ rewards "a" [left] true : 1; endrewards
 rewards "b" [right] true : N; endrewards
 """
 PROPERTIES = """const double share;
-"next": Pmax=? [X x=1]
+"next": R=? [I=2];
 "fair": multi(S>=share [x=0], R{"b"}>=N/2 [S])
 """
 
@@ -63,7 +63,7 @@ def test_an_open_objective_is_optimised_under_the_thresholds(run):
         ((), "Give --target"),
         (("--property", 'multi(R{"a"}max=? [S], R{"b"}max=? [S])'), "Give --target"),
         (("--property", "Rmax=? [S]", "--objective", "a"), "leave out --objective"),
-        (("--props", "m.props", "--property", "next"), "X (next) is not supported"),
+        (("--props", "m.props", "--property", "next"), "(the reward at one instant) is not supported"),
         (("--props", "m.props"), "share (double)"),
     ],
 )

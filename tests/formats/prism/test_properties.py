@@ -80,7 +80,7 @@ def test_a_file_has_names_comments_and_declarations():
     assert ask(MODEL, arrive).objectives == ("top:max:reach:within=3",)
     asked = ask(MODEL, both, "p=1/3")
     assert (asked.target, members(asked)) == ((Fraction(1, 3), Fraction(3, 2)), [0, 1, 3])
-    assert following.unsupported == "X (next) is not supported."
+    assert [goal.kind for goal in following.goals] == ["formula"]
     assert broken.unsupported == "Line 9, column 31: write a single '='."
     with pytest.raises(MissingConstantsError, match=r"p \(double\)"):
         ask(MODEL, both)
@@ -153,10 +153,10 @@ def test_in_continuous_time_averages_are_per_time_and_time_bounds_are_refused():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('Pmax=? [high U "top"]', r"U \(until\) is not supported"),
-        ('Pmax=? [G F "top"]', "A nested F"),
+        ('Tmin=? [high U "top"]', "other than F of a condition"),
+        ('Pmax=? [G F "tip"]', "no label 'tip'"),
         ('Pmax=? [F P>0.5 [F "top"]]', "is not supported"),
-        ('Pmax=? [F>=2 "top"]', "lower bound"),
+        ('Pmax=? [F[3,2] "top"]', "allow no step"),
         ('Pmax=? [F{"fuel"}<=2 "top"]', "bound on a reward"),
         ('multi(Pmin>=0.5 [F "top"])', "every strategy"),
         ('filter(max, Pmax=? [F "top"])', "A filter"),
@@ -199,9 +199,9 @@ def test_each_of_the_couriers_properties_is_supported_or_named():
     model = mdpviz.load(INPUTS / "courier.prism")
     reasons = {p.name: why_not(model, p) for p in read_properties((INPUTS / "courier.props").read_text())}
     assert reasons == {
-        "avoid": "U (until) is not supported.",
-        "settle": "A nested G (F G, from some point on) is not supported.",
-        "often": "A nested F (G F, infinitely often) is not supported.",
+        "avoid": "",
+        "settle": "",
+        "often": "",
         "instant": "I (the reward at one instant) is not supported.",
         "per_state": "A filter is not supported.",
         "from": "A filter in braces, which asks from other states than the initial one, is not supported.",
@@ -230,7 +230,7 @@ def test_why_not_knows_what_would_fail_whatever_the_open_constants(text, reason)
 
 
 def test_the_default_property_is_the_first_that_fits_the_model(tmp_path):
-    (file := tmp_path / "m.props").write_text('P=? [X "top"]\nPmax=? [F "tip"]\nPmin=? [F "top"]')
+    (file := tmp_path / "m.props").write_text('P=? [X "tip"]\nPmax=? [F "tip"]\nPmin=? [F "top"]')
     assert ask_property(MODEL, file=file).objectives == ("top:min:reach",)
 
 

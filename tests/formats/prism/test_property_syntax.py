@@ -87,12 +87,10 @@ def test_a_faulty_path_formula_is_explained(text, message):
 @pytest.mark.parametrize(
     ("text", "name"),
     [
-        ("P=? [a W b]", "W (weak until)"),
-        ("P=? [a R<=2 b]", "R (release)"),
-        ("P=? [F (a U b)]", "U (until)"),
-        ("P=? [(F a) & (G b)]", "A boolean combination"),
-        ("P=? [F[1,2] a]", "A lower bound"),
-        ("P=? [F<=1,<=2 a]", "More than one bound"),
+        ("R=? [a W b]", "Inside R, a path formula other than F"),
+        ('P=? [G F{"fuel"}<=2 a]', "A bound on a reward"),
+        ("R=? [C>=2]", "A lower bound"),
+        ("R=? [C<=1,<=2]", "More than one bound"),
         ('R=? [C{"fuel"}<=2]', "A bound on a reward"),
         ("R=? [F<=2 a]", "A bound on the F of a reward"),
         ("R=? [S {a}]", "A filter in braces"),

@@ -120,16 +120,26 @@ def test_thresholds_and_rewards_are_spelled_as_in_prism(expression, text):
     assert climb({"p": at_start(expression)}).properties_text() == f'"p": {text};\n'
 
 
+@pytest.mark.parametrize(
+    "expression",
+    [
+        op("Pmax", op("U", op("<", "x", 1), "top")),
+        op("Pmax", op("F", op("G", "top"))),
+        within("top", lower=1, upper=2),
+    ],
+)
+def test_other_paths_are_asked_as_formulas(expression):
+    (entry,) = read_properties(climb({"p": at_start(expression)}).properties_text())
+    assert [goal.kind for goal in entry.goals] == ["formula"]
+
+
 BUDGET = {"reward-bounds": [{"exp": "cost", "accumulate": ["steps"], "bounds": {"upper": 6}}]}
 
 
 @pytest.mark.parametrize(
     ("expression", "name"),
     [
-        (at_start(op("Pmax", op("U", op("<", "x", 1), "top"))), "U (until)"),
-        (at_start(op("Pmax", op("F", op("G", "top")))), "nested G"),
         (at_start(op("Pmax", op("F", "top", **BUDGET))), "bound on a reward"),
-        (at_start(within("top", lower=1, upper=2)), "lower bound"),
         (at_start(op("Emax", "rent", **{"step-instant": 2})), "one instant"),
         (at_start(op("∀", op("F", "top"))), "on all paths"),
         (op("filter", fun="min", states="top", values=ARRIVE), "filter"),
