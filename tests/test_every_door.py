@@ -191,7 +191,7 @@ def test_python(case):
 def test_the_page(case, monkeypatch):
     monkeypatch.setattr("mdpviz.ui.computing.PATIENCE_SECONDS", 120)
     app = AppTest.from_file(str(HERE.parent / "app.py"), default_timeout=120)
-    app.session_state["session"] = session = Session(study := case.study, own=study)
+    app.session_state["session"] = session = Session(study := case.study)
     assert not app.run().exception
     yes = case.achievable if case.holds is None else case.holds
     (verdict,) = app.success if yes else app.error

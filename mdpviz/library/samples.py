@@ -72,6 +72,15 @@ def find_sample(name: str) -> Source | None:
     return sample_source(name) if name in catalogue() else None
 
 
+def sample_behind(source: Source) -> str | None:
+    """The sample whose file gives this model, with the source's constants."""
+    origin = source.origin
+    if origin is None or origin.initial is not None:
+        return None
+    named = (sample for sample in catalogue().values() if sample.file == origin.filename)
+    return next((sample.name for sample in named if sample.origin.data == origin.data), None)
+
+
 def sample_names() -> list[str]:
     """The names that `load` takes in place of a file, in the order of the page's menu."""
     return list(catalogue())

@@ -1,5 +1,6 @@
 """Where a study's model comes from."""
 
+import hashlib
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
@@ -24,11 +25,29 @@ class Source:
     """Kept for PRISM and its kin, whose constants can be changed and whose files are small."""
     undirected: tuple[str, ...] = ()
     """In a newly opened file, the objectives for which it does not say which way is better."""
+    changes: tuple[str, ...] = ()
+    """In words, how it differs from the model that it was made from. Constants are in `origin`."""
 
     @staticmethod
     def read(origin: Origin, labels: Labels = None) -> "Source":
         model = origin.read(labels)
         return Source(model, None, origin if origin.format.has_constants else None, origin.undirected(model))
+
+    @property
+    def differences(self) -> tuple[str, ...]:
+        """The constants that were given, and the changes."""
+        constants = self.origin.constants if self.origin else ()
+        return (*(f"{name} = {value}" for name, value in constants), *self.changes)
+
+    @cached_property
+    def digest(self) -> str:
+        """Equal for models that give a question the same answer, in whichever browser they are."""
+        model = self.model
+        labels = sorted(
+            (n, states.tobytes()) for n, states in model.labels.items() if n not in model.conditions
+        )
+        named = repr((model.fingerprint, [objective.name for objective in model.objectives], labels))
+        return hashlib.sha256(named.encode()).hexdigest()[:12]
 
     def kept(self, key: Hashable, make: Callable[[], Made]) -> Made:
         """Something that is made from the model, so that all studies of it share one."""

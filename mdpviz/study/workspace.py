@@ -1,13 +1,15 @@
 """The workspace file (JSON): models with their layout, the question and the scenarios.
 
 Version 2 adds a question's `labels`, further kinds and objectives, and models without objectives.
-Version 3 adds a question's `property`. Work is written in the first version that can hold it.
+Version 3 adds a question's `property`, scenarios of typed rules, and more than 20 scenarios.
+Work is written in the first version that can hold it.
 """
 
 import base64
 import binascii
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 from mdpviz.formats.origin import WORKSPACE_FORMAT, Origin
@@ -31,7 +33,9 @@ from mdpviz.study.study import Study
 from solver.errors import InputError
 from solver.strategies.strategy import Strategy
 
-VERSION, MOST_SCENARIOS = 3, 20
+VERSION = 3
+# The page pins up to the first number. Workspaces and other tabs may bring more, and none is dropped.
+MOST_SCENARIOS, MOST_READ = 20, 1_000
 # A larger model that came from a PRISM file is kept as that file alone.
 WRITTEN_OUT_UP_TO = 5_000
 
@@ -41,6 +45,8 @@ class Scenario:
     name: str
     study: Study
     strategy: Strategy | None = None
+    by_rules: bool = False
+    """Whether its strategy is that of the study's typed rules."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,26 +55,53 @@ class Workspace:
     scenarios: tuple[Scenario, ...] = ()
 
 
+def free_name(name: str, taken: Collection[str]) -> str:
+    names = (f"{name} ({number})" if number > 1 else name for number in count(1))
+    return next(name for name in names if name not in taken)
+
+
+def with_scenarios(pinned: Iterable[Scenario], more: Iterable[Scenario]) -> tuple[Scenario, ...]:
+    """A name in use gets a number. Only the very same scenario is not added again."""
+    by_name = {scenario.name: scenario for scenario in pinned}
+    for scenario in more:
+        if scenario.name not in by_name or _content(by_name[scenario.name]) != _content(scenario):
+            name = free_name(scenario.name, by_name)
+            by_name[name] = scenario if name == scenario.name else replace(scenario, name=name)
+    return tuple(by_name.values())
+
+
+def _content(scenario: Scenario) -> tuple[str, bytes]:
+    return scenario.study.source.digest, dump_json(scenario_to_document(scenario))
+
+
+def scenario_to_document(scenario: Scenario, position: int = 0) -> dict[str, Any]:
+    """`position` is that of its model among the workspace's."""
+    study = scenario.study
+    document = {"name": scenario.name, "model": position, "question": study_to_document(study)}
+    if scenario.strategy:
+        document["strategy"] = strategy_to_document(study.model, scenario.strategy)
+    return document | ({"by_rules": True} if scenario.by_rules else {})
+
+
+def write_source(source: Source) -> bytes:
+    """A workspace that asks nothing."""
+    models = [_source_to_document(source, as_file=True)]
+    return dump_json({"format": WORKSPACE_FORMAT, "version": VERSION, "models": models})
+
+
 def write_workspace(workspace: Workspace) -> bytes:
     studies = [workspace.study, *(scenario.study for scenario in workspace.scenarios)]
     sources = list(dict.fromkeys(study.source for study in studies))
-    scenarios = []
-    for scenario in workspace.scenarios:
-        study, strategy = scenario.study, scenario.strategy
-        entry = {
-            "name": scenario.name,
-            "model": sources.index(study.source),
-            "question": study_to_document(study),
-        }
-        scenarios.append(
-            entry | ({"strategy": strategy_to_document(study.model, strategy)} if strategy else {})
-        )
+    scenarios = [scenario_to_document(s, sources.index(s.study.source)) for s in workspace.scenarios]
+    version = max(max(version_for(study), 1 if study.model.objectives else 2) for study in studies)
+    if len(scenarios) > MOST_SCENARIOS or any(scenario.by_rules for scenario in workspace.scenarios):
+        version = max(version, 3)
     # A condition may use a constant or a formula, which only the model's file knows.
     as_files = {study.source for study in studies if study.asked or needs_its_file(study.model)}
     return dump_json(
         {
             "format": WORKSPACE_FORMAT,
-            "version": max(max(version_for(study), 1 if study.model.objectives else 2) for study in studies),
+            "version": version,
             "models": [_source_to_document(source, source in as_files) for source in sources],
             "question": study_to_document(workspace.study),
             "scenarios": scenarios,
@@ -78,6 +111,8 @@ def write_workspace(workspace: Workspace) -> bytes:
 
 def _source_to_document(source: Source, as_file: bool) -> dict[str, Any]:
     document: dict[str, Any] = {"sample": source.sample} if source.sample else {}
+    if source.changes:
+        document["changes"] = list(source.changes)
     if origin := source.origin:
         document["file"] = {
             "name": origin.filename,
@@ -100,34 +135,41 @@ def read_workspace(data: bytes, find_sample: Callable[[str], Source | None]) -> 
         expect_list(members["models"], "'models'"),
         expect_list(members.get("scenarios", []), "'scenarios'"),
     )
-    if not 0 < len(models) <= MOST_SCENARIOS + 1 or len(entries) > MOST_SCENARIOS:
-        raise InputError(f"A workspace holds one open model and up to {MOST_SCENARIOS} scenarios.")
+    if not 0 < len(models) <= MOST_READ + 1 or len(entries) > MOST_READ:
+        raise InputError(f"A workspace holds one open model and up to {MOST_READ:,} scenarios.")
     sources, scenarios = [], []
     for number, entry in enumerate(models, 1):
         with errors_from(f"Model {number}"):
             sources.append(_source(expect_object(entry, "The entry"), find_sample))
-    study = _asked(sources[0], members.get("question", {}))
+    study = saved_study(sources[0], members.get("question", {}))
     for number, entry in enumerate(entries, 1):
         with errors_from(f"Scenario {number}"):
-            scenarios.append(_scenario(expect_object(entry, "The entry"), sources))
+            scenarios.append(scenario_from_document(expect_object(entry, "The entry"), sources))
     return Workspace(study, tuple(scenarios))
 
 
-def _asked(source: Source, question: Any) -> Study:
+def saved_study(source: Source, question: Any) -> Study:
     return study_from_document(source, {"labels": {}} | expect_object(question, "The question"))
 
 
 def _source(members: dict[str, Any], find_sample: Callable[[str], Source | None]) -> Source:
     origin = _origin(expect_object(members["file"], "'file'")) if "file" in members else None
+    changes = tuple(expect_text(c, "'changes'") for c in expect_list(members.get("changes", []), "'changes'"))
+    # A sample may have changed since; then the saved model is kept, as the visitor's own.
+    sample = find_sample(expect_text(members.get("sample", ""), "'sample'"))
+    if sample and origin and sample.origin and _reading(origin) == _reading(sample.origin):
+        return sample
     if origin and "model" not in members:
-        return Source(origin.read(), origin=origin)
+        return Source(origin.read(), origin=origin, changes=changes)
     require_keys(members, ("model",), "The entry")
     model = model_from_document(members["model"])
-    # A sample may have changed since; then the saved model is kept, as the visitor's own.
-    sample = expect_text(members.get("sample", ""), "'sample'")
-    if (current := find_sample(sample)) and model_to_document(current.model) == model_to_document(model):
-        return current
-    return Source(model, origin=origin)
+    if sample and model_to_document(sample.model) == model_to_document(model):
+        return sample
+    return Source(model, origin=origin, changes=changes)
+
+
+def _reading(origin: Origin) -> tuple:
+    return origin.data, origin.constants, origin.initial
 
 
 def _origin(members: dict[str, Any]) -> Origin:
@@ -145,13 +187,14 @@ def _origin(members: dict[str, Any]) -> Origin:
     )
 
 
-def _scenario(members: dict[str, Any], sources: list[Source]) -> Scenario:
+def scenario_from_document(members: dict[str, Any], sources: list[Source]) -> Scenario:
     require_keys(members, ("name", "model", "question"), "The entry")
     position = expect_integer(members["model"], "'model'")
     if not 0 <= position < len(sources):
         raise InputError(f"'model' must be between 0 and {len(sources) - 1}.")
-    study = _asked(sources[position], members["question"])
+    study = saved_study(sources[position], members["question"])
     if not study.ask:
         raise InputError("The question has no target.")
     strategy = strategy_from_document(study.model, members["strategy"]) if "strategy" in members else None
-    return Scenario(expect_text(members["name"], "'name'"), study, strategy)
+    by_rules = members.get("by_rules") is True and bool(study.rules)
+    return Scenario(expect_text(members["name"], "'name'"), study, strategy, by_rules)

@@ -16,7 +16,7 @@ from mdpviz.library.samples import find_sample
 from mdpviz.study.reading import entries_of
 from mdpviz.study.source import Source
 from mdpviz.study.study import PropertyFile, Study
-from mdpviz.study.workspace import MOST_SCENARIOS, Workspace, read_workspace
+from mdpviz.study.workspace import Workspace, read_workspace, with_scenarios
 from mdpviz.ui.computing import in_worker, section
 from mdpviz.ui.edits import on_edit
 from mdpviz.ui.session import Session, current
@@ -184,12 +184,13 @@ def _show(session: Session, upload: _Upload, found: Source | Workspace) -> None:
     upload.box += 1
     properties = upload.properties
     if isinstance(found, Workspace):
-        names = {scenario.name for scenario in found.scenarios}
-        others = [scenario for scenario in session.scenarios if scenario.name not in names]
-        session.scenarios = (*found.scenarios, *others)[:MOST_SCENARIOS]
-        session.show(found.study)
+        session.scenarios = with_scenarios(session.scenarios, found.scenarios)
+        session.models.bring(found.study)
+    elif upload.shown is session.source and not session.entry.unfinished:
+        # The same file, read better.
+        session.entry.reread(found)
     else:
-        session.show(Study.first_look(found))
+        session.models.bring(Study.first_look(found))
     if isinstance(found, Source) and (upload.encodings or _is_export(upload.origin)):
         upload.shown, upload.columns, upload.states, upload.ready = found, None, (), False
     else:

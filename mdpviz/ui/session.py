@@ -2,35 +2,41 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import streamlit as st
 
-from mdpviz.formats.origin import Origin
 from mdpviz.library.samples import catalogue
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from mdpviz.study.workspace import Scenario, Workspace
 from mdpviz.ui.caches import Handle
+from mdpviz.ui.models.entry import Entry
+from mdpviz.ui.models.my_models import MyModels
 from solver.model import Model, Objective
 from solver.queries.question import Question, View
 
 Part = TypeVar("Part")
 
 
-@dataclass
 class Session:
-    study: Study
-    scenarios: tuple[Scenario, ...] = ()
-    own: Study | None = None
-    """The last drawn or uploaded model with its question, which stays in the menu while a sample is open."""
-    answered: Question | None = None
-    """What the page last answered. It has the optimum where a property asks for one."""
-    untried: Study | None = None
-    """The study just after a switch of view, while the page may still move it to a trade-off."""
-    visitor: str = field(default_factory=lambda: uuid.uuid4().hex)
-    _parts: dict[type, Any] = field(default_factory=dict)
+    def __init__(self, study: Study, scenarios: tuple[Scenario, ...] = (), visitor: str = "") -> None:
+        self.models, self.scenarios = MyModels(study), scenarios
+        self.answered: Question | None = None
+        """What the page last answered. It has the optimum where a property asks for one."""
+        self.untried: Study | None = None
+        """The study just after a switch of view, while the page may still move it to a trade-off."""
+        self.visitor = visitor or uuid.uuid4().hex
+        self._parts: dict[type, Any] = {}
+
+    @property
+    def entry(self) -> Entry:
+        return self.models.open
+
+    @property
+    def study(self) -> Study:
+        return self.entry.shown
 
     @property
     def source(self) -> Source:
@@ -57,14 +63,11 @@ class Session:
         return Workspace(self.study, self.scenarios)
 
     def show(self, study: Study) -> None:
-        """Make this what every page shows."""
-        self.study = study
-        if not study.source.sample:
-            self.own = study
-
-    def open(self, model: Model, origin: Origin | None = None) -> None:
-        """Show an edit of the open model. It stays the very one given, by which an editor knows its work."""
-        self.show(self.study.following(Source(model, origin=origin)))
+        """Make this what every page shows. Another model never takes the open one's place in the list."""
+        if study.source is self.source:
+            self.entry.ask(study)
+        else:
+            self.models.bring(study)
 
     def choose(self, **changes: Any) -> None:
         self.show(replace(self.study, **changes))

@@ -2,14 +2,15 @@
 
 from mdpviz import InputError
 from mdpviz.study.source import Source
-from mdpviz.ui.editing.source_text import SourceText
 from mdpviz.ui.opening import opened
 from mdpviz.ui.session import Session
 
 
 def read_source_text(session: Session) -> None:
     """The text is read in a worker, so call this inside a `section` or through `if_ready`."""
-    source_text = session.part(SourceText)
+    entry = session.entry
+    source_text = entry.text
+    source_text.follow(entry)
     if (text := source_text.unread) is None:
         return
     try:
@@ -18,4 +19,4 @@ def read_source_text(session: Session) -> None:
         source_text.refuse(text, error)
     else:
         assert isinstance(found, Source)
-        source_text.accept(text, found, session)
+        source_text.accept(text, found, entry)

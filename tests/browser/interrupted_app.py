@@ -7,7 +7,8 @@ from pathlib import Path
 import streamlit as st
 
 from mdpviz.library.samples import sample_source
-from mdpviz.ui import persistence, runs, shell
+from mdpviz.ui import runs, shell
+from mdpviz.ui.keeping import addresses
 from mdpviz.ui.widgets import bound
 
 GATES = Path(os.environ["GATES"])
@@ -52,5 +53,5 @@ if "controls" in st.query_params:
     with runs.turn():
         controls()
 else:
-    persistence.sample_source = load_slowly
+    addresses.sample_source = load_slowly
     shell.show()

@@ -132,7 +132,7 @@ def test_a_model_can_be_made_from_the_keyboard_alone_and_its_names_stay_text(pag
 
 def test_samples_and_files_open_on_the_canvas_and_every_change_can_be_undone(page, server):
     canvas = Canvas(page, server)
-    choose(page, "A sample", catalogue()["running-example"].title)
+    choose(page, "Model", catalogue()["running-example"].title)
     expect(canvas.states).to_have_count(4)
     original = canvas.rows()
 
@@ -160,7 +160,7 @@ def test_samples_and_files_open_on_the_canvas_and_every_change_can_be_undone(pag
 
     canvas.button("A blank canvas").click()
     expect(page.locator(".editor .empty")).to_contain_text("Double-click")
-    canvas.press("Control+z")
+    choose(page, "Model", "Yours: " + catalogue()["running-example"].source.model.name)
     expect(canvas.states).to_have_count(5)
 
     def upload(states):
@@ -174,4 +174,5 @@ def test_samples_and_files_open_on_the_canvas_and_every_change_can_be_undone(pag
     expect(page.locator(".writer #verdict")).to_contain_text("1,000 states")
     switch_to(page, "Drawing")
     expect(page.get_by_test_id("stMain")).to_contain_text("too large to draw. It has 1,000 states")
+    choose(page, "Model", "Yours: 2")
     expect(canvas.states).to_have_count(2)

@@ -141,6 +141,6 @@ def test_a_teachers_lesson_shows_as_typed_and_never_costs_the_visitor_a_model(cl
     go_to("Learn")
     press(page, "Next")
     press(page, "Open this picture in Explore")
-    page.get_by_role("tab", name="Compare").click()
+    page.get_by_text("My models", exact=True).click()
     settle(page)
-    assert "My model 1" in page.get_by_test_id("stMain").inner_text()
+    assert page.get_by_role("button", name="Delete").count() == 2

@@ -130,7 +130,7 @@ def test_a_huge_model_holds_up_neither_the_typing_nor_another_visitor(page, new_
     expect(writer.verdict).to_have_text("✓ 3 states, 6 actions")
 
 
-def test_a_drawing_becomes_text_and_a_replaced_text_can_be_brought_back(page, server):
+def test_a_drawing_becomes_text_and_no_other_model_replaces_it(page, server):
     writer = Writer(page, server, text=None)
     drawn = writer.corners("edit_preview")
     switch_to(page, "Text")
@@ -142,9 +142,9 @@ def test_a_drawing_becomes_text_and_a_replaced_text_can_be_brought_back(page, se
 
     press(page, "An example in text")
     expect(writer.verdict).to_have_text("✓ 5 states, 10 actions")
-    press(page, "Bring back the earlier text")
+    choose(page, "Model", "Yours: Server")
     expect(writer.area).to_have_value(mine)
-    choose(page, "A sample", "Fishery")
+    choose(page, "Model", "Fishery")
     assert writer.area.input_value().startswith("// title: Fishery")
     press(page, "A blank canvas")
     expect(page.locator(".editor .empty")).to_be_visible()

@@ -21,7 +21,7 @@ def test_the_sweep_and_the_ranking_are_drawn_in_every_view(seed, view, monkeypat
     target = next(Oracle(model).interesting_targets(random.Random(seed), 1))
     study = replace(Study.of(Source(model)), view=view, target=target, nu=Fraction(1, 2))
     app = AppTest.from_file(APP, default_timeout=120)
-    app.session_state["session"] = Session(study, own=study)
+    app.session_state["session"] = Session(study)
     app.session_state["held_fixed"] = "The present strategy"
     for tool, said in (("Sweep", "Tried "), ("What matters most", "estimates|No small change|no best value")):
         app.session_state["tab"], app.session_state["what_if"] = "What if", tool

@@ -8,9 +8,10 @@ from mdpviz.ui.computing import section, when_stopped
 from mdpviz.ui.edit import results, sidebar
 from mdpviz.ui.edit.canvas import canvas
 from mdpviz.ui.edit.text_box import text_box
-from mdpviz.ui.editing.editor import Editor
+from mdpviz.ui.editing.editor import Receipts
 from mdpviz.ui.editing.size import can_be_drawn
 from mdpviz.ui.editing.source_text import SourceText
+from mdpviz.ui.persistence import show_model_link
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.text import md
 from mdpviz.ui.writing import read_source_text
@@ -34,20 +35,19 @@ class _Switch:
 
 def page() -> None:
     session = current()
-    editor, source_text = session.part(Editor), session.part(SourceText)
+    source_text = session.entry.text
     with st.sidebar:
-        sidebar.starting_points(session, editor, source_text)
+        sidebar.starting_points(session)
+    show_model_link(session)
     if source_text.shown is None:
         source_text.shown = not can_be_drawn(session.model)
     with st.container(horizontal=True, vertical_alignment="center"):
         _mode_switch(session.part(_Switch), source_text)
-        if source_text.shown and (earlier := source_text.earlier):
-            st.button("Bring back the earlier text", on_click=source_text.start, args=(earlier,))
         st.html(_STYLE)
     if source_text.shown:
         _writing(session, source_text)
     else:
-        _drawing(session, editor)
+        _drawing(session)
 
 
 def _mode_switch(switch: _Switch, source_text: SourceText) -> None:
@@ -70,28 +70,26 @@ def _mode_switch(switch: _Switch, source_text: SourceText) -> None:
     )
 
 
-def _drawing(session: Session, editor: Editor) -> None:
-    editor.follow(session)
-    # The slot is there on every run: the canvas would start afresh if its place on the page changed.
-    notice = st.empty()
+def _drawing(session: Session) -> None:
+    entry = session.entry
+    editor = entry.editor
+    editor.follow(entry)
+    editor.receipts = session.part(Receipts)
     if editor.too_large:
-        notice.warning(
-            md(
-                f"The open model is too large to draw. {editor.too_large}\n"
-                "Explore still shows it, until you draw another here."
-            )
-        )
-    canvas(editor.view(), lambda outbox: editor.receive(outbox, session))
+        st.warning(md(f"The open model is too large to draw. {editor.too_large}"))
+        return
+    canvas(editor.view(), lambda outbox: editor.receive(outbox, entry))
     with st.sidebar:
-        results.of_drawing(session, editor)
+        results.of_drawing(entry)
 
 
 def _writing(session: Session, source_text: SourceText) -> None:
+    entry = session.entry
     source_text.write_out()
     if source_text.text is None:
         st.warning(
             f"The open model is too large to show as text. It has {session.model.n_transitions:,} "
-            "transitions. Explore still shows it, until you start another here."
+            "transitions."
         )
         return
     box, beside = st.columns([3, 2])
@@ -101,6 +99,6 @@ def _writing(session: Session, source_text: SourceText) -> None:
         with progress, section(), when_stopped(stops.append):
             read_source_text(session)
     with box:
-        text_box(source_text.view(*stops), source_text.receive)
+        text_box(source_text.view(*stops), lambda typed: source_text.receive(typed, entry))
     with heading:
-        results.of_text(session, source_text)
+        results.of_text(entry)

@@ -1,27 +1,23 @@
 """What the drawing or the text gives: a small chart, and ways to take the model further."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
-from mdpviz import Model
-from mdpviz.study.source import Source
 from mdpviz.study.study import Study
-from mdpviz.ui.editing.editor import Editor
-from mdpviz.ui.editing.source_text import MOST_TRANSITIONS, SourceText, file_stem
+from mdpviz.ui.editing.source_text import MOST_TRANSITIONS, file_stem
 from mdpviz.ui.model_files import model_downloads
+from mdpviz.ui.models.entry import Entry
 from mdpviz.ui.preview import curve_preview
-from mdpviz.ui.session import Session
 from mdpviz.ui.shell import go_to
 from mdpviz.ui.text import md
 
 MOST_WARNINGS = 3
 
 
-def of_drawing(session: Session, editor: Editor) -> None:
+def of_drawing(entry: Entry) -> None:
     st.subheader("What it achieves")
-    study = None if editor.model is None else _study_of(session, editor.model)
-    _buttons(study, lambda: editor.publish(session))
+    editor = entry.editor
+    study = None if editor.model is None else entry.shown
+    _buttons(study)
     if study:
         curve_preview(study, "edit_preview")
     elif editor.draft.states:
@@ -30,11 +26,11 @@ def of_drawing(session: Session, editor: Editor) -> None:
         st.caption("The Pareto curve appears here as you draw.")
 
 
-def of_text(session: Session, source_text: SourceText) -> None:
+def of_text(entry: Entry) -> None:
+    source_text, study = entry.text, entry.shown
     source, text = source_text.valid, source_text.text
     assert source and text
-    study = _study_of(session, source.model)
-    _buttons(study, lambda: source_text.publish(session))
+    _buttons(study)
     with st.container():
         curve_preview(study, "text_preview", height=340)
     notes = list(source.model.warnings[:MOST_WARNINGS])
@@ -49,23 +45,17 @@ def of_text(session: Session, source_text: SourceText) -> None:
         st.caption(md(note))
 
 
-def _study_of(session: Session, model: Model) -> Study:
-    """The editor's model may not be the open one yet."""
-    study = session.study
-    if model is study.source.model:
-        return study
-    return study.source.kept((_study_of, model, study.objectives), lambda: study.following(Source(model)))
-
-
-def _buttons(study: Study | None, publish: Callable[[], None]) -> None:
+def _buttons(study: Study | None) -> None:
     model = study.model if study else None
-
-    def explore() -> None:
-        publish()
-        go_to("explore")
-
     with st.container(horizontal=True):
-        st.button("Explore it", type="primary", disabled=model is None, width="stretch", on_click=explore)
+        st.button(
+            "Explore it",
+            type="primary",
+            disabled=model is None,
+            width="stretch",
+            on_click=go_to,
+            args=("explore",),
+        )
         # The files are made in the server's own process, all at once.
         unfit = model is None or model.n_transitions > MOST_TRANSITIONS
         with st.popover(

@@ -1,8 +1,8 @@
-"""One visitor's editor: it takes the canvas's numbered steps, and keeps in step with the open model."""
+"""One model's drawing: it takes the canvas's numbered steps, and hands on each valid model."""
 
 import threading
 from dataclasses import asdict, dataclass, field
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from mdpviz.study.source import Source
 from mdpviz.ui.editing.conversion import draft_of, model_of
@@ -17,12 +17,23 @@ from solver.numbers import exact_text, fraction_text
 
 
 class ModelHolder(Protocol):
-    """Whatever holds the model that every page shows."""
+    """The model that is being edited."""
 
     @property
     def source(self) -> Source: ...
 
+    def begin_edit(self, mode: Literal["drawing"]) -> None: ...
+
     def open(self, model: Model) -> None: ...
+
+
+@dataclass
+class Receipts:
+    """The canvas counts its steps on, whichever model it shows."""
+
+    sender: str = ""
+    acknowledged: int = 0
+    refusal: tuple[int, str] | None = None
 
 
 @dataclass
@@ -31,11 +42,9 @@ class Editor:
     model: Model | None = None
     """The draft as a model, or None while it has a blocking problem."""
     too_large: str = ""
-    """Why the open model is not the one on the canvas."""
-    _seen: Model | None = None
-    _sender: str = ""
-    _acknowledged: int = 0
-    _refusal: tuple[int, str] | None = None
+    """Why the model is not on the canvas."""
+    receipts: Receipts = field(default_factory=Receipts)
+    _begun: bool = False
     # Streamlit starts a new run while the last one is still going.
     _lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -43,46 +52,47 @@ class Editor:
     def draft(self) -> Draft:
         return self.history.draft
 
-    def follow(self, holder: ModelHolder, *, afresh: bool = False) -> None:
-        """Show the open model if it is a new one. The drawing that it replaces is one undo away."""
-        with self._lock:
-            if holder.source.model is self._seen and not afresh:
-                return
-            self._seen = holder.source.model
-            try:
-                draft = draft_of(holder.source.model)
-            except LimitError as error:
-                self.too_large = str(error)
-                return
-            if self.history.past or self.history.future or self.draft.states:
-                self.history.record(draft)
-            else:
-                self.history = History(draft)
-            self.model, self.too_large = holder.source.model, ""
+    @property
+    def unfinished(self) -> Draft | None:
+        """The drawing, while it is not a model."""
+        return self.draft if self._begun and self.model is None and not self.too_large else None
 
-    def resume(self, draft: Draft, holder: ModelHolder) -> None:
-        """Go on with another draft, undoably. The open model stays open until the draft is edited."""
+    def follow(self, holder: ModelHolder) -> None:
+        """Draw the holder's model, unless there is a drawing already."""
         with self._lock:
-            self.follow(holder)
-            self.history.record(draft)
-            self.too_large = ""
+            if not self._begun:
+                try:
+                    self.history, self.model = History(draft_of(holder.source.model)), holder.source.model
+                except LimitError as error:
+                    self.too_large = str(error)
+                self._begun = True
+
+    def resume(self, draft: Draft) -> None:
+        """Start from a drawing. The holder keeps its model until this is edited."""
+        with self._lock:
+            self.history, self._begun = History(draft), True
             self._build()
 
     def receive(self, outbox: Any, holder: ModelHolder) -> None:
         """Take, once each, the steps that the canvas resends until they are acknowledged."""
         message = Fields(outbox, "The canvas's message")
         with self._lock:
-            if message.text("sender") != self._sender:
-                self._sender, self._acknowledged, self._refusal = message.text("sender"), 0, None
+            if message.text("sender") != self.receipts.sender:
+                self.receipts.sender, self.receipts.acknowledged, self.receipts.refusal = (
+                    message.text("sender"),
+                    0,
+                    None,
+                )
             before = self.draft
             for step in message.children("steps"):
-                if (number := int(step.number("number"))) > self._acknowledged:
-                    self._acknowledged = number
+                if (number := int(step.number("number"))) > self.receipts.acknowledged:
+                    self.receipts.acknowledged = number
                     try:
                         self._take(step)
                     except InputError as error:
-                        self._refusal = number, str(error)
+                        self.receipts.refusal = number, str(error)
             if self.draft is not before:
+                holder.begin_edit("drawing")
                 self._build()
                 self.publish(holder)
 
@@ -90,7 +100,6 @@ class Editor:
         """Make the draft the open model, if it is valid."""
         with self._lock:
             if self.model is not None and self.model is not holder.source.model:
-                self._seen, self.too_large = self.model, ""
                 holder.open(self.model)
 
     def _take(self, step: Fields) -> None:
@@ -113,7 +122,7 @@ class Editor:
         try:
             self.model = None if blocked else model_of(self.draft)
         except InputError as error:
-            self._refusal = self._acknowledged, str(error)
+            self.receipts.refusal = self.receipts.acknowledged, str(error)
 
     def view(self) -> dict[str, Any]:
         """All that the canvas shows, as JSON."""
@@ -124,9 +133,9 @@ class Editor:
                 "problems": [asdict(problem) for problem in problems_of(self.draft)],
                 "canUndo": bool(self.history.past),
                 "canRedo": bool(self.history.future),
-                "sender": self._sender,
-                "acknowledged": self._acknowledged,
-                "refusal": self._refusal,
+                "sender": self.receipts.sender,
+                "acknowledged": self.receipts.acknowledged,
+                "refusal": self.receipts.refusal,
             }
 
 

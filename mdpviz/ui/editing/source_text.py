@@ -5,7 +5,7 @@ import threading
 import uuid
 from dataclasses import dataclass, field, replace
 from pathlib import PureWindowsPath
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from mdpviz import formats
 from mdpviz.formats.errors import LanguageError, MissingConstantsError, SeveralInitialStatesError
@@ -13,7 +13,6 @@ from mdpviz.formats.origin import Origin
 from mdpviz.formats.saved.json_document import expect_text
 from mdpviz.formats.text.files import decode
 from mdpviz.study.source import Source
-from mdpviz.study.study import Study
 from mdpviz.ui.editing.document import Fields
 from solver.errors import InputError
 from solver.model import Model
@@ -54,12 +53,12 @@ endrewards
 
 
 class SourceHolder(Protocol):
-    """Whatever holds the model that every page shows, and the visitor's own beside it."""
-
-    own: Study | None
+    """The model that is being edited."""
 
     @property
     def source(self) -> Source: ...
+
+    def begin_edit(self, mode: Literal["text"]) -> None: ...
 
     def open(self, model: Model, *, origin: Origin | None) -> None: ...
 
@@ -98,17 +97,13 @@ class SourceText:
     """None while the open model has no text of its own, and none has been asked for."""
     own: bool = False
     """Whether a person wrote the text. One that was made from a model can be made again."""
-    earlier: Text | None = None
-    """The last text of the visitor's own that something else replaced."""
     shown: bool | None = None
     """Whether the Edit page shows the text in place of the canvas. None leaves that to the model's size."""
     valid: Source | None = None
     """The last model that the text gave."""
     mistake: Mistake | None = None
     _read: Text | None = None
-    _opens: bool = False
-    _seen: Source | None = None
-    _edition: str = ""
+    _edition: str = field(default_factory=lambda: uuid.uuid4().hex)
     # Streamlit starts a new run while the last one is still going.
     _lock: threading.RLock = field(default_factory=threading.RLock)
 
@@ -116,13 +111,18 @@ class SourceText:
     def unread(self) -> Text | None:
         return None if self.text == self._read else self.text
 
+    @property
+    def unfinished(self) -> Text | None:
+        """The text, while it has not given a model."""
+        return self.text if self.unread or self.mistake else None
+
     def follow(self, holder: SourceHolder) -> None:
-        """Take up the open model if it is a new one. It is shown as text if it came as text."""
+        """Take up the holder's model if it is a new one. At first it is shown as text if it came as text."""
         with self._lock:
-            if (source := holder.source) is not self._seen:
-                self._replace(_text_of(source))
-                self._seen, self.valid, self._read = source, source, self.text
-                self.shown = self.own or None
+            if self.valid is None or self.valid.model is not holder.source.model:
+                self.text = self._read = text_of(holder.source)
+                self.valid, self.own, self._edition = holder.source, bool(self.text), uuid.uuid4().hex
+                self.shown = (self.own or None) if self.shown is None else self.shown
 
     def write_out(self) -> None:
         """Give a model without a text one, unless it would be too long. The open model stays as it is."""
@@ -132,41 +132,27 @@ class SourceText:
                 content = formats.write(model, ".prism").decode()
                 self.text = self._read = Text(content, f"{file_stem(model.name)}.prism")
 
-    def start(self, text: Text, *, opens: bool = True) -> None:
-        """Go on with another text. Unless it `opens`, the open model stays open until the text is edited."""
+    def resume(self, text: Text, holder: SourceHolder) -> None:
+        """Go on with an unfinished text."""
         with self._lock:
-            if text != self.text:
-                self._replace(text)
-            self.shown, self._opens = True, opens
+            self.follow(holder)
+            self.text, self.own, self.shown = text, True, True
 
-    def _replace(self, text: Text | None) -> None:
-        if self.own and self.text and self.text.content.strip() and self.text != text:
-            self.earlier = self.text
-        self.text, self.own, self.mistake, self._read = text, text is not None, None, None
-        self._edition = uuid.uuid4().hex
-
-    def receive(self, typed: Any) -> None:
-        """Take the text as it stands in the browser, unless it was typed into one that has been replaced."""
+    def receive(self, typed: Any, holder: SourceHolder) -> None:
+        """Take the text as it stands in the browser, unless it was typed into another one."""
         message = Fields(typed, "The editor's message")
         content = _content(message)
         with self._lock:
             if self.text and message.text("edition") == self._edition and content != self.text.content:
-                self.text, self.own, self._opens = self.text.changed_to(content), True, True
+                holder.begin_edit("text")
+                self.text, self.own = self.text.changed_to(content), True
 
     def accept(self, text: Text, source: Source, holder: SourceHolder) -> None:
         """Take the model that `text` gave, unless the text has moved on."""
         with self._lock:
             if text == self.unread:
                 self._read, self.valid, self.mistake = text, source, None
-                if self._opens:
-                    self.publish(holder)
-
-    def publish(self, holder: SourceHolder) -> None:
-        """Make the last valid model the open one."""
-        with self._lock:
-            if self.valid and self.valid.model is not holder.source.model:
-                holder.open(self.valid.model, origin=self.valid.origin)
-                self._seen = holder.source
+                holder.open(source.model, origin=source.origin)
 
     def refuse(self, text: Text, error: InputError) -> None:
         with self._lock:
@@ -186,34 +172,15 @@ class SourceText:
                 "filename": self.text.filename,
                 "reading": self.unread is not None and not stopped,
                 "mistake": mistake and vars(mistake),
-                "size": f"{_counted(model.n_states, 'state')}, {_counted(model.n_actions, 'action')}",
+                "size": f"{counted(model.n_states, 'state')}, {counted(model.n_actions, 'action')}",
             }
-
-    def to_document(self) -> dict[str, Any]:
-        """What a reload must not lose. It is empty if the visitor has written nothing."""
-        texts = {"text": self.text if self.own else None, "earlier": self.earlier}
-        kept: dict[str, Any] = {key: _text_to_document(text) for key, text in texts.items() if text}
-        return kept and kept | {"mode": "drawing" if self.shown is False else "text"}
-
-    def resume(self, document: Any, holder: SourceHolder) -> None:
-        """Undo `to_document`. A text whose model waits in the menu does not take the open one's place."""
-        kept = Fields(document, "The kept text")
-        texts = {key: _text_from_document(document[key]) for key in ("text", "earlier") if key in document}
-        with self._lock:
-            shelved = (
-                _text_of(holder.own.source) if holder.own and holder.own.source is not holder.source else None
-            )
-            if "text" in texts and texts["text"] != shelved:
-                self.start(texts["text"], opens=False)
-                self.shown = kept.text("mode") == "text"
-            self.earlier = texts.get("earlier", self.earlier)
 
 
 def file_stem(name: str) -> str:
     return re.sub(r"\W+", "-", name).strip("-")[:60].lower() or "model"
 
 
-def _text_of(source: Source) -> Text | None:
+def text_of(source: Source) -> Text | None:
     origin = source.origin
     if not origin or len(origin.data) > MOST_BYTES:
         return None
@@ -230,12 +197,12 @@ def _text_of(source: Source) -> Text | None:
     return Text(content, filename, origin.constants, origin.initial)
 
 
-def _text_to_document(text: Text) -> dict[str, Any]:
+def text_to_document(text: Text) -> dict[str, Any]:
     constants = [{"name": name, "value": value} for name, value in text.constants]
     return vars(text) | {"constants": constants, "initial": text.initial or ""}
 
 
-def _text_from_document(document: Any) -> Text:
+def text_from_document(document: Any) -> Text:
     kept = Fields(document, "The kept text")
     constants = tuple((given.text("name"), given.text("value")) for given in kept.children("constants"))
     return Text(_content(kept), kept.text("filename"), constants, kept.text("initial") or None)
@@ -276,5 +243,5 @@ def _mistake(text: Text, error: InputError) -> Mistake:
     )
 
 
-def _counted(number: int, noun: str) -> str:
+def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -5,10 +5,12 @@ from functools import partial
 import streamlit as st
 
 from mdpviz.report import exports
+from mdpviz.study.link import LEFT_OUT
 from mdpviz.study.workspace import write_workspace
 from mdpviz.ui.computing import run_now
 from mdpviz.ui.explore.report import report_button
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.keeping.addresses import address
 from mdpviz.ui.model_files import model_downloads
 from mdpviz.ui.widgets import download
 
@@ -43,8 +45,10 @@ def show(results: Results) -> None:
     with model:
         st.markdown("**The model**")
         model_downloads(session.study, name, light)
-    st.caption(
-        "The address of this page opens this very picture, so it can go on a slide."
-        if session.sample
-        else "Your model is kept in this browser only. To show it to someone else, send the workspace."
-    )
+    link = address(session.entry)
+    if "sample" not in link:
+        st.caption("Your model is kept in this browser only. To show it to someone else, send the workspace.")
+    elif LEFT_OUT in link:
+        st.caption("The address of this page has no room for the whole question, so send the workspace.")
+    else:
+        st.caption("The address of this page opens this very picture, so it can go on a slide.")

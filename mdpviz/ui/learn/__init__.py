@@ -12,7 +12,7 @@ from mdpviz.ui.computing import section
 from mdpviz.ui.explore import charts, sliders, verdict
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.learn import extras, navigation, task
-from mdpviz.ui.learn.progress import progress
+from mdpviz.ui.learn.progress import session_for
 from mdpviz.ui.text import md
 from solver.queries.achievable_sets import AchievableSets
 
@@ -37,7 +37,7 @@ def page() -> None:
     st.html(_SPACING)
     reading, doing = st.columns([6, 5], gap="medium")
     reading.markdown(_text(lesson))
-    session = progress().session_for(name, lesson)
+    session = session_for(name, lesson)
     sets = view_sets(session.handle, session.study.view)
     results = Results.of(session, sets)
     solved = False

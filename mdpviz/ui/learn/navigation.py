@@ -5,8 +5,7 @@ from typing import Literal
 import streamlit as st
 
 from mdpviz.library.lesson_file import Lesson
-from mdpviz.study.workspace import MOST_SCENARIOS, Scenario
-from mdpviz.ui.learn.progress import progress
+from mdpviz.ui.learn.progress import course
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.shell import go_to
 from mdpviz.ui.text import md
@@ -21,7 +20,7 @@ def _open(name: str) -> None:
 
 def choose(lessons: dict[str, Lesson]) -> str:
     """Show the heading with the ways to other lessons, and return the name of the open one."""
-    names, state = list(lessons), progress()
+    names, state = list(lessons), course()
     linked = st.query_params.get(PARAMETER)
     name = next(name for name in (linked, state.last, names[0]) if name in lessons)
     assert name is not None
@@ -40,7 +39,27 @@ def choose(lessons: dict[str, Lesson]) -> str:
                         label = f"{number + 1}. {lessons[other].title}{' ✓' * (other in state.solved)}"
                         _step(label, names, number, f"open_lesson_{number}", "tertiary")
                 _step("Next", names, index + 1, "next_lesson")
+        if index == len(names) - 1 or state.solved >= set(names):
+            _ending(lessons, name)
     return name
+
+
+def _ending(lessons: dict[str, Lesson], name: str) -> None:
+    solved = course().solved
+    left = [other for other in lessons if other not in solved]
+    if name not in solved:
+        st.caption("This is the last lesson.")
+        return
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="course_end"):
+        if left:
+            st.markdown(
+                f"**That was the last lesson.** You have solved {len(lessons) - len(left)} of {len(lessons)}."
+            )
+            st.button(md(f"Go back to: {lessons[left[0]].title}"), on_click=_open, args=(left[0],))
+        else:
+            st.markdown("**You have finished the course.** Every lesson is solved.")
+        st.button("Explore the samples", on_click=go_to, args=("explore",))
+        st.button("Make a model of your own", on_click=go_to, args=("edit",))
 
 
 def _step(
@@ -51,32 +70,8 @@ def _step(
 
 
 def into_explore(shown: Session) -> None:
-    visitor = current()
-    # Explore has one place for a model that is not a sample.
-    displaced = (
-        visitor.own if not shown.sample and visitor.own and visitor.own.source is not shown.source else None
-    )
-    unkept = displaced and all(
-        scenario.study.source is not displaced.source for scenario in visitor.scenarios
-    )
-    no_room = bool(unkept) and len(visitor.scenarios) >= MOST_SCENARIOS
-
     def explore() -> None:
-        if displaced and unkept:
-            visitor.scenarios += (Scenario(_free_name(visitor), displaced),)
-        visitor.show(shown.study)
+        current().models.bring(shown.study)
         go_to("explore")
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Open this picture in Explore", key="to_explore", disabled=no_room, on_click=explore)
-        if unkept:
-            st.caption(
-                "It would replace your own model. Unpin something under Compare, to make room for that."
-                if no_room
-                else "It replaces your own model, which is then pinned under Compare."
-            )
-
-
-def _free_name(visitor: Session) -> str:
-    taken = {scenario.name for scenario in visitor.scenarios}
-    return next(name for n in range(len(taken) + 1) if (name := f"My model {n + 1}") not in taken)
+    st.button("Open this picture in Explore", key="to_explore", on_click=explore)

@@ -6,7 +6,7 @@ from mdpviz.library.lesson_file import Lesson
 from mdpviz.library.lesson_tasks import Attempt, check_task, describe
 from mdpviz.study.study import Study
 from mdpviz.ui.explore.results import Results
-from mdpviz.ui.learn.progress import progress
+from mdpviz.ui.learn.progress import course
 from mdpviz.ui.text import md
 
 _MARKS = {True: ":green[**✓**]", False: ":gray[**○**]", None: ":orange[**?**]"}
@@ -24,7 +24,10 @@ def show(name: str, lesson: Lesson, results: Results) -> bool:
     failed = [condition for condition, ok in checked if ok is False]
     with st.container(key="lesson_feedback"):
         if all(met):
-            progress().solved.add(name)
+            if name not in course().solved:
+                course().solved.add(name)
+                # The list of lessons has been drawn, and the browser told what to keep.
+                st.rerun()
             st.success(f"**Solved.** {md(task.success)}")
         elif failed:
             st.info(f"**Not yet.** {md(failed[0].feedback)}")

@@ -1,7 +1,6 @@
 import random
 from dataclasses import dataclass
 
-from mdpviz.library.samples import load_sample
 from mdpviz.study.source import Source
 from mdpviz.ui.editing.draft import blank_draft
 from mdpviz.ui.editing.editor import Editor
@@ -16,6 +15,9 @@ class Holder:
     @property
     def source(self):
         return Source(self.model)
+
+    def begin_edit(self, mode):
+        self.mode = mode
 
     def open(self, model):
         self.model = model
@@ -38,14 +40,10 @@ class Visitor:
         ids = {"id": named(self.editor.draft, "a1").id, "objective": named(self.editor.draft, "r1").id}
         self.do({"kind": "set_reward", **ids, "value": value}, burst=burst)
 
-    def open_elsewhere(self, model):
-        self.holder.open(model)
-        self.editor.follow(self.holder)
-
 
 def blank_visitor():
     visitor = Visitor(running_model())
-    visitor.editor.resume(blank_draft(), visitor.holder)
+    visitor.editor.resume(blank_draft())
     return visitor
 
 
@@ -87,30 +85,18 @@ def test_what_is_typed_into_one_box_undoes_as_one():
     assert not visitor.editor.view()["canRedo"]
 
 
-def test_a_drawing_replaced_from_another_page_is_one_undo_away():
-    visitor = Visitor(running_model())
-    visitor.reward("unfinished")
-    drawing = visitor.editor.draft
-    visitor.open_elsewhere(load_sample("server"))
-    assert list(positions(visitor.editor.draft)) == list(load_sample("server").state_names)
-    visitor.do(UNDO)
-    assert visitor.editor.draft == drawing
-
-
 def test_a_resumed_drawing_is_not_replaced_by_the_model_that_was_open():
     holder, editor, unfinished = Holder(running_model()), Editor(), typed("a|go|a|0.8")
-    editor.resume(unfinished, holder)
+    editor.resume(unfinished)
     editor.follow(holder)
     assert (editor.draft, editor.model, holder.model.n_states) == (unfinished, None, 4)
 
 
-def test_a_model_too_large_to_draw_stays_open_and_the_drawing_stays_too():
-    visitor = Visitor(running_model())
+def test_a_model_too_large_to_draw_stays_open():
     large = build_model("0", ["r"], [Action(str(n), "a", {"0": 1}) for n in range(1000)])
-    visitor.open_elsewhere(large)
+    visitor = Visitor(large)
     assert "1,000 states" in visitor.editor.too_large
-    assert visitor.holder.model is large
-    assert len(visitor.editor.draft.states) == 4
+    assert visitor.holder.model is large and visitor.editor.unfinished is None
 
 
 def test_steps_count_once_each_when_messages_are_lost_repeated_or_late():

@@ -8,8 +8,7 @@ from mdpviz.formats.errors import LanguageError, MissingConstantsError
 from mdpviz.formats.origin import Origin
 from mdpviz.library.samples import load_sample
 from mdpviz.study.source import Source
-from mdpviz.study.study import Study
-from mdpviz.ui.editing.source_text import SourceText, Text
+from mdpviz.ui.editing.source_text import SourceText, Text, text_from_document, text_to_document
 from solver.model.building import Action, build_model
 
 FILE = "mdp\nconst int N;\nconst int M = 2;\nmodule m x : [0..N]; [] true -> true; endmodule\n"
@@ -22,7 +21,6 @@ def some_model():
 @dataclass
 class Visitor:
     source: Source
-    own: Study | None = None
 
     def __post_init__(self):
         self.source_text = SourceText()
@@ -30,11 +28,13 @@ class Visitor:
 
     def open(self, model, origin=None):
         self.source = Source(model, origin=origin)
-        self.own = Study.of(self.source)
+
+    def begin_edit(self, mode):
+        self.mode = mode
 
     def type(self, content, edition=None):
         edition = self.source_text.view()["edition"] if edition is None else edition
-        self.source_text.receive({"edition": edition, "content": content})
+        self.source_text.receive({"edition": edition, "content": content}, self)
         return self.source_text.text
 
     def read(self, text):
@@ -56,9 +56,9 @@ def test_a_drawing_turned_into_text_stays_the_open_model_until_the_text_is_edite
     visitor = Visitor(drawn := Source(load_sample("server")))
     visitor.source_text.write_out()
     assert visitor.source_text.text.content == formats.write(drawn.model, ".prism").decode()
-    assert (visitor.source_text.unread, visitor.source_text.to_document(), visitor.source) == (
+    assert (visitor.source_text.unread, visitor.source_text.unfinished, visitor.source) == (
         None,
-        {},
+        None,
         drawn,
     )
     assert visitor.read(visitor.type(FILE)) is visitor.source.model
@@ -85,14 +85,13 @@ def test_a_slow_reading_of_an_older_text_changes_nothing():
     assert (visitor.source, visitor.source_text.unread, visitor.source_text.mistake) == (before, newer, None)
 
 
-def test_another_model_puts_the_text_aside_and_late_keys_do_not_overwrite_it():
+def test_late_keys_do_not_overwrite_another_models_text():
     visitor = with_file()
-    edition, typed = visitor.source_text.view()["edition"], visitor.type("unfinished")
+    edition = visitor.source_text.view()["edition"]
     visitor.open(load_sample("server"))
     visitor.source_text.follow(visitor)
     visitor.source_text.write_out()
     assert "[turbo]" in visitor.type("unfinished still", edition).content
-    assert visitor.source_text.earlier == typed
 
 
 def test_an_answer_from_outside_lasts_only_while_the_text_leaves_it_open():
@@ -105,18 +104,14 @@ def test_an_answer_from_outside_lasts_only_while_the_text_leaves_it_open():
     assert visitor.type(several.replace("x>1", "x=1")).initial is None
 
 
-def test_a_kept_text_comes_back_whole_and_does_not_displace_the_open_model():
-    visitor = with_file(constants=(("N", "5"),))
-    typed = visitor.type(FILE + "// é\n" * 50_000)
-    later = Visitor(sample := Source(load_sample("server"), "server"))
-    later.source_text.resume(json.loads(json.dumps(visitor.source_text.to_document())), later)
+def test_a_kept_text_comes_back_whole():
+    typed = with_file(constants=(("N", "5"),)).type(FILE + "// é\n" * 50_000)
+    later = with_file()
+    later.source_text.resume(text_from_document(json.loads(json.dumps(text_to_document(typed)))), later)
     assert (later.source_text.unread, later.source_text.shown) == (typed, True)
-    later.read(typed)
-    assert later.source is sample
 
 
-@pytest.mark.parametrize("document", [[], {"text": 3}, {"text": {"content": None, "constants": []}}])
+@pytest.mark.parametrize("document", [[], 3, {"content": None, "constants": []}])
 def test_a_damaged_copy_is_refused(document):
-    visitor = with_file()
     with pytest.raises(InputError, match="The kept text"):
-        visitor.source_text.resume(document, visitor)
+        text_from_document(document)

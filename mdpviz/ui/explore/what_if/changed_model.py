@@ -82,8 +82,9 @@ def show(results: Results) -> None:
                 st.caption("This change leaves the curve as it is.")
             st.button(
                 "Keep this change",
-                on_click=results.session.show,
-                args=(study,),
+                on_click=results.session.models.bring,
+                args=(study, f"{results.session.entry.name.removesuffix(' (changed)')} (changed)"),
+                help="It becomes a new one of your models.",
                 disabled=changed is source,
             )
 
@@ -123,16 +124,17 @@ def _in_action(results: Results, kind: str) -> Source | None:
     model, trial = source.model, results.session.part(_Trial)
 
     @cached(trial.made, lambda *change: (source, *change))
-    def made(vary: Callable[..., Model], *arguments: object) -> Source:
-        return Source(vary(model, *arguments))
+    def made(change: str, vary: Callable[..., Model], *arguments: object) -> Source:
+        return Source(vary(model, *arguments), changes=(*source.differences, change))
 
     columns = st.columns(2 if kind == FORBID else 3)
     with columns[0]:
         state = pick_state(model, "change_state")
     with columns[1]:
         action = pick("Action", "change_action", {a: model.action_names[a] for a in model.actions_of(state)})
+    move = f"{model.action_names[action]} in {model.state_names[state]}"
     if kind == FORBID:
-        return made(variations.without_action, action)
+        return made(f"without {move}", variations.without_action, action)
     chances, rewards = model.numbers(exact=True)
     if kind == REWARD:
         with columns[2]:
@@ -142,7 +144,8 @@ def _in_action(results: Results, kind: str) -> Source | None:
         now = parse_number(rewards[action, index], "The reward")
         reach = Fraction(float(abs(model.rewards[:, index]).max())) or Fraction(1)
         value = _slider(results, "New reward", (kind, action, index), now, *_around(now, reach))
-        return source if value == now else made(variations.with_reward, action, index, value)
+        change = f"{model.objectives[index].name} of {move} is {exact_text(value)}, not {exact_text(now)}"
+        return source if value == now else made(change, variations.with_reward, action, index, value)
     with columns[2]:
         outcome = pick(
             "Next state",
@@ -163,7 +166,9 @@ def _in_action(results: Results, kind: str) -> Source | None:
         strict=True,
     )
     st.caption("The action's other outcomes keep their proportions.")
-    return source if value == now else made(variations.with_probability, outcome, value)
+    to = model.state_names[model.successors[outcome]]
+    change = f"{move} leads to {to} with chance {exact_text(value)}, not {exact_text(now)}"
+    return source if value == now else made(change, variations.with_probability, outcome, value)
 
 
 def _constant(results: Results, origin: Origin) -> Source | None:

@@ -1,0 +1,1 @@
+"""Keeping the visitor's work in the browser and its address. Nothing here draws."""
