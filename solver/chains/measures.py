@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from solver.arrays import FloatArray, NumberArray, is_exact
+from solver.arrays import FloatArray, NumberArray, is_exact, owners
 from solver.chains.chain import Chain, LongRun, in_floats
 from solver.chains.floats.arithmetic import EPSILON
 from solver.chains.long_run import occupation
@@ -23,7 +23,9 @@ def transient_totals(chain: Chain, run: LongRun, columns: list[int]) -> tuple[Nu
 
     chain, transient = in_floats(chain), np.flatnonzero(run.class_of_state < 0)
     matrix = part_of(chain.start, chain.successors.astype(np.int32), chain.probabilities, transient)
-    return expected_totals(matrix, chain.rewards[transient][:, columns].T, chain.initial[transient], Costs())
+    exits = np.bincount(owners(chain.start), run.class_of_state[chain.successors] >= 0)[transient].astype(int)
+    rewards = chain.rewards[transient][:, columns].T
+    return expected_totals(matrix, rewards, chain.initial[transient], Costs(), np.maximum(exits - 1, 0))
 
 
 def per_clock(

@@ -11,11 +11,12 @@ from solver import cores
 from solver.chains.exact.budget import why_not_exact
 from solver.engines.exact.one_state import OneStateEngine
 from solver.engines.interface import Engine
+from solver.errors import LimitError
 from solver.geometry.polytope import axis
 from solver.graph import EndComponents, Process
 from solver.measures.finiteness import final_components
 from solver.model import Model, Policy
-from solver.numbers import Vector
+from solver.numbers import Vector, quoted
 from solver.pareto.approximation import Approximation
 from solver.pareto.refinement import Oracle, Refinement
 from solver.programs.program import LinearProgram
@@ -30,6 +31,7 @@ LISTED_ACTIONS = 16
 ASIDE = Fraction(1, 10**4)
 # Past this, the memory that a second engine takes matters more than the time that it saves.
 MOST_TRANSITIONS_FOR_TWO = 15_000_000
+LARGEST_VALUE = 10**300
 
 
 def reward_scale(model: Model, mecs: EndComponents) -> Vector:
@@ -87,7 +89,12 @@ class PreprocessedModel:
             found = self.engine.optimise(weights, 1e-6, start)
             start = found.policy
             points.append(found.point)
-        sizes = (max(0, *column) - min(0, *column) for column in zip(*points, strict=True))
+        sizes = [max(0, *column) - min(0, *column) for column in zip(*points, strict=True)]
+        for objective, size in zip(model.objectives, sizes, strict=True):
+            if size > LARGEST_VALUE:
+                raise LimitError(
+                    f"The value of {quoted(objective.name)} is finite, but too large: past 1e300."
+                )
         # Totals are solved to the last digits, and averages only to the tolerance. Less than that is noise.
         return tuple(
             Fraction(f"{float(size if size > unit / (10**9 if is_sum else 10**5) else unit):.2g}")

@@ -18,6 +18,8 @@ from solver.model import Model
 STRATEGY_ALLOWANCE = 4
 # States in small components cost little, so a chain may have many more of them.
 SCATTERED_ALLOWANCE = 25
+# A slow answer is better than none.
+FALLBACK_ALLOWANCE = 5
 
 
 def _row_bits(start: IntArray, probabilities: NumberArray) -> IntArray:
@@ -25,17 +27,25 @@ def _row_bits(start: IntArray, probabilities: NumberArray) -> IntArray:
     return np.array([math.lcm(*denominators[a:b]).bit_length() for a, b in pairwise(start.tolist())])
 
 
-def why_not_exact(model: Model) -> str:
+def why_not_exact(model: Model, allowance: int = 1) -> str:
     """Empty if the model can be solved in fractions; else the reason, as the end of a sentence."""
-    if model.n_states > limits.EXACT_STATES.value:
+    if model.n_states > allowance * limits.EXACT_STATES.value:
         return f"the model has more than {limits.EXACT_STATES.value:,} states"
     if model.exact is None:
         return "the model's numbers are known only as floats"
     bits = _row_bits(model.outcome_start, model.exact.probabilities)
     reward_bits = max(reward.denominator.bit_length() for reward in model.exact.rewards.flat)
-    if np.maximum.reduceat(bits, model.action_start[:-1]).sum() + reward_bits > limits.EXACT_BITS.value:
+    if (
+        np.maximum.reduceat(bits, model.action_start[:-1]).sum() + reward_bits
+        > allowance * limits.EXACT_BITS.value
+    ):
         return "its fractions would grow too long"
     return ""
+
+
+def few_enough_to_fall_back(model: Model) -> bool:
+    """Whether a solve that floats have failed at is repeated in fractions."""
+    return not why_not_exact(model, FALLBACK_ALLOWANCE)
 
 
 def small_enough(n_states: int) -> bool:

@@ -12,9 +12,9 @@ from solver.chains.floats.arithmetic import EPSILON, INPUT_ERROR, NARROW_ENOUGH
 from solver.chains.floats.bias import ClosedSets
 from solver.chains.floats.linear_system import ChainMatrix, part_of
 from solver.chains.floats.payoffs import WIDE_RANGE, Unrounded, expected_visits, payoff_bounds, stationary
-from solver.chains.floats.solving import Costs
+from solver.chains.floats.solving import FIRST_PASSES, FREE_OPERATIONS, Costs
 
-_TARGET = 1e-13
+_TARGET, _FAINT = 1e-13, 1e-8
 
 
 def long_run(chain: Chain) -> LongRun:
@@ -65,19 +65,33 @@ def _class_payoffs(parts: "_Parts", rewards: FloatArray) -> tuple[FloatArray, Fl
         np.maximum.at(highs, of_state, column)
     span = most - least
     scaled = np.ascontiguousarray((columns - least[:, of_state]) / np.where(span > 0, span, 1)[:, of_state])
-    matrix = part_of(*parts.rows, parts.recurrent)
+    matrix, costs = part_of(*parts.rows, parts.recurrent), Costs()
     low, high = payoff_bounds(
         matrix,
         parts.classes,
         scaled,
         np.zeros(scaled.shape),
         _TARGET,
-        Costs(),
+        costs,
         parts.unrounded(parts.recurrent),
     )
     # Scaling there and back rounds 7 times at the size of the span (4 EPSILON), and once at the rewards'.
     errors = span * ((high - low) / 2 + 4 * EPSILON) + (INPUT_ERROR + EPSILON) * np.maximum(most, -least)
-    return np.clip(least + span * (low + high) / 2, least, most).T, errors.T
+    means = np.clip(least + span * (low + high) / 2, least, most)
+    # A mean far below its range, as of a clock with rare long waits, has few digits yet. Elimination gives
+    # every share a relative error, and is tried if it has been the cheaper method.
+    faint = (errors > _FAINT * np.abs(means)) & (least >= 0)
+    if faint.any() and costs.elimination <= max(
+        costs.iteration, 2 * FIRST_PASSES, FREE_OPERATIONS / matrix.size
+    ):
+        shares, error = stationary(matrix, parts.classes, costs, parts.unrounded(parts.recurrent))
+        if error < 0.01:
+            direct = np.array([np.bincount(of_state, shares * column) for column in columns])
+            # A reward has its own error and a product's; a share may have underflowed by 1e-80.
+            own = 1.02 * (error + INPUT_ERROR + EPSILON) * direct + 1e-80 * len(shares) * most
+            sharper = faint & (own < errors)
+            means, errors = np.where(sharper, direct, means), np.where(sharper, own, errors)
+    return means.T, errors.T
 
 
 class _Parts:

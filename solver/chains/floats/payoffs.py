@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver import cores
-from solver.arrays import FloatArray, NumberArray
+from solver.arrays import FloatArray, IntArray, NumberArray
 from solver.chains.floats.arithmetic import DOUBLES, EPSILON, NARROW_ENOUGH, decimals, input_sensitivity
 from solver.chains.floats.bias import ClosedSets, Residuals, Smoother
 from solver.chains.floats.linear_system import ChainMatrix
@@ -74,20 +74,27 @@ def _smooth_all(
         return smooth(range(count // 2), costs) + second_half.result()
 
 
-def stationary(
-    matrix: ChainMatrix, classes: ClosedSets, costs: Costs, unrounded: Unrounded = None
-) -> tuple[FloatArray, float]:
-    """Each state's share of its class's time, and a bound on a class's total error (infinite if unknown)."""
+def likeliest_states(
+    matrix: ChainMatrix, classes: ClosedSets, exit_probability: float, costs: Costs
+) -> IntArray:
+    """For each class, the state that is visited most if every step may be the last."""
     size = len(matrix.exit_probability)
-    # Visits are counted between returns to a root, and overflow unless it is a likely state.
-    crowd = System(matrix._replace(exit_probability=np.full(size, 1e-3)), DOUBLES, costs).solve(
-        np.ones(size), 0.1, transposed=True
-    )
+    system = System(matrix._replace(exit_probability=np.full(size, exit_probability)), DOUBLES, costs)
+    crowd = np.nan_to_num(system.solve(np.ones(size), 0.1, transposed=True))
     most = np.full(classes.n_sets, -np.inf)
     np.maximum.at(most, classes.of_state, crowd)
     likeliest = np.flatnonzero(crowd == most[classes.of_state])
+    return likeliest[np.unique(classes.of_state[likeliest], return_index=True)[1]]
+
+
+def stationary(
+    matrix: ChainMatrix, classes: ClosedSets, costs: Costs, unrounded: Unrounded = None
+) -> tuple[FloatArray, float]:
+    """Each state's share of its class's time, and their relative error (infinite if unknown)."""
+    size = len(matrix.exit_probability)
+    # Visits are counted between returns to a root, and overflow unless it is a likely state.
     roots = np.zeros(size)
-    roots[likeliest[np.unique(classes.of_state[likeliest], return_index=True)[1]]] = 1
+    roots[likeliest_states(matrix, classes, 1e-3, costs)] = 1
 
     def normalised(visits: NumberArray) -> NumberArray:
         class_visits = np.zeros(classes.n_sets, dtype=visits.dtype)

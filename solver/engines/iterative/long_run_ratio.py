@@ -2,9 +2,11 @@
 
 With a clock this is Dinkelbach's method. If G bounds the gain of r − λ·clock, and every strategy's average
 clock lies between τ and T, then no ratio exceeds λ + G/τ, or λ + G/T if G is negative.
+Where τ is too small a share of T for that, `semi_markov` takes over.
 """
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +19,7 @@ from solver.chains.floats.payoffs import payoff_bounds
 from solver.chains.floats.solving import Costs
 from solver.chains.measures import UNEVEN_CLOCK, per_clock
 from solver.engines.iterative.gain import GainSolver
+from solver.engines.iterative.semi_markov import Ratios, SemiMarkovSolver
 from solver.engines.iterative.sub_mdp import MecSubMdp
 from solver.errors import LimitError
 from solver.graph import EndComponents
@@ -25,17 +28,8 @@ from solver.model import Model, Policy
 MOST_ROUNDS = 40
 # Shares of the rewards' range. An average is evaluated to the second even if it has no weight.
 FINEST, COARSEST = 1e-13, 1e-7
-
-
-@dataclass(frozen=True, eq=False)
-class MecRatios:
-    """Per MEC: no strategy's weighted averages exceed `upper`, and `actions` get at least `payoffs`."""
-
-    upper: FloatArray
-    payoffs: FloatArray
-    """A column per average."""
-    actions: IntArray
-    """The model's action in each of `MecSubMdp.states`."""
+# Steps whose times are further apart than this leave too few digits once the rewards are scaled to [0, 1].
+UNEVEN = 1e5
 
 
 class LongRunRatioSolver:
@@ -59,20 +53,51 @@ class LongRunRatioSolver:
         self._latest = self.sub_mdp.process.action_start[:-1]
         self._gains = GainSolver(self.sub_mdp.process, self.sub_mdp.mecs)
         self._biases, self._costs = np.zeros((self._rewards.shape[1] + 1, len(self._latest))), Costs()
+        self._semi_markov_first = bool(self._clock.max() > UNEVEN * self._clock[self._clock > 0].min())
 
-    def solve(self, weights: FloatArray, tolerance: float, start: Policy | None) -> MecRatios:
+    def solve(self, weights: FloatArray, tolerance: float, start: Policy | None) -> Ratios:
         """`weights` are of the averages alone."""
         sub_mdp, rounding = self.sub_mdp, (len(weights) + 3) * EPSILON + INPUT_ERROR
         if (fixed := self._constant) is not None:
             upper = fixed @ weights + rounding * (np.abs(fixed) @ weights)
-            return MecRatios(upper, fixed, sub_mdp.actions[self._latest])
+            return Ratios(upper, fixed, self._latest)
         actions = self._latest if start is None else sub_mdp.adopt(self._model.chosen(start), self._latest)
         reward = self._rewards @ weights + rounding * (np.abs(self._rewards) @ weights)
-        (shortest, longest), level = self._pace, np.zeros(sub_mdp.mecs.n_sets)
         # No ratio exceeds the best of a single action.
         instant = np.where(reward > 0, np.inf, -np.inf)
         upper = self._extreme(np.divide(reward, self._clock, out=instant, where=self._clock > 0), 1)
         upper += rounding * np.abs(upper)
+        best: Ratios | None = None
+        methods = [self._by_dinkelbach, self._by_cycles] if self._timed else [self._by_dinkelbach]
+        for method in reversed(methods) if self._semi_markov_first else methods:
+            with suppress(LimitError):
+                best = method(weights, reward, upper, actions, tolerance).with_best_of(best, weights)
+                if best.narrow(weights, tolerance):
+                    self._semi_markov_first = method == self._by_cycles
+                    break
+        if best is None or not np.isfinite(best.upper).all():
+            raise LimitError(UNEVEN_CLOCK)
+        self._latest = best.actions
+        return best
+
+    @cached_property
+    def _semi_markov(self) -> SemiMarkovSolver:
+        return SemiMarkovSolver(self.sub_mdp, self._gains, self._rewards, self._clock)
+
+    def _by_cycles(
+        self, weights: FloatArray, reward: FloatArray, upper: FloatArray, actions: IntArray, tolerance: float
+    ) -> Ratios:
+        if not (found := self._semi_markov.solve(weights, reward, actions, tolerance)):
+            raise LimitError(UNEVEN_CLOCK)
+        payoffs = np.fmax(found.payoffs, self._extreme(self._least_rates, -1, found.actions))
+        return replace(found, upper=np.minimum(upper, found.upper), payoffs=payoffs)
+
+    def _by_dinkelbach(
+        self, weights: FloatArray, reward: FloatArray, upper: FloatArray, actions: IntArray, tolerance: float
+    ) -> Ratios:
+        """`reward` is at least each action's weighted one, and `upper` is a first bound."""
+        sub_mdp, rounding = self.sub_mdp, (len(weights) + 3) * EPSILON + INPUT_ERROR
+        (shortest, longest), level = self._pace, np.zeros(sub_mdp.mecs.n_sets)
         for rounds in range(MOST_ROUNDS):
             charged = level[self._mec] * self._clock
             excess = reward - charged + rounding * (np.abs(charged) + np.abs(reward))
@@ -90,8 +115,7 @@ class LongRunRatioSolver:
             if not self._timed or stalled or (upper - reached).max() <= tolerance:
                 break
             level = reached
-        self._latest = actions
-        return MecRatios(upper, payoffs, sub_mdp.actions[actions])
+        return Ratios(upper, payoffs, actions)
 
     @cached_property
     def _constant(self) -> FloatArray | None:

@@ -1,44 +1,52 @@
 """The stochastic shortest path problem: the greatest expected total among the policies that surely stop.
 
 An action without outcomes stops. Other actions may form end components, but every such one must cost
-something, or no bound can be proved. The bound is a V with V ≥ r + P·V, as in `inductive_bound`.
+something, or no bound can be proved. See `path_bound`.
 """
 
 import numpy as np
 
 from solver import graph
-from solver.arrays import FloatArray, IntArray
-from solver.chains.floats.arithmetic import DOUBLES, EPSILON, INPUT_ULPS
+from solver.arrays import FloatArray, IntArray, NumberArray
+from solver.chains.floats.arithmetic import DOUBLES, EPSILON, INPUT_ULPS, Arithmetic
 from solver.chains.floats.linear_system import policy_matrix
 from solver.chains.floats.solving import Costs
 from solver.engines.iterative.bellman import improve
-from solver.engines.iterative.inductive_bound import SWEEPS, missed_by, raise_values
 from solver.engines.iterative.total_reward import MOST_ROUNDS, PolicyChain
-from solver.kernels import Ints, Kernel, Longs, Reals, Table
+from solver.kernels import Ints, Kernel, Longs, Real, Reals, Table
 
 # The reward for stopping where a run may not. Values are kept far above it.
 FORBIDDEN, LARGEST = -1e250, 1e200
-# The room per step for the second vector's own rounding, as shares of what the first one misses by.
-MARGINS = (1e-4, 1e-9, 0.1)
+# A search ends once its values have proved this many times less accurate than was thought.
+MOST_MARGIN = 10**16
 
 
 def best_policy(
-    process: graph.Process, rewards: FloatArray, choices: IntArray, costs: Costs, accuracy: float = 0
-) -> tuple[IntArray, FloatArray]:
+    process: graph.Process,
+    rewards: NumberArray,
+    choices: IntArray,
+    costs: Costs,
+    accuracy: Real = 0,
+    arithmetic: Arithmetic = DOUBLES,
+) -> tuple[IntArray, NumberArray]:
     """Policy iteration from `choices`, which surely stop, as the result does. Its values are not proven."""
-    no_gain, values, margin = np.zeros(process.n_states), None, 1.0
+    no_gain, values, margin = arithmetic.array(np.zeros(process.n_states)), None, 1
     candidate = choices
     for rounds in range(MOST_ROUNDS):
-        chain, own = PolicyChain(process, candidate, DOUBLES, costs), rewards[candidate]
-        step = accuracy or 64 * EPSILON * float(np.abs(own if values is None else values).max())
-        found = np.clip(np.nan_to_num(chain.system.solve(own, step)), -LARGEST, LARGEST)
+        chain, own = PolicyChain(process, candidate, arithmetic, costs), rewards[candidate]
+        step = accuracy or 64 * arithmetic.unit * np.abs(own if values is None else values).max()
+        found = chain.system.solve(own, step)
+        if arithmetic is DOUBLES:
+            found = np.clip(np.nan_to_num(found), -LARGEST, LARGEST)
         if values is not None and (values - found).max() > (found - values).max():
             margin *= 16  # Errors in the values passed for improvements.
         else:
             choices, values = candidate, found
-        threshold = margin * (accuracy or (0 if chain.system.factors else step) + 1e-300)
+        if margin > MOST_MARGIN:
+            break
+        threshold = margin * (accuracy or (0 if chain.system.factors else step) + arithmetic.tiny)
         candidate, sweeps = choices.copy(), 2 + 2 * rounds + int(chain.system.passes / 16)
-        noise = 32 * margin * EPSILON
+        noise = 32 * margin * arithmetic.unit
         if not improve(*process, rewards, no_gain, values.copy(), candidate, threshold, noise, sweeps, False):
             break
         if np.array_equal(candidate := _stopping(process, candidate, choices), choices):
@@ -53,33 +61,6 @@ def _stopping(process: graph.Process, choices: IntArray, otherwise: IntArray) ->
     stops = np.flatnonzero(matrix.start[1:] == matrix.start[:-1])
     backwards = graph.reverse(matrix.start, matrix.columns, len(choices))
     return np.where(graph.reachable(*backwards, stops), choices, otherwise)
-
-
-def proven_bound(
-    process: graph.Process,
-    rewards: FloatArray,
-    choices: IntArray,
-    values: FloatArray,
-    initial: int,
-    tolerance: float,
-    costs: Costs,
-) -> float:
-    """At `initial`; infinite if none is found. `choices` earn `values`."""
-
-    def passes(own: FloatArray, vector: FloatArray, sweeps: int) -> bool:
-        return raise_values(*process, own, vector, DOUBLES.unit, DOUBLES.tiny, sweeps)
-
-    if passes(rewards, raised := values.copy(), 3):
-        return float(raised[initial])
-    missed, bound = missed_by(*process, rewards, values), np.inf
-    for share in MARGINS:
-        margin = share * max(missed.max(), 1e-280)
-        _, extra = best_policy(process, missed + margin * (missed != 0), choices, costs, margin / 8)
-        if passes(missed, extra, 5 * SWEEPS):
-            bound = min(bound, float(np.nextafter(values[initial] + extra[initial], np.inf)))
-        if bound <= values[initial] + max(tolerance, 1e-11 * abs(values[initial])):
-            break
-    return bound
 
 
 @Kernel

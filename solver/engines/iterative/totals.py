@@ -3,6 +3,7 @@
 The end components that add to no total are collapsed, since a run moves through them for free.
 """
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
@@ -10,19 +11,31 @@ import numpy as np
 
 from solver import graph
 from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray, owners
-from solver.chains.floats.arithmetic import EPSILON, INPUT_ERROR
+from solver.chains.exact.budget import few_enough_to_fall_back
+from solver.chains.floats.arithmetic import (
+    EPSILON,
+    INPUT_ERROR,
+    NARROW_ENOUGH,
+    Arithmetic,
+    longer_arithmetics,
+)
 from solver.chains.floats.linear_system import part_of, policy_matrix
-from solver.chains.floats.solving import Costs
+from solver.chains.floats.solving import Costs, TooCostlyError
 from solver.chains.floats.totals import UNPROVEN, expected_totals
 from solver.engines.interface import Optimum
 from solver.engines.iterative import shortest_path
 from solver.engines.iterative.collapsing import collapse
 from solver.engines.iterative.engine import IterativeEngine
-from solver.engines.iterative.long_run_ratio import LongRunRatioSolver, MecRatios
+from solver.engines.iterative.long_run_ratio import FINEST, LongRunRatioSolver
+from solver.engines.iterative.path_bound import bound_in_decimals, proven_bound
+from solver.engines.iterative.semi_markov import Ratios
 from solver.errors import LimitError
 from solver.measures.finiteness import earns
 from solver.model import Model, Policy
-from solver.numbers import Vector
+from solver.numbers import Vector, dot
+
+# A bound further than this share of the optimum from its point is worth a solve in fractions.
+FAR_APART = 1e-7
 
 
 class TotalsEngine:
@@ -37,23 +50,62 @@ class TotalsEngine:
         self._relaxed: dict[bytes, _Routes] = {self._sums.tobytes(): self._routes}
 
     def optimise(self, weights: Vector, tolerance: float, start: Policy | None = None) -> Optimum[Policy]:
+        try:
+            found = self._in_floats(weights, tolerance, start)
+            gap, size = found.bound - dot(weights, found.point), dot(weights, map(abs, found.point))
+            near = gap <= max(tolerance, FAR_APART * size) or gap <= self._routes.noise(weights)
+            if near or not few_enough_to_fall_back(self._model):
+                return found
+            start = found.policy
+        except LimitError:
+            if not few_enough_to_fall_back(self._model):
+                raise
+        from solver.engines.exact.engine import LinearEngine
+
+        return LinearEngine(self._model, self._mecs).optimise(weights, tolerance, start)
+
+    def _in_floats(self, weights: Vector, tolerance: float, start: Policy | None) -> Optimum[Policy]:
+        """Doubles first, and then longer numbers until the bound is near the point."""
         routes, sums, largest = self._routes, self._sums, max(weights)
         shares, tolerance = np.array([float(w / largest) for w in weights]), tolerance / float(largest)
         stays = self._staying.solve(shares[~sums], tolerance / 2, start)
         rewards = routes.rewards(shares[sums], stays.upper)
         values = routes.solve(rewards)
-        choices, bound = routes.choices, np.inf
-        # A cycle that is free under these weights, or nearly, defeats the proof unless it is collapsed.
-        for counted in sums & (shares > 0), sums & (shares > 1e-9), sums & False:
-            if (relaxed := self._without_free_cycles(counted)) is routes:
-                bound = routes.bound(rewards, values, tolerance / 4)
-            else:
-                own = relaxed.rewards(shares[sums], stays.upper)
-                bound = relaxed.bound(own, relaxed.solve(own), tolerance / 4)
-            if bound < shortest_path.LARGEST:
-                point = tuple(map(Fraction, routes.point(stays.payoffs).tolist()))
-                return Optimum(point, Fraction(bound) * largest, self._policy(choices, stays))
-        raise LimitError(UNPROVEN)
+        choices, point, bound = routes.choices, routes.point(stays.payoffs), np.inf
+
+        def narrow() -> bool:
+            # What the averages leave open, no route can close.
+            gap = bound - point @ shares - (stays.upper - stays.payoffs @ shares[~sums]).max()
+            allowed = max(tolerance, NARROW_ENOUGH * (np.abs(point) @ shares))
+            return bool(routes.acyclic or gap <= allowed or gap <= routes.noise(shares))
+
+        def bound_from(relaxed: _Routes) -> float:
+            if relaxed is routes:
+                return routes.bound(rewards, values, tolerance / 4)
+            own = relaxed.rewards(shares[sums], stays.upper)
+            return relaxed.bound(own, relaxed.solve(own), tolerance / 4)
+
+        # A cycle that is free under these weights defeats the proof unless it is collapsed.
+        bound = bound_from(relaxed := self._without_free_cycles(sums & (shares > 0)))
+        costs = Costs()
+        with suppress(TooCostlyError):
+            for arithmetic in longer_arithmetics(len(routes.collapsed.process.successors)):
+                if narrow():
+                    break
+                with arithmetic.active():
+                    routes.solve_in(arithmetic, rewards, costs)
+                    choices, point = routes.choices, routes.point(stays.payoffs)
+                    if not narrow():
+                        own = relaxed.rewards(shares[sums], stays.upper)
+                        bound = min(bound, relaxed.bound_in(arithmetic, own, costs))
+        # Last, cycles that are nearly free are taken to be so, and then all of them.
+        for counted in sums & (shares > 1e-9), sums & False:
+            if not narrow() and (looser := self._without_free_cycles(counted)) is not relaxed:
+                bound, relaxed = min(bound, bound_from(looser)), looser
+        if not bound < shortest_path.LARGEST:
+            raise LimitError(UNPROVEN)
+        policy = self._policy(choices, stays)
+        return Optimum(tuple(map(Fraction, point.tolist())), Fraction(bound) * largest, policy)
 
     def optimise_reachability(
         self, terminal_rewards: NumberArray, weights: Vector, tolerance: float
@@ -83,13 +135,13 @@ class TotalsEngine:
     def _backwards(self) -> graph.Backwards:
         return graph.Backwards(graph.Process.of(self._model))
 
-    def _policy(self, choices: IntArray, stays: MecRatios) -> Policy:
+    def _policy(self, choices: IntArray, stays: Ratios) -> Policy:
         """Stay where the route stops, and elsewhere in a collapsed component walk to its exit."""
         model, routes = self._model, self._routes
         chosen = routes.collapsed.original[choices][routes.node_of_state]
         inside = self._staying.sub_mdp.states
         stops = chosen[inside] < 0
-        chosen[inside[stops]] = stays.actions[stops]
+        chosen[inside[stops]] = self._staying.sub_mdp.actions[stays.actions[stops]]
         members = routes.members
         if len(away := members[model.state_of_action[chosen[members]] != members]):
             there = np.ones(model.n_states, dtype=bool)
@@ -140,9 +192,25 @@ class _Routes:
         process, initial = self.collapsed.process, self.collapsed.initial
         if self.acyclic:
             return float(values[initial])
-        return shortest_path.proven_bound(
-            process, rewards, self.choices, values, initial, tolerance, self._costs[1]
+        return proven_bound(process, rewards, self.choices, values, initial, tolerance, self._costs[1])
+
+    def solve_in(self, arithmetic: Arithmetic, rewards: FloatArray, costs: Costs) -> None:
+        """Improves `choices`."""
+        process = self.collapsed.process
+        process = process._replace(probabilities=arithmetic.array(process.probabilities))
+        own = arithmetic.array(rewards)
+        self.choices, _ = shortest_path.best_policy(process, own, self.choices, costs, 0, arithmetic)
+
+    def bound_in(self, arithmetic: Arithmetic, rewards: FloatArray, costs: Costs) -> float:
+        collapsed = self.collapsed
+        return bound_in_decimals(
+            collapsed.process, rewards, self.choices, collapsed.initial, arithmetic, costs
         )
+
+    def noise(self, weights: Vector | FloatArray) -> float:
+        """A gap that is negligible beside the rewards, for an optimum near 0."""
+        sizes = np.abs(self._table[self.choices]).max(axis=0)
+        return float(FINEST * (sizes @ np.array(weights, dtype=float)))
 
     @cached_property
     def _table(self) -> FloatArray:
@@ -167,7 +235,11 @@ class _Routes:
         parts = np.concatenate([np.maximum(rows.T, 0), np.maximum(-rows.T, 0)])
         start = (nodes == initial).astype(float)
         totals, errors = expected_totals(
-            matrix._replace(exit_probability=stops.astype(float)), parts, start, self._costs[2]
+            matrix._replace(exit_probability=stops.astype(float)),
+            parts,
+            start,
+            self._costs[2],
+            np.zeros(len(nodes), dtype=int),
         )
         (gained, lost), error_bound = np.split(totals, 2), sum(np.split(errors, 2))
         error_bound += 2 * EPSILON * (gained + lost + np.abs(least) * (gained + lost > 0))
