@@ -1,12 +1,14 @@
 """Seeded textbook models, and the paper's linear programs in floats. It shares no code with the solver.
 
-Every generator takes `penalty`: a useless action that costs 10⁶ in each objective, and changes no answer.
+Those in FAMILIES take `penalty`: a useless action that costs 10⁶ in each objective, and changes no answer.
 """
 
 import itertools
 import random
 from collections import Counter
+from dataclasses import dataclass
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -14,6 +16,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from mdpviz import Action, Objective, build_model
+from mdpviz.formats import read
 
 PENALTY = 10**6
 
@@ -146,6 +149,67 @@ def with_trap(model):
 
 
 FAMILIES = (queue, tandem, admission, inventory, slippery_grid, lottery)
+PROOFS = Path(__file__).parent / "inputs" / "proofs"
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A PRISM model of size N, with an objective for each measure. `first` is just past the exact engine."""
+
+    file: str
+    first: int
+    added: str
+    objectives: tuple[str, ...]
+
+    def model(self, size):
+        return read((PROOFS / self.file).read_bytes() + self.added.encode(), self.file, constants={"N": size})
+
+    @property
+    def pairs(self):
+        """Those that may be asked together: discounts go with each other, and averages share their clock."""
+
+        def together(pair):
+            discounted, timed = ([option in text for text in pair] for option in (":discount", ":per"))
+            return all(discounted) or not (any(discounted) or (any(timed) and ":average" in "".join(pair)))
+
+        return list(filter(together, itertools.combinations(self.objectives, 2)))
+
+
+MEASURED = {
+    "gambler": Measured(
+        "gambler.prism",
+        245,
+        """rewards "wealth" true:x/N; endrewards  rewards "time" true:1+mod(x,3); endrewards
+        rewards "risk" [ten] true:1; [half] true:2; [bold] true:4; endrewards
+        label "rich" = x=N;  label "afloat" = x>=N/10;""",
+        (
+            *("over:reach", "rich:reach", "afloat:always", "rich:reach:within=3"),
+            *("bets:min:total", "risk:min:until=over", "risk:min:total:within=3"),
+            *("wealth:average", "wealth:per=time", "wealth:discount=0.9", "risk:min:discount=0.9"),
+        ),
+    ),
+    "grid": Measured(
+        "grid.prism",
+        14,
+        """rewards "height" true:y/N; endrewards  rewards "time" true:1+mod(x,3); endrewards
+        label "over" = !go;""",
+        (
+            *("goal:reach", "lane:always", "safe:always:within=4"),
+            *("fuel:min:total", "below:min:total", "steps:min:until=over", "fuel:min:total:within=4"),
+            *("height:average", "height:per=time", "height:discount=0.9", "fuel:min:discount=0.9"),
+        ),
+    ),
+    "stiff queue": Measured(
+        "stiff-queue.prism",
+        67,
+        """
+        rewards "hurry" [fast] true:1; endrewards  label "failed" = down;  label "short" = q<5;""",
+        (
+            *("wait:min:per=time", "down:min:per=time", "hurry:min:per=time"),
+            *("wait:min:until=failed", "hurry:min:until=failed", "failed:reach", "short:always:within=12"),
+        ),
+    ),
+}
 
 
 class Reference:

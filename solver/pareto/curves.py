@@ -122,9 +122,9 @@ def _climb(
         # An objective's best point may be needlessly bad in the others, and so mislead the survey.
         noise = share_of(size, min(share, SURVEY_SHARE), scale)
         found = extent(plain_vertices(curve.under, noise), noise, scale, curve.under.vertices)
-        if all(4 * new > old for new, old in zip(found, size, strict=True)):
+        surveyed, size = size, tuple(map(min, found, size))
+        if size == surveyed or not any(map(gt, curve.error or (), share_of(size, share, scale))):
             break
-        size = tuple(map(min, found, size))
     with suppress(OverBudgetError):
         while share > precision and not curve.complete:
             share = max(precision, share / 2)
