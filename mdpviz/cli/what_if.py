@@ -7,7 +7,7 @@ from typing import Any
 from mdpviz.analysis.what_if.sensitivity import Sensitivity
 from mdpviz.analysis.what_if.sweeps import Step, Sweep
 from mdpviz.cli.output import Shown, table
-from mdpviz.report.sweep_table import held_averages, safe_floats
+from mdpviz.report.sweep_table import held_averages, safe_bounds, safe_floats
 from mdpviz.report.wording import quantities
 from mdpviz.report.wording import what_if as words
 from mdpviz.report.wording.rounding import worse
@@ -25,6 +25,8 @@ def shown_sweep(sweep: Sweep, held: str | None) -> Shown:
         "problems": [step.problem or None for step in steps],
     }
     header = [*document["vary"], "achievable", *(f"best {o.name}" for o in objectives)]
+    if sweep.loose:
+        document["bounds"] = [safe_bounds(step, objectives) for step in steps]
     if sweep.universal:
         header.insert(len(sweep.spans), "holds for every strategy")
         document["holds"] = [step.holds for step in steps]
@@ -47,7 +49,8 @@ def shown_sweep(sweep: Sweep, held: str | None) -> Shown:
     def row(step: Step) -> list[str]:
         fixed = [words.held_verdict(step), *figures(held_averages(step))] if held else []
         every = [words.holds(step)] * sweep.universal
-        return [*map(quantities.typed, step.at), *every, words.verdict(step), *figures(step.best), *fixed]
+        best = [words.best(step, index, objective) for index, objective in enumerate(objectives)]
+        return [*map(quantities.typed, step.at), *every, words.verdict(step), *best, *fixed]
 
     survival = words.survival(sweep, f"the {held}", held == "rules") if held else ""
     summary = [words.break_even(sweep), survival, *words.remarks(sweep), words.tried(sweep)]
@@ -64,6 +67,7 @@ def shown_sensitivity(found: Sensitivity) -> Shown:
             "up": effect.up,
             "down": effect.down,
             "jumps": effect.jumps,
+            "undecided": effect.undecided,
             "per_percent": effect.per_percent,
             "elasticity": found.elasticity(effect),
         }

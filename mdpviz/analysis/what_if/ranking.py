@@ -8,7 +8,14 @@ import numpy as np
 
 from mdpviz.analysis.what_if.family import Family
 from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability, Reward
-from mdpviz.analysis.what_if.sensitivity import Effect, Rates, Sensitivity, rates_of, sharp_best
+from mdpviz.analysis.what_if.sensitivity import (
+    Effect,
+    Rates,
+    Sensitivity,
+    UndecidedError,
+    rates_of,
+    sharp_best,
+)
 from mdpviz.analysis.what_if.sweeps import outcome
 from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from solver.arrays import FloatArray, IntArray
@@ -68,7 +75,7 @@ def _largest(effects: Iterable[Effect], most: int) -> tuple[Effect, ...]:
     kept: list[Effect] = []
     for effect in sorted(effects, key=lambda e: (-abs(e.per_percent), -abs(e.rate))):
         room = sum(other.parameter.kind == effect.parameter.kind for other in kept) < most
-        if room and (effect.rate or isinstance(effect.parameter, Constant)):
+        if room and (effect.rate or any(effect.undecided) or isinstance(effect.parameter, Constant)):
             kept.append(effect)
     return tuple(kept)
 
@@ -168,11 +175,15 @@ def _by_differences(
     value, whole = family.value(parameter), family.is_whole(parameter)
     size = min(value, 1 - value) if isinstance(parameter, Probability) else abs(value)
     nudge = Fraction(1) if whole else NUDGE * (size or 1)
+    undecided: set[Fraction] = set()
 
     def change(step: Fraction) -> Fraction | None:
         try:
             case = family.case({parameter: value + step}, start)
             moved = sharp_best(case.analysis, case.question, index, start)
+        except UndecidedError:
+            undecided.add(step)
+            return None
         except InputError:
             return None
         if moved is None:
@@ -191,4 +202,6 @@ def _by_differences(
         return None if seen is None else float(sign * seen / nudge), False
 
     (up, leaps_up), (down, leaps_down) = side(above, 1), side(below, -1)
-    return Effect(parameter, value, up, down, whole, (leaps_up, leaps_down))
+    return Effect(
+        parameter, value, up, down, whole, (leaps_up, leaps_down), (nudge in undecided, -nudge in undecided)
+    )

@@ -15,14 +15,15 @@ from fractions import Fraction
 import numpy as np
 
 from mdpviz.analysis.what_if.parameters import Parameter
-from mdpviz.analysis.what_if.sweeps import start_from
+from mdpviz.analysis.what_if.sweeps import is_loose, start_from
 from solver.arrays import FloatArray, IntArray, owners
 from solver.chains.chain import Chain, policy_chain
 from solver.chains.long_run import occupation, reachable_part
+from solver.errors import InputError
 from solver.geometry.polytope import Halfspace, axis, first_hit, moved, normalised
 from solver.graph import bottom_classes
 from solver.model import Model, Objective, Policy
-from solver.numbers import Vector, dot
+from solver.numbers import Vector, dot, quoted
 from solver.pareto.approximation import RayInterval
 from solver.queries.analysis import Analysis
 from solver.queries.question import Both, Question, Satisfaction
@@ -31,6 +32,10 @@ from solver.queries.question import Both, Question, Satisfaction
 SHARP, NEAR = Fraction(1, 10**11), Fraction(1, 10**9)
 # Facets whose weights differ by less than this are one facet, bent by rounding.
 SAME_WEIGHTS = Fraction(1, 1000)
+
+
+class UndecidedError(InputError):
+    """Rounding hides the best, or whether there is one."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,8 @@ class Effect:
     """The number is an integer, so the rates are those of one more and one fewer."""
     jumps: tuple[bool, bool] = (False, False)
     """Whether the best leaps just above, and just below. That side's rate spreads the leap over 1%."""
+    undecided: tuple[bool, bool] = (False, False)
+    """Whether the best is too close to call just above, and just below. That side's rate is None."""
 
     @property
     def name(self) -> str:
@@ -91,7 +98,10 @@ class Rates:
 def sharp_best(
     analysis: Analysis, question: Question, index: int, start: Sequence[Vector] = ()
 ) -> tuple[Fraction, float] | None:
-    """The best of one objective while the others hold, and its error. None if there is no such number."""
+    """The best of one objective while the others hold, and its error. None if there is no such number.
+
+    Raises UndecidedError if neither is proven.
+    """
     start_from(analysis, start)
     asked, wanted = analysis.normalisation.question(question), SHARP * analysis.scale[index]
 
@@ -99,6 +109,12 @@ def sharp_best(
         return interval.low == interval.high or interval.high - interval.low <= wanted
 
     room = analysis.shooter(asked)(asked.aim, axis(index, len(asked.aim)), enough)
+    if is_loose(room, asked.aim[index], analysis.scale[index]):
+        hidden = "whether the rest of the question can be met" if room.low == -math.inf else "its value"
+        raise UndecidedError(
+            f"The best {quoted(analysis.model.objectives[index].name)} is too close to call: rounding hides "
+            f"{hidden}, because {analysis.preprocessed.inexact_because}. Ease the other targets a little."
+        )
     if abs(room.low) == math.inf:
         return None
     return analysis.normalisation.value(index, asked.aim[index] + Fraction(room.low)), float(

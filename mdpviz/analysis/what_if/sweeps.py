@@ -8,9 +8,10 @@ from itertools import groupby, product
 
 from mdpviz.analysis.what_if.parameters import Parameter
 from mdpviz.study.questions import Ask, Thresholds
-from solver.geometry.polytope import normalised
+from solver.geometry.polytope import Distance, normalised
 from solver.model import Objective
 from solver.numbers import Vector, dot
+from solver.pareto.approximation import RayInterval
 from solver.pareto.verdict import SHOWN_ERROR, room
 from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation, Question, Satisfaction
@@ -18,6 +19,8 @@ from solver.strategies.evaluation import Evaluation
 
 # Weights that lean this much towards each objective in turn find vertices on every side of a facet.
 LEAN = Fraction(51, 50)
+# A best is loose if its bound is further off than the first share of itself and the second of its scale.
+LOOSE, NEGLIGIBLE = 100 * SHOWN_ERROR, Fraction(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,14 @@ class Step:
     """Why there is no model, or no answer, at these values."""
     holds: bool | None = None
     """For a property's lone threshold, whether every strategy meets it."""
+    bounds: tuple[Distance | None, ...] = ()
+    """Where rounding leaves a best open, the value that no strategy beats; else None. It may be infinite.
+
+    The best is then only what is proven to be had, and None if it is too close to call whether anything is.
+    """
+
+    def bound(self, index: int) -> Distance | None:
+        return self.bounds[index] if self.bounds else None
 
 
 @dataclass(frozen=True)
@@ -85,6 +96,11 @@ class Sweep:
     def best(self) -> list[tuple[Fraction | None, ...]]:
         return [step.best for step in self.steps]
 
+    @property
+    def loose(self) -> bool:
+        """Whether rounding leaves some best open."""
+        return any(bound is not None for step in self.steps for bound in step.bounds)
+
 
 def stretches(flags: list[bool]) -> list[tuple[int, int]]:
     """The first and last position of each run of True."""
@@ -98,10 +114,22 @@ class Outcome:
 
     achievable: bool | None
     best: tuple[Fraction | None, ...]
-    clear: bool
-    """Whether fractions could add nothing but digits."""
+    bounds: tuple[Distance | None, ...]
+    """As in `Step`."""
     weights: tuple[Vector, ...]
     """Of the facets that bound the bests. A model with nearby numbers has facets near them."""
+
+    @property
+    def clear(self) -> bool:
+        """Whether fractions could add nothing but digits."""
+        return self.achievable is not None and all(bound is None for bound in self.bounds)
+
+
+def is_loose(room: RayInterval, aim: Fraction, scale: Fraction) -> bool:
+    """Whether the best that lies so far from the aim is unknown in the digits that are shown."""
+    if math.inf in (abs(room.low), abs(room.high)):
+        return room.low != room.high
+    return room.high - room.low > max(LOOSE * abs(aim + Fraction(room.low)), NEGLIGIBLE * scale)
 
 
 def start_from(analysis: Analysis, start: Sequence[Vector]) -> None:
@@ -126,12 +154,14 @@ def outcome(analysis: Analysis, question: Question, start: Sequence[Vector] = ()
         None if abs(own.low) == math.inf else normalisation.value(index, aim[index] + Fraction(own.low))
         for index, own in enumerate(rooms)
     )
-    clear = achievable is not None and all(
-        own.low == own.high or own.high - own.low <= 100 * SHOWN_ERROR * size
-        for own, size in zip(rooms, scale, strict=True)
+    bounds = tuple(
+        normalisation.signs[index] * (aim[index] + own.high)
+        if is_loose(own, aim[index], scale[index])
+        else None
+        for index, own in enumerate(rooms)
     )
-    bounds = (own.bound for own in rooms if convex and own.bound)
-    return Outcome(achievable, best, clear, tuple({normalised(plane, scale)[0]: None for plane in bounds}))
+    planes = (own.bound for own in rooms if convex and own.bound)
+    return Outcome(achievable, best, bounds, tuple({normalised(plane, scale)[0]: None for plane in planes}))
 
 
 def held(evaluation: Evaluation, question: Ask, epsilon: Vector | None) -> Held:

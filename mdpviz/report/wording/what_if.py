@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 
 from mdpviz.analysis.what_if.parameters import Constant, Parameter, Reward
 from mdpviz.analysis.what_if.sensitivity import Effect, Sensitivity
 from mdpviz.analysis.what_if.sweeps import Step, Sweep, stretches
 from mdpviz.report.wording import quantities
 from mdpviz.report.wording.quantities import decimal, typed
+from mdpviz.report.wording.rounding import worse
 from solver.model import Objective
 from solver.numbers import Vector
 
@@ -123,11 +125,33 @@ def survival(sweep: Sweep, subject: str, plural: bool) -> str:
     )
 
 
+def _is_loose(index: int, step: Step) -> bool:
+    return step.bound(index) is not None
+
+
+def best(step: Step, index: int, objective: Objective) -> str:
+    """For a table. A loose one runs from what can be had to what no strategy beats."""
+    value, bound = step.best[index], step.bound(index)
+    if value is None:
+        return "-" if bound is None else _yes_or_no(None)
+    had = decimal(value, side=worse(objective))
+    if bound is None:
+        return had
+    if not isinstance(bound, Fraction):
+        return f"{had} or better"
+    return f"{had} to {decimal(bound, side=-worse(objective))}"
+
+
 def remarks(sweep: Sweep) -> list[str]:
     """Where there is no verdict, and why."""
     lines = []
     if where := _where(sweep, lambda step: step.achievable is None and not step.problem):
         lines.append(f"It is too close to call {where}.")
+    for index, objective in enumerate(sweep.objectives):
+        if where := _where(sweep, partial(_is_loose, index)):
+            lines.append(
+                f"Rounding leaves the best {objective.name} open {where}: it may be better than shown."
+            )
     if where := _where(sweep, lambda step: step.held and step.held.meets is None and not step.held.problem):
         lines.append(f"For what is held fixed it is too close to call {where}.")
     causes: list[tuple[str, Callable[[Step], str]]] = [
@@ -168,6 +192,8 @@ def effect(found: Sensitivity, one: Effect) -> str:
     def outcome(side: int) -> str:
         """Side 0 is above the value, and side 1 below."""
         rate = (one.up, one.down)[side]
+        if one.undecided[side]:
+            return "is too close to call"
         if not rate:
             return "leaves no answer" if rate is None else "changes nothing"
         relative = not one.whole and (value or one.jumps[side])
@@ -183,7 +209,8 @@ def effect(found: Sensitivity, one: Effect) -> str:
         return f"Taking {subject} from {value} to {value + 1} {outcome(0)}; to {value - 1}, it {outcome(1)}."
     above, below = ("any" if jumps else "1%" if value else "each unit" for jumps in one.jumps)
     text = f"{above.capitalize()} more on {subject}{'' if value else ', now 0,'} {outcome(0)}"
-    return f"{text}." if one.up == one.down else f"{text}; {below} less {outcome(1)}."
+    outcome_is_shared = one.up == one.down and one.undecided[0] == one.undecided[1]
+    return f"{text}." if outcome_is_shared else f"{text}; {below} less {outcome(1)}."
 
 
 def untried(found: Sensitivity) -> str:
