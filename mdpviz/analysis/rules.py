@@ -1,6 +1,7 @@
 """Rules that a person typed, as a strategy and as files."""
 
 import os
+import time
 from dataclasses import dataclass, fields
 
 from mdpviz.formats.saved.rules import Rules, read_rules, rules_in_file
@@ -9,7 +10,8 @@ from mdpviz.formats.saved.strategy import read_strategy
 from mdpviz.formats.saved.strategy_table import write_strategy_table
 from mdpviz.formats.text.files import FilePath, errors_from, read_file
 from solver.queries.analysis import Analysis
-from solver.queries.rules import for_every_state, rules_applying, strategy_of_rules
+from solver.queries.question import Question
+from solver.queries.rules import for_every_state, quickly_met, rules_applying, strategy_of_rules
 from solver.rules.rule import Rule
 from solver.strategies.evaluation import action_frequencies
 from solver.strategies.strategy import Strategy
@@ -48,6 +50,12 @@ def idle_rules(analysis: Analysis, rules: Rules) -> list[Rule]:
     applying = rules_applying(analysis, [(holds, rule.play) for rule, holds in read])
     # A last resort is good practice even where nothing is left for it.
     return [rule for at, (rule, _) in enumerate(read) if at not in applying and rule.when != "true"]
+
+
+def timed_quick_search(analysis: Analysis, question: Question) -> tuple[bool, float]:
+    """Whether rules are soon found that meet the target, and the processor time that it took."""
+    began = time.thread_time()
+    return quickly_met(analysis, question), time.thread_time() - began
 
 
 def python_function(analysis: Analysis, rules: Rules) -> bytes:

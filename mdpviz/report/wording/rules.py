@@ -7,8 +7,8 @@ from mdpviz.report.wording.quantities import listed, percent, some_of
 from solver.rules.rule import Rule
 
 MOST_IN_A_LINE, LONGEST_LINE = 4, 260
-SIMPLER = "These rules are another, simpler strategy than the one that the verdict, charts and runs show."
-OTHER_KIND = "These rules are another strategy than the one of the kind that you chose, which the rest shows."
+SIMPLER = "These rules are another, simpler strategy than the one in the verdict, the charts and the runs."
+OTHER_KIND = "These rules are another strategy than the one that is shown, whose kind you chose."
 MEETS = {
     True: "That meets your target.",
     False: "That does not meet your target.",

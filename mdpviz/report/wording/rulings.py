@@ -6,16 +6,31 @@ from fractions import Fraction
 
 from mdpviz.analysis.thresholds import Ruling, Worst
 from mdpviz.report.wording import quantities, verdicts
-from mdpviz.report.wording.measures import over_runs, quantity
+from mdpviz.report.wording.measures import event, over_runs, quantity
 from mdpviz.study.questions import Thresholds
 from solver.model import Objective
 from solver.numbers import quoted
 from solver.queries.witness import Witness
 
+UNREACHABLE = "The goal cannot be reached."
 
-def tone(ruling: Ruling) -> bool | None:
-    """Whether the answer that leads is a yes."""
-    return ruling.worst.holds if ruling.worst else ruling.answer.achievable
+
+def tone(ruling: Ruling, unreachable: Sequence[int] = ()) -> bool | None:
+    """Whether the answer that leads is a yes. One that gives up a goal is no plain yes."""
+    if ruling.worst:
+        return ruling.worst.holds
+    return None if unreachable and ruling.answer.achievable else ruling.answer.achievable
+
+
+def _lost_goals(ruling: Ruling, objectives: Sequence[Objective], known: Sequence[int]) -> list[Objective]:
+    """Those that are known to have no chance, or else one that the answer's bound shows to have none."""
+    proof = ruling.answer.proof
+    if not known and proof and proof.bound <= 0 and not proof.chance_weight:
+        weighed = [index for index, weight in enumerate(proof.weights) if weight]
+        # Under a guarantee a bound holds only for the strategies that keep it.
+        known = weighed if len(weighed) == 1 and ruling.answer.question.view == "expectation" else ()
+    goals = (objectives[index] for index in known if not ruling.worst)
+    return [goal for goal in goals if goal.measure.is_chance and goal.sense == "max"]
 
 
 def demands(thresholds: Thresholds, objectives: Sequence[Objective]) -> str:
@@ -42,7 +57,10 @@ def question(ruling: Ruling, objectives: Sequence[Objective]) -> str:
     return f"What is the best {wanted}{asked and f' with {asked}'}?"
 
 
-def headline(ruling: Ruling, objectives: Sequence[Objective]) -> str:
+def headline(ruling: Ruling, objectives: Sequence[Objective], unreachable: Sequence[int] = ()) -> str:
+    """`unreachable` is what `unreachable_goals` found, for a caller that has the model."""
+    if _lost_goals(ruling, objectives, unreachable):
+        return "Not achievable. " * (ruling.answer.achievable is False) + UNREACHABLE
     if ruling.worst:
         return verdicts.HOLDS[ruling.worst.holds]
     thresholds, answer = ruling.thresholds, ruling.answer
@@ -56,7 +74,23 @@ def headline(ruling: Ruling, objectives: Sequence[Objective]) -> str:
     return f"The {most} {quantity(objective)} is {quantities.achievable(best, objective)}."
 
 
-def sentence(ruling: Ruling, objectives: Sequence[Objective], witness: Witness | None = None) -> str:
+def sentence(
+    ruling: Ruling,
+    objectives: Sequence[Objective],
+    witness: Witness | None = None,
+    unreachable: Sequence[int] = (),
+) -> str:
+    said = _sentence(ruling, objectives, witness)
+    if not (goals := _lost_goals(ruling, objectives, unreachable)):
+        return said
+    events = quantities.listed((event(goal, True) for goal in goals), "or")
+    numbered = not (ruling.thresholds and ruling.thresholds.open)
+    met = " The target is met only because it does not ask for one." * bool(ruling.answer and numbered)
+    lost = f"No strategy gives a run any chance of {events}."
+    return f"{lost}{met} {said.removeprefix(lost)}".strip()
+
+
+def _sentence(ruling: Ruling, objectives: Sequence[Objective], witness: Witness | None) -> str:
     thresholds, answer = ruling.thresholds, ruling.answer
     if thresholds is None:
         return verdicts.sentence(answer, objectives, witness)

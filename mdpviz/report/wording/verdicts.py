@@ -16,7 +16,7 @@ from mdpviz.report.wording.quantities import (
     percent,
     run_demands,
 )
-from mdpviz.report.wording.rounding import DOWN, UP
+from mdpviz.report.wording.rounding import DOWN, UP, worse
 from solver.geometry.exchange import Exchange
 from solver.measures import vanishing_averages
 from solver.model import Model, Objective
@@ -55,6 +55,22 @@ def question(asked: Question, objectives: Sequence[Objective]) -> str:
     target = run_demands(asked.target, objectives)
     also = f", and {expected_demands(asked.expect, objectives)}" if isinstance(asked, Both) else ""
     return f"Can a run have {target} with a chance of {percent(asked.nu)}{also}?"
+
+
+def target(reached: Question, objectives: Sequence[Objective]) -> str:
+    """A question that can be met, with its numbers rounded so that it still can."""
+
+    def eased(point: Vector) -> Vector:
+        return tuple(
+            Fraction(quantities.decimal(value, side=worse(o)))
+            for value, o in zip(point, objectives, strict=True)
+        )
+
+    average = expected_demands(eased(reached.aim), objectives)
+    if isinstance(reached, Expectation):
+        return average
+    runs = f"{run_demands(eased(reached.target), objectives)} with a chance of {percent(reached.nu, DOWN)}"
+    return f"{runs}, and {average}" if isinstance(reached, Both) else runs
 
 
 def sentence(answer: Answer, objectives: Sequence[Objective], witness: Witness | None = None) -> str:

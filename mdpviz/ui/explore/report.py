@@ -3,20 +3,34 @@
 from dataclasses import replace
 
 from mdpviz.analysis.thresholds import Ruling
+from mdpviz.library.samples import catalogue
 from mdpviz.report import exports
-from mdpviz.study.reading import caveats
+from mdpviz.report.document.subject import Shown
+from mdpviz.study.source import Source
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.widgets import download
 
+# A sample's edit is about its size. Naming every move of a far larger model would take long and say little.
+MOST_ACTIONS_COMPARED = 20_000
+
 
 def report_button(results: Results) -> None:
-    session = results.session
-    report = results.later(
-        exports.report,
+    study = results.session.study
+    shown = Shown(
+        study,
         replace(results.chart, dark=False),
         results.ruling or Ruling(results.answer, results.advice),
-        tuple(caveats(session.study)),
-        results.witness,
+        results.shown_question,
+        results.shown_witness,
+        _edited_sample(study.source),
     )
-    name = session.sample or session.model.name or "model"
-    download("Report (HTML)", f"{name}.report.html", report, "report")
+    name = study.source.sample or study.model.name or "model"
+    download("Report (HTML)", f"{name}.report.html", results.later(exports.report, shown), "report")
+
+
+def _edited_sample(source: Source) -> Source | None:
+    """An edit keeps the sample's title."""
+    if source.model.n_actions > MOST_ACTIONS_COMPARED:
+        return None
+    found = next((s.source for s in catalogue().values() if s.title == source.model.name), None)
+    return None if found is source else found

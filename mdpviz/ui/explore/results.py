@@ -10,15 +10,18 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from mdpviz.analysis.thresholds import Ruling
+from mdpviz.analysis.ways_on import lower_floor, unreachable_goals
 from mdpviz.analysis.witnesses import Built, StrategyRequest, build
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import grid_steps, spans
-from mdpviz.report.wording.quantities import demands, modest, percent
+from mdpviz.report.wording import verdicts
+from mdpviz.report.wording.quantities import modest
 from mdpviz.study.questions import Ask, Thresholds
 from mdpviz.ui.asking import chart_of, ruling_on
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready, run_now
 from mdpviz.ui.explore import first_target, pace
+from mdpviz.ui.explore.rule_search import RuleSearch
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.workers import Shared
@@ -26,7 +29,7 @@ from solver.model import Model
 from solver.numbers import Vector
 from solver.queries.achievable_sets import AchievableSets
 from solver.queries.answer import Advice, Answer, advise, answer
-from solver.queries.question import Question, Satisfaction
+from solver.queries.question import Both, Question, Satisfaction
 from solver.queries.witness import Witness
 
 Result = TypeVar("Result")
@@ -109,6 +112,18 @@ class Results:
     def advice(self) -> Advice:
         return self.compute(advise, self.question, doing="Looking for a better target")
 
+    @cached_property
+    def unreachable_goals(self) -> tuple[int, ...]:
+        chances = any(objective.measure.is_chance for objective in self.model.objectives)
+        return self.compute(unreachable_goals, doing="Checking the target") if chances else ()
+
+    @cached_property
+    def lower_floor(self) -> Both | None:
+        """The way on from a "no" that the guarantee alone causes."""
+        if not isinstance(self.question, Both) or self.answer.achievable is not False or self.advice.nearest:
+            return None
+        return self.compute(lower_floor, self.question, doing="Looking for a better target")
+
     @property
     def floor(self) -> Vector | None:
         """What single runs are asked to meet, if anything."""
@@ -124,7 +139,7 @@ class Results:
             return question.aiming(tuple(self.presentable(value, i) for i, value in enumerate(nearest)))
         if isinstance(question, Satisfaction) and self.best_nu:
             return replace(question, nu=self.best_nu)
-        return None
+        return self.lower_floor
 
     @property
     def shows_nearest(self) -> bool:
@@ -138,11 +153,16 @@ class Results:
             return None
         return best.low if best.low == best.high else best.low * 10**6 // 1 / Fraction(10**6)
 
+    @cached_property
+    def rule_search(self) -> RuleSearch:
+        return RuleSearch(self.session, self.handle, self.shown_question)
+
     @property
     def request(self) -> StrategyRequest:
-        """Names the shown strategy to a task that draws it."""
+        """Names the one strategy that the verdict, the charts, the rules and the runs show."""
         assert self.shown_question
-        return StrategyRequest(self.shown_question, self.session.study.kind, self.epsilon)
+        kind = "rules" if self.rule_search.met else self.session.study.kind
+        return StrategyRequest(self.shown_question, kind, self.epsilon)
 
     @property
     def _work(self) -> tuple:
@@ -155,7 +175,8 @@ class Results:
             return None
         request, begun = self.request, self.session.part(_Begun)
         work = self._work
-        if not (self.handle.light or begun.key == (work, request) or pace.is_quick(work, self.model)):
+        at_hand = self.handle.light or self.rule_search.met
+        if not (at_hand or begun.key == (work, request) or pace.is_quick(work, self.model)):
             return None
         begun.key = work, request
         built = self.compute(build, request, doing="Building and evaluating the strategy")
@@ -182,9 +203,8 @@ class Results:
         """For a tab: the strategy for `shown_question`, under a notice if that is not the visitor's own."""
         nearest = self.shown_question
         if nearest and self.shows_nearest:
-            asked = md(demands(nearest.aim, self.model.objectives))
-            chance = f", with a chance of {percent(nearest.nu)}" if isinstance(nearest, Satisfaction) else ""
-            st.info(f"**This is for the nearest achievable target:** {asked}{chance}.")
+            asked = md(verdicts.target(nearest, self.model.objectives))
+            st.info(f"**This is for the nearest achievable target:** {asked}.")
         else:
             # What follows keeps its place on the page, and so a chart its zoom.
             st.empty()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.analysis.rules import python_function, strategy_from_rules, table_of_states
+from mdpviz.analysis.rules import idle_rules, python_function, strategy_from_rules, table_of_states
 from mdpviz.formats.saved.rules import rules_to_text
 from mdpviz.report.figures.chart import Marks
 from mdpviz.report.figures.standalone import flat_chart
@@ -17,18 +17,18 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if.own_strategy import describe_value
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, download
-from solver.queries.rules import rule_lists
 from solver.strategies.evaluation import Evaluation, evaluate
 
 _HELP = (
     "One rule a line, as CONDITION -> ACTION. The first applies whose condition holds and whose action the "
-    "state has. End with: otherwise -> ACTION. For a coin, write 0.4:ACTION + 0.6:OTHER."
+    "state has. End with: otherwise -> ACTION. For a coin, write 0.4:ACTION + 0.6:OTHER. A condition may "
+    "use the model's constants, formulas and labels."
 )
 
 
 def show(results: Results) -> None:
     question = results.shown_question or results.question
-    lists = results.compute(rule_lists, question, doing="Looking for simple rules")
+    lists = results.rule_search.lists(question)
     left, right = st.columns([6, 5])
     with left:
         text = rules_to_text(lists[-1].rules) if lists else ""
@@ -38,6 +38,10 @@ def show(results: Results) -> None:
                 st.markdown(f"**{words.heading(len(found.rules), found.meets, achievable)}**")
                 lines = words.sentences(found.rules)
                 st.markdown("\n".join(f"{number}. {md(line)}" for number, line in enumerate(lines, 1)))
+                if found.rules and results.shown_question and not found.meets:
+                    st.info(words.SIMPLER)
+                elif found.rules and found.meets and results.session.study.kind not in (None, "rules"):
+                    st.info(words.OTHER_KIND)
                 if re.search(r"[a-z]\.[0-9]+\b", text):
                     st.caption(
                         "A name such as step.2 is the second command of that name that a state offers."
@@ -77,7 +81,9 @@ def _own_rules(results: Results, found: str) -> Evaluation | None:
     strategy = results.compute(strategy_from_rules, text, doing="Reading your rules")
     evaluation = results.compute(evaluate, strategy, doing="Evaluating your rules", of_model=True)
     with st.container(key="own_rules_value"):
-        describe_value(results, evaluation, "Your rules get")
+        describe_value(results, evaluation, "Your rules get", judged=True)
+        if idle := results.compute(idle_rules, text, doing="Reading your rules"):
+            st.caption(md(f"These decide no state's move: {'; '.join(rules_to_text(idle).splitlines())}"))
     _downloads(results, text, "own")
     return evaluation
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import streamlit as st
 
 from mdpviz.analysis.thresholds import Ruling, Worst
-from mdpviz.report.wording import quantities, rulings, verdicts
+from mdpviz.report.wording import quantities, rules, rulings, verdicts
 from mdpviz.report.wording.rounding import DOWN, worse
 from mdpviz.study.reading import caveats
 from mdpviz.ui.explore.results import Results
@@ -27,18 +27,21 @@ _BOXES = {
 def show(results: Results) -> None:
     answer, objectives = results.answer, results.model.objectives
     ruling = results.ruling or Ruling(answer, Advice(None, ()))
-    box, icon = _BOXES[rulings.tone(ruling)]
+    goals = results.unreachable_goals
+    box, icon = _BOXES[rulings.tone(ruling, goals)]
     slot = st.empty()
 
     def say(witness: Witness | None) -> None:
-        sentence = md(rulings.sentence(ruling, objectives, witness))
+        sentence = md(rulings.sentence(ruling, objectives, witness, goals))
         with slot:
-            box(f"**{md(rulings.headline(ruling, objectives))}** {sentence}", icon=icon)
+            box(f"**{md(rulings.headline(ruling, objectives, goals))}** {sentence}", icon=icon)
 
     # A worker's strategy may take a while, so the verdict goes out first and is then filled in.
-    if not results.handle.light:
+    if not results.handle.light or results.model.variables:
         say(None)
     say(results.witness)
+    if results.model.variables:
+        _rules_line(results)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if ruling.worst:
             _offer_the_worst(results, ruling.worst)
@@ -52,6 +55,21 @@ def show(results: Results) -> None:
             )
     for caveat in caveats(results.session.study):
         st.info(md(caveat), icon=":material/info:")
+
+
+def _rules_line(results: Results) -> None:
+    """There is a line whatever the search has come to, so that the charts below stay in place."""
+    search, witness = results.rule_search, results.shown_witness
+    with st.container(key="rules_line", horizontal=True, gap=None):
+        line = st.empty()
+        if witness and witness.rules:
+            whose = "Rules for the nearest achievable target" if results.shows_nearest else "Its rules"
+            text = rules.in_a_line(witness.rules) or f"{len(witness.rules)} of them, too long for a line."
+            line.markdown(f"**{whose}:** {md(text)}")
+        elif search.begin_at_rest() or (search.begun and search.met is None):
+            line.markdown("Looking for simple rules…")
+        elif search.met is False:
+            line.markdown("No short rules have been found for this target.")
 
 
 def _offer_the_worst(results: Results, worst: Worst) -> None:
@@ -81,6 +99,9 @@ def _next_steps(results: Results) -> None:
             )
         )
         button(f"Go to the nearest achievable: {text}", "nearest", results.go_to, question.aiming(nearest))
+    elif way := results.lower_floor:
+        label = f"Go to the nearest achievable: {verdicts.target(way, objectives)}"
+        button(label, "nearest", results.go_to, way)
     elif answer.achievable:
         room = verdicts.improvements(answer, advice, objectives)
         for index, text in list(room.items())[:MOST_BUTTONS]:

@@ -8,6 +8,7 @@ from mdpviz.report.figures.maps.strategy_map import CHANGED, Picture
 from mdpviz.report.figures.maps.tiles import Box
 from mdpviz.report.figures.state_labels import short_names
 from mdpviz.report.figures.style import palette
+from mdpviz.report.wording.quantities import counted
 from solver.arrays import entries_of
 
 MOST_STATES = 15
@@ -63,6 +64,6 @@ class BusiestStates:
         )
         note = (
             f"Runs spend {hovers.percent(self.time.sum())} of their time in {len(states)} of the "
-            f"{model.n_states:,} states."
+            f"{counted(model.n_states, 'state')}."
         )
         return Picture(figure, [note] + [f"States are given as {key}."] * bool(key))

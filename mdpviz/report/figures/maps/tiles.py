@@ -97,4 +97,6 @@ def category_axis(title: str, labels: Sequence[str], most: int = 12) -> dict[str
 
 def figure(traces: list[Trace], dark: bool, **layout: Any) -> dict[str, Any]:
     legend = {"itemclick": False, "itemdoubleclick": False, "traceorder": "normal", "font": {"size": 12}}
+    # Hung from the chart's top. Standing on the cells, it slips when a change of width rewraps it.
+    legend |= {"yref": "container", "y": 1, "yanchor": "top"}
     return {"data": traces, "layout": base_layout(dark) | {"showlegend": True, "legend": legend} | layout}

@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mdpviz.formats.saved.strategy import read_strategy
+from mdpviz.analysis.rules import read_played
+from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.formats.text.files import errors_from
 from mdpviz.report.figures.chart import TARGET
 from mdpviz.report.figures.standalone import flat_chart
-from mdpviz.report.wording import measures, quantities, verdicts
+from mdpviz.report.wording import measures, quantities, rules, verdicts
 from mdpviz.ui.asking import chart_of, ruling_on
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
@@ -27,6 +28,7 @@ from solver.strategies.evaluation import Evaluation, evaluate
 from solver.strategies.strategy import Strategy, weighted_evenly
 
 STATES_PER_PAGE = 6
+_MARKS = {True: ":material/check_circle:", False: ":material/cancel:", None: ":material/help:"}
 
 
 @dataclass
@@ -41,16 +43,14 @@ def show(results: Results) -> None:
     left, right = st.columns([5, 6])
     strategy = None
     with left, section():
-        file = st.file_uploader("Upload a strategy, or set the chances below", key="own_strategy")
+        file = st.file_uploader("Upload a strategy or rules, or set the chances below", key="own_strategy")
         if file is None:
             strategy = results.compute(
                 weighted_evenly, _by_hand(results), doing="Building your strategy", of_model=True
             )
         else:
             with errors_from(file.name):
-                strategy = results.compute(
-                    read_strategy, file.getvalue(), doing="Reading your strategy", of_model=True
-                )
+                strategy = results.compute(read_played, file.getvalue(), doing="Reading your strategy")
     if strategy:
         with right, section():
             _landing(results, strategy)
@@ -90,8 +90,11 @@ def _by_hand(results: Results) -> tuple[tuple[int, Fraction], ...]:
     return tuple(weights)
 
 
-def describe_value(results: Results, evaluation: Evaluation, subject: str) -> Vector:
-    """Say what a strategy achieves and how far that is from the curve. Returns its proven averages."""
+def describe_value(results: Results, evaluation: Evaluation, subject: str, judged: bool = False) -> Vector:
+    """Say what a strategy achieves and how far that is from the curve. Returns its proven averages.
+
+    If it is `judged`, say also whether it meets the target.
+    """
     objectives = results.model.objectives
     proven = tuple(
         value - o.sign * error
@@ -108,6 +111,9 @@ def describe_value(results: Results, evaluation: Evaluation, subject: str) -> Ve
         else "That is within rounding of the Pareto curve."
     )
     st.markdown(f"{subject} **{md(verdicts.expected(evaluation, objectives))}**. {md(distance)}")
+    if judged:
+        meets = held(evaluation, results.ask, None).meets
+        st.markdown(f"{_MARKS[meets]} **{rules.MEETS[meets]}**")
     if results.floor:
         chance = quantities.chance(evaluation.chance_of(results.floor))
         st.markdown(md(f"{chance} of runs have {quantities.run_demands(results.floor, objectives)}."))
@@ -118,7 +124,7 @@ def _landing(results: Results, strategy: Strategy) -> None:
     evaluation = results.compute(evaluate, strategy, doing="Evaluating your strategy", of_model=True)
     with st.container(key="own_value"):
         verb = "averages" if measures.all_averages(results.model.objectives) else "gets"
-        proven = describe_value(results, evaluation, f"Your strategy {verb}")
+        proven = describe_value(results, evaluation, f"Your strategy {verb}", judged=True)
     axes = pick_axes(results.names, "own_axes")
     chart = chart_of(results.handle, Expectation(proven))
     figure = flat_chart(replace(chart, evaluation=evaluation), axes)

@@ -1,0 +1,1 @@
+"""The report that opens offline: its `subject`, and the `sections` that are written about it."""
