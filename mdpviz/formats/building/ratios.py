@@ -4,8 +4,11 @@ Every bound of the solver takes a model's floats to be within a few roundings of
 a sum whose terms cancel, breaks that. So readers compute those here, and round once.
 """
 
+import math
+from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +21,7 @@ from solver.arrays import (
     NumberArray,
     entries_of,
     is_exact,
+    owners,
     starts_from,
     sum_by,
 )
@@ -46,8 +50,9 @@ class Ratios(NamedTuple):
             values, where = numbers.tolist(), np.arange(len(numbers))
         else:
             distinct, where = np.unique(numbers, return_inverse=True)
-            values = distinct.tolist()
-            values = list(map(intended_fraction, values)) if len(values) <= _MOST_INTENDED else values
+            values = list(
+                map(intended_fraction if len(distinct) <= _MOST_INTENDED else _as_typed, distinct.tolist())
+            )
         pairs = np.array([value.as_integer_ratio() for value in values], dtype=object).reshape(-1, 2)
         return Ratios(*(pairs.astype(np.int64) if _size(pairs) < _ROOM else pairs).T).at(where)
 
@@ -102,6 +107,11 @@ class Ratios(NamedTuple):
 _fraction = lru_cache(maxsize=1024)(Fraction)
 
 
+def _as_typed(number: float) -> Decimal | float:
+    """A short decimal, or else the float itself."""
+    return Decimal(text) if float(text := f"{number:.14g}") == number else number
+
+
 def _size(numbers: NumberArray) -> int:
     return max(int(numbers.max(initial=0)), -int(numbers.min(initial=0)))
 
@@ -127,12 +137,30 @@ def weighted_sums(owner: IntArray, weights: NumberArray, values: NumberArray, si
     with np.errstate(invalid="ignore", over="ignore"):
         terms = as_floats(weights) * as_floats(values)
         sums = rounded_sums(owner, terms, size)
-        cancelled = np.flatnonzero((2 * abs(sums) < sum_by(owner, abs(terms), size)) & np.isfinite(sums))
+        sizes = sum_by(owner, abs(terms), size)
+        cancelled = np.flatnonzero((2 * abs(sums) < sizes) & np.isfinite(sizes))
     if len(cancelled):
         entries, counts = entries_of(starts_from(np.bincount(owner, minlength=size)), cancelled)
-        exact = Ratios.of(weights[entries]).times(Ratios.of(values[entries]))
-        sums[cancelled] = exact.sums(np.arange(len(counts)).repeat(counts), len(counts)).numbers(exact=False)
+        sums[cancelled] = _exact_sums(weights[entries], values[entries], starts_from(counts))
     return sums
+
+
+def _exact_sums(weights: NumberArray, values: NumberArray, starts: IntArray) -> FloatArray:
+    if is_exact(weights) or is_exact(values) or len(np.unique(weights)) <= _MOST_INTENDED:
+        terms = Ratios.of(weights).times(Ratios.of(values))
+        return terms.sums(owners(starts), len(starts) - 1).numbers(exact=False)
+    # So many weights were computed, and stand for themselves. Products of halves need no rounding.
+    parts = np.column_stack([a * b for a in _halves(weights) for b in _halves(values)])
+    return np.array(
+        [math.fsum(parts[first:end].ravel().tolist()) for first, end in pairwise(starts.tolist())]
+    )
+
+
+def _halves(numbers: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Two floats of 26 bits that add up to each number, as in Dekker's product."""
+    digits, exponents = np.frexp(numbers)
+    high = np.ldexp(np.round(np.ldexp(digits, 26)), exponents - 26)
+    return high, numbers - high
 
 
 def mean_rewards(action_of: IntArray, chances: NumberArray, rewards: NumberArray, actions: int) -> FloatArray:

@@ -18,6 +18,7 @@ from mdpviz.formats.building.measures import CLOCK_MARKS, without_measures
 from mdpviz.formats.building.names import numbered_apart
 from solver.errors import InputError
 from solver.model import Model, Objective
+from solver.model.selection import SHARE_OF_TIME
 from solver.model.validation import check_name, checked_objectives
 from solver.numbers import exact_text
 
@@ -217,6 +218,8 @@ def _renamed(model: Model, notes: dict[str, dict[str, list[str]]]) -> Model:
     for objective in model.objectives:
         word = objective.name
         (name,), (unit,) = notes["reward"].get(word, [word]), notes["unit"].get(word, [objective.unit])
+        if unit == SHARE_OF_TIME and word in model.labels:
+            (name,) = originals("label", [word])
         name, sense, unit = notes["objective"].get(word, [name, objective.sense, unit])
         unit = unit.encode().decode()
         objectives.append(replace(objective, name=name, sense="min" if sense == "min" else "max", unit=unit))

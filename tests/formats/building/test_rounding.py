@@ -105,6 +105,20 @@ def test_a_successor_functions_outcomes_may_cancel_and_repeat(number):
     assert_within_the_premise(model.probabilities[:2], [Fraction(1, 2)] * 2)
 
 
+def test_a_mean_over_computed_chances_is_that_of_the_floats_themselves():
+    chances = np.random.default_rng(0).random(30_000)
+    rewards = np.tile([1.0, -1.0], 15_000) / chances
+    pairs = [list(map(Fraction, pair)) for pair in np.column_stack([chances, rewards])[:100].tolist()]
+    truths = [(p * r + q * s) / (p + q) for (p, r), (q, s) in zip(pairs[::2], pairs[1::2], strict=True)]
+    assert_within_the_premise(mean_rewards(np.arange(30_000) // 2, chances, rewards, 15_000)[:50], truths)
+
+
+def test_many_different_decimals_are_still_read_as_typed():
+    prices = np.arange(100_000, 130_000)
+    rewards = np.column_stack([(prices + 3) / 10, -prices / 10]).ravel()
+    assert set(mean_rewards(np.arange(60_000) // 2, np.full(60_000, 0.5), rewards, 30_000)) == {0.15}
+
+
 def test_a_mean_of_rewards_that_are_not_finite_is_left_for_the_validator():
     rewards = np.array([-np.inf, 1, np.inf, -np.inf])
     means = mean_rewards(np.array([0, 0, 2, 2]), np.full(4, 0.5), rewards, 3)

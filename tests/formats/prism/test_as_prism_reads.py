@@ -53,6 +53,12 @@ def test_rates_without_a_heading_open_once_the_advice_is_followed():
     assert model.clocks["time"].tolist() == [10, Fraction(1, 2)]
 
 
+def test_the_label_of_several_initial_states_keeps_its_name_in_an_export(tmp_path):
+    formats.save(formats.load(EXPORTS / "two-starts.pm", initial="x=1"), tmp_path / "m.prism")
+    model = formats.load(tmp_path / "m.prism")
+    assert (model.labels["init"].sum(), [objective.name for objective in model.objectives]) == (2, ["init"])
+
+
 def test_storms_explicit_format_is_named():
     with pytest.raises(InputError, match="Storm's explicit format"):
         formats.load(EXPORTS / "slow/storm.tra")
