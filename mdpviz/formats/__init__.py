@@ -1,7 +1,7 @@
 """Models in and out of files. A format's module is imported when it is needed."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from mdpviz.formats.building.constants import Constants
 from mdpviz.formats.errors import MissingConstantsError, SeveralInitialStatesError
@@ -38,10 +38,11 @@ def load(
     labels: Labels = None,
     columns: Columns = None,
     encoding: str | None = None,
+    rewards: FilePath | Iterable[FilePath] | None = None,
 ) -> Model:
     """As `mdpviz.load`, for files only."""
     origin = Origin.of_path(path, constants=constants, initial=initial, columns=columns, encoding=encoding)
-    return origin.read(labels)
+    return origin.with_tables(rewards).read(labels)
 
 
 def read(
@@ -57,7 +58,8 @@ def read(
 ) -> Model:
     """Read an upload as `load` would. `filename` hints at the format and names the model; it is never opened.
 
-    `companions` holds, by their names, the files that PRISM exported with a .tra file.
+    `companions` holds, by their names, the files that PRISM exported with a .tra file, or a table's
+    rewards and further matrices.
     """
     origin = Origin(data, filename, initial=initial, columns=columns, encoding=encoding)
     return origin.with_answers(constants=constants, companions=companions).read(labels)

@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from mdpviz.formats.reading import Reading
 from mdpviz.formats.signatures import FileStart
 from solver.errors import InputError
 from solver.model import Model
@@ -14,7 +15,7 @@ from solver.model import Model
 if TYPE_CHECKING:
     from mdpviz.formats.prism.language import Note
 
-Answer = Literal["constants", "initial", "columns", "companions"]
+Answer = Literal["constants", "initial", "columns", "companions", "filename"]
 Signature = Callable[[FileStart], object]
 
 
@@ -41,7 +42,7 @@ class Format:
     possible: Signature | None = None
     """Content that counts only if the extension says nothing."""
 
-    reader: Callable[..., Model] | None = None
+    reader: Callable[..., Model | Reading] | None = None
     """Gets the file's bytes, and the answers of `asks` by name."""
     asks: tuple[Answer, ...] = ()
     binary: bool = False
@@ -52,7 +53,7 @@ class Format:
     numeric_constants: Callable[..., dict[str, int | Fraction | None]] = lambda *_, **__: {}
     constant_notes: Callable[[bytes], dict[str, "Note"]] = lambda _: {}
     stated_directions: Callable[[bytes], Collection[str]] | None = None
-    """The objectives whose direction the file states. None for a format in which all have one."""
+    """The objectives whose direction the file states. None if all have one, or the reader tells."""
     properties_text: Callable[..., str] = lambda *_, **__: ""
 
     writer: Callable[[Model], bytes] | None = None
@@ -68,6 +69,10 @@ class Format:
     @property
     def takes_companions(self) -> bool:
         return "companions" in self.asks
+
+    @property
+    def is_table(self) -> bool:
+        return "columns" in self.asks
 
     def write(self, model: Model) -> bytes:
         if not self.writer:

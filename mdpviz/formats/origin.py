@@ -1,7 +1,7 @@
 """A model's file, with the answers that are needed to read it."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -13,13 +13,15 @@ from mdpviz.formats.building.constants import constant_texts, parse_constants
 from mdpviz.formats.detection import CompanionFileError, PropertyFileError, detect
 from mdpviz.formats.format import Format
 from mdpviz.formats.prism.conditions import Labels, starting_where, with_labels
+from mdpviz.formats.reading import Doubt, Findings, Reading
 from mdpviz.formats.registry import READERS
-from mdpviz.formats.tables.columns import NOT_GIVEN, Columns, parse_columns
+from mdpviz.formats.tables.given import NOT_GIVEN, Columns, parse_columns
 from mdpviz.formats.text.code_pages import CODE_PAGES, guess_code_page
 from mdpviz.formats.text.files import FilePath, decode, errors_from, file_name, read_file, unicode_encoding
 from solver import limits
 from solver.errors import InputError
 from solver.model import Model
+from solver.model.evidence import Evidence
 from solver.numbers import quoted
 
 if TYPE_CHECKING:
@@ -40,7 +42,7 @@ class Origin:
     columns: Columns = None
     encoding: str | None = None
     companions: tuple[tuple[str, bytes], ...] = ()
-    """The files that PRISM exported with a .tra file, each with its name."""
+    """By name: the files that PRISM exported with a .tra file, or a table's rewards and further matrices."""
 
     @staticmethod
     def of_path(path: FilePath, **reading: Any) -> "Origin":
@@ -49,6 +51,25 @@ class Origin:
         if isinstance(origin._recognised, str):
             reading = {"companions": origin.format.find_companions(Path(path))} | reading
         return origin.with_answers(**reading)
+
+    @staticmethod
+    def of_tables(files: Sequence["Origin"]) -> "Origin":
+        """Of tables that came together, the one with the transitions. The others are its companions."""
+        from mdpviz.formats.tables.book import likeliest_main
+
+        contents = {file.filename: file.data for file in files}
+        main = likeliest_main(contents)
+        return Origin(contents.pop(main), main, companions=tuple(contents.items()))
+
+    def with_tables(self, paths: FilePath | Iterable[FilePath] | None) -> "Origin":
+        """With further files on disk: tables of rewards, or the matrices of other actions."""
+        listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths or ())
+        if not listed:
+            return self
+        if not self.format.is_table:
+            raise InputError(f"{self._name}: Files of rewards go with a table, which this is not.")
+        more = [(os.fspath(path), read_file(path)) for path in listed]
+        return self.with_answers(companions=(*self.companions, *more))
 
     def with_answers(self, **changes: Any) -> "Origin":
         """Constants may be in any form that `load` takes, and companions a mapping. Each replaces the old."""
@@ -110,7 +131,9 @@ class Origin:
         assert entry.reader
         with errors_from(self._name):
             answers = self._answers()
-            model = entry.reader(self._content(), **{name: answers[name] for name in entry.asks})
+            found = entry.reader(self._content(), **{name: answers[name] for name in entry.asks})
+            reading = found if isinstance(found, Reading) else Reading(found)
+            model, vars(self)["_findings"] = reading.model, reading.findings
             if "initial" not in entry.asks:
                 model = starting_where(model, self.initial)
             model = with_labels(model, labels)
@@ -121,6 +144,22 @@ class Origin:
             )
             model = replace(model, warnings=(note, *model.warnings))
         return replace(model, name=model.name or file_name(self.filename).stem)
+
+    @cached_property
+    def _findings(self) -> Findings:
+        """`read` leaves them here, so a file is not read twice."""
+        if not self.format.is_table:
+            return Findings()
+        self.read()
+        return self._findings
+
+    def evidence(self) -> Evidence | None:
+        """What was counted, if the file is a log or a tally."""
+        return self._findings.evidence
+
+    def doubts(self) -> tuple[Doubt, ...]:
+        """What the page should ask though the file could be read."""
+        return self._findings.doubts
 
     def numeric_constants(self) -> dict[str, int | Fraction | None]:
         """Each is an int or a Fraction, as its type is, or None if it still has to be given."""
@@ -134,9 +173,12 @@ class Origin:
         return self.format.constant_notes(self._content())
 
     def undirected(self, model: Model) -> tuple[str, ...]:
-        """The objectives that are maximised only because the file does not say which way is better."""
+        """The objectives of which the file does not clearly say which way is better.
+
+        They are maximised, except for a table's "(min)", which may stand for minutes.
+        """
         if not self.format.stated_directions:
-            return ()
+            return tuple(o.name for o in model.objectives if o.name in self._findings.undirected)
         stated = self.format.stated_directions(self._content())
         return tuple(o.name for o in model.objectives if o.sense == "max" and o.name not in stated)
 
@@ -170,5 +212,8 @@ class Origin:
         if columns != NOT_GIVEN and "columns" not in asks:
             raise InputError("Columns were given, but the file is not a table.")
         if companions and "companions" not in asks:
-            raise InputError(f"{quoted(min(companions))} goes with a .tra file, which this is not.")
-        return {"constants": constants, "initial": self.initial, "columns": columns, "companions": companions}
+            raise InputError(
+                f"{quoted(min(companions))} goes with a .tra file or a table, which this is not."
+            )
+        answers = {"constants": constants, "initial": self.initial, "columns": columns}
+        return answers | {"companions": companions, "filename": self._name}

@@ -49,7 +49,6 @@ def test_prism_text_is_known_under_any_name(name):
         (archive("m.csv"), "m.zip", "a ZIP archive.*Unpack"),
         (b"MATLAB 5.0 MAT-file", "m.dat", "a MATLAB file"),
         (saved_by(np.save), "m.npy", "NumPy.*from_arrays"),
-        (saved_by(np.savez), "m.npz", "NumPy.*from_arrays"),
         (pickle.dumps({}), "m.bin", "a Python pickle"),
         (b"%PDF-1.7", "m.csv", "a PDF document"),
         (b"Dear all", "m.letter", "not known, by extension or by content"),

@@ -1,20 +1,21 @@
-"""The arrays of pymdptoolbox and QuantEcon, dense or sparse. No step loops over the states."""
+"""The arrays of pymdptoolbox and QuantEcon, dense or sparse. Only sums that cancel are made one by one."""
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
-from mdpviz.formats.building.model_arrays import with_intended_fractions
+from mdpviz.formats.building.model_arrays import intended_fraction, with_intended_fractions
 from mdpviz.formats.building.names import CodedActionNames, NumberedNames
 from mdpviz.formats.objects.naming import discounted, distinct_names, objectives_from
+from mdpviz.formats.objects.start import starting_from
 from solver.arrays import FloatArray, IntArray, starts_from
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import starting_in
 from solver.model.validation import SMALLEST_PROBABILITY, FlatModel
-from solver.numbers import quoted
+from solver.numbers import dot, quoted
 
 Layout = Literal["pymdptoolbox", "quantecon"]
 
@@ -46,7 +47,7 @@ def from_arrays(
     action_indices: Any = None,
     states: Sequence[Hashable] | None = None,
     actions: Sequence[Hashable] | None = None,
-    initial: int | str = 0,
+    initial: Any = 0,
     name: str = "",
     discount: float | None = None,
 ) -> Model:
@@ -65,7 +66,9 @@ def from_arrays(
         action_indices: In that form, each row's action.
         states: The states' names.
         actions: The actions' names.
-        initial: The initial state's number or name.
+        initial: The initial state's number or name; or a chance for each state, as a sequence or a mapping.
+            An added first step then draws the start. With `discount`, the rewards are divided by it to
+            make up for that step, so such a model is for this discount only.
         name: The model's title.
         discount: Makes the objectives discounted sums, as in those packages; 1 gives plain totals.
 
@@ -111,9 +114,7 @@ def from_arrays(
     )
     model = replace(with_intended_fractions(flat.checked()), name=name)
     model = replace(model, objectives=discounted(model.objectives, discount))
-    if isinstance(initial, int | np.integer) and 0 <= initial < model.n_states:
-        return replace(model, initial=int(initial))
-    return starting_in(model, str(initial))
+    return starting_from(model, initial)
 
 
 def _refuse_infinite_rewards(table: FloatArray, objectives: Sequence[Objective]) -> None:
@@ -290,7 +291,16 @@ def _mean_over_outcomes(chances: Any, rewards: Any) -> FloatArray:
     entries = chances.tocoo()
     entries.eliminate_zeros()
     # Only outcomes that can happen count, whatever stands at the others.
-    paid = entries.data * rewards[entries.row, entries.col] if entries.nnz else entries.data
-    totals, weights = (np.bincount(entries.row, part, chances.shape[0]) for part in (paid, entries.data))
+    values = rewards[entries.row, entries.col] if entries.nnz else entries.data
+    paid = entries.data * values
+    parts = (paid, abs(paid), entries.data)
+    totals, sizes, weights = (np.bincount(entries.row, part, chances.shape[0]) for part in parts)
     with np.errstate(invalid="ignore"):
-        return totals / np.where(weights > 0, weights, 1)
+        means = totals / np.where(weights > 0, weights, 1)
+    # Where gains and losses cancel, the floats' rounding errors would be all that is left.
+    exact, starts = cache(intended_fraction), starts_from(np.bincount(entries.row, minlength=len(means)))
+    for row in np.flatnonzero((sizes > 2 * abs(totals)) & np.isfinite(sizes) & (weights > 0)).tolist():
+        own = slice(starts[row], starts[row + 1])
+        shares = [exact(share) for share in entries.data[own].tolist()]
+        means[row] = dot(shares, map(exact, values[own].tolist())) / (sum(shares) or 1)
+    return means

@@ -1,19 +1,23 @@
-"""pandas frames, with the columns of a model's table."""
+"""pandas frames, with the columns of a model's table or of a log."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from mdpviz.formats.tables.cells import cell_name
+from mdpviz.formats.reading import Reading
+from mdpviz.formats.tables.cells import Row, cell_name
+from mdpviz.formats.tables.given import Columns, parse_columns
 from mdpviz.formats.tables.header import parse_header
-from mdpviz.formats.tables.table import model_from_rows, model_to_rows
+from mdpviz.formats.tables.table import model_to_rows, read_rows
 from solver.errors import InputError
 from solver.model import Model
 from solver.model.building import starting_in
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_CHUNK = 50_000
 
 
 def from_frame(frame: "pd.DataFrame", *, initial: Hashable | None = None, name: str = "") -> Model:
@@ -32,6 +36,49 @@ def from_frame(frame: "pd.DataFrame", *, initial: Hashable | None = None, name: 
         InputError: A column is missing or a cell is faulty. Rows count from 0, like `frame.iloc`.
         LimitError: The model is larger than a limit allows.
     """
+    rows = _rows(frame)
+    parse_header(header := next(rows))  # The columns are the header; no row is to be taken for one.
+    return _named(read_rows(chain([header], rows), first_number=-1).model, initial, name)
+
+
+def from_log(
+    frame: "pd.DataFrame", *, columns: Columns = None, initial: Hashable | None = None, name: str = ""
+) -> Model:
+    """A model estimated from a pandas frame with a row for each step that happened, or with counts.
+
+    Probabilities are the counts' ratios, and rewards are means. The model's `warnings` say which rows were
+    left out, and why.
+
+    Args:
+        frame: Has a state, an action, the rewards, and either the next state or an id and a time.
+        columns: Says which column is which where the headers do not, as a mapping such as
+            {"id": "machine", "time": "date", "state": ["wear", "age"]} or as the text of --columns.
+            It takes settings too: {"fewest": 1} keeps the actions that were seen fewer than five times.
+        initial: The initial state; by default as the logged runs begin.
+        name: The model's title.
+
+    Returns:
+        The checked model.
+
+    Raises:
+        InputError: A column is missing, a cell is faulty, or no step can be used. Rows count from 0, like
+            `frame.iloc`.
+        LimitError: The model is larger than a limit allows.
+    """
+    return _named(read_log_frame(frame, columns).model, initial, name)
+
+
+def read_log_frame(frame: "pd.DataFrame", columns: Columns = None) -> Reading:
+    """The model of `from_log`, with its evidence."""
+    given = parse_columns(columns)
+    reading = read_rows(_rows(frame), replace(given, pairs=(*given.pairs, ("header", "1"))), first_number=-1)
+    if not reading.findings.evidence:
+        raise InputError("The frame has probabilities, so it is no log. Read it with from_frame.")
+    return reading
+
+
+def _rows(frame: "pd.DataFrame") -> Iterator[Row]:
+    """The header first."""
     import pandas as pd
 
     if not isinstance(frame, pd.DataFrame):
@@ -39,10 +86,13 @@ def from_frame(frame: "pd.DataFrame", *, initial: Hashable | None = None, name: 
     # A named index is data; an unnamed one only counts the rows.
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame
-    header = list(frame.columns)
-    parse_header(header)  # The columns are the header; no row is to be taken for one.
-    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False, name=None)
-    model = model_from_rows(chain([header], rows), first_number=-1)
+    yield list(frame.columns)
+    for start in range(0, len(frame), _CHUNK):
+        part = frame.iloc[start : start + _CHUNK]
+        yield from part.astype(object).where(part.notna(), None).itertuples(index=False, name=None)
+
+
+def _named(model: Model, initial: Hashable | None, name: str) -> Model:
     return replace(starting_in(model, None if initial is None else cell_name(initial)), name=name)
 
 

@@ -24,6 +24,12 @@ _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([,.'’ \xa0\u202f])\d{3}(?:\1\d{3}
 _TWO_READINGS = re.compile(r"[-+−]?[1-9]\d{0,2}([,.])\d{3}")
 # As Chinese and Japanese keyboards type digits and signs.
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.,+-/%"}
+# In lower case: how programs write that there is no value, and how people write yes and no.
+MISSING = frozenset(["", "-", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "<na>"])
+TRUTH = dict.fromkeys(["true", "yes", "y", "t", "wahr", "vrai", "1", "1.0"], True)
+TRUTH |= dict.fromkeys(["false", "no", "n", "f", "falsch", "faux", "0", "0.0"], False)
+# What a row that ends an episode is called if it names no action.
+END_ACTION = "end"
 
 
 class Uncalculated(str):
@@ -48,6 +54,19 @@ def cell_name(cell: object) -> str:
     if isinstance(cell, str):
         return unguarded(cell)
     return "" if cell is None else str(int(cell) if isinstance(cell, float) and cell.is_integer() else cell)
+
+
+def truth(cell: object, place: str) -> bool:
+    """A blank is false."""
+    check_calculated(cell)
+    word = cell_name(cell).casefold()
+    if word and word not in TRUTH:
+        raise InputError(f"{place}: {quoted(cell)} is neither true nor false.")
+    return TRUTH.get(word, False)
+
+
+def is_date(text: str) -> bool:
+    return bool(_DATE.fullmatch(text))
 
 
 def computed_number(value: object, place: str) -> Fraction:

@@ -4,13 +4,14 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from mdpviz.formats.tables.columns import HEADER_WITHIN, NOT_GIVEN, GivenColumns, likeliest_header
+from mdpviz.formats.tables.columns import HEADER_WITHIN, likeliest_header
+from mdpviz.formats.tables.header import COLUMNS
 from mdpviz.formats.tables.spreadsheet import guarded, rows_to_csv
-from mdpviz.formats.tables.table import cell_text, model_from_rows, model_to_rows
+from mdpviz.formats.tables.table import cell_text, model_to_rows
 from mdpviz.formats.text.files import check_memory_needed, decode
 from solver.errors import InputError
 from solver.model import Model
@@ -20,17 +21,22 @@ _DECLARED = re.compile(r'"?sep=([^"\r\n\w ])', re.IGNORECASE)
 # A spreadsheet has 16,384 columns, and a cell 32,767 characters.
 _LONG_LINE = re.compile(r"(?<![^\r\n])[^\r\n]{2000000}")
 _HEADER_CHARACTERS = 2_000_000
-_BYTES_PER_ROW = 1_000
+_BYTES_PER_ROW, _BYTES_PER_LOGGED_ROW = 1_000, 300
 
 
-def read(data: bytes, columns: GivenColumns = NOT_GIVEN) -> Model:
+def rows_of(data: bytes) -> Callable[[], Iterator[list[str]]]:
+    """What gives a file's rows, each time that it is called."""
     text = decode(data)
-    rows = split_rows(text)
+    separator, start = _separator(text), text[:_HEADER_CHARACTERS]
     # Only a file may have spaces for separators: in pasted text they are part of a name.
-    start = text[:_HEADER_CHARACTERS]
-    if not any(any(_fit(start, separator)) for separator in _SEPARATORS):
-        rows = _rows("\n".join(map(str.strip, text.replace("\t", " ").splitlines())), " ")
-    return model_from_rows(rows, columns)
+    fit, spaced = _fit(start, separator), _fit(_with_spaces(start), " ")
+    if not any(fit[:2]) and spaced > fit and not _DECLARED.match(text):
+        text, separator = _with_spaces(text), " "
+    return lambda: _rows(text, separator)
+
+
+def _with_spaces(text: str) -> str:
+    return "\n".join(map(str.strip, text.replace("\t", " ").splitlines()))
 
 
 def write_csv(model: Model) -> bytes:
@@ -42,29 +48,38 @@ def write_tsv(model: Model) -> bytes:
 
 
 def _text_rows(model: Model) -> Iterator[Iterator[str]]:
-    return (map(cell_text, row) for row in model_to_rows(model, guarded))
+    return (map(cell_text, row) for row in model_to_rows(model, guarded, stated=True))
 
 
 def split_rows(text: str) -> Iterator[list[str]]:
     """The cells of a file or of pasted text. The separator is the one that reveals a header."""
-    check_memory_needed(_BYTES_PER_ROW * max(text.count("\n"), text.count("\r")))
+    return _rows(text, _separator(text))
+
+
+def _separator(text: str) -> str:
+    lines = max(text.count("\n"), text.count("\r"))
+    check_memory_needed(_BYTES_PER_LOGGED_ROW * lines)
     if long := _LONG_LINE.search(text):
         line = text.count("\n", 0, long.start()) + 1
         raise InputError(f"Line {line} is too long for a row of a table.")
-    if declared := _DECLARED.match(text):
-        return _rows(text, declared[1])
     start = text[:_HEADER_CHARACTERS]
-    return _rows(text, max(_SEPARATORS, key=lambda separator: _fit(start, separator)))
+    fits = {separator: _fit(start, separator) for separator in _SEPARATORS}
+    # A log's header names some of the four columns, but not all.
+    if max(fits.values())[0] in (0, len(COLUMNS)):
+        check_memory_needed(_BYTES_PER_ROW * lines)
+    return declared[1] if (declared := _DECLARED.match(text)) else max(fits, key=fits.__getitem__)
 
 
-def _fit(start: str, separator: str) -> tuple[int, int]:
+def _fit(start: str, separator: str) -> tuple[int, int, int]:
     rows: list[list[str]] = []
     with suppress(InputError):
         rows.extend(islice(_rows(start, separator), HEADER_WITHIN))
     count, _ = likeliest_header(rows)
     # Without a known header, it is the one that cuts most rows alike, into at least four cells.
-    widths = Counter(len(row) for row in rows if len(row) >= 4)
-    return count if count > 1 else 0, max(widths.values(), default=0)
+    widths = Counter(map(len, rows))
+    wide, narrow = (max((n for width, n in widths.items() if width >= least), default=0) for least in (4, 2))
+    # A small matrix has fewer cells, but has them in every row.
+    return count if count > 1 else 0, wide if 2 * wide >= narrow else 0, narrow
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from mdpviz.formats.building.measures import CLOCK_MARKS, is_measure
@@ -21,6 +21,7 @@ _SYNONYMS = {
     "state": (
         *("state", "fromstate", "currentstate", "sourcestate", "from", "source", "src", "s"),
         *("idstatefrom", "statefrom", "startstate", "stateid", "statename", "origin", "current", "st"),
+        *("obs", "observation", "condition"),
     ),
     "action": ("action", "actionname", "choice", "act", "a", "idaction", "actionid", "decision", "at"),
     "next_state": (
@@ -28,6 +29,7 @@ _SYNONYMS = {
         *("destination", "target", "dest", "dst", "s'", "idstateto", "stateto", "endstate", "newstate"),
         *("successorstate", "destinationstate", "nextstateid", "statenext", "state'"),
         *("sprime", "snext", "nexts", "sp", "st+1"),
+        *("nextobs", "nextobservation", "nextcondition", "becomes"),
     ),
     "probability": (
         *("probability", "transitionprobability", "prob", "chance", "pr", "p"),
@@ -36,9 +38,11 @@ _SYNONYMS = {
     ),
 }
 COLUMNS = tuple(_SYNONYMS)
-_COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "idoutcome")
-_KNOWN_WORDS = frozenset(_COMMENTS).union(*_SYNONYMS.values()).difference(RATES)
+COMMENTS = ("note", "notes", "comment", "comments", "remark", "remarks", "description", "idoutcome")
+_KNOWN_WORDS = frozenset(COMMENTS).union(*_SYNONYMS.values()).difference(RATES)
 _SENSE = re.compile(r"[(（\[:]\s*(min|max)(?:imi[sz]ed?)?\s*[)）\]]?$", re.IGNORECASE)
+# A direction that may be a unit instead.
+_MINUTES = re.compile(r"[(（\[]\s*min\s*[)）\]]?$", re.IGNORECASE)
 _MEASURE = re.compile(r"\((?:(min|max), ?(.+)|(clock only|default clock))\)$")
 # In a table of rates, a reward that is earned for as long as its state lasts: "cost per hour", "cost rate".
 PER_TIME = re.compile(
@@ -72,6 +76,8 @@ class Header:
     measures: Mapping[str, str] = field(default_factory=dict)
     rated: bool = False
     """Whether the fourth column holds rates."""
+    undirected: tuple[str, ...] = ()
+    """The objectives whose headers do not clearly say which way is better."""
 
 
 def header_word(cell: object) -> str:
@@ -124,6 +130,7 @@ def header_with(
     taken = {header_word(cells[place]) for place in columns}
     accounted = {*columns, *next_states, *ignored}
     objectives, comments, warnings, measures = {}, [], [], {}
+    unstated, in_minutes = [], []
     for place, cell in enumerate(cells):
         if place in accounted or is_blank(cell) or _UNNAMED.fullmatch(str(cell)):
             continue
@@ -131,7 +138,7 @@ def header_with(
         word = header_word(cell)
         if word in taken:
             raise InputError(f"The header has the column {quoted(cell_name(cell))} twice.")
-        if word in _COMMENTS:
+        if word in COMMENTS:
             comments.append(place)
             warnings.append(f"The column {quoted(cell_name(cell))} was ignored.")
             continue
@@ -139,14 +146,32 @@ def header_with(
         title, measure = _without_measure(title)
         objectives[place] = objective_from_header(title)
         measures[objectives[place].name] = measure
+        if not _SENSE.search(title):
+            unstated.append(objectives[place].name)
+        elif _MINUTES.search(title) and not measure:
+            in_minutes.append(objectives[place].name)
         if _STRAY_MIN.search(title) and not _SENSE.search(title):
             warnings.append(f"{quoted(title)} is maximised. To minimise it, end its header with (min).")
-    if not objectives and (comments or ignored):
+    if not objectives and columns and (comments or ignored):
         warnings.append("The table has no objective, since every column that could hold rewards was ignored.")
     checked = checked_objectives(list(objectives.values()))
-    rated = not next_states and header_word(cells[columns[3]]) in RATES
+    rated = len(columns) == len(COLUMNS) and header_word(cells[columns[3]]) in RATES
     skipped = (*comments, *ignored)
-    return Header(columns, checked, tuple(objectives), skipped, tuple(warnings), next_states, measures, rated)
+    # Whoever writes (max) in one header means a direction by (min) in another.
+    if not any(o.sense == "max" and o.name not in unstated for o in checked):
+        unstated += in_minutes
+    undirected = tuple(o.name for o in checked if o.name in unstated)
+    return Header(
+        columns,
+        checked,
+        tuple(objectives),
+        skipped,
+        tuple(warnings),
+        next_states,
+        measures,
+        rated,
+        undirected,
+    )
 
 
 def _without_measure(title: str) -> tuple[str, str]:
@@ -175,3 +200,16 @@ def objective_header(
         p.search(text) for p in (_SENSE, _STRAY_MIN, _UNNAMED, _MEASURE)
     )
     return f"{text} ({objective.sense})" if mistaken or objective.sense == "min" else text
+
+
+def stated_headers(
+    objectives: Sequence[Objective], protect: Callable[[str], str], measures: Mapping[str, str]
+) -> list[str]:
+    """For a file: each says which way is better, and no (min) can be taken for minutes."""
+    least = "min" if any(objective.sense == "max" for objective in objectives) else "minimise"
+    return [
+        objective_header(o, protect, measures[o.name])
+        if measures.get(o.name)
+        else f"{protect(o.name)} ({least if o.sense == 'min' else 'max'})"
+        for o in objectives
+    ]

@@ -1,7 +1,7 @@
 """A table whose rows have rates in place of probabilities: a decision process in continuous time."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -18,7 +18,10 @@ from solver.numbers import quoted
 
 
 def model_from_rates(
-    rows: Sequence[Transition], objectives: Sequence[Objective], warnings: Sequence[str]
+    rows: Sequence[Transition],
+    objectives: Sequence[Objective],
+    warnings: Sequence[str],
+    labels: Mapping[str, list[str]],
 ) -> Model:
     """Each row's `probability` is its rate. An action lasts until one of its rows happens."""
     if not rows:
@@ -38,7 +41,7 @@ def model_from_rates(
             f"The table has rates. Paid once, when a row's jump happens: {', '.join(once[:12])}. "
             "For a reward that is earned for as long as the state lasts, write 'cost per time'."
         )
-    model = build_model(actions[0].state, objectives, actions, warnings=notes)
+    model = build_model(actions[0].state, objectives, actions, labels=labels, warnings=notes)
     named = zip(model.state_of_action.tolist(), model.action_names, strict=True)
     # The loop that a state without rows gets takes one unit of time.
     times = [durations.get((model.state_names[state], name), Fraction(1)) for state, name in named]

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from mdpviz.formats.building.transitions import Transition
 from mdpviz.formats.tables.cells import (
+    END_ACTION,
     DecimalMarks,
     Row,
     cell_name,
@@ -14,13 +15,17 @@ from mdpviz.formats.tables.cells import (
     check_calculated,
     is_blank,
     is_number,
+    truth,
 )
 from mdpviz.formats.tables.header import Header
+from mdpviz.formats.tables.layout import Layout
+from mdpviz.formats.text.files import check_memory_needed
 from solver.errors import InputError
 from solver.model.validation import check_name, check_reward_count
 from solver.numbers import quoted
 
 _REMEMBERED_NUMBERS = 100_000
+_BYTES_PER_ROW = 1_000
 _TOTAL = re.compile(
     r"(?:grand |sub-?)?totals?\b|(?:sum|summe|gesamt|average|mean|итого|всего)\b|Σ|合计|合計|합계",
     re.IGNORECASE,
@@ -30,12 +35,15 @@ _NO_UNIT = re.compile(r"[-–—]*|[(\[].*[)\]]|units?:?|name|text|string|id|n/a
 
 
 class RowReader:
-    def __init__(self, titles: Row, header: Header) -> None:
-        self._header = header
-        self._titles = [cell_name(cell) for cell in titles]
+    def __init__(self, layout: Layout, header: Header) -> None:
+        self._layout, self._header, self._percent = layout, header, layout.percent
+        self._titles = [cell_name(cell) for cell in layout.titles]
+        self._done = layout.roles.get("done", ())
+        self.ending: set[str] = set()
+        """The places of the rows that end an episode."""
         self._name_columns = header.columns[:3]
         self._chance_columns = (*header.columns[3:], *header.next_states)
-        read = {*header.columns, *header.next_states, *header.objective_columns}
+        read = {*header.columns, *header.next_states, *header.objective_columns, *self._done}
         self._used = {*read, *header.ignored_columns}
         self._width = max(read) + 1
         self._marks = DecimalMarks()
@@ -97,13 +105,19 @@ class RowReader:
         return is_blank(row[self._name_columns[-1]]) and (
             all(is_blank(row[column]) for column in self._name_columns)
             or sum(not is_blank(c) for c in row) == 1
+            or all(is_blank(row[at]) for at in (*self._chance_columns, *self._header.objective_columns))
         )
 
     def _outcomes_of(self, number: int, row: Row) -> Iterator[Transition]:
         header, place = self._header, f"Row {number}"
         self._rows, self._last_row = self._rows + 1, number
         check_reward_count(self._rows, len(header.objectives))
+        if self._rows % 10_000 == 0:
+            check_memory_needed(_BYTES_PER_ROW * self._rows)
         self._check_stray_cells(row, place)
+        if any(truth(row[at], f"{place}, column {quoted(self._titles[at])}") for at in self._done):
+            self.ending.add(place)
+            row = self._ending_row(row)
         state, action = self._state_and_action(number, row)
         if header.next_states:
             filled = [at for at in header.next_states if not is_blank(row[at])]
@@ -121,6 +135,14 @@ class RowReader:
         ]
         for name, chance in [outcome for outcome in chances if outcome[1]] or chances[:1]:
             yield Transition(place, state, action, name, chance, rewards)
+
+    def _ending_row(self, row: Row) -> Row:
+        """The row of a final state needs no action, and no row that ends needs a next state."""
+        state, action, *others = self._header.columns
+        defaults: dict[int, object] = dict.fromkeys(others[:1], row[state])
+        if not is_blank(row[state]) and cell_name(row[state]) != self._above.get(state):
+            defaults |= {action: END_ACTION} | dict.fromkeys(others[1:], "100%")
+        return [defaults.get(at) if is_blank(cell) else cell for at, cell in enumerate(row)]
 
     def _state_and_action(self, number: int, row: Row) -> tuple[str, str]:
         """A blank repeats the name above it, as in an outline: not once the name to its left has changed."""
@@ -171,7 +193,14 @@ class RowReader:
             return self._numbers[cell, is_probability]
         check_calculated(cell)
         place = f"{row_place}, column {quoted(self._titles[column])}"
-        number = cell_number(cell, place)
+        try:
+            number = cell_number(cell, place)
+        except InputError as error:
+            if column in self._chance_columns:
+                raise
+            raise self._layout.not_numbers(column, str(error)) from None
+        if is_probability and self._percent and not re.search("[%％]", str(cell)):
+            number /= 100
         self._marks.note(cell, place, is_probability)
         if isinstance(cell, str) and len(self._numbers) < _REMEMBERED_NUMBERS:
             self._numbers[cell, is_probability] = number

@@ -1,15 +1,25 @@
 """A model as rows of cells, one row for each outcome. CSV, XLSX, pandas and pasted text all come here."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
 from mdpviz.formats.building.measures import with_measures, without_measures
-from mdpviz.formats.building.transitions import actions_from_transitions
+from mdpviz.formats.building.names import numbered_apart
+from mdpviz.formats.building.transitions import Transition, actions_from_transitions
+from mdpviz.formats.reading import Findings, Reading
 from mdpviz.formats.tables.cells import Row, cell_name, is_blank, is_number
-from mdpviz.formats.tables.columns import HEADER_WITHIN, NOT_GIVEN, GivenColumns, find_header, unknown_columns
+from mdpviz.formats.tables.columns import (
+    HEADER_WITHIN,
+    UnsettledError,
+    find_header,
+    offering_form,
+    unknown_columns,
+)
+from mdpviz.formats.tables.given import NOT_GIVEN, GivenColumns
+from mdpviz.formats.tables.guessing import usual_sum
 from mdpviz.formats.tables.header import (
     COLUMNS,
     RATES,
@@ -18,54 +28,175 @@ from mdpviz.formats.tables.header import (
     header_word,
     next_state_columns,
     objective_header,
+    stated_headers,
 )
+from mdpviz.formats.tables.layout import Layout, joined_name
+from mdpviz.formats.tables.log import read_log
+from mdpviz.formats.tables.matrices import CHAIN_ACTION, matrix_form, read_matrix, with_state_labels
 from mdpviz.formats.tables.rates import model_from_rates
+from mdpviz.formats.tables.reward_tables import SideTable, with_side_rewards
 from mdpviz.formats.tables.rows import RowReader
 from mdpviz.formats.tables.spreadsheet import name_cell
+from mdpviz.formats.text.files import errors_from
 from solver.errors import InputError
 from solver.model import Model
-from solver.model.building import build_model, named_actions
+from solver.model.building import ADDED_LOOP, build_model, named_actions
 from solver.numbers import exact_text, quoted
 
 SHEET_ROWS = 2**20
 
 
-def model_from_rows(rows: Iterable[Row], given: GivenColumns = NOT_GIVEN, *, first_number: int = 1) -> Model:
+def read_rows(
+    rows: Iterable[Row],
+    given: GivenColumns = NOT_GIVEN,
+    *,
+    name: str = "",
+    sides: Sequence[SideTable] = (),
+    first_number: int = 1,
+) -> Reading:
     """Whatever stands above the header is skipped. Errors call the first row `first_number`."""
     rest = iter(rows)
     top = list(islice(rest, HEADER_WITHIN))
     if all(is_blank(cell) for row in top for cell in row):
         raise InputError("The table is empty.")
-    titles, start = find_header(top, given)
-    body: Iterable[Row] = chain(top[start:], rest)
-    known = given.found_in(titles)
-    if len({*known.values(), *given.ignored_in(titles)}) < len(known) + len(given.ignored_in(titles)):
-        raise unknown_columns(top, given, "One column was given two meanings.")
-    if len(known) == len(COLUMNS):
-        header = header_with(titles, tuple(known.values()), {}, given.ignored_in(titles))
-        if "probability" in given.roles:
-            header = replace(header, rated=given.rated)
-    elif wide := _wide_header(titles, body := list(body), given):
-        header = wide
-    else:
-        raise unknown_columns(top, given)
-    reader = RowReader(titles, header)
-    outcomes = reader.outcomes(enumerate(body, first_number + start))
-    if header.rated:
-        return with_measures(
-            model_from_rates(list(outcomes), header.objectives, reader.warnings), header.measures
-        )
-    actions = actions_from_transitions(outcomes, header.objectives)
-    if not actions:
+    with offering_form(top, given):
+        if not given.roles and matrix_form(top, len(top) < HEADER_WITHIN):
+            if unused := [key for key, _ in given.pairs if key not in ("sheet", "skip", "rewards")]:
+                raise InputError(f"{unused[0]}= is not for a matrix, which this table is.")
+            return _read_matrices(SideTable(name, "", [*top, *rest]), sides)
+        titles, start = find_header(top, given)
+        layout = Layout(titles, given, top[start:])
+        body: Iterable[Row] = chain(top[start:], rest)
+        wide = None
+        if not set(COLUMNS) <= layout.roles.keys():
+            if not _wide_header(titles, layout.sample, given) and layout.find_log():
+                if layout.likely_probabilities():
+                    raise unknown_columns(top, given)
+                layout.sort_out()
+                return read_log(layout, enumerate(body, first_number + start), sides)
+            if not given.roles.keys() - {"state", "action", "done"}:
+                wide = _wide_header(titles, body := list(body), given)
+            if not wide:
+                raise unknown_columns(top, given)
+        return _read_outcomes(layout, wide, enumerate(body, first_number + start), sides)
+
+
+def _read_outcomes(
+    layout: Layout, wide: Header | None, rows: Iterable[tuple[int, Row]], sides: Sequence[SideTable]
+) -> Reading:
+    roles = layout.roles
+    layout.refuse_log_settings()
+    layout.sort_out(list(wide.next_states) if wide else ())
+    columns = wide.columns if wide else tuple(roles[role][0] for role in COLUMNS)
+    others = {*roles.get("done", ()), *roles["state"][1:], *roles.get("next_state", ())[1:]}
+    header = header_with(layout.titles, columns, wide.next_states if wide else {}, layout.ignored | others)
+    header = replace(header, rated=not wide and layout.rated)
+    per_cents = not wide and usual_sum(layout.sample, (*roles["state"], *roles["action"]), columns[3]) == 100
+    variables = [layout.title(at) for at in roles["state"]]
+    if len(variables) > 1:
+        rows = ((number, _with_joined_states(layout, variables, row)) for number, row in rows)
+    reader = RowReader(layout, header)
+    outcomes = list(reader.outcomes(rows))
+    header = replace(header, warnings=(*layout.warnings, *reader.warnings))
+    try:
+        reading = _assembled(header, outcomes, sides, reader.ending, variables)
+    except InputError as error:
+        if not per_cents or layout.percent or "sum to" not in str(error):
+            raise
+        raise UnsettledError(
+            str(error), f"Or give their column as --columns percent={columns[3] + 1}."
+        ) from None
+    return Reading(reading.model, replace(reading.findings, doubts=tuple(layout.doubts)))
+
+
+def _with_joined_states(layout: Layout, variables: list[str], row: Row) -> Row:
+    """A state of several columns is written into the first of them."""
+    cells = list(row)
+    for own in (layout.roles["state"], layout.roles.get("next_state", ())):
+        if own and max(own) < len(row) and row != layout.titles:
+            cells[own[0]] = joined_name(variables, [cell_name(row[at]) for at in own])
+            if not cells[own[0]] and not all(is_blank(row[at]) for at in own):
+                raise InputError(
+                    f"The row {quoted(', '.join(map(cell_name, row)))} has only part of a state."
+                )
+    return cells
+
+
+def _read_matrices(first: SideTable, sides: Sequence[SideTable]) -> Reading:
+    others = [side for side in sides if matrix_form(side.rows)]
+    header, outcomes = read_matrix(first.rows, first.name if others else CHAIN_ACTION)
+    names = {first.name}
+    for side in others:
+        with errors_from(side.place):
+            own, more = read_matrix(side.rows, side.name)
+            if side.name in names:
+                raise InputError(f"Two matrices are called {quoted(side.name)}.")
+            if {*own.next_states.values()} != {
+                *header.next_states.values()
+            } or own.objectives != header.objectives:
+                raise InputError(f"The matrix has other states or rewards than {quoted(first.name)}.")
+        names.add(side.name)
+        outcomes += [replace(outcome, place=f"{side.place}: {outcome.place}") for outcome in more]
+    reading = _assembled(header, outcomes, [side for side in sides if side not in others])
+    return replace(reading, model=with_state_labels(reading.model))
+
+
+def _assembled(
+    header: Header,
+    outcomes: list[Transition],
+    sides: Sequence[SideTable],
+    ending: Collection[str] = (),
+    variables: Sequence[str] = (),
+) -> Reading:
+    """`ending` has the places of the outcomes that end an episode."""
+    if not outcomes:
         raise InputError("The table has a header, but no rows.")
-    model = build_model(actions[0].state, header.objectives, actions, warnings=reader.warnings)
-    return with_measures(model, header.measures)
+    if sides:
+        header, outcomes = _with_rewards(header, outcomes, sides, ending, variables)
+    labels = {}
+    if ending:
+        states = {name for outcome in outcomes for name in (outcome.state, outcome.next_state)}
+        end = numbered_apart([*states, "done"])[-1]
+        outcomes = [replace(o, next_state=end) if o.place in ending else o for o in outcomes]
+        outcomes.append(_loop(end, len(header.objectives)))
+        labels["done"] = [end]
+    if header.rated:
+        model = model_from_rates(outcomes, header.objectives, header.warnings, labels)
+    else:
+        actions = actions_from_transitions(outcomes, header.objectives)
+        model = build_model(
+            actions[0].state, header.objectives, actions, labels=labels, warnings=header.warnings
+        )
+    return Reading(with_measures(model, header.measures), Findings(header.undirected))
+
+
+def _loop(state: str, objectives: int) -> Transition:
+    return Transition("An added row", state, ADDED_LOOP, state, Fraction(1), [Fraction(0)] * objectives)
+
+
+def _with_rewards(
+    header: Header,
+    outcomes: list[Transition],
+    sides: Sequence[SideTable],
+    ending: Collection[str],
+    variables: Sequence[str],
+) -> tuple[Header, list[Transition]]:
+    """A state without rows gets its loop here, so that it can be paid for."""
+    acting = {outcome.state for outcome in outcomes}
+    entered = dict.fromkeys(o.next_state for o in outcomes if o.probability and o.place not in ending)
+    loops = [_loop(state, len(header.objectives)) for state in entered if state not in acting]
+    notes = [f"State {quoted(loop.state)} has no action, so it got a self-loop." for loop in loops]
+    outcomes, header = [*outcomes, *loops], replace(header, warnings=(*header.warnings, *notes))
+    header, paid = with_side_rewards(
+        header, sides, [(o.state, o.action, o.next_state) for o in outcomes], variables
+    )
+    return header, [replace(o, rewards=[*o.rewards, *more]) for o, more in zip(outcomes, paid, strict=True)]
 
 
 def _wide_header(titles: Row, body: Sequence[Row], given: GivenColumns) -> Header | None:
     """The header of a table with a column for each next state, if this is one."""
     known, ignored = given.found_in(titles), given.ignored_in(titles)
-    if "state" not in known or "action" not in known or given.roles.keys() - {"state", "action"}:
+    if "state" not in known or "action" not in known or given.roles.keys() - {"state", "action", "done"}:
         return None
     columns = known["state"], known["action"]
     states = dict.fromkeys(cell_name(row[columns[0]]) for row in body if columns[0] < len(row))
@@ -100,12 +231,18 @@ def too_long_for_a_sheet(model: Model) -> str:
     return f"The model needs {model.n_transitions:,} rows, more than a sheet has. Save it as CSV."
 
 
-def model_to_rows(model: Model, protect: Callable[[str], str] = name_cell) -> Iterator[list[Any]]:
-    """The header, then rows of three names and numbers (Fractions if known), the initial state's first."""
+def model_to_rows(
+    model: Model, protect: Callable[[str], str] = name_cell, *, stated: bool = False
+) -> Iterator[list[Any]]:
+    """The header, then rows of three names and numbers (Fractions if known), the initial state's first.
+
+    With `stated`, every header says which way is better.
+    """
     if reason := refusal(model):
         raise InputError(reason)
     model, measures = without_measures(model)
-    yield [*COLUMNS, *(objective_header(o, protect, measures.get(o.name, "")) for o in model.objectives)]
+    brief = [objective_header(o, protect, measures.get(o.name, "")) for o in model.objectives]
+    yield [*COLUMNS, *(stated_headers(model.objectives, protect, measures) if stated else brief)]
     initial = model.state_names[model.initial]
     for action in sorted(named_actions(model), key=lambda action: action.state != initial):
         for state, chance in action.to.items():

@@ -6,11 +6,11 @@ import math
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import islice
+from functools import partial
 from typing import Any
 
 import openpyxl
@@ -19,16 +19,12 @@ from openpyxl.styles import Font
 from openpyxl.utils import range_boundaries
 
 from mdpviz.formats.tables.cells import Uncalculated, saved_fraction
-from mdpviz.formats.tables.columns import HEADER_WITHIN, NOT_GIVEN, GivenColumns, likeliest_header
-from mdpviz.formats.tables.header import COLUMNS
 from mdpviz.formats.tables.table import (
     SHEET_ROWS,
     cell_text,
-    model_from_rows,
     model_to_rows,
     too_long_for_a_sheet,
 )
-from mdpviz.formats.text.files import errors_from
 from solver import limits
 from solver.errors import InputError, LimitError
 from solver.model import Model
@@ -69,7 +65,8 @@ class _Book:
         self.merged.setdefault(part, set()).update(_MERGED.findall(xml))
 
 
-def read(data: bytes, columns: GivenColumns = NOT_GIVEN) -> Model:
+def sheets_of(data: bytes) -> list[tuple[str, Callable[[], Iterator[list[object]]], bool]]:
+    """Each sheet's title, what gives its rows, and whether it is hidden."""
     with _damage_reported():
         book = _unpacked(data)
         sheets = _sheets(book.archive, values=True)
@@ -77,23 +74,10 @@ def read(data: bytes, columns: GivenColumns = NOT_GIVEN) -> Model:
         formulas = _sheets(book.archive, values=False) if book.has_formulas else None
     if not sheets:
         raise InputError("The workbook has no sheet.")
-    fits = [_fit(list(islice(_rows(book, sheet, None), HEADER_WITHIN)), columns) for sheet in sheets]
-    best = fits.index(max(fits))
-    rows = _rows(book, sheets[best], formulas and formulas[best])
-    if len(sheets) == 1:
-        return model_from_rows(rows, columns)
-    with errors_from(f"Sheet {quoted(sheets[best].title)}"):
-        model = model_from_rows(rows, columns)
-    if fits.count(fits[best]) == 1:
-        return model
-    note = f"Several sheets hold a model. Only the first, {quoted(sheets[best].title)}, was read."
-    return replace(model, warnings=(note, *model.warnings))
-
-
-def _fit(top: list[list[object]], given: GivenColumns) -> tuple[int, bool]:
-    """How like a model a sheet is. Positions fit any sheet, so only headers count."""
-    count, _ = likeliest_header(top, given if given.headers else NOT_GIVEN)
-    return count if count > 1 else 0, any(len(row) - row.count(None) >= len(COLUMNS) for row in top)
+    return [
+        (sheet.title, partial(_rows, book, sheet, formulas and formulas[at]), sheet.sheet_state != "visible")
+        for at, sheet in enumerate(sheets)
+    ]
 
 
 @contextmanager
@@ -211,7 +195,7 @@ class _MergedCells:
 def write(model: Model) -> bytes:
     if reason := too_long_for_a_sheet(model):
         raise LimitError(reason)
-    rows = [[_stored(value) for value in row] for row in model_to_rows(model)]
+    rows = [[_stored(value) for value in row] for row in model_to_rows(model, stated=True)]
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("model")
     sheet.freeze_panes = "A2"

@@ -100,7 +100,9 @@ def test_every_number_in_prism_text_fits_an_int_or_a_double_and_stays_exact(chan
 
 
 def test_a_written_table_is_the_plain_one():
-    assert formats.write(formats.load(SERVER_FILE), "csv").decode() == SERVER_TABLE
+    assert formats.write(formats.load(SERVER_FILE), "csv").decode() == SERVER_TABLE.replace(
+        "jobs", "jobs (max)"
+    )
 
 
 def test_no_name_in_a_csv_file_starts_a_formula():
@@ -114,7 +116,7 @@ def test_names_in_a_workbook_are_text_and_plain_numbers_are_numbers():
     model = build_model("=1+1", ["#N/A"], [Action("=1+1", "007", {"=1+1": 1}, {"#N/A": "-2.5"})])
     sheet = openpyxl.load_workbook(io.BytesIO(formats.write(model, ".xlsx"))).active
     assert [(cell.value, cell.data_type) for cell in (sheet["E1"], *sheet[2])] == [
-        *[("#N/A", "s"), ("=1+1", "s"), ("007", "s"), ("=1+1", "s")],
+        *[("#N/A (max)", "s"), ("=1+1", "s"), ("007", "s"), ("=1+1", "s")],
         *[(1, "n"), (-2.5, "n")],
     ]
 

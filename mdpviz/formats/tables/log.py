@@ -1,0 +1,202 @@
+"""The maximum-likelihood model of a log: probabilities are ratios of counts, and rewards are means."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from mdpviz.formats.building.measures import with_measures
+from mdpviz.formats.building.names import numbered_apart
+from mdpviz.formats.building.transitions import Transition, actions_from_transitions
+from mdpviz.formats.reading import Findings, Reading
+from mdpviz.formats.tables.cells import Row
+from mdpviz.formats.tables.header import Header, header_with
+from mdpviz.formats.tables.layout import Layout
+from mdpviz.formats.tables.log_cells import LogCells
+from mdpviz.formats.tables.log_steps import Steps, steps_of
+from mdpviz.formats.tables.reward_tables import Outcome, SideTable, with_side_rewards
+from mdpviz.formats.text.files import check_memory_needed
+from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.errors import InputError
+from solver.model import Model
+from solver.model.building import ADDED_LOOP, Action, build_model
+from solver.model.evidence import Evidence
+from solver.model.validation import check_reward_count
+from solver.numbers import quoted
+
+FEWEST = 5
+DEAD_END = "that enter a state which the log never leaves"
+RARE = "of actions that were seen too seldom"
+_BYTES_PER_OUTCOME = 1_000
+
+
+def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[SideTable]) -> Reading:
+    taken = layout.ignored.union(*layout.roles.values())
+    header = header_with(layout.titles, (), {}, taken)
+    cells = LogCells(layout, header.objective_columns, rows)
+    steps = steps_of(layout, cells, header.objective_columns)
+    _leave_out_dead_ends(steps, layout.warnings)
+    if not steps.used.any():
+        raise InputError(
+            f"No step of the log can be used. Rows left out: {_causes(steps.left_out) or 'all'}."
+        )
+    groups, firsts = _outcome_of_rows(steps)
+    check_memory_needed(_BYTES_PER_OUTCOME * len(firsts))
+    outcomes = [
+        (
+            steps.states[steps.state[row]],
+            steps.actions[steps.action[row]],
+            steps.states[steps.next_state[row]],
+        )
+        for row in firsts.tolist()
+    ]
+    counts = np.zeros(len(outcomes), dtype=np.int64)
+    np.add.at(counts, groups[steps.used], steps.weights[steps.used])
+    sums = [cells.numbers[at].sums(groups, steps.weights, len(outcomes)) for at in header.objective_columns]
+    header, fixed = with_side_rewards(header, sides, outcomes, [*map(layout.title, layout.roles["state"])])
+    means = [[*(own[k] / count for own in sums), *fixed[k]] for k, count in enumerate(counts.tolist())]
+    fewest = int(layout.given.setting("fewest") or FEWEST)
+    kept = _often_enough(outcomes, counts, fewest, layout.warnings)
+    steps.leave_out(steps.used & ~kept[groups], RARE)
+    starts = _starts(steps, {state for state, _, _ in outcomes})
+    floats = np.array(means, dtype=float).reshape(len(outcomes), -1)
+    evidence = Evidence(
+        tuple(outcomes),
+        counts,
+        kept,
+        tuple(objective.name for objective in header.objectives),
+        floats,
+        *_spread(steps, groups, floats),
+        starts=starts,
+        rows=int(steps.weights.sum()),
+        left_out=steps.left_out,
+        fewest=fewest,
+        tallied="count" in layout.roles,
+        start=numbered_apart([*steps.states, "start"])[-1] if len(starts) > 1 else "",
+        end=steps.states[-1] if any(outcome[2] == steps.states[-1] for outcome in outcomes) else "",
+    )
+    skipped = [f"Row {number} was skipped, as a note." for number in cells.notes[:5]]
+    notes = [*_summary(layout, evidence), *layout.warnings, *header.warnings, *skipped]
+    model = with_measures(_model(evidence, means, header, notes), header.measures)
+    return Reading(model, Findings(header.undirected, tuple(layout.doubts), evidence))
+
+
+def _leave_out_dead_ends(steps: Steps, notes: list[str]) -> None:
+    """A free loop in such a state would be what every minimiser heads for."""
+    size = len(steps.states)
+    pairs = np.unique(steps.state[steps.used] * size + steps.next_state[steps.used])
+    ways_out = np.bincount(pairs // size, minlength=size).tolist()
+    entered_from = defaultdict(list)
+    for source, target in zip((pairs // size).tolist(), (pairs % size).tolist(), strict=True):
+        entered_from[target].append(source)
+    dead = [state for state in entered_from if not ways_out[state] and state != size - 1]
+    for state in dead:
+        for source in entered_from.get(state, ()):
+            ways_out[source] -= 1
+            if not ways_out[source]:
+                dead.append(source)
+    steps.leave_out(np.isin(steps.next_state, dead), DEAD_END)
+    if dead:
+        names = ", ".join(quoted(steps.states[state]) for state in dead[:5]) + ", …" * (len(dead) > 5)
+        notes.append(
+            f"The log does not show what follows {names}, so the model never goes there. "
+            "If runs end there, mark their last rows in a column done."
+        )
+
+
+def _outcome_of_rows(steps: Steps) -> tuple[IntArray, IntArray]:
+    """Each row's outcome, or -1; and a row of each outcome."""
+    rows = np.flatnonzero(steps.used)
+    pairs = np.unique(steps.state[rows] * len(steps.actions) + steps.action[rows], return_inverse=True)[1]
+    _, firsts, found = np.unique(pairs * len(steps.states) + steps.next_state[rows], True, True)
+    groups = np.full(len(steps.used), -1)
+    groups[rows] = found
+    return groups, rows[firsts]
+
+
+def _often_enough(outcomes: Sequence[Outcome], counts: IntArray, fewest: int, notes: list[str]) -> BoolArray:
+    seen, commonest = Counter[tuple[str, str]](), Counter[str]()
+    for (state, action, _), count in zip(outcomes, counts.tolist(), strict=True):
+        seen[state, action] += count
+        commonest[state] = max(commonest[state], seen[state, action])
+    rare = {pair: count for pair, count in seen.items() if count < min(fewest, commonest[pair[0]])}
+    if rare:
+        some = [
+            f"{quoted(action)} in state {quoted(state)} ({n})" for (state, action), n in [*rare.items()][:3]
+        ]
+        more = f" and {len(rare) - 3:,} more" * (len(rare) > 3)
+        notes.append(
+            f"Actions seen fewer than {fewest} times were left out: {', '.join(some)}{more}. "
+            "fewest=1 in the columns keeps them."
+        )
+    return np.array([outcome[:2] not in rare for outcome in outcomes])
+
+
+def _starts(steps: Steps, known: set[str]) -> dict[str, int]:
+    firsts = Counter(steps.states[state] for state in steps.state[steps.firsts].tolist() if state >= 0)
+    return {s: n for s, n in firsts.items() if s in known} or {steps.states[steps.state[steps.used][0]]: 1}
+
+
+def _spread(steps: Steps, groups: IntArray, means: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """`least`, `most` and `scatter`. Rewards from other tables come last, and do not vary."""
+    rows, (size, width) = groups >= 0, means.shape
+    check_reward_count(size, width * width)
+    own, values, weights = groups[rows], steps.rewards[rows].T, steps.weights[rows]
+    least, most, scatter = means.T.copy(), means.T.copy(), np.zeros((size, width, width))
+    deviations = values - means[own, : len(values)].T
+    for i, column in enumerate(values):
+        np.minimum.at(least[i], own, column)
+        np.maximum.at(most[i], own, column)
+        for j in range(i + 1):
+            scatter[:, i, j] = scatter[:, j, i] = np.bincount(
+                own, weights * deviations[i] * deviations[j], size
+            )
+    return least.T, most.T, scatter
+
+
+def _model(evidence: Evidence, means: list[list[Fraction]], header: Header, notes: list[str]) -> Model:
+    seen = evidence.seen
+    rows = zip(evidence.outcomes, evidence.counts.tolist(), means, evidence.kept, strict=True)
+    transitions = (
+        Transition("The log", state, action, target, Fraction(count, seen[state][action]), mean)
+        for (state, action, target), count, mean, kept in rows
+        if kept
+    )
+    actions = actions_from_transitions(transitions, header.objectives)
+    start, end, runs = evidence.start, evidence.end, sum(evidence.starts.values())
+    if end:
+        actions.append(Action(end, ADDED_LOOP, {end: 1}))
+    if start:
+        actions.append(
+            Action(start, "begin", {state: Fraction(n, runs) for state, n in evidence.starts.items()})
+        )
+    states = sorted(seen, key=int) if all(s.isdecimal() and len(s) < 19 for s in seen) else seen
+    labels = {"done": [end]} if end else {}
+    initial = start or next(iter(evidence.starts))
+    return build_model(initial, header.objectives, actions, states=states, labels=labels, warnings=notes)
+
+
+def _causes(left_out: dict[str, int]) -> str:
+    return "; ".join(f"{count:,} {cause}" for cause, count in left_out.items())
+
+
+def _summary(layout: Layout, evidence: Evidence) -> list[str]:
+    unit = "counted step" if evidence.tallied else "row"
+    found = [
+        f"{quoted(layout.title(layout.roles[role][0]))} as the {role}"
+        for role in ("id", "time", "count")
+        if role in layout.roles and role not in layout.given.roles
+    ]
+    notes = [
+        f"The model is an estimate from {evidence.used:,} {unit}{'s' * (evidence.used != 1)} of a log, "
+        "and its answers are no surer than that." + f" It took {' and '.join(found)}." * bool(found)
+    ]
+    if evidence.left_out:
+        notes.append(f"Left out of {evidence.rows:,} {unit}s: {_causes(dict(evidence.left_out))}.")
+    if evidence.start:
+        notes.append(
+            f"The runs begin in {len(evidence.starts):,} different states, so an added first step draws one. "
+            "It pays nothing, but a discount or a limit on steps counts it. An initial state avoids that."
+        )
+    return notes
