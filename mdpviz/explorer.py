@@ -13,6 +13,7 @@ from mdpviz.analysis.strategies import own_strategy
 from mdpviz.analysis.thresholds import curve_within, rule_on, settled
 from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from mdpviz.formats.exports.linear_program import write_program
+from mdpviz.formats.prism.formulas import Formulas
 from mdpviz.formats.saved.strategy import write_strategy
 from mdpviz.formats.text.files import FilePath, write_file
 from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
@@ -25,9 +26,10 @@ from mdpviz.study.questions import (
     read_probability,
     read_tolerance,
     read_vector,
+    read_wish,
 )
+from mdpviz.study.reading import Wanted, study_of
 from mdpviz.study.source import Source
-from mdpviz.study.study import Study
 from solver.errors import InputError
 from solver.graph import end_components
 from solver.model import Model, Objective
@@ -39,6 +41,7 @@ from solver.queries import achievable_sets, answer, trade_offs
 from solver.queries.analysis import Analysis
 from solver.queries.answer import Advice, Answer
 from solver.queries.horizon import Horizon
+from solver.queries.judging import Judgement, judgements
 from solver.queries.pure_points import pure_points
 from solver.queries.question import Question
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
@@ -89,6 +92,9 @@ class Explorer:
         objectives: `Objective`s, or texts such as "cost:min:total". The default is all of the model's.
         engine: "auto" is exact up to 200 states, "lp" always, and "iterative" works in floats with proven
             bounds.
+        require: What must hold, as texts such as 'G !"bad"', 'S>=0.1 ["a"]' or "every run: 0.1 <= a <= 0.2".
+            Every answer is then about the strategies that meet them all.
+        formulas: Path formulas by name, whose chances `objectives` and `require` may name.
     """
 
     def __init__(
@@ -97,10 +103,15 @@ class Explorer:
         objectives: Sequence[str | Objective] | None = None,
         *,
         engine: EngineName = "auto",
+        require: str | Sequence[str] | None = None,
+        formulas: Formulas = None,
     ) -> None:
         if not isinstance(model, Model):
             raise InputError("An Explorer needs a model: get one from mdpviz.load or mdpviz.build_model.")
-        self.model = model if objectives is None else Study.of(Source(model), objectives).selected
+        wanted = Wanted(objectives, require=require, formulas=formulas)
+        self.model = (
+            model if objectives is require is formulas is None else study_of(Source(model), wanted).selected
+        )
         if not self.model.objectives:
             raise InputError(
                 "The model has no rewards. Make a label from a condition on its variables, and choose that "
@@ -119,7 +130,15 @@ class Explorer:
         """Count the reachable states, actions, transitions and maximal end components."""
         return describe(self.model)
 
-    def check(self, target: Target, nu: Number | None = None, expect: Numbers | None = None) -> Answer:
+    def check(
+        self,
+        target: Target | None = None,
+        nu: Number | None = None,
+        expect: Numbers | None = None,
+        *,
+        weights: Numbers | None = None,
+        priority: str | Sequence[str] | None = None,
+    ) -> Answer:
         """Say whether a target can be had, and whether it is Pareto optimal.
 
         Args:
@@ -127,12 +146,15 @@ class Explorer:
                 for the expectation. It may also be what `ask_property` returned.
             nu: Ask instead that single runs meet the target with this probability.
             expect: With `nu`: ask for this expectation as well.
+            weights: In place of a target: the best weighted sum, each objective in its good direction.
+            priority: In place of a target: names of objectives, for the best of the first, then of the next.
 
         Returns:
             `achievable` is None if it is too close to call. For a property's lone threshold, `holds` says
-            whether every strategy meets it.
+            whether every strategy meets it. With weights or a priority, `question.target` is the optimum,
+            and `value` its weighted sum. `conflict` lists requirements that cannot be met together.
         """
-        ask = read_ask(self.model, target, nu, expect)
+        ask = read_wish(self.model, target, nu, expect, weights, priority)
         if isinstance(ask, Thresholds):
             return self._ask(lambda analysis: rule_on(analysis, ask).answer)
         return self._ask(answer.answer, ask)
@@ -179,6 +201,8 @@ class Explorer:
         Raises:
             LimitError: If there are too many to search.
         """
+        if self.model.requirements:
+            raise InputError("The pure trade-offs are not listed under requirements.")
         return self._ask(pure_points)
 
     def satisfaction_curve(self, precision: Numbers | None = None) -> SatisfactionCurve:
@@ -214,18 +238,20 @@ class Explorer:
 
     def strategy(
         self,
-        target: Target,
+        target: Target | None = None,
         nu: Number | None = None,
         expect: Numbers | None = None,
         *,
         kind: Kind | None = None,
         epsilon: Numbers | None = None,
+        weights: Numbers | None = None,
+        priority: str | Sequence[str] | None = None,
     ) -> Witness:
         """Build a strategy that meets a target, and evaluate it.
 
         Args:
-            target, nu, expect: As for `check`. An objective with `=?` gets the best that the thresholds
-                allow.
+            target, nu, expect, weights, priority: As for `check`. An objective with `=?`, or a lone one
+                without a target, gets the best that the thresholds allow.
             kind: Such as "memoryless", "pure" or "rules". The default is the simplest that works.
             epsilon: What a strategy with finite memory may give up. The default is 1% of each objective's
                 range.
@@ -236,7 +262,8 @@ class Explorer:
         Raises:
             NoStrategyError: If there is none of that kind, or none was found.
         """
-        request = StrategyRequest(self._question(target, nu, expect), kind, self._epsilon(epsilon))
+        question = self._ask(settled, read_wish(self.model, target, nu, expect, weights, priority))
+        request = StrategyRequest(question, kind, self._epsilon(epsilon))
         return self._ask(witness_for, request)
 
     def evaluate(self, strategy: Strategy) -> Evaluation:
@@ -249,6 +276,10 @@ class Explorer:
             Its `expectation` with a proven `error`, and the `probabilities` and `payoffs` of its endings.
         """
         return evaluate(self.model, own_strategy(self.model, strategy))
+
+    def judge(self, strategy: Strategy) -> tuple[Judgement, ...]:
+        """Say of each requirement whether `strategy` has `met` it, and its `value` there."""
+        return judgements(self.model, own_strategy(self.model, strategy))
 
     def probability(self, strategy: Strategy, target: Numbers, epsilon: Numbers = 0) -> Chance:
         """Work out the chance that a run of a strategy meets a target.

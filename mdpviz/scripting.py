@@ -17,9 +17,10 @@ from mdpviz.analysis.what_if.sweeps import Span, Sweep
 from mdpviz.formats.building.constants import Constants, parse_constants
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import Labels
+from mdpviz.formats.prism.formulas import Formulas
 from mdpviz.formats.text.files import FilePath
 from mdpviz.library import samples
-from mdpviz.study.questions import Number, Numbers, Target
+from mdpviz.study.questions import Number, Numbers, Target, Thresholds
 from mdpviz.study.reading import Wanted, open_study, property_file, study_of, without_property_constants
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
@@ -45,6 +46,10 @@ def sweep(
     progress: Callable[[Sweep], object] | None = None,
     property: str | None = None,
     props: FilePath | None = None,
+    require: str | Sequence[str] | None = None,
+    formulas: Formulas = None,
+    weights: Numbers | None = None,
+    priority: str | Sequence[str] | None = None,
     **reading: Any,
 ) -> Sweep:
     """Check a target at each value of one or two of a model's numbers.
@@ -54,8 +59,9 @@ def sweep(
             or a model, which has no constants.
         vary: Like "beds=10:30:1" or {"beds": [10, 20, 30]}. Besides a constant it may name
             reward:STATE:ACTION:NAME or probability:STATE:ACTION:NEXT.
+        weights, priority: As for `Explorer.check`. `best` is then the optimum at each value.
         target, nu, expect: As for `Explorer.check`. Without a target, the property's thresholds are asked.
-        objectives, engine: As for `Explorer`.
+        objectives, engine, require, formulas: As for `Explorer`.
         hold: A strategy, a witness or rules, to be evaluated at each value.
         progress: Called with the sweep so far, after each value.
         property, props: A PRISM property in place of `objectives`, and its file. It is asked anew at each
@@ -68,7 +74,8 @@ def sweep(
     Raises:
         InputError: If the question is not clear. A value that gives no model is a step with a `problem`.
     """
-    values, wanted = read_vary(vary), Wanted(objectives, property, props, target, nu, expect)
+    wanted = Wanted(objectives, property, props, target, nu, expect, require, formulas, weights, priority)
+    values = read_vary(vary)
     family = open_family(source, wanted, engine, reading, values)
     return run_sweep(family, spans_of(family, values), hold, progress)
 
@@ -85,6 +92,8 @@ def sensitivity(
     engine: EngineName = "auto",
     property: str | None = None,
     props: FilePath | None = None,
+    require: str | Sequence[str] | None = None,
+    formulas: Formulas = None,
     **reading: Any,
 ) -> Sensitivity:
     """Rank a model's numbers by how they move the best of one objective, with the others held at a target.
@@ -93,6 +102,7 @@ def sensitivity(
         best: The name of that objective.
         most: How many constants, rewards and probabilities to list, of each.
         source, target, nu, expect, objectives, engine, property, props, **reading: As for `sweep`.
+        require, formulas: As for `Explorer`.
 
     Returns:
         The `best` value, and the `effects`, largest first.
@@ -100,7 +110,7 @@ def sensitivity(
     Raises:
         InputError: If the rest of the target cannot be met.
     """
-    wanted = Wanted(objectives, property, props, target, nu, expect)
+    wanted = Wanted(objectives, property, props, target, nu, expect, require, formulas)
     return sensitivity_of(open_family(source, wanted, engine, reading), best, most)
 
 
@@ -108,6 +118,8 @@ def sensitivity_of(family: Family, best: str, most: int) -> Sensitivity:
     names = [objective.name for objective in family.study.chosen]
     if best not in names:
         raise InputError(f"{quoted(best)} is not among the objectives: {', '.join(map(quoted, names))}.")
+    if isinstance(ask := family.study.ask, Thresholds) and ask.optimises:
+        raise InputError("A ranking is about one objective with the others held, so it takes no priority.")
     if not isinstance(most, Integral) or most < 1:
         raise InputError(f"The most effects to list is a whole number from 1 on, not {quoted(most)}.")
     return rank(family, names.index(best), most)

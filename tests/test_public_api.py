@@ -34,17 +34,19 @@ SIGNATURES = {
     "to_frame": "model, *, exact=False",
     "to_networkx": "model, *, exact=False",
     "sweep": f"source, vary, {OPTIONAL}, *, objectives=None, hold=None, engine='auto', "
-    "progress=None, property=None, props=None, **reading",
+    "progress=None, property=None, props=None, require=None, formulas=None, weights=None, priority=None, "
+    "**reading",
     "sensitivity": f"source, best, {OPTIONAL}, *, objectives=None, most=10, engine='auto', "
-    "property=None, props=None, **reading",
-    "Explorer": "model, objectives=None, *, engine='auto'",
+    "property=None, props=None, require=None, formulas=None, **reading",
+    "Explorer": "model, objectives=None, *, engine='auto', require=None, formulas=None",
     "Explorer.info": "self",
-    "Explorer.check": f"self, {QUESTION}",
+    "Explorer.check": f"self, {OPTIONAL}, *, weights=None, priority=None",
     "Explorer.advise": f"self, {QUESTION}",
     "Explorer.pareto": "self, precision=None, *, progress=None, within=None",
     "Explorer.satisfaction_curve": "self, precision=None",
     "Explorer.grid": "self, epsilon=None, view='expectation'",
-    "Explorer.strategy": f"self, {QUESTION}, *, kind=None, epsilon=None",
+    "Explorer.strategy": f"self, {OPTIONAL}, *, kind=None, epsilon=None, weights=None, priority=None",
+    "Explorer.judge": "self, strategy",
     "Explorer.evaluate": "self, strategy",
     "Explorer.probability": "self, strategy, target, epsilon=0",
     "Explorer.simulate": "self, strategy, runs=100, steps=None, seed=0",
@@ -65,17 +67,19 @@ ERRORS = {
     "NoStrategyError": Exception,
 }
 MODEL_FLAGS = "MODEL --objective --const --initial --label --columns --encoding"
-SHARED_FLAGS = f"{MODEL_FLAGS} --property --props --engine --json"
+SHARED_FLAGS = f"{MODEL_FLAGS} --property --props --engine --json --formula"
+REQUIRING = f"{SHARED_FLAGS} --require"
+OPTIMISING = f"{REQUIRING} --weights --priority"
 FLAGS = {
     "app": f"{MODEL_FLAGS} --host --port --no-browser",
     "info": SHARED_FLAGS,
-    "check": f"{SHARED_FLAGS} --target --nu --expect --program",
-    "pareto": f"{SHARED_FLAGS} --view --precision --grid --pure --csv",
-    "strategy": f"{SHARED_FLAGS} --target --nu --expect --kind --epsilon -o --output --export",
-    "evaluate": f"{SHARED_FLAGS} STRATEGY --target --epsilon",
+    "check": f"{OPTIMISING} --target --nu --expect --program",
+    "pareto": f"{REQUIRING} --view --precision --grid --pure --csv",
+    "strategy": f"{OPTIMISING} --target --nu --expect --kind --epsilon -o --output --export",
+    "evaluate": f"{REQUIRING} STRATEGY --target --epsilon",
     "simulate": f"{SHARED_FLAGS} STRATEGY --runs --steps --seed --csv",
-    "sweep": f"{SHARED_FLAGS} --target --nu --expect --vary --hold --hold-rules --csv",
-    "sensitivity": f"{SHARED_FLAGS} --target --nu --expect --best --most",
+    "sweep": f"{OPTIMISING} --target --nu --expect --vary --hold --hold-rules --csv",
+    "sensitivity": f"{REQUIRING} --target --nu --expect --best --most",
     "horizon": f"{SHARED_FLAGS} STRATEGY --target --nu --runs --steps --seed --csv",
     "convert": f"{SHARED_FLAGS} OUT",
 }
@@ -106,10 +110,10 @@ def test_results_keep_their_fields():
     for result, fields in (
         (explorer.model, "name description objectives state_names action_names n_states n_actions warnings"),
         (explorer.info(), "states actions transitions mecs unreachable_states objectives"),
-        (no, "achievable pareto_optimal margin max_probability proof inexact_because"),
+        (no, "achievable pareto_optimal margin max_probability proof inexact_because conflict value"),
         (no.proof, "weights chance_weight bound asked"),
         (explorer.advise([1, 1]), "nearest best"),
-        (explorer.pareto(), "vertices error exact"),
+        (explorer.pareto(), "vertices error exact conflict"),
         (curve, "pieces error exact"),
         (curve.pieces[0], "nu vertices excluded"),
         (witness, "strategy evaluation epsilon probability confirmed rules"),

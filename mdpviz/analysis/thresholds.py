@@ -8,17 +8,20 @@ import numpy as np
 
 from mdpviz.study.questions import Ask, Thresholds
 from solver.arrays import BoolArray
-from solver.errors import InfiniteTotalError
+from solver.errors import InfiniteTotalError, InputError
 from solver.geometry.polytope import Polytope, at_least, below, corners, first_hit, moved
 from solver.graph import end_components, reachable_states
 from solver.measures.parts import LabelChance
 from solver.model import Model
+from solver.model.requirement import Requirement
 from solver.numbers import Vector
 from solver.pareto.refinement import Progress
 from solver.queries.analysis import Analysis
 from solver.queries.answer import Advice, Answer, advise, answer
+from solver.queries.conflicts import with_only
 from solver.queries.question import Expectation, Question
 from solver.queries.trade_offs import ParetoCurve, pareto_curve
+from solver.queries.weighted import lexicographic_optimum, rates_keeping, weighted_optimum, weighted_value
 
 # What an objective without a threshold is asked for: no more than any point of the curve gives; so much less
 # that a small change of the model cannot make it bind; or the best that the thresholds allow.
@@ -57,7 +60,12 @@ def settled(analysis: Analysis, ask: Ask, filling: Filling = "best") -> Question
     if not isinstance(ask, Thresholds):
         return ask
     target = [value or Fraction(0) for value in ask.values]
-    if not ask.open:
+    if ask.optimises and (held := _holding(analysis, ask)).feasible:
+        point = (
+            weighted_optimum(held, ask.weights) if ask.weights else lexicographic_optimum(held, ask.priority)
+        )
+        return Expectation(point)
+    if not ask.open or not analysis.feasible:
         return Expectation(tuple(target))
     curve = pareto_curve(analysis, None, None)
     for index in ask.open:
@@ -74,13 +82,41 @@ def settled(analysis: Analysis, ask: Ask, filling: Filling = "best") -> Question
     return Expectation(tuple(target))
 
 
+def _by_thresholds(_: Analysis) -> dict[tuple[Fraction | None, ...], Analysis]:
+    return {}
+
+
+def _holding(analysis: Analysis, thresholds: Thresholds) -> Analysis:
+    """With the thresholds as further requirements. The latest is kept."""
+    model, kept, required = analysis.model, analysis.part(_by_thresholds), []
+    for index, (objective, value) in enumerate(zip(model.objectives, thresholds.values, strict=True)):
+        if value is not None:
+            column = model.numbers(exact=True)[1][:, [index]]
+            measured = replace(model, requirements=()).with_rewards((objective,), column)
+            low, high = (value, None) if objective.sense == "max" else (None, value)
+            required.append(Requirement(objective.name, measured, low, high))
+    if required and thresholds.values not in kept:
+        kept.clear()
+        kept[thresholds.values] = with_only(analysis, (*model.requirements, *required))
+    return kept[thresholds.values] if required else analysis
+
+
+def weight_ranges(
+    analysis: Analysis, wish: Thresholds, point: Vector
+) -> list[tuple[Fraction, Fraction | None]]:
+    """For each objective, the weights with which the weighted optimum `point` stays best."""
+    assert wish.weights
+    return [rates_keeping(_holding(analysis, wish), wish.weights, point, i) for i in range(len(point))]
+
+
 def rule_on(analysis: Analysis, ask: Ask, filling: Filling = "least") -> Ruling:
     question = settled(analysis, ask, filling)
     found, advice = answer(analysis, question), advise(analysis, question)
     if not isinstance(ask, Thresholds):
         return Ruling(found, advice)
-    worst = worst_case(analysis, ask) if ask.universal else None
-    found = replace(found, holds=worst.holds if worst else None).about(analysis.model)
+    worst = worst_case(analysis, ask) if ask.universal and analysis.feasible else None
+    value = weighted_value(analysis, ask.weights, question.aim) if ask.weights and found.achievable else None
+    found = replace(found, holds=worst.holds if worst else None, value=value).about(analysis.model)
     if not found.achievable or not any(ask.strict):
         return Ruling(found, advice, ask, worst)
     roomy = advice if filling != "best" else advise(analysis, settled(analysis, ask, "least"))
@@ -103,6 +139,8 @@ def worst_case(analysis: Analysis, thresholds: Thresholds) -> Worst:
     (objective,) = model.objectives
     assert threshold is not None
     goal = objective.measure.goal
+    if goal and model.requirements:
+        raise InputError("Under requirements, a total until a label cannot be asked of every strategy.")
     if goal and objective.sense == "min" and _can_stay_out_of(model, model.labels[goal]):
         text = f"{goal}:min:reach"
         return Worst(False, text, _optimum(analysis, text)[0], misses=goal)
@@ -152,6 +190,8 @@ def curve_within(
 ) -> ParetoCurve:
     """The part of the curve that meets the thresholds. It has no vertex if none is shown to."""
     whole, signs = pareto_curve(analysis, precision, progress), analysis.normalisation
+    if not whole.vertices:
+        return whole
     floors = [
         at_least(index, signs.value(index, value), len(thresholds.values))
         for index, value in enumerate(thresholds.values)

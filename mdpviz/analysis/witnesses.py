@@ -10,7 +10,8 @@ from solver.errors import NoStrategyError
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.question import Question
-from solver.queries.witness import Witness, find_witness
+from solver.queries.required_witness import witness_of
+from solver.queries.witness import Witness
 from solver.strategies.strategy import Kind
 
 KEPT = 6
@@ -37,12 +38,14 @@ class Built:
 
 def witness_for(analysis: Analysis, request: StrategyRequest) -> Witness:
     """Raises NoStrategyError."""
+    if request.kind == "rules" and analysis.model.requirements:
+        raise NoStrategyError("Rules are not sought under requirements.")
     if request.kind == "rules":
         from solver.queries.rules import rules_witness
 
         return rules_witness(analysis, request.question).about(analysis.model)
     epsilon = request.epsilon or analysis.share_of_scale(DEFAULT_EPSILON)
-    return find_witness(analysis, request.question, request.kind, epsilon).about(analysis.model)
+    return witness_of(analysis, request.question, request.kind, epsilon).about(analysis.model)
 
 
 class _Recent:

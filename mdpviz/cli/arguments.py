@@ -8,7 +8,10 @@ from mdpviz import __version__
 
 KINDS = ("memoryless", "two-memory", "deterministic-update", "three-memory", "infinite-memory")
 WITHOUT_MEMORY = ("pure", "rules")
-_TAKE_NUMBERS = ("--target", "--expect", "--nu", "--epsilon", "--grid", "--precision")
+_TAKE_NUMBERS = ("--target", "--expect", "--nu", "--epsilon", "--grid", "--precision", "--weights")
+_REQUIRE = (
+    """repeatable; what must hold: 'S>=0.1 ["a"]', '0.1 <= a <= 0.2', 'every run: a >= 0.1' or 'G !"bad"'"""
+)
 _EPSILON = "absolute: one number, or one per objective"
 
 
@@ -45,6 +48,19 @@ def build_parser() -> argparse.ArgumentParser:
             own.add_argument("--props", metavar="FILE", help="a file of PRISM properties")
             own.add_argument("--engine", choices=("auto", "lp", "iterative"), default="auto")
             own.add_argument("--json", action="store_true", help="print JSON for programs to read")
+            own.add_argument(
+                "--formula",
+                action="append",
+                metavar="NAME:TEXT",
+                help="""repeatable; its chance can be an objective: 'patrol:G F "a"'""",
+            )
+        if name in ("check", "pareto", "strategy", "evaluate", "sweep", "sensitivity"):
+            own.add_argument("--require", action="append", metavar="TEXT", help=_REQUIRE)
+        if name in ("check", "strategy", "sweep"):
+            own.add_argument("--weights", metavar="W", help="in place of a target, such as 3,1: the best sum")
+            own.add_argument(
+                "--priority", metavar="A,B", help="in place of a target: the best of A, and then of B"
+            )
         return own
 
     app = command("app", "open the explorer in a browser")

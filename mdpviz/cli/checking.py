@@ -7,14 +7,16 @@ from typing import Any
 
 from mdpviz.analysis.thresholds import Ruling, Worst
 from mdpviz.cli.output import Shown, fractions
+from mdpviz.cli.requirements import shown_optimum, shown_unmet
 from mdpviz.explorer import Explorer
-from mdpviz.report.wording import quantities, rulings, strategies, verdicts
+from mdpviz.report.wording import quantities, requirements, rulings, strategies, verdicts
 from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
 from mdpviz.study.questions import Ask, Thresholds
 from solver.errors import InfiniteTotalError, NoStrategyError
 from solver.model import Model, Objective
 from solver.pareto.preprocessed import EngineName
 from solver.pareto.satisfaction import Chance
+from solver.queries.analysis import Analysis
 
 MOST_MOVES = 12
 
@@ -26,7 +28,8 @@ def chance_keys(key: str, chance: Chance) -> dict[str, Any]:
     return {key: low, f"{key}_bounds": [low, float_towards(chance.high, UP)], **exact}
 
 
-def shown_ruling(ruling: Ruling, model: Model, engine: EngineName) -> Shown:
+def shown_ruling(ruling: Ruling, analysis: Analysis) -> Shown:
+    model, engine = analysis.model, analysis.engine_name
     answer, advice, objectives = ruling.answer, ruling.advice, model.objectives
     refuted = answer.achievable is False and not ruling.only_with_equality
     document = {
@@ -43,6 +46,13 @@ def shown_ruling(ruling: Ruling, model: Model, engine: EngineName) -> Shown:
         ],
         "proof": asdict(answer.proof) if answer.proof and refuted else None,
     }
+    if not analysis.feasible:
+        keys, lines = shown_unmet(analysis)
+        return document | keys, lines
+    closing = [requirements.scope(model), verdicts.precision_note(answer)]
+    if ruling.thresholds and ruling.thresholds.optimises and answer.achievable:
+        keys, lines = shown_optimum(analysis, ruling.thresholds, answer)
+        return document | keys, [*lines, *closing]
     lines = [f"{rulings.headline(ruling, objectives)} {rulings.sentence(ruling, objectives)}".strip()]
     if ruling.worst and ruling.worst.holds is False:
         lines += _breaker(model, ruling.worst, engine)
@@ -50,7 +60,7 @@ def shown_ruling(ruling: Ruling, model: Model, engine: EngineName) -> Shown:
         lines.append(verdicts.proof(answer, objectives))
     if not ruling.worst and not ruling.only_with_equality:
         lines += _advice(ruling, objectives)
-    return document, [*lines, verdicts.precision_note(answer)]
+    return document, [*lines, *closing]
 
 
 def _advice(ruling: Ruling, objectives: Sequence[Objective]) -> list[str]:

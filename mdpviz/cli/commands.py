@@ -15,14 +15,24 @@ from mdpviz.cli import opening
 from mdpviz.cli.checking import chance_keys, shown_infinite, shown_ruling
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
 from mdpviz.cli.output import counter, fractions, show, table, warn
+from mdpviz.cli.requirements import shown_judgements, shown_optimum, shown_unmet
 from mdpviz.cli.what_if import shown_sensitivity, shown_sweep
 from mdpviz.explorer import Explorer, analysis_of, describe
 from mdpviz.formats.tables.spreadsheet import table_to_csv
 from mdpviz.formats.text.files import decode, errors_from, read_file, write_file
 from mdpviz.report.sweep_table import sweep_to_csv
 from mdpviz.report.wording import horizon as horizon_words
-from mdpviz.report.wording import measures, quantities, rules, rulings, strategies, verdicts, what_if
-from mdpviz.report.wording.rounding import UP, achievable_floats, floats_towards
+from mdpviz.report.wording import (
+    measures,
+    quantities,
+    requirements,
+    rules,
+    rulings,
+    strategies,
+    verdicts,
+    what_if,
+)
+from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards
 from mdpviz.study.questions import Thresholds, read_probability, read_tolerance, read_vector
 from mdpviz.study.reading import required_ask
 from mdpviz.study.study import Study
@@ -110,7 +120,7 @@ def check(options: Namespace, study: Study, explorer: Explorer) -> None:
     ruling = rule_on(analysis_of(explorer), ask)
     if options.program:
         explorer.save_program(options.program, ask)
-    show(options, *shown_ruling(ruling, explorer.model, options.engine))
+    show(options, *shown_ruling(ruling, analysis_of(explorer)))
 
 
 @_infinite_is_an_answer
@@ -123,6 +133,8 @@ def pareto(options: Namespace, study: Study, explorer: Explorer) -> None:
         options.notes.append("The property's > and < leave out the points that lie right on a threshold.")
     if not cut:
         _note_unused_thresholds(study, options, "This is the whole curve; 'mdpviz check' gives the verdict.")
+    if study.asked and study.asked.thresholds.priority:
+        options.notes.append("The property has an order of priority; 'mdpviz check' gives its optimum.")
     printed: Printed
     if options.pure:
         if options.grid or options.precision or options.view != "expectation":
@@ -139,7 +151,11 @@ def pareto(options: Namespace, study: Study, explorer: Explorer) -> None:
     seconds = {"load": loaded - began, "solve": time.perf_counter() - loaded}
     _save_table(options.csv, printed.header, printed.rows)
     objectives = [objective.name for objective in explorer.model.objectives]
-    show(options, {"objectives": objectives, **printed.document, "seconds": seconds}, printed.lines)
+    keys, lines = printed.document, [*printed.lines, requirements.scope(explorer.model)]
+    if not analysis_of(explorer).feasible:
+        unmet, lines = shown_unmet(analysis_of(explorer))
+        keys = {"vertices": [], **keys, **unmet}
+    show(options, {"objectives": objectives, **keys, "seconds": seconds}, lines)
 
 
 def strategy(options: Namespace) -> None:
@@ -180,11 +196,19 @@ def strategy(options: Namespace) -> None:
     if ruling.worst:
         document["holds"] = ruling.worst.holds
         options.notes.append(f"{rulings.headline(ruling, model.objectives)} This is one that meets it.")
+    optimum: list[str] = []
+    if isinstance(ask, Thresholds) and ask.optimises:
+        keys, optimum = shown_optimum(analysis_of(explorer), ask, ruling.answer, with_rates=False)
+        document |= keys
+    keys, judged = shown_judgements(model, witness.strategy)
+    document |= keys
     lines = [
+        *optimum,
         heading,
         *(f"  {line}" for line in steps),
         verdicts.sentence(explorer.check(ruling.answer.question), model.objectives, witness),
         verdicts.given_up(witness, model.objectives),
+        *judged,
         f"Saved to {options.output}." if options.output else "",
     ]
     show(options, document, lines)
@@ -195,7 +219,7 @@ def evaluate(options: Namespace) -> None:
         raise InputError("--epsilon needs a --target.")
     study = opening.study_from(options, with_question=False)
     explorer, model = opening.explorer_for(study, options), study.selected
-    evaluation = explorer.evaluate(explorer.load_strategy(options.strategy))
+    evaluation = explorer.evaluate(played := explorer.load_strategy(options.strategy))
     classes = list(zip(evaluation.probabilities.tolist(), evaluation.payoffs.tolist(), strict=True))
     document = _evaluation_keys(evaluation, model)
     document["classes"] = [{"probability": chance, "averages": payoff} for chance, payoff in classes]
@@ -219,7 +243,8 @@ def evaluate(options: Namespace) -> None:
         within = ", within ε" if options.epsilon else ""
         demands = quantities.demands(target, model.objectives)
         lines.append(f"{quantities.chance(chance)} of runs have {demands}{within}.")
-    show(options, document, lines)
+    keys, judged = shown_judgements(model, played)
+    show(options, document | keys, [*lines, *judged])
 
 
 def simulate(options: Namespace) -> None:
@@ -285,7 +310,13 @@ def sweep(options: Namespace) -> None:
         raise InputError(what_if.remarks(found)[0])
     if options.csv:
         write_file(options.csv, sweep_to_csv(found))
-    show(options, *shown_sweep(found, "rules" if options.hold_rules else options.hold and "strategy"))
+    document, lines = shown_sweep(found, "rules" if options.hold_rules else options.hold and "strategy")
+    if found.thresholds and found.thresholds.weights:
+        sums = sweeping.weighted_values(found)
+        document["value"] = [value and float_towards(value, DOWN) for value in sums]
+        shown = ("-" if value is None else quantities.decimal(value, side=DOWN) for value in sums)
+        lines.append(f"The best weighted sums are {', '.join(shown)}.")
+    show(options, document, [*lines, requirements.scope(explorer.model)])
 
 
 def sensitivity(options: Namespace) -> None:
@@ -294,7 +325,8 @@ def sensitivity(options: Namespace) -> None:
     family = _family(options)[0]
     if isinstance(ask := family.study.ask, Thresholds) and ask.universal:
         options.notes.append("The property is about every strategy. This is about the best one.")
-    show(options, *shown_sensitivity(sensitivity_of(family, options.best, options.most)))
+    document, lines = shown_sensitivity(sensitivity_of(family, options.best, options.most))
+    show(options, document, [*lines, requirements.scope(family.study.selected)])
 
 
 def convert(options: Namespace) -> None:

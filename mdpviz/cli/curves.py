@@ -58,7 +58,7 @@ def expectation_curve(explorer: Explorer, precision: str | None, cut: Thresholds
         document["exact"] = [fractions(vertex) for vertex in curve.vertices]
     rows = table(_names(explorer), [_cells(explorer, vertex, curve.exact) for vertex in curve.vertices])
     lines = [*rows, verdicts.accuracy(curve, explorer.model.objectives)]
-    if cut and not vertices:
+    if cut and not vertices and analysis_of(explorer).feasible:
         ruling = rule_on(analysis_of(explorer), cut)
         document["achievable"], objectives = ruling.answer.achievable, explorer.model.objectives
         lines = [f"{rulings.headline(ruling, objectives)} {rulings.sentence(ruling, objectives)}"]

@@ -22,8 +22,11 @@ def answers(options: Namespace) -> dict[str, Any]:
 
 
 def wanted(options: Namespace, with_question: bool = True) -> Wanted:
-    names = ("property", "props", *(("target", "nu", "expect") if with_question else ()))
-    return Wanted(options.objective, **{name: getattr(options, name, None) for name in names})
+    names = ("property", "props", "require", "weights", "priority")
+    given = {
+        name: getattr(options, name, None) for name in (*names, *("target", "nu", "expect") * with_question)
+    }
+    return Wanted(options.objective, formulas=options.formula, **given)
 
 
 def study_from(options: Namespace, with_question: bool = True) -> Study:

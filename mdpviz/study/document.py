@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any, cast, get_args
 
 from mdpviz.formats.prism.conditions import parse_labels
+from mdpviz.formats.prism.formulas import parse_formulas
 from mdpviz.formats.saved.json_document import (
     expect_choice,
     expect_list,
@@ -13,7 +14,8 @@ from mdpviz.formats.saved.json_document import (
     json_number,
     require_keys,
 )
-from mdpviz.study.questions import read_probability, read_vector
+from mdpviz.study.questions import read_priority, read_probability, read_vector, read_weights
+from mdpviz.study.requirements import requirement_texts
 from mdpviz.study.source import Source
 from mdpviz.study.study import COARSEST_GRID, FINEST_GRID, AskedProperty, Pairs, PropertyFile, Study
 from mdpviz.study.targets import MOST_REMEMBERED, Remembered
@@ -26,13 +28,14 @@ from solver.strategies.strategy import Kind
 
 def version_for(study: Study) -> int:
     """The first version of a link or a workspace whose readers understand the question."""
-    if study.asked:
+    if study.asked or study.formulas or study.requirements or study.weights or study.priority:
         return 3
     measured = any(objective.measure.options for objective in study.chosen)
     return 2 if measured or study.labels or study.kind in ("pure", "rules") else 1
 
 
 def study_to_document(study: Study) -> dict[str, Any]:
+    made = study.asked.formulas if study.asked else ()
     document = {
         "labels": dict(study.labels) or None,
         "objectives": list(study.objectives),
@@ -44,6 +47,10 @@ def study_to_document(study: Study) -> dict[str, Any]:
         "kind": study.kind,
         "property": study.asked and _property_to_document(study.asked),
         "properties": study.properties and vars(study.properties),
+        "formulas": {name: text for name, text in study.formulas if name not in made} or None,
+        "requirements": list(study.requirements) or None,
+        "weights": study.weights and [*map(json_number, study.weights)],
+        "priority": [study.chosen[index].name for index in study.priority] or None,
         "rules": study.rules or None,
         "remembered": [*map(_remembered_to_document, study.remembered)] or None,
     }
@@ -73,7 +80,7 @@ def _property_to_document(asked: AskedProperty) -> dict[str, Any]:
 def study_from_document(source: Source, document: Any) -> Study:
     """Every key may be absent."""
     members = expect_object(document, "The question")
-    study = _with_objectives(source, members)
+    study = _with_demands(_with_objectives(source, members), members)
     view = cast(View, expect_choice(members.get("view", study.view), get_args(View), "'view'"))
     study = replace(study, view=view, rules=expect_text(members.get("rules", ""), "'rules'"))
     if "target" in members:
@@ -107,6 +114,8 @@ def _with_objectives(source: Source, members: dict[str, Any]) -> Study:
         labels = tuple(parse_labels(dict(_pairs(members["labels"], "'labels'"))).items())
         study = replace(study, labels=labels)
         study = replace(study, objectives=Study.default(Source(study.model)).objectives)
+    if "formulas" in members:
+        study = study.with_formulas(parse_formulas(dict(_pairs(members["formulas"], "'formulas'"))))
     if "property" in members:
         asked = expect_object(members["property"], "'property'")
         require_keys(asked, ("text",), "'property'")
@@ -120,6 +129,17 @@ def _with_objectives(source: Source, members: dict[str, Any]) -> Study:
     names = [expect_text(name, "'objectives'") for name in listed]
     limits.OBJECTIVES.check(len(names), "The question has")
     return study.selecting(names) if names or study.objectives else study
+
+
+def _with_demands(study: Study, members: dict[str, Any]) -> Study:
+    def texts(key: str) -> list[str]:
+        return [expect_text(text, f"'{key}'") for text in expect_list(members.get(key, []), f"'{key}'")]
+
+    study = study.requiring(requirement_texts(texts("requirements")))
+    listed = expect_list(members.get("weights", []), "'weights'")
+    weights = read_weights(study.selected, listed) if listed else None
+    priority = read_priority(study.selected, texts("priority")) if texts("priority") else ()
+    return study.optimising(weights, priority) if weights or priority else study
 
 
 def _pairs(value: Any, place: str) -> Pairs:

@@ -1,8 +1,8 @@
 """From what a person types to a checked question."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from collections.abc import Set as AbstractSet
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, SupportsFloat, Union
 
@@ -28,6 +28,10 @@ class Thresholds:
     """Which of them must be beaten, not only met. By default none."""
     universal: bool = False
     """Whether it is asked of every strategy, as PRISM does of a lone threshold."""
+    weights: Vector | None = None
+    """Of the points that meet the thresholds, ask for the one with the best weighted sum."""
+    priority: tuple[int, ...] = ()
+    """Or for the best in the first of these objectives, then in the next."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "strict", self.strict or (False,) * len(self.values))
@@ -48,11 +52,16 @@ class Thresholds:
     @property
     def plain(self) -> bool:
         """Whether a target says the same."""
-        return not (self.open or any(self.strict) or self.universal)
+        return not (self.open or any(self.strict) or self.universal or self.optimises)
+
+    @property
+    def optimises(self) -> bool:
+        """Whether weights or priorities single out a point."""
+        return bool(self.weights or self.priority)
 
     @property
     def curve_only(self) -> bool:
-        return len(self.open) == len(self.values) > 1
+        return len(self.open) == len(self.values) > 1 and not self.optimises
 
     @property
     def cuts_the_curve(self) -> bool:
@@ -65,6 +74,7 @@ class Thresholds:
         )
 
 
+IN_PLACE_OF_A_TARGET = "Weights and priorities take the place of a target, and are about expectations."
 Ask = Question | Thresholds
 Target = Union[Numbers, Ask, "Asked"]
 
@@ -112,6 +122,69 @@ def read_probability(given: object, what: str = "The probability ν") -> Fractio
     if not 0 <= chance <= 1:
         raise InputError(f"{what} must be between 0 and 1, not {float(chance):g}.")
     return chance
+
+
+def read_weights(model: Model, given: Numbers) -> Vector:
+    weights = read_vector(model, given, "The list of weights")
+    if min(weights) < 0 or not any(weights):
+        raise InputError(
+            "Weights must not be negative, nor all 0. Each objective counts in its own good direction."
+        )
+    return weights
+
+
+def read_priority(model: Model, given: str | Sequence[str]) -> tuple[int, ...]:
+    """The objectives' places. A name that holds a comma may be given alone, or in a list."""
+    names = [objective.name for objective in model.objectives]
+    if isinstance(given, str):
+        given = [given] if given in names else [part.strip() for part in given.split(",")]
+    if not isinstance(given, Sequence) or not given:
+        raise InputError("The priority is a list of the objectives' names, the most important first.")
+    for place, name in enumerate(given):
+        if name not in names:
+            listed = ", ".join(map(quoted, names))
+            raise InputError(
+                f"The priority names {quoted(name)}, which is not among the objectives: {listed}."
+            )
+        if name in given[:place]:
+            raise InputError(f"The priority names {quoted(name)} twice.")
+    return tuple(map(names.index, given))
+
+
+def optimising(thresholds: Thresholds, weights: Vector | None, priority: tuple[int, ...]) -> Thresholds:
+    """The best by weights or by priority, of what meets the thresholds."""
+    if weights and (priority or thresholds.priority):
+        raise InputError("Give weights or a priority, not both.")
+    if any(thresholds.strict) or thresholds.universal:
+        raise InputError(
+            "Weights and priorities do not go with a property's > or <, nor with a lone threshold, "
+            "which speaks of every strategy."
+        )
+    return replace(thresholds, weights=weights, priority=priority or thresholds.priority)
+
+
+def read_wish(
+    model: Model,
+    target: Target | None,
+    nu: Number | None,
+    expect: Numbers | None,
+    weights: Numbers | None,
+    priority: str | Sequence[str] | None,
+) -> Ask:
+    """As `read_ask`, where weights, a priority or a lone objective may stand in for the target."""
+    nothing = Thresholds((None,) * len(model.objectives))
+    if weights is None and priority is None:
+        if target is None and (len(model.objectives) > 1 or nu is not None):
+            raise InputError("Give a target. For expectations, weights or a priority will do too.")
+        return read_ask(model, nothing if target is None else target, nu, expect)
+    given = nothing if target is None else _thresholds_in(target)
+    if given is None or nu is not None or expect is not None or len(given.values) != len(nothing.values):
+        raise InputError(IN_PLACE_OF_A_TARGET)
+    return optimising(
+        given,
+        None if weights is None else read_weights(model, weights),
+        () if priority is None else read_priority(model, priority),
+    )
 
 
 def read_ask(model: Model, target: Target, nu: Number | None, expect: Numbers | None) -> Ask:

@@ -8,18 +8,24 @@ from typing import TYPE_CHECKING
 from mdpviz.formats.building.constants import Constants, constant_texts
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import Labels
+from mdpviz.formats.prism.formulas import Formulas, parse_formulas
 from mdpviz.formats.text.files import FilePath, decode, errors_from, read_file
+from mdpviz.study.fitting import is_lexicographic
 from mdpviz.study.questions import (
+    IN_PLACE_OF_A_TARGET,
     Ask,
     Number,
     Numbers,
     Target,
     Thresholds,
     read_ask,
+    read_priority,
     read_probability,
     read_question,
     read_vector,
+    read_weights,
 )
+from mdpviz.study.requirements import requirement_texts
 from mdpviz.study.source import Source
 from mdpviz.study.study import AskedProperty, Pairs, PropertyFile, Study
 from solver.errors import InputError
@@ -40,6 +46,10 @@ class Wanted:
     target: Target | None = None
     nu: Number | None = None
     expect: Numbers | None = None
+    require: str | Sequence[str] | None = None
+    formulas: Formulas = None
+    weights: Numbers | None = None
+    priority: str | Sequence[str] | None = None
 
 
 def open_study(origin: Origin, wanted: Wanted, labels: Labels = None) -> Study:
@@ -74,16 +84,29 @@ def without_property_constants(origin: Origin, file: PropertyFile | None) -> tup
 def study_of(
     source: Source, wanted: Wanted, file: PropertyFile | None = None, constants: Pairs = ()
 ) -> Study:
+    study = Study.of(source).with_formulas(parse_formulas(wanted.formulas))
     if wanted.property is None and file is None:
-        study = Study.of(source, wanted.objectives)
+        study = study if wanted.objectives is None else study.selecting(wanted.objectives)
         # The page falls back on labels, but a caller has to ask for them.
-        study = study if wanted.objectives or source.model.objectives else replace(study, objectives=())
+        study = (
+            study
+            if wanted.objectives is not None or source.model.objectives
+            else replace(study, objectives=())
+        )
     elif wanted.objectives:
         raise InputError("A property names its own objectives, so leave out --objective.")
     else:
-        study = replace(Study.of(source), properties=file)
+        study = replace(study, properties=file)
         study = with_entry(study, _entry(study, wanted.property), dict(constants))
-    return with_numbers(study, wanted.target, wanted.nu, wanted.expect)
+    study = study.requiring(requirement_texts(wanted.require))
+    if wanted.weights is None and wanted.priority is None:
+        return with_numbers(study, wanted.target, wanted.nu, wanted.expect)
+    if any(given is not None for given in (wanted.target, wanted.nu, wanted.expect)):
+        raise InputError(IN_PLACE_OF_A_TARGET)
+    return study.optimising(
+        None if wanted.weights is None else read_weights(study.selected, wanted.weights),
+        () if wanted.priority is None else read_priority(study.selected, wanted.priority),
+    )
 
 
 def entries_of(file: PropertyFile) -> "list[Property]":
@@ -106,7 +129,7 @@ def _entry(study: Study, text: str | None) -> "Property":
 
 def with_entry(study: Study, entry: "Property", constants: Constants = None) -> Study:
     """Asks one of the properties of the study's file, or one that was typed."""
-    if entry.unsupported:
+    if entry.unsupported and not is_lexicographic(entry.text):
         raise InputError(f"The property {quoted(entry.title)}: {entry.unsupported}")
     declarations = study.properties.text if study.properties and entry.declared else ""
     text = f'"{entry.name}": {entry.text}' if entry.name else entry.text
@@ -137,13 +160,15 @@ def required_ask(study: Study) -> Ask:
         return ask
     if len(study.objectives) == 1:
         return Thresholds((None,))
-    raise InputError("Give --target, or a --property with thresholds. 'pareto' needs neither.")
+    raise InputError(
+        "Give --target, --weights, --priority, or a --property with thresholds. 'pareto' needs none."
+    )
 
 
 def caveats(study: Study) -> list[str]:
     """Where what is answered differs from what the property says. They are shown with the answer."""
     if study.asked is None:
-        return []
+        return list(study.lapsed)
     given, runs = study.asked.thresholds, study.view != "expectation"
     replaced = study.target not in (None, given.target) and any(v is not None for v in given.values)
     notes = {
@@ -151,8 +176,11 @@ def caveats(study: Study) -> list[str]:
         "The property's > and < are asked as ≥ and ≤, so the target may be met only with equality.": (
             any(given.strict) and (runs or study.target is not None)
         ),
+        "The target takes the place of the property's order of priority.": (
+            bool(given.priority) and study.target is not None
+        ),
         "The property is about every strategy. This is about the runs of the best one.": (
             given.universal and runs
         ),
     }
-    return [*study.asked.notes, *(note for note, applies in notes.items() if applies)]
+    return [*study.lapsed, *study.asked.notes, *(note for note, applies in notes.items() if applies)]

@@ -4,11 +4,15 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 from mdpviz.formats.prism.conditions import with_labels, without_labels
+from mdpviz.formats.prism.formulas import with_formulas
 from mdpviz.study.directions import likely_sense
+from mdpviz.study.fitting import fitted, is_lexicographic, select_both_ways
 from mdpviz.study.measures import joined, telling
-from mdpviz.study.questions import Ask, Thresholds
+from mdpviz.study.questions import Ask, Thresholds, optimising
+from mdpviz.study.requirements import of_thresholds, with_requirements
 from mdpviz.study.source import Source
 from mdpviz.study.targets import Remembered, Suggestion, latest_first
 from solver.errors import InputError
@@ -43,6 +47,8 @@ class AskedProperty:
     notes: tuple[str, ...] = field(default=(), compare=False)
     labels: frozenset[str] = field(default=frozenset(), compare=False)
     """Those that were made for it."""
+    formulas: frozenset[str] = field(default=frozenset(), compare=False)
+    """Likewise."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,14 @@ class Study:
     remembered: tuple[Remembered, ...] = ()
     """What other views and earlier objectives had, the latest first. The question's own numbers win."""
     suggestion: Suggestion | None = field(default=None, compare=False)
+    formulas: Pairs = ()
+    """Each a name and a path formula. Objectives and requirements may name them."""
+    requirements: tuple[str, ...] = ()
+    weights: Vector | None = None
+    priority: tuple[int, ...] = ()
+    """Places among the objectives. In the view of expectation, this or `weights` replaces the target."""
+    lapsed: tuple[str, ...] = field(default=(), compare=False)
+    """Why the latest edit cost it a formula or a requirement."""
 
     @staticmethod
     def of(source: Source, objectives: Sequence[str | Objective] | None = None) -> "Study":
@@ -77,6 +91,7 @@ class Study:
         model = source.model
         every = model.objectives or map(Objective, model.conditions)
         study = Study(source, tuple(o.text for o in every), labels=tuple(model.conditions.items()))
+        study = replace(study, formulas=tuple(model.formula_texts.items()))
         return study if objectives is None else study.selecting(objectives)
 
     @staticmethod
@@ -102,20 +117,33 @@ class Study:
 
     @property
     def model(self) -> Model:
-        """With the user's labels, and all rewards."""
-        return self.source.kept(self.labels, lambda: relabelled(self.source.model, dict(self.labels)))
+        """With the user's labels and formulas, and all rewards."""
+        model = self.source.kept(self.labels, lambda: relabelled(self.source.model, dict(self.labels)))
+        if tuple(model.formula_texts.items()) == self.formulas:
+            return model
+        return self.source.kept(
+            ("formulas", self.labels, self.formulas),
+            lambda: with_formulas(replace(model, formulas={}), dict(self.formulas)),
+        )
 
     @property
     def selected(self) -> Model:
-        """The model that is solved: its objectives are the study's."""
+        """The model that is solved: its objectives and its requirements are the study's."""
+        if not self.requirements:
+            return self._measured
+        key = self.labels, self.formulas, self.objectives, self.requirements
+        return self.source.kept(key, lambda: with_requirements(self._measured, self.model, self.requirements))
+
+    @property
+    def _measured(self) -> Model:
         model, texts = self.model, self.objectives
         if not texts:
             return model
-        return self.source.kept((self.labels, texts), lambda: model.select(texts))
+        return self.source.kept((self.labels, self.formulas, texts), lambda: select_both_ways(model, texts))
 
     @property
     def chosen(self) -> tuple[Objective, ...]:
-        return self.selected.objectives if self.objectives else ()
+        return self._measured.objectives if self.objectives else ()
 
     @property
     def question(self) -> Question | None:
@@ -132,6 +160,9 @@ class Study:
     @property
     def ask(self) -> Ask | None:
         """The question, or the property's thresholds where they say more than a target can."""
+        if self.view == "expectation" and (self.weights or self.priority):
+            unset = Thresholds((None,) * len(self.objectives))
+            return optimising(self.asked.thresholds if self.asked else unset, self.weights, self.priority)
         if self.asked is None or self.view != "expectation":
             return self.question
         given = self.asked.thresholds
@@ -143,8 +174,39 @@ class Study:
         given = [objectives] if isinstance(objectives, str | Objective) else objectives
         chosen = self.model.select([o.text if isinstance(o, Objective) else str(o) for o in given])
         texts = tuple(objective.text for objective in chosen.objectives)
-        self.source.kept((self.labels, texts), lambda: chosen)
-        return replace(self, objectives=texts, target=None, expect=None, asked=None)
+        self.source.kept((self.labels, self.formulas, texts), lambda: chosen)
+        return replace(
+            self, objectives=texts, target=None, expect=None, asked=None, weights=None, priority=()
+        )
+
+    def with_formulas(self, formulas: Mapping[str, str]) -> "Study":
+        """With these as well. This and the next three raise InputError for what does not fit."""
+        study = replace(self, formulas=tuple((dict(self.formulas) | dict(formulas)).items()))
+        _ = study.model
+        return study
+
+    def requiring(self, requirements: Sequence[str]) -> "Study":
+        """With these requirements and no others."""
+        study = replace(self, requirements=tuple(dict.fromkeys(requirements)), lapsed=())
+        _ = study.selected if requirements else None
+        return study
+
+    def optimising(self, weights: Vector | None = None, priority: tuple[int, ...] = ()) -> "Study":
+        """Asks for the best by weights or by priority, in place of a target."""
+        study = replace(
+            self, view="expectation", target=None, expect=None, weights=weights, priority=priority
+        )
+        _ = study.ask
+        return study
+
+    def requiring_thresholds(self) -> "Study":
+        """A property's thresholds as requirements, and its `=?` as the objectives; if it has both."""
+        if not (self.asked and (given := self.asked.thresholds).cuts_the_curve):
+            return self
+        study = self.selecting([self.objectives[index] for index in given.open])
+        priority = tuple(given.open.index(i) for i in self.priority or given.priority if i in given.open)
+        study = replace(study, priority=priority)
+        return study.requiring([*self.requirements, *of_thresholds(self.chosen, given)])
 
     @property
     def untouched(self) -> bool:
@@ -242,22 +304,35 @@ class Study:
             expect=question.expect if isinstance(question, Both) else None,
             kind=self.kind if question.view == self.view else None,
             suggestion=None,
+            weights=None,
+            priority=(),
         )
 
     def with_property(self, asked: AskedProperty) -> "Study":
         """Its objectives and thresholds replace the study's. Raises InputError if it does not fit."""
-        # The parser takes a while to import, and most studies have no property.
-        from mdpviz.formats.prism.properties import ask, find_property
-
-        spent = self.asked.labels if self.asked else frozenset()
-        own = replace(self, labels=tuple(pair for pair in self.labels if pair[0] not in spent))
-        found = ask(own.model, find_property(asked.text, source=asked.declarations), dict(asked.constants))
-        labels = tuple(found.model.conditions.items())
-        self.source.kept(labels, lambda: found.model)
-        made = frozenset(dict(labels).keys() - dict(own.labels).keys())
+        spent = self.asked or AskedProperty("")
+        own = replace(
+            self,
+            labels=tuple(pair for pair in self.labels if pair[0] not in spent.labels),
+            formulas=tuple(pair for pair in self.formulas if pair[0] not in spent.formulas),
+        )
+        found = fitted(own.model, asked.text, asked.declarations, dict(asked.constants))
+        labels, formulas = tuple(found.model.conditions.items()), tuple(found.model.formula_texts.items())
+        self.source.kept(("formulas", labels, formulas) if formulas else labels, lambda: found.model)
+        thresholds = Thresholds.of(found)
+        if is_lexicographic(asked.text):
+            thresholds = optimising(thresholds, None, tuple(range(len(found.objectives))))
+        made: dict[str, Any] = {
+            "labels": frozenset(dict(labels).keys() - dict(own.labels).keys()),
+            "formulas": frozenset(dict(formulas).keys() - dict(own.formulas).keys()),
+        }
+        study = replace(self, labels=labels, formulas=formulas, objectives=found.objectives)
         return replace(
-            replace(self, labels=labels, view="expectation", kind=None).selecting(found.objectives),
-            asked=replace(asked, thresholds=Thresholds.of(found), notes=found.notes, labels=made),
+            replace(
+                study, view="expectation", kind=None, target=None, expect=None, weights=None, priority=()
+            ),
+            objectives=tuple(objective.text for objective in study.chosen),
+            asked=replace(asked, thresholds=thresholds, notes=found.notes, **made),
         )
 
     def about(self, source: Source) -> "Study":
@@ -266,15 +341,39 @@ class Study:
         if self.asked is None:
             return study
         again = study.with_property(self.asked)
-        return replace(study, objectives=again.objectives, labels=again.labels, asked=again.asked)
+        return replace(
+            study,
+            objectives=again.objectives,
+            labels=again.labels,
+            formulas=again.formulas,
+            asked=again.asked,
+        )
 
     def following(self, source: Source) -> "Study":
         """After an edit: all that still makes sense. What the edit itself says of an objective wins."""
-        study = replace(self, source=source, labels=())
+        study, lapsed = replace(self, requirements=())._following(source), list[str]()
+        for name, text in self.formulas:
+            if name not in dict(study.formulas) and not (self.asked and name in self.asked.formulas):
+                try:
+                    study = study.with_formulas({name: text})
+                except InputError as error:
+                    lapsed.append(f"{error} It is left out.")
+        for text in self.requirements:
+            try:
+                study = study.requiring([*study.requirements, text])
+            except InputError as error:
+                lapsed.append(f"{error} It is no longer required.")
+        return replace(study, lapsed=tuple(lapsed))
+
+    def _following(self, source: Source) -> "Study":
+        study = replace(self, source=source, labels=(), formulas=())
         for label in self.labels:
             with suppress(InputError):
                 _ = (more := replace(study, labels=(*study.labels, label))).model
                 study = more
+        for formula in self.formulas:
+            with suppress(InputError):
+                study = study.with_formulas(dict([formula]))
         objectives = self._objectives_on(study.model)
         # Where nothing was chosen, the edited model's own order and defaults hold.
         unchosen = self.asked is None and self.objectives == Study.default(self.source).objectives
@@ -293,7 +392,7 @@ class Study:
             return self._carried_to(first)
         if tuple(objective.text for objective in objectives) == self.objectives:
             with suppress(InputError):
-                return replace(self, labels=study.labels).about(source)
+                return replace(self, labels=study.labels, formulas=study.formulas).about(source)
         return self._carried_to(study.selecting(objectives))
 
     def _objectives_on(self, edited: Model) -> list[Objective]:

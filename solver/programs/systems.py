@@ -4,6 +4,7 @@ The margin t says how far inside the target is, in units of each objective's `sc
 Σ y_a·r(a). With a clock, x_a counts uses per unit of it.
 """
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from solver.arrays import FloatArray, IntArray
 from solver.graph import EndComponents
 from solver.model import Model
+from solver.model.requirement import Side
 from solver.programs.program import SINGLE, Constraints, LinearProgram, Variables
 
 if TYPE_CHECKING:
@@ -28,11 +30,14 @@ def _ones(variables: Variables) -> FloatArray:
 
 
 class Systems:
-    """The programs of one model, whose states are all reachable."""
+    """The programs of one model, whose states are all reachable. Its last columns are those of `sides`."""
 
-    def __init__(self, model: Model, mecs: EndComponents, scale: FloatArray) -> None:
+    def __init__(
+        self, model: Model, mecs: EndComponents, scale: FloatArray, sides: Sequence[Side] = ()
+    ) -> None:
         from scipy import sparse
 
+        self._sides = dict(enumerate(sides, len(model.objectives) - len(sides)))
         self._model, self._mecs, self._scale = model, mecs, scale
         self._signs = np.array([objective.sign for objective in model.objectives])
         self._inside_states = np.flatnonzero(mecs.of_state >= 0)
@@ -62,6 +67,7 @@ class Systems:
                 *self._transient_rows([switching]),
                 *self._recurrent_rows(switching, recurrent),
                 self._goal([recurrent], target),
+                *self._required([recurrent]),
             ],
         )
 
@@ -83,7 +89,9 @@ class Systems:
             1.0,
         )
         balance = self._balance(recurrent, np.flatnonzero(self._mecs.of_state == mec))
-        return self._widest_margin([recurrent], [whole, balance, self._goal([recurrent], target)])
+        ends = {i: float(s.threshold) for i, s in self._sides.items() if s.sure or s.requirement.every_run}
+        rows = [whole, balance, self._goal([recurrent], target), *self._on_average([recurrent], ends)]
+        return self._widest_margin([recurrent], rows)
 
     def reachability(self, terminal_rewards: FloatArray) -> LinearProgram:
         """The best expected terminal reward; with 1 in each good MEC, the best probability."""
@@ -91,24 +99,23 @@ class Systems:
         objective = {switching: terminal_rewards[self._mecs.of_state[self._inside_states]]}
         return LinearProgram([self._transient, switching], self._transient_rows([switching]), objective)
 
-    def combined(self, floor: FloatArray, nu: float, expect: FloatArray) -> LinearProgram:
-        """Expectation `expect`, while a guaranteed copy of mass ν stays above `floor` in every MEC."""
-        from scipy import sparse
+    def combined(self, floor: FloatArray, nu: float, expect: FloatArray | None) -> LinearProgram:
+        """Expectation `expect`, while a guaranteed copy of mass ν stays above `floor` in every MEC.
 
+        Without `expect`, that mass is maximised.
+        """
         (switching_g, recurrent_g), (switching_f, recurrent_f) = self._copy("g"), self._copy("f")
-        count, k = self._mecs.count, len(floor)
-        in_mec = _indicator(self._mecs.of_action[self._inside_actions], count)
-        surplus = self._model.rewards[self._inside_actions] - self._times(recurrent_g).T * floor
-        by_objective = sparse.vstack([in_mec * surplus[:, i] for i in range(k)], format="csr")
-        above_floor = Constraints(
-            "floor",
-            "In each end component the guaranteed runs meet the floor",
-            "mec and objective",
-            np.arange(k * count),
-            {recurrent_g: by_objective[np.arange(k * count).reshape(k, count).T.ravel()]},
-            relation=np.tile(self._signs, count),
-            scale=np.tile(self._scale, count),
-        )
+        meaning = "In each end component the guaranteed runs meet the floor"
+        variables = [self._transient, switching_g, switching_f, recurrent_g, recurrent_f]
+        rows = [
+            *self._transient_rows([switching_g, switching_f]),
+            *self._recurrent_rows(switching_g, recurrent_g),
+            *self._recurrent_rows(switching_f, recurrent_f),
+            self._in_each_mec("floor", meaning, recurrent_g, dict(enumerate(floor))),
+            *self._required([recurrent_g, recurrent_f]),
+        ]
+        if expect is None:
+            return LinearProgram(variables, rows, {recurrent_g: self._times(recurrent_g)[0]})
         enough = Constraints(
             "chance",
             "Enough runs are guaranteed",
@@ -118,17 +125,52 @@ class Systems:
             nu,
             1,
         )
-        return self._widest_margin(
-            [self._transient, switching_g, switching_f, recurrent_g, recurrent_f],
-            [
-                *self._transient_rows([switching_g, switching_f]),
-                *self._recurrent_rows(switching_g, recurrent_g),
-                *self._recurrent_rows(switching_f, recurrent_f),
-                above_floor,
-                enough,
-                self._goal([recurrent_g, recurrent_f], expect),
-            ],
+        return self._widest_margin(variables, [*rows, enough, self._goal([recurrent_g, recurrent_f], expect)])
+
+    def _in_each_mec(
+        self, key: str, meaning: str, recurrent: Variables, bounds: dict[int, float]
+    ) -> Constraints:
+        from scipy import sparse
+
+        count, columns = self._mecs.count, np.array(list(bounds))
+        in_mec = _indicator(self._mecs.of_action[self._inside_actions], count)
+        earned = self._model.rewards[self._inside_actions][:, columns]
+        surplus = earned - self._times(recurrent).T * np.array(list(bounds.values()))
+        by_objective = sparse.vstack([in_mec * column for column in surplus.T], format="csr")
+        return Constraints(
+            key,
+            meaning,
+            "mec and objective",
+            (np.arange(count)[:, None] * len(self._signs) + columns).ravel(),
+            {recurrent: by_objective[np.arange(len(columns) * count).reshape(-1, count).T.ravel()]},
+            relation=np.tile(self._signs[columns], count),
+            scale=np.tile(self._scale[columns], count),
         )
+
+    def _required(self, recurrents: list[Variables]) -> list[Constraints]:
+        every_run, on_average = (
+            {i: float(s.threshold) for i, s in self._sides.items() if s.requirement.every_run == wanted}
+            for wanted in (True, False)
+        )
+        meaning = "In each end component the runs meet what is required of every run"
+        return self._on_average(recurrents, on_average) + [
+            self._in_each_mec("every" + own.copy, meaning + _COPIES[own.copy], own, every_run)
+            for own in (recurrents if every_run else ())
+        ]
+
+    def _on_average(self, recurrents: list[Variables], bounds: dict[int, float]) -> list[Constraints]:
+        if not bounds:
+            return []
+        columns, right = np.array(list(bounds)), np.array(list(bounds.values()))
+        terms, signs, scale = self._earned(recurrents, columns), self._signs[columns], self._scale[columns]
+        return [
+            Constraints("require", "The requirements hold", "objective", columns, terms, right, signs, scale)
+        ]
+
+    def _earned(self, recurrents: list[Variables], columns: IntArray) -> dict[Variables, FloatArray]:
+        rewards, sums = self._model.rewards[:, columns], self._model.sums[columns]
+        earned = {recurrent: rewards[recurrent.indices].T for recurrent in recurrents}
+        return earned | ({self._transient: (rewards * sums).T} if sums.any() else {})
 
     def _times(self, recurrent: Variables) -> FloatArray:
         return self._clock[None, recurrent.indices]
@@ -184,18 +226,17 @@ class Systems:
         )
 
     def _goal(self, recurrents: list[Variables], target: FloatArray) -> Constraints:
-        earned = {recurrent: self._model.rewards[recurrent.indices].T for recurrent in recurrents}
-        if (sums := self._model.sums).any():
-            earned[self._transient] = (self._model.rewards * sums).T
+        columns = np.arange(len(target))
+        signs, scale = self._signs[columns], self._scale[columns]
         return Constraints(
             "goal",
-            f"The {'objectives' if sums.any() else 'averages'} meet the target, with a margin",
+            f"The {'objectives' if self._model.sums.any() else 'averages'} meet the target, with a margin",
             "objective",
-            np.arange(len(target)),
-            {**earned, self._margin: -(self._signs * self._scale)[:, None]},
+            columns,
+            {**self._earned(recurrents, columns), self._margin: -(signs * scale)[:, None]},
             target,
-            self._signs,
-            self._scale,
+            signs,
+            scale,
         )
 
 

@@ -20,6 +20,7 @@ from solver.pareto.pieces import Piece, pareto_pieces
 from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import EqualMecs
 from solver.queries.analysis import Analysis
+from solver.queries.conflicts import require_feasible
 from solver.queries.question import Both, Question, View
 from solver.queries.signs import Region, SignNormalisation, Ticks
 from solver.queries.trade_offs import satisfaction_grid
@@ -142,9 +143,13 @@ def view_sets(
 
     `so_far` is shown the unfinished expectation curve now and then.
     """
+    require_feasible(analysis)
     known = analysis.part(_by_view)
     if "expectation" not in known:
         known["expectation"] = _expectation_sets(analysis, so_far)
+    if view == "both" and analysis.model.requirements and analysis.constrained.demands.on_average:
+        # Satisfaction has no levels then.
+        return replace(known["expectation"], view="both")
     if view not in known:
         known["satisfaction"] = known["both"] = _satisfaction_sets(analysis, known["expectation"])
     return known[view]
@@ -168,7 +173,12 @@ def _expectation_sets(analysis: Analysis, so_far: Callable[[AchievableSets], Non
 
     model, size = preprocessed.model, len(analysis.scale)
     sets = AchievableSets.of(normalisation, analysis.curve(_drawing_share(size), progress))
-    if not preprocessed.exact or model.n_states >= SKETCH_FROM or model.sums.any():
+    if (
+        not preprocessed.exact
+        or model.n_states >= SKETCH_FROM
+        or model.sums.any()
+        or analysis.model.requirements
+    ):
         return sets
     # On a small model the whole attainable range is cheap to find. The worst total may be infinite.
     mirrored = PreprocessedModel(
@@ -199,9 +209,12 @@ def _satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> Achie
 
 def guaranteed_sets(analysis: Analysis, floor: Vector) -> AchievableSets:
     satisfaction = view_sets(analysis, "both")
-    drawn = {group: equal.curve.under for equal in drawn_mecs(analysis) for group in equal.groups}
-    regions = [drawn[group] for group in range(len(drawn))]
-    combined = CombinedSolver(analysis.satisfaction, analysis.normalisation.vector(floor), regions)
+    if analysis.model.requirements:
+        combined = analysis.combined(analysis.normalisation.vector(floor))
+    else:
+        drawn = {group: equal.curve.under for equal in drawn_mecs(analysis) for group in equal.groups}
+        regions = [drawn[group] for group in range(len(drawn))]
+        combined = CombinedSolver(analysis.satisfaction, analysis.normalisation.vector(floor), regions)
     curve = fitted_curve(combined.refinement, _drawing_share(len(analysis.scale) + 1))
     return replace(
         satisfaction,

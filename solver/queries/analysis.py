@@ -1,9 +1,11 @@
 """All that is worked out once for a model and a choice of objectives.
 
 Vectors here are maximised in every objective, unless they are said to be the user's.
+It speaks of the strategies that meet the model's requirements, and of no others.
 An Analysis fills its caches as it goes, so a thread holds its `lock` while it uses it.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from fractions import Fraction
@@ -19,9 +21,12 @@ from solver.graph import EndComponents, end_components, reachable_states
 from solver.measures import why_no_satisfaction
 from solver.measures.product import ObjectiveProduct, check_measures, product_of
 from solver.model import Model
+from solver.model.requirement import sides_of, with_requirement_columns
 from solver.numbers import Vector, quoted
-from solver.pareto.approximation import Approximation
+from solver.pareto.approximation import Approximation, RayInterval
 from solver.pareto.combined import CombinedSolver
+from solver.pareto.constrained import ConstrainedMdp, Demands
+from solver.pareto.constrained_runs import ConstrainedCombined, ConstrainedSatisfaction, CoupledSatisfaction
 from solver.pareto.curves import Precision, whole_curve
 from solver.pareto.levels import staircase
 from solver.pareto.preprocessed import ENGINES, EngineName, PreprocessedModel
@@ -42,14 +47,18 @@ class Analysis:
         if engine not in ENGINES:
             raise InputError(f"There is no engine {quoted(engine)}; choose from {', '.join(ENGINES)}.")
         limits.OBJECTIVES.check(len(model.objectives), "Choose fewer objectives: this asks for")
-        check_measures(model)
+        self.joint = with_requirement_columns(model)
+        """With a column for each side of a requirement. The product is its product."""
+        check_measures(self.joint)
+        if any(requirement.every_run for requirement in model.requirements):
+            _refuse_sums(self.joint, "What is required of every run")
         self.lock, self._parts = threading.RLock(), dict[Callable[..., Any], Any]()
         self.model, self.engine_name, self.normalisation = (
             model,
             engine,
             SignNormalisation.of(model.objectives),
         )
-        self.combined = lru_cache(8)(lambda floor: CombinedSolver(self.satisfaction, floor))
+        self.combined = lru_cache(8)(self._combined)
         self.equal_mecs = lru_cache(4)(
             lambda p: self.satisfaction.equal_mecs(partial(whole_curve, precision=p))
         )
@@ -64,10 +73,16 @@ class Analysis:
     @cached_property
     def product(self) -> ObjectiveProduct:
         """In the user's signs."""
-        return product_of(self.model)
+        return product_of(self.joint)
 
     @cached_property
     def merging(self) -> Reduction:
+        """From the product to the model that is solved, less what a sure requirement rules out."""
+        endings = self.constrained.endings if self.model.requirements else None
+        return self._quotient.then(endings.restriction) if endings else self._quotient
+
+    @cached_property
+    def _quotient(self) -> Reduction:
         """Of the product. Teaching-size ones are not merged, so that their end components stay the user's."""
         model = self.product.model.maximising()
         small = model.n_states <= limits.EXACT_STATES.value
@@ -84,7 +99,30 @@ class Analysis:
 
     @cached_property
     def preprocessed(self) -> PreprocessedModel:
+        if self.model.requirements:
+            return self.constrained.preprocessed
         return PreprocessedModel(self.merging.model, self.engine_name)
+
+    @cached_property
+    def constrained(self) -> ConstrainedMdp:
+        size = len(self.model.objectives)
+        surely, every_run, on_average = floors = [dict[int, Fraction]() for _ in range(3)]
+        for index, side in enumerate(sides_of(self.model), size):
+            own = surely if side.sure else every_run if side.requirement.every_run else on_average
+            if not side.trivial:
+                own[index] = side.objective.sign * side.threshold
+        return ConstrainedMdp(
+            PreprocessedModel(self._quotient.model, self.engine_name), Demands(size, *floors)
+        )
+
+    @property
+    def feasible(self) -> bool | None:
+        """Whether some strategy meets the requirements. None is too close to call."""
+        return self.constrained.feasible if self.model.requirements else True
+
+    def _require_feasible(self) -> None:
+        if not self.feasible:
+            raise InputError("No strategy is known to meet the requirements.")
 
     @property
     def scale(self) -> Vector:
@@ -93,7 +131,17 @@ class Analysis:
     @cached_property
     def components(self) -> SatisfactionSolver:
         """The MECs one by one, which witnesses of expectation need too."""
-        return SatisfactionSolver(self.preprocessed)
+        if not self.model.requirements:
+            return SatisfactionSolver(self.preprocessed)
+        self._require_feasible()
+        mdp = self.constrained
+        return (CoupledSatisfaction if mdp.demands.on_average else ConstrainedSatisfaction)(mdp)
+
+    def _combined(self, floor: Vector) -> Any:
+        satisfaction = self.satisfaction
+        if self.model.requirements:
+            return ConstrainedCombined(self.constrained, floor)
+        return CombinedSolver(satisfaction, floor)
 
     @property
     def satisfaction(self) -> SatisfactionSolver:
@@ -103,11 +151,12 @@ class Analysis:
     def _require_satisfaction(self) -> None:
         if reason := why_no_satisfaction(self.model.objectives):
             raise InputError(reason)
+        _refuse_sums(self.joint, "A probability for single runs")
 
     @cached_property
     def group_of_copy(self) -> IntArray:
         """For each state of the product, the group of identical MECs that it belongs to, or −1."""
-        mec = self.preprocessed.mecs.of_state[self.merging.state_map]
+        mec = np.append(self.preprocessed.mecs.of_state, -1)[self.merging.state_map]
         return np.where(mec < 0, -1, self.satisfaction.group_of_mec[mec])
 
     @cached_property
@@ -125,7 +174,8 @@ class Analysis:
 
     @cached_property
     def programs(self) -> Programs:
-        return Programs(self.product.model, self.scale)
+        scale = self.constrained.joint.scale if self.model.requirements else self.scale
+        return Programs(self.product.model, scale, sides_of(self.model))
 
     def program(self, question: Question, mec: int | None) -> LinearProgram:
         """For a question in the user's signs."""
@@ -133,12 +183,14 @@ class Analysis:
             self._require_satisfaction()
         if mec is not None:
             return self.programs.within_mec(mec, question.target)
-        if isinstance(question, Satisfaction):
+        if isinstance(question, Satisfaction) and not self.model.requirements:
             return self.programs.reachability(self._good_copies(question.target))
         return self.programs.with_margin(question)
 
     def shooter(self, question: Question) -> Shoot:
         """How far the aim of a maximised question can move."""
+        if not self.feasible:
+            return lambda *_: RayInterval(-math.inf, -math.inf if self.feasible is False else math.inf)
         match question:
             case Expectation():
                 return self.preprocessed.refinement.shoot
@@ -149,7 +201,14 @@ class Analysis:
 
     def curve(self, precision: Precision = None, progress: Progress | None = None) -> Approximation:
         """The expectation curve. Without a precision it is exact where that is affordable."""
+        self._require_feasible()
         return whole_curve(self.preprocessed, precision, progress)
 
     def share_of_scale(self, share: Fraction) -> Vector:
         return tuple(share * size for size in self.scale)
+
+
+def _refuse_sums(joint: Model, what: str) -> None:
+    for objective in joint.objectives:
+        if objective.measure.is_sum:
+            raise InputError(f"{what} cannot stand beside a sum, such as {quoted(objective.source)}.")

@@ -7,9 +7,11 @@ from fractions import Fraction
 from solver.geometry.polytope import Halfspace, normalised
 from solver.model.named import Named
 from solver.numbers import Vector, dot
+from solver.pareto.constrained_runs import CoupledSatisfaction
 from solver.pareto.satisfaction import Chance
 from solver.pareto.verdict import judge, nearest, room
 from solver.queries.analysis import Analysis
+from solver.queries.conflicts import conflict
 from solver.queries.question import Both, Expectation, Question, Satisfaction
 
 
@@ -40,6 +42,10 @@ class Answer(Named):
     """Empty when every figure is exact."""
     holds: bool | None = None
     """For a property's lone threshold, whether every strategy meets it."""
+    conflict: tuple[str, ...] = ()
+    """If the requirements cannot be met, a minimal set of them that cannot."""
+    value: Fraction | None = None
+    """With weights, the best weighted sum. A minimised objective is subtracted."""
 
     def __bool__(self) -> bool:
         """True only for a "yes"."""
@@ -59,6 +65,10 @@ class Advice(Named):
 def answer(analysis: Analysis, question: Question) -> Answer:
     """A.3 and A.5 under expectation, B.3 and B.5 under satisfaction."""
     asked, scale = analysis.normalisation.question(question), analysis.scale
+    if not analysis.feasible:
+        met, reason = analysis.feasible, analysis.preprocessed.inexact_because
+        unmet = Answer(question, met, met, None, None, None, reason, conflict=conflict(analysis))
+        return unmet.about(analysis.model)
     chance = None if isinstance(asked, Expectation) else analysis.satisfaction.best_chance(asked.target)
     verdict = judge(analysis.shooter(asked), asked.aim, scale)
     optimal, interval = verdict.pareto_optimal, verdict.margin
@@ -71,6 +81,8 @@ def answer(analysis: Analysis, question: Question) -> Answer:
     reason = analysis.preprocessed.inexact_because
     if analysis.product.memories and reason.startswith("the model has"):
         reason = f"with the labels and steps that are kept track of, {reason}"
+    if isinstance(asked, Satisfaction) and isinstance(analysis.satisfaction, CoupledSatisfaction):
+        reason = reason or "under a requirement on average, the margins of single runs are found by bisection"
     return Answer(question, verdict.achievable, optimal, margin, chance, proof, reason).about(analysis.model)
 
 

@@ -16,6 +16,7 @@ from solver.pareto.pieces import Piece, pareto_pieces
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import EqualMecs, SatisfactionSolver
 from solver.queries.analysis import Analysis
+from solver.queries.conflicts import conflict
 
 # A grid needs its curve only to this share of ε. Past two objectives it makes do with the second.
 GRID_PRECISION, COARSEST_UNDER_GRID = Fraction(1, 1000), Fraction(1, 4)
@@ -30,6 +31,8 @@ class ParetoCurve(Named):
     vertices: tuple[Vector, ...]
     error: Vector
     exact: bool
+    conflict: tuple[str, ...] = ()
+    """Requirements that cannot be met together. There is no vertex then, nor if that is too close to call."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -42,6 +45,9 @@ class SatisfactionCurve(Named):
 
 
 def pareto_curve(analysis: Analysis, precision: Vector | None, progress: Progress | None) -> ParetoCurve:
+    if not analysis.feasible:
+        nothing = analysis.share_of_scale(Fraction(0))
+        return ParetoCurve((), nothing, analysis.preprocessed.exact, conflict(analysis)).about(analysis.model)
     curve = analysis.curve(precision, progress)
     assert curve.error is not None
     vertices, error = curve.under.vertices, curve.error
@@ -55,6 +61,9 @@ def pareto_curve(analysis: Analysis, precision: Vector | None, progress: Progres
 
 
 def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> SatisfactionCurve:
+    if not analysis.feasible:
+        nothing = analysis.share_of_scale(Fraction(0))
+        return SatisfactionCurve((), nothing, analysis.preprocessed.exact).about(analysis.model)
     equal_mecs = analysis.equal_mecs(precision)
     pieces = tuple(map(analysis.normalisation.piece, pareto_pieces(analysis.staircase(precision))))
     error = tuple(map(max, zip(*(equal.curve.error or () for equal in equal_mecs), strict=True)))
@@ -74,6 +83,8 @@ def satisfaction_grid(
 
 def grid_curve(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> list[Vector]:
     """The ε-approximate Pareto curve (A.6, B.6); ν comes first under satisfaction."""
+    if not analysis.feasible:
+        return []
     grid, _ = _grid(analysis, epsilon, satisfaction)
     if satisfaction:
         return sorted((nu, *analysis.normalisation.vector(point)) for nu, point in grid.maximal_points())

@@ -100,7 +100,7 @@ class Family:
         delicate = isinstance(ask, Thresholds) and (any(ask.strict) or ask.universal)
         if self.engine == "auto" and model.n_states >= SKETCH_FROM and not (delicate or why_not_exact(model)):
             quick = Case.of(Analysis(model, "iterative"), ask)
-            if outcome(quick.analysis, quick.question, start).clear:
+            if outcome(quick.analysis, quick.question, start if quick.analysis.feasible else ()).clear:
                 return quick
         return Case.of(Analysis(model, self.engine), ask)
 

@@ -54,7 +54,7 @@ def rank(
             "with ν = 0 any can be had" if anything else "the rest of the question already asks for too much"
         )
         raise InputError(f"{quoted(objective.name)} has no best value: {reason}.")
-    entries, rates = _Entries.of(family.model, analysis.model), rates_of(analysis, question, index)
+    entries, rates = _Entries.of(family.model, analysis.joint), rates_of(analysis, question, index)
     solved: list[Parameter] = [*map(Constant, family.constants)]
     effects, untried = [], 0
     if rates and not rates.at_corner:

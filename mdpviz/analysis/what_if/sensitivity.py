@@ -125,7 +125,7 @@ def sharp_best(
 def rates_of(analysis: Analysis, question: Question, index: int) -> Rates | None:
     """None where the formula does not apply. With one end component, satisfaction is expectation."""
     model = analysis.model
-    if not model.plain or isinstance(question, Both):
+    if not model.plain or model.requirements or isinstance(question, Both):
         return None
     if isinstance(question, Satisfaction) and analysis.preprocessed.mecs.count > 1:
         return None

@@ -16,9 +16,10 @@ from mdpviz.formats.saved.strategy import read_strategy, write_strategy
 from mdpviz.study.questions import Thresholds
 from mdpviz.study.reading import required_ask
 from solver.errors import InputError
-from solver.numbers import Vector
+from solver.numbers import Vector, dot
 from solver.queries.achievable_sets import AchievableSets, sets_for
 from solver.queries.analysis import Analysis
+from solver.queries.judging import all_of, meets_requirements
 from solver.queries.witness import Witness
 from solver.strategies.evaluation import evaluate
 from solver.strategies.strategy import Strategy
@@ -35,8 +36,9 @@ class _Fixed:
 
     def on(self, case: Case) -> Held:
         try:
-            evaluation = evaluate(case.analysis.model, self.play(case.analysis))
-            return held(evaluation, case.ask, self.epsilon)
+            model, strategy = case.analysis.model, self.play(case.analysis)
+            found = held(evaluate(model, strategy), case.ask, self.epsilon)
+            return replace(found, meets=all_of([found.meets, meets_requirements(model, strategy)]))
         except InputError as error:
             return Held(problem=f"{error} {self.advice}".strip())
 
@@ -69,11 +71,13 @@ def run_sweep(
     for point in sweep.points:
         try:
             case = family.case(dict(zip((span.parameter for span in spans), point, strict=True)), start)
-            found = outcome(case.analysis, case.question, start)
+            found = outcome(case.analysis, case.question, start if case.analysis.feasible else ())
             step, start = (
                 Step(point, found.achievable, found.best, fixed.on(case) if fixed else None),
                 found.weights,
             )
+            if isinstance(case.ask, Thresholds) and case.ask.optimises and found.achievable:
+                step = replace(step, best=case.question.aim)
             if isinstance(case.ask, Thresholds) and (case.ask.universal or any(case.ask.strict)):
                 ruled = rule_on(case.analysis, case.ask).answer
                 step = replace(step, achievable=ruled.achievable, holds=ruled.holds)
@@ -83,6 +87,16 @@ def run_sweep(
         if progress:
             progress(sweep)
     return sweep
+
+
+def weighted_values(sweep: Sweep) -> list[Fraction | None]:
+    """Of a sweep with weights: the best weighted sum at each step, where there is one."""
+    assert sweep.thresholds and sweep.thresholds.weights
+    signed = [o.sign * weight for o, weight in zip(sweep.objectives, sweep.thresholds.weights, strict=True)]
+    return [
+        dot(signed, (value or Fraction(0) for value in step.best)) if step.achievable else None
+        for step in sweep.steps
+    ]
 
 
 def curves(

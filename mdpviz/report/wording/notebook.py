@@ -17,15 +17,23 @@ def _names(result: Named) -> list[str]:
     return [objective.name for objective in result.objectives]
 
 
+def _conflict(texts: tuple[str, ...]) -> str:
+    return f"No strategy meets all of: {'; '.join(texts)}"
+
+
 @presented.register
 def _answer(answer: Answer) -> tuple[str, Table]:
     objectives = answer.objectives
     margins = floats_towards(answer.margin, DOWN) if answer.margin else [math.nan] * len(objectives)
     parts = zip(objectives, answer.question.aim, margins, strict=True)
     rows = [(o.name, o.sense, float(value), margin) for o, value, margin in parts]
+    header = ["objective", "sense", "asked", "margin"]
     every = "" if answer.holds is None else f"{verdicts.HOLDS[answer.holds]} "
-    summary = f"{every}{verdicts.headline(answer)} {verdicts.sentence(answer, objectives)}"
-    return summary, (["objective", "sense", "asked", "margin"], rows)
+    if answer.conflict:
+        return f"{verdicts.headline(answer)} {_conflict(answer.conflict)}", (header, rows)
+    value = "" if answer.value is None else f" The weighted sum is {quantities.number(answer.value, DOWN)}."
+    summary = f"{every}{verdicts.headline(answer)} {verdicts.sentence(answer, objectives)}{value}"
+    return summary, (header, rows)
 
 
 @presented.register
@@ -42,6 +50,7 @@ def _advice(advice: Advice) -> tuple[str, Table]:
 @presented.register
 def _pareto_curve(curve: ParetoCurve) -> tuple[str, Table]:
     summary = f"Pareto curve, {len(curve.vertices):,} vertices. {verdicts.accuracy(curve, curve.objectives)}"
+    summary = _conflict(curve.conflict) if curve.conflict else summary
     return summary, (_names(curve), [achievable_floats(v, curve.objectives) for v in curve.vertices])
 
 
