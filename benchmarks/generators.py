@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -39,6 +40,22 @@ def slippery_grid(size: int) -> Model:
     fields = np.stack([np.cos(angle), np.sin(angle)], axis=1) * rng.uniform(0.8, 1, (side * side, 2))
     rewards = np.repeat(fields[:, None, :], 4, axis=1)
     return _model(successors, np.broadcast_to([8, 1, 1], successors.shape), rewards, ("ore", "sunlight"))
+
+
+PATROL = '(G F "a") & (G F "b") & (G !"bad")'
+
+
+def patrol_grid(size: int) -> Model:
+    """The slippery grid with a pit in every tenth row and column, and a post in each of the other corners."""
+    side = math.isqrt(size)
+    row, column = np.divmod(np.arange(side * side), side)
+    labels = {
+        "a": (row == 0) & (column == side - 1),
+        "b": (row == side - 1) & (column == 0),
+        "bad": (row % 10 == 5) & (column % 10 == 5),
+        "middle": (abs(2 * row - side) < side // 2) & (abs(2 * column - side) < side // 2),
+    }
+    return replace(slippery_grid(size), labels=labels)
 
 
 def long_queue(size: int) -> Model:

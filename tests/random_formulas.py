@@ -1,7 +1,16 @@
-"""Random formulas of LTL as nested tuples, their text, and their meaning on a lasso word."""
+"""Random formulas of LTL as nested tuples, their text, and their meaning on lasso words and chains."""
+
+from tests.oracle import closure, solve
 
 ATOMS = ("a", "b", "c")
 OPERATORS = ("X", "F", "F", "G", "G", "!", "U", "U", "W", "R", "&", "|", "=>", "<=>")
+_CONNECTIVES = {
+    "!": lambda p, _: not p,
+    "&": lambda p, q: p and q,
+    "|": lambda p, q: p or q,
+    "=>": lambda p, q: q or not p,
+    "<=>": lambda p, q: p == q,
+}
 
 
 def random_formula(rng, size, bounded=True):
@@ -42,12 +51,9 @@ def holds_on_lasso(formula, word, loop):
         def until(left, right):
             return any(right(path[k]) and all(map(left, path[:k])) for k in steps[low:])
 
+        if operator in _CONNECTIVES:
+            return _CONNECTIVES[operator](p[start], q[start])
         return {
-            "!": lambda: not p[start],
-            "&": lambda: p[start] and q[start],
-            "|": lambda: p[start] or q[start],
-            "=>": lambda: q[start] or not p[start],
-            "<=>": lambda: p[start] == q[start],
             "X": lambda: p[path[1]],
             "F": lambda: any(p[k] for k in path[low:]),
             "G": lambda: all(p[k] for k in path[low:]),
@@ -57,3 +63,75 @@ def holds_on_lasso(formula, word, loop):
         }[operator]()
 
     return [at(start) for start in range(size)]
+
+
+def from_path(path):
+    """A parsed formula without bounds, over labels, as nested tuples."""
+    if not hasattr(path, "operands"):
+        atom = path.text.strip('()!"')
+        return ("!", 0, None, atom) if "!" in path.text else atom
+    return path.operator, 0, None, *map(from_path, path.operands)
+
+
+def chance_on_chain(formula, step, start, labels_of):
+    """Of a formula without bounds, with no automaton (Courcoubetis and Yannakakis, JACM 1995).
+
+    For each temporal operator in turn, every node is split by whether that formula will hold from there.
+    """
+    rows = {(node, frozenset()): {(t, frozenset()): p for t, p in step(node).items()} for node in closure(step, start)}
+    start = {(node, frozenset()): p for node, p in start.items()}
+
+    def truth(part):
+        nonlocal rows, start
+        if isinstance(part, str):
+            return lambda node: part in labels_of(node[0])
+        operator, _, _, *operands = part
+        tests = [truth(own) for own in operands]
+        p, q = tests[0], tests[-1]
+        if operator in _CONNECTIVES:
+            return lambda node: _CONNECTIVES[operator](p(node), q(node))
+        left, right = {
+            "X": (None, None),
+            "U": (p, q),
+            "F": (lambda _: True, q),
+            "G": (lambda _: True, lambda node: not q(node)),
+            "R": (lambda node: not p(node), lambda node: not q(node)),
+            "W": (lambda node: not q(node), lambda node: not p(node) and not q(node)),
+        }[operator]
+        if operator == "X":
+            chance = {node: sum(own for t, own in row.items() if p(t)) for node, row in rows.items()}
+        else:
+            chance = _until_chances(rows, left, right)
+        key = object()
+
+        def halves(node):
+            both = ((True, chance[node]), (False, 1 - chance[node]))
+            return [((node[0], node[1] | {key} if bit else node[1]), bit, own) for bit, own in both if own]
+
+        rows = {
+            source: {
+                target: own * after / before
+                for t, own in row.items()
+                for target, later, after in halves(t)
+                if now == (p(t) if operator == "X" else right(node) or (left(node) and later))
+            }
+            for node, row in rows.items()
+            for source, now, before in halves(node)
+        }
+        start = {half: own * share for node, own in start.items() for half, _, share in halves(node)}
+        return lambda node: (key in node[1]) != (operator in "GRW")
+
+    holds = truth(formula)
+    return sum(own for node, own in start.items() if holds(node))
+
+
+def _until_chances(rows, left, right):
+    def onward(node):
+        return rows[node] if left(node) and not right(node) else ()
+
+    open_ = [node for node in rows if not right(node) and any(map(right, closure(onward, [node])))]
+    solved = solve(
+        [[(a == b) - rows[a].get(b, 0) for b in open_] for a in open_],
+        [[sum(p for b, p in rows[a].items() if right(b))] for a in open_],
+    )
+    return {node: int(right(node)) for node in rows} | {n: row[0] for n, row in zip(open_, solved, strict=True)}

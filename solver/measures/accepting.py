@@ -11,6 +11,7 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray
 from solver.automata.acceptance import NEVER, Acceptance, joined
+from solver.automata.translation import ACCEPTING, REJECTING
 from solver.errors import LimitError
 from solver.graph import EndComponents, end_components
 from solver.measures.temporal import FormulaMonitor
@@ -39,6 +40,8 @@ class Marking:
     names: tuple[str, ...]
     wanted: Mapping[int, Acceptance]
     """For each objective that is a formula: its acceptance, or the opposite if it is minimised."""
+    final: frozenset[int]
+    """The marks of formulas that are decided. They are on every step from then on, and no place to visit."""
 
     @classmethod
     def of(
@@ -46,16 +49,17 @@ class Marking:
     ) -> "Marking":
         """`values` has each formula's monitor in each state of the product, by the objective's index."""
         source, entered = product.state_of_action[product.action_of_outcome], state_of[product.successors]
-        columns, names, wanted = [], list[str](), {}
+        columns, names, wanted, final = [], list[str](), {}, set[int]()
         for index, own in values.items():
             objective = original.objectives[index]
             monitor = objective.measure.monitor(original, index)
             assert isinstance(monitor, FormulaMonitor)
             shifted = monitor.automaton.acceptance.shifted(len(names))
             wanted[index] = shifted if wants_it(objective) else shifted.complement()
+            final |= {len(names) + REJECTING, len(names) + ACCEPTING}
             columns.append(monitor.marks(own[source], entered))
             names += monitor.automaton.mark_names
-        return cls(np.concatenate(columns, axis=1), tuple(names), wanted)
+        return cls(np.concatenate(columns, axis=1), tuple(names), wanted, frozenset(final))
 
 
 class AcceptingSearch:

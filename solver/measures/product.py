@@ -92,8 +92,7 @@ class ObjectiveProduct:
             state_names=_Names(self.original.state_names, found.state_of, list(memories)),
             action_names=_Names(self.original.action_names, found.action_of, [entering]),
         )
-        decided = np.zeros(model.n_states, dtype=bool) if found.decided is None else found.decided
-        return replace(found, model=model, memories=memories, decided=decided)
+        return replace(found, model=model, memories=memories)
 
     def first_copies(self) -> Reduction:
         """Each original state as its first copy. Where the product remembers nothing, it has no other."""
@@ -145,8 +144,8 @@ def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
         states = np.flatnonzero(np.bincount(whole.state_of_action[finite]))
         whole, actions = whole.restrict(finite), actions[finite]
     own = tuple(Memory(memory.values[states], memory.name) for memory in memories)
-    decided = unfolding.decided()[states] if memories or actions[-1] == ENDED else None
     automata = {index: unfolding.values_for(index)[states] for index in model.measured_formulas}
+    decided = unfolding.decided()[states] if memories or automata or actions[-1] == ENDED else None
     product = ObjectiveProduct(model, whole, unfolding.state_of[states], actions, own, decided, automata)
     return product._with_copies() if automata else product
 

@@ -1,41 +1,34 @@
 """A strategy for a question: built on the reduced model, then evaluated on the user's own."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from typing import Self
 
-from solver.errors import InfiniteTotalError, InputError, LimitError, NoStrategyError
-from solver.geometry.polytope import axis, moved
+from solver.errors import InputError, LimitError, NoStrategyError
+from solver.measures.product import surely_actions
 from solver.model import Model, Policy
 from solver.model.named import Named
 from solver.numbers import Vector, quoted
 from solver.pareto.preprocessed import PreprocessedModel
 from solver.pareto.satisfaction import Chance
 from solver.queries.analysis import Analysis
-from solver.queries.question import Both, Expectation, Question, Satisfaction, View
+from solver.queries.candidates import Judged, candidates, judged, on_product, with_room
+from solver.queries.patrolling import certainties, patrolling, within_floats
+from solver.queries.question import Both, Question, Satisfaction, View
 from solver.rules.rule import Rule
-from solver.strategies.evaluation import Evaluation, evaluate
-from solver.strategies.for_expectation import expectation_candidates
-from solver.strategies.for_satisfaction import infinite_memory, memoryless_within
-from solver.strategies.lifting import lifted
-from solver.strategies.numbering import numbering
+from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import trimmed
 from solver.strategies.pure import expecting, pure_proposals, satisfying
 from solver.strategies.remembering import on_original
 from solver.strategies.strategy import KINDS, Kind, Strategy
-from solver.strategies.three_memory import three_memory
 
 KINDS_FOR: dict[View, tuple[Kind, ...]] = {
     "expectation": ("memoryless", "two-memory", "deterministic-update"),
     "satisfaction": ("memoryless", "infinite-memory"),
     "both": ("three-memory",),
 }
-
-# Far more than an evaluation's error in a probability, and too little to cost anything that shows.
-SPARE_CHANCE = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,7 +64,7 @@ def find_witness(analysis: Analysis, question: Question, kind: Kind | None, epsi
         start = "There is no kind" if kind not in KINDS else "This question has no strategy of the kind"
         raise InputError(f"{start} {quoted(kind)}; choose from {', '.join(kinds_for(question.view))}.")
     maximised = analysis.normalisation.question(question)
-    achievable = analysis.shooter(maximised)(maximised.aim, analysis.scale).achievable
+    achievable = _achievable(analysis, maximised)
     if achievable is None and kind == "pure":
         raise LimitError("This target is too close to call, so the search for a pure strategy gave up.")
     if not achievable:
@@ -81,31 +74,41 @@ def find_witness(analysis: Analysis, question: Question, kind: Kind | None, epsi
             else "This target is too close to call, so no strategy is known to meet it."
         )
     unrefuted = None
-    for strategy, lossy in _proposals(analysis, maximised, kind, epsilon):
-        strategy = replace(strategy, made_for=numbering(analysis.model))
-        lost = epsilon if lossy else (Fraction(0),) * len(epsilon)
-        try:
-            evaluation = evaluate(analysis.model, strategy)
-        except InfiniteTotalError:
-            continue
-        chance = None if isinstance(question, Expectation) else evaluation.chance_of(question.target, lost)
-        witness = Witness(strategy, evaluation, lost, chance)
-        confirmed = _confirmed(analysis, question, witness)
-        if confirmed:
-            return witness
-        if confirmed is None:
-            unrefuted = replace(witness, confirmed=False)
+    for found in _unrefuted(analysis, question, kind, epsilon):
+        if found.confirmed:
+            return Witness(*found)
+        unrefuted = Witness(*found)
     if unrefuted:
         return unrefuted
     if kind == "pure":
         raise NoStrategyError("No pure memoryless strategy meets this target. It takes chance or memory.")
-    if kind == "memoryless" and analysis.product.memories:
+    if kind == "memoryless" and (analysis.product.memories or analysis.product.automata):
         raise NoStrategyError("No memoryless strategy was found for this target. One with memory meets it.")
     if kind == "memoryless" and question.view == "expectation":
         raise NoStrategyError("No memoryless strategy was found for this target. A two-memory one meets it.")
     raise NoStrategyError(
         "Rounding spoiled the strategy for this target. Try another kind, or ask a little less."
     )
+
+
+def _achievable(analysis: Analysis, question: Question) -> bool | None:
+    if analysis.product.automata:
+        certain = certainties(analysis, question)
+        if certain and not len(surely_actions(analysis.product, certain)):
+            return False
+        question = within_floats(analysis, question)
+    return analysis.shooter(question)(question.aim, analysis.scale).achievable
+
+
+def _unrefuted(
+    analysis: Analysis, question: Question, kind: Kind | None, epsilon: Vector
+) -> Iterator[Judged]:
+    if analysis.product.automata and kind != "pure":
+        yield from patrolling(analysis, question, kind, epsilon)
+        return
+    for strategy, lossy in _proposals(analysis, analysis.normalisation.question(question), kind, epsilon):
+        if found := judged(analysis, question, strategy, epsilon if lossy else (Fraction(0),) * len(epsilon)):
+            yield found
 
 
 def _proposals(
@@ -118,9 +121,9 @@ def _proposals(
         ):
             yield strategy, False
         return
-    for asked in _with_room(analysis, question):
-        for strategy, lossy in _candidates(analysis, asked, kind, epsilon):
-            strategy = lifted(trimmed(analysis.preprocessed.model, strategy), analysis.merging)
+    for asked in with_room(analysis, question):
+        for strategy, lossy in candidates(analysis, asked, kind, epsilon):
+            strategy = on_product(analysis, strategy)
             own = trimmed(analysis.model, on_original(analysis.product, strategy))
             if own.kind == strategy.kind and len(own.memory) <= len(strategy.memory):
                 yield replace(own, kind=kind or own.kind), lossy
@@ -137,58 +140,3 @@ def _relaxed(question: Question, node: PreprocessedModel) -> list[Policy]:
         guaranteeing = satisfying(node, question.target, question.nu)
         return guaranteeing and policies + guaranteeing
     return policies
-
-
-def _with_room(analysis: Analysis, question: Question) -> Iterator[Question]:
-    """The question, then harder ones within its margin, whose strategies leave room for rounding."""
-    if analysis.preprocessed.exact or not isinstance(question, Both):
-        yield question
-    scale = analysis.scale
-    if isinstance(question, Both):
-        yield _likelier(analysis, question)
-        higher = _higher_floor(analysis, question)
-        if higher:
-            yield _likelier(analysis, higher)
-    elif 0 < (margin := analysis.shooter(question)(question.aim, scale).low) < math.inf:
-        yield question.aiming(moved(question.aim, scale, margin / 2))
-
-
-def _likelier(analysis: Analysis, question: Both) -> Both:
-    """The best mixture has no chance to spare unless it is asked to."""
-    point = (*question.expect, question.nu)
-    room = analysis.combined(question.target).refinement.shoot(point, axis(len(point) - 1, len(point))).low
-    spare = min(max(room, 0) / 2, SPARE_CHANCE) if question.nu else 0
-    return replace(question, nu=question.nu + Fraction(spare))
-
-
-def _higher_floor(analysis: Analysis, question: Both) -> Both | None:
-    for digits in (3, 6):
-        higher = replace(question, target=moved(question.target, analysis.scale, Fraction(1, 10**digits)))
-        if analysis.shooter(higher)(higher.aim, analysis.scale).achievable:
-            return higher
-    return None
-
-
-def _candidates(
-    analysis: Analysis, question: Question, kind: Kind | None, epsilon: Vector
-) -> Iterator[tuple[Strategy, bool]]:
-    satisfaction = analysis.components
-    if isinstance(question, Expectation):
-        yield from ((found, False) for found in expectation_candidates(satisfaction, question.target, kind))
-    elif isinstance(question, Both):
-        yield three_memory(analysis.combined(question.target), question.expect, question.nu, epsilon)
-    elif kind == "infinite-memory":
-        yield infinite_memory(satisfaction, question.target), False
-    else:
-        yield memoryless_within(satisfaction, question.target, epsilon)
-
-
-def _confirmed(analysis: Analysis, question: Question, witness: Witness) -> bool | None:
-    checks = []
-    if not isinstance(question, Satisfaction):
-        checks.append(
-            witness.evaluation.meets(moved(question.aim, analysis.normalisation.vector(witness.epsilon), -1))
-        )
-    if not isinstance(question, Expectation) and (chance := witness.probability):
-        checks.append(True if chance.low >= question.nu else False if chance.high < question.nu else None)
-    return False if False in checks else None if None in checks else True

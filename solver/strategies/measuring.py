@@ -12,7 +12,7 @@ from solver.chains.floats.arithmetic import EPSILON
 from solver.chains.long_run import occupation
 from solver.chains.measures import over_classes, per_clock, transient_totals
 from solver.errors import InfiniteTotalError, InputError
-from solver.graph import Process
+from solver.graph import Process, bottom_classes
 from solver.measures.accepting import seen_in
 from solver.measures.product import check_measures
 from solver.measures.temporal import FormulaMonitor
@@ -76,7 +76,7 @@ class MonitoredChain:
             payoffs, own = per_clock(payoffs, own, run.payoffs[:, -1], errors[:, -1])
         for index, objective in enumerate(objectives):
             if objective.measure.is_chance:
-                holds = self._holds(index, run.class_of_state) * (-1 if objective.measure.negated else 1)
+                holds = self.holds(index, run.class_of_state) * (-1 if objective.measure.negated else 1)
                 payoffs[:, index], own[:, index] = holds.tolist(), 0
         expectation, errors = over_classes(run, payoffs, own)
         for index, objective in enumerate(objectives):
@@ -90,7 +90,7 @@ class MonitoredChain:
             payoffs[:, sums], own[:, sums] = expectation[sums], errors[sums]
         return Figures(expectation, errors, payoffs + Fraction(0) if exact else payoffs, own)
 
-    def _holds(self, index: int, class_of_state: IntArray) -> BoolArray:
+    def holds(self, index: int, class_of_state: IntArray) -> BoolArray:
         """For each bottom class, whether its runs have the event of this chance."""
         count, monitor = int(class_of_state.max()) + 1, self._unfolding.monitors.of_objective[index]
         if isinstance(monitor, FormulaMonitor):
@@ -98,6 +98,10 @@ class MonitoredChain:
             return monitor.automaton.acceptance.holds(seen)
         holds = self._model.objectives[index].measure.holds(self._unfolding.values_for(index))
         return seen_in(class_of_state, holds[:, None], count)[:, 0]
+
+    def places(self, index: int) -> tuple[IntArray, IntArray]:
+        """For each state of the chain: its node of the strategy, and the value of this one's monitor."""
+        return self._nodes[self._unfolding.state_of], self._unfolding.values_for(index)
 
     def marks(self, index: int) -> BoolArray:
         """Those of this objective's formula, on each edge of the chain."""
@@ -107,8 +111,14 @@ class MonitoredChain:
         return monitor.marks(unfolding.values_for(index)[owners(self.chain.start)], entered)
 
     def visits(self) -> FloatArray:
-        """The expected visits to each node while something is undecided and no bottom class is entered."""
+        """The expected visits to each node while something is undecided and no bottom class is entered.
+
+        There are none if some formula's task never ends.
+        """
         unfolding = self._unfolding
+        for index in self._model.measured_formulas:
+            if unfolding.counts(index)[bottom_classes(self.chain.start, self.chain.successors) >= 0].any():
+                return np.zeros(self._product.n_nodes)
         going = ~unfolding.decided() & (unfolding.state_of != ENDED)
         visits = occupation(replace(self.chain, rewards=self.chain.rewards[:, :0])).visits.astype(float)
         return sum_by(self._nodes[unfolding.state_of[going]], visits[going], self._product.n_nodes)

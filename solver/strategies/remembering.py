@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solver.arrays import BoolArray, IntArray, NumberArray
+from solver.arrays import BoolArray, IntArray
+from solver.automata.words import numbered_apart
 from solver.errors import NoStrategyError
 from solver.measures.product import Memory, ObjectiveProduct
 from solver.strategies.lifting import lifted
 from solver.strategies.product import Product
+from solver.strategies.rows import added_up, agreed, firsts, numbered
 from solver.strategies.strategy import ANY, Kind, Moves, Strategy, Updates
 
 
@@ -40,14 +42,19 @@ def _remembering(
     strategy, model, size = played.strategy, product.original, product.model.n_states
     own, state = np.divmod(nodes := np.flatnonzero(played.visited), size)
     held = np.zeros(played.n_nodes, dtype=np.int64)
-    held[nodes] = _numbered(own, *(memory.values[state] for memory in memories))
-    names = tuple(_name(strategy, memories, *divmod(int(n), size)) for n in nodes[_firsts(held[nodes])])
+    held[nodes] = numbered(own, *(memory.values[state] for memory in memories))
+    examples = (divmod(int(node), size) for node in nodes[firsts(held[nodes])])
+    names = tuple(numbered_apart(_name(strategy, memories, *example) for example in examples))
     matters = played.visited & np.tile(matters, len(strategy.memory))
 
     rows = np.flatnonzero(matters[played.node_of_move])
     source, action = played.node_of_move[rows], product.action_of[strategy.moves.action[rows]]
     chance = strategy.moves.probability[rows]
-    kept = _agreed((held[source], model.state_of_action[action]), source, (action, chance))
+    if product.automata:
+        # An action that enters a copy is the same, in the user's model, as the one that does not.
+        distinct, chance = added_up(source, action, chance)
+        source, action = source[distinct], action[distinct]
+    kept = agreed((held[source], model.state_of_action[action]), source, (action, chance))
     if kept is None or (updates := _updates(product, played, held, matters)) is None:
         return None
     moves = Moves(held[source[kept]], action[kept], chance[kept])
@@ -70,7 +77,7 @@ def _updates(
     product: ObjectiveProduct, played: Product, held: IntArray, matters: BoolArray
 ) -> Updates | None:
     strategy, size = played.strategy, product.model.n_states
-    edges = np.flatnonzero(matters[played.source] & matters[played.target])
+    edges: IntArray = np.flatnonzero(matters[played.source] & matters[played.target])
     source, target, rule = played.source[edges], played.target[edges], played.rule[edges]
     action, enter = (
         product.action_of[strategy.moves.action[played.move[edges]]],
@@ -78,37 +85,26 @@ def _updates(
     )
     # The entry that is appended stands for "no rule".
     chance = np.append(strategy.updates.probability, 1)[rule]
-    needs_action = np.append(strategy.updates.action, ANY)[rule] != ANY
-    step, outcome = _numbered(source, action, enter), (held[target], chance)
-    if (kept := _agreed((held[source], action, enter), step, outcome)) is None:
+    needs_action: BoolArray = np.append(strategy.updates.action, ANY)[rule] != ANY
+    step = numbered(source, action, enter)
+    if product.automata and (twins := _twins(played, edges, step)).any():
+        weights = np.where(twins, chance * strategy.moves.probability[played.move[edges]], chance)
+        rows, chance = added_up(step, held[target], weights)
+        source, target, action, enter, step = (own[rows] for own in (source, target, action, enter, step))
+        needs_action = (needs_action | twins)[rows]
+    outcome = held[target], chance
+    if (kept := agreed((held[source], action, enter), step, outcome)) is None:
         return None
     brief = np.where(needs_action, action, ANY)
-    if (fewer := _agreed((held[source], brief, enter), step, outcome)) is not None:
+    if (fewer := agreed((held[source], brief, enter), step, outcome)) is not None:
         kept, action = fewer, brief
     kept = kept[(held[source] != held[target])[kept] | (chance[kept] != 1) | needs_action[kept]]
     return Updates(held[source[kept]], action[kept], enter[kept], held[target[kept]], chance[kept])
 
 
-def _agreed(
-    situation: Sequence[IntArray], occasion: IntArray, outcome: Sequence[NumberArray]
-) -> IntArray | None:
-    """A row for each outcome of each situation, if every occasion of a situation has the same outcomes."""
-    group = _numbered(*situation)
-    rows = _firsts(_numbered(group, *outcome))
-    return rows if (np.bincount(group[rows])[group] == np.bincount(occasion)[occasion]).all() else None
-
-
-def _numbered(*columns: NumberArray) -> IntArray:
-    """Equal rows get equal numbers, from 0 up in their order."""
-    numbers = np.zeros(len(columns[0]), dtype=np.int64)
-    for column in columns:
-        values, own = np.unique(column, return_inverse=True)
-        numbers = np.unique(numbers * len(values) + own, return_inverse=True)[1]
-    return numbers
-
-
-def _firsts(numbers: IntArray) -> IntArray:
-    return np.unique(numbers, return_index=True)[1]
+def _twins(played: Product, edges: IntArray, step: IntArray) -> BoolArray:
+    """The edges whose step in the user's model is made by several moves of the product."""
+    return np.bincount(step[firsts(numbered(step, played.move[edges]))])[step] > 1
 
 
 def _name(strategy: Strategy, memories: Sequence[Memory], own: int, state: int) -> str:

@@ -1,6 +1,7 @@
 """Monte Carlo simulation: seeded runs of a strategy, from the same tables that are saved."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,12 +9,15 @@ from solver import limits
 from solver.arrays import BoolArray, FloatArray, IntArray
 from solver.chains.chain import positive_floats
 from solver.errors import InputError
+from solver.measures.unfolding import steps_of
 from solver.model import Model
 from solver.model.named import Named
 from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import Product
+from solver.strategies.so_far import values_along
 from solver.strategies.strategy import Strategy
 from solver.strategies.tally import ENDLESS, Tally
+from solver.strategies.visits import Outlook
 
 # Runs have settled when this share of them is this near to a bottom class, per unit of reward range.
 SETTLED_SHARE, SETTLED_WITHIN = 0.95, 0.02
@@ -54,6 +58,10 @@ class Run:
     actions: IntArray
     memory: IntArray
     memory_names: tuple[str, ...]
+    assured: Mapping[int, BoolArray] = field(default_factory=dict)
+    """For each objective that is a formula, the steps from which the run is bound to satisfy it."""
+    stages: Mapping[int, Sequence[str]] = field(default_factory=dict)
+    """For each of those, how far the run has come with it at each step, in words."""
 
 
 def _play(
@@ -119,7 +127,7 @@ def simulate(
         count = max(1, min(CHECKPOINTS, STORED_VALUES // (runs * len(size))))
         checkpoints = np.unique(np.geomspace(horizon, 1, count).round().astype(np.int64))
         sums, edges, rows = _play(product, tally, runs, checkpoints, seed)
-        history = tally.figures(sums, rows, checkpoints)
+        history = tally.figures(sums, edges, rows, checkpoints)
         finished = None if tally.averages.all() else tally.finished(edges, rows, checkpoints)
         distance, nearest = classes.query(history[:, -1] / size, p=np.inf)
         settled = bool((distance <= SETTLED_WITHIN).mean() >= SETTLED_SHARE)
@@ -143,4 +151,14 @@ def one_run(model: Model, strategy: Strategy, steps: int, seed: int) -> Run:
     product = Product(model, strategy)
     edges = _play(product, Tally(product), 1, np.arange(1, steps + 2), seed)[1][0]
     memory, states = np.divmod(product.source[edges], model.n_states)
-    return Run(states, strategy.moves.action[product.move[edges[:-1]]], memory, strategy.memory)
+    run = Run(states, strategy.moves.action[product.move[edges[:-1]]], memory, strategy.memory)
+    if not model.measured_formulas:
+        return run
+    outlook, assured, stages = Outlook(model, strategy), {}, {}
+    for index in model.measured_formulas:
+        monitor = model.objectives[index].measure.monitor(model, index)
+        assert monitor
+        values = values_along(monitor, states[:1], steps_of(model, product.outcome[edges[:-1]]), steps)
+        assured[index] = outlook.at(index, product.source[edges], values)[0]
+        stages[index] = [monitor.name(value) for value in values.tolist()]
+    return replace(run, assured=assured, stages=stages)

@@ -1,16 +1,22 @@
 """What one run has come to in each objective, step by step."""
 
+from collections.abc import Mapping
 from itertools import accumulate
 
 import numpy as np
 
-from solver.arrays import FloatArray, IntArray, entries_of
+from solver.arrays import BoolArray, FloatArray, IntArray, entries_of
 from solver.model import Model
 from solver.model.monitor import Monitor, Steps
 
 
-def figures_so_far(model: Model, states: IntArray, actions: IntArray) -> FloatArray:
-    """Row t is after t + 1 steps. `states` has one entry more than `actions`."""
+def figures_so_far(
+    model: Model, states: IntArray, actions: IntArray, assured: Mapping[int, BoolArray] | None = None
+) -> FloatArray:
+    """Row t is after t + 1 steps. `states` has one entry more than `actions`.
+
+    With `Run.assured`, a formula is 1 once the strategy is bound to satisfy it; without, once any would.
+    """
     taken, clock, columns = np.arange(len(actions)), model.clock(exact=False), []
     time = np.cumsum(np.ones(len(actions)) if clock is None else clock[actions])
     outcomes, counts = entries_of(model.outcome_start, actions)
@@ -20,15 +26,19 @@ def figures_so_far(model: Model, states: IntArray, actions: IntArray) -> FloatAr
         measure = objective.measure
         last = len(actions) if measure.within is None else measure.within
         monitor = measure.monitor(model, index)
-        values = _values(monitor, states[:1], steps, last) if monitor else np.zeros(len(states), dtype=int)
+        values = (
+            values_along(monitor, states[:1], steps, last) if monitor else np.zeros(len(states), dtype=int)
+        )
         weights = (measure.undecided(values[:-1]) & (taken < last)) * float(measure.discount or 1) ** taken
         columns.append(
             measure.run_value(np.cumsum(model.rewards[actions, index] * weights), time, values[1:])
         )
+    for index, own in (assured or {}).items():
+        columns[index] = own[1 : len(states)].astype(float)
     return np.column_stack(columns).astype(float)
 
 
-def _values(monitor: Monitor, first: IntArray, steps: Steps, last: int) -> IntArray:
+def values_along(monitor: Monitor, first: IntArray, steps: Steps, last: int) -> IntArray:
     """In each state of the run. It reads no step after the last."""
     letters = monitor.letters(steps)[:last][: monitor.deadline]
     table = monitor.table(int(letters.max(initial=0)) + 1)

@@ -1,6 +1,7 @@
 """What a simulated run has come to so far in each objective, and whether that can still change."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from solver.arrays import BoolArray, FloatArray, IntArray, starts_from
 from solver.graph import reachable
 from solver.measures.unfolding import Monitors, steps_of
 from solver.strategies.product import Product
+from solver.strategies.visits import Outlook
 
 ENDLESS = 2**62
 # A discounted run is over when its steps have fallen to this weight.
@@ -48,6 +50,10 @@ class Tally:
         if not model.plain:
             self._tabulate(monitors)
 
+    @cached_property
+    def _outlook(self) -> Outlook:
+        return Outlook(self._model, self._product.strategy)
+
     def _tabulate(self, monitors: Monitors) -> None:
         model, count = self._model, self.rewards.shape[1]
         self._letters = letters = np.zeros((len(self._product.outcome), count), dtype=np.int64)
@@ -79,17 +85,26 @@ class Tally:
             return np.zeros(rows.shape[:-1], dtype=np.int8)
         return (rows[..., index] - self._offsets[index]) // self._widths[index]
 
-    def figures(self, sums: FloatArray, rows: IntArray, checkpoints: IntArray) -> FloatArray:
+    def figures(self, sums: FloatArray, edges: IntArray, rows: IntArray, checkpoints: IntArray) -> FloatArray:
+        """A formula counts as 1 from the step at which the run is bound to satisfy it."""
         time = sums[..., -1] if sums.shape[-1] > len(self._measures) else checkpoints.astype(float)
         columns = [
             m.run_value(sums[..., i], time, self._values(rows, i)) for i, m in enumerate(self._measures)
         ]
+        for index in self._model.measured_formulas:
+            columns[index] = self._verdicts(index, edges, rows)[0].astype(float)
         return np.stack(columns, axis=-1)
+
+    def _verdicts(self, index: int, edges: IntArray, rows: IntArray) -> tuple[BoolArray, BoolArray]:
+        return self._outlook.at(index, self._product.target[edges], self._values(rows, index))
 
     def finished(self, edges: IntArray, rows: IntArray, checkpoints: IntArray) -> BoolArray:
         """Whether all of a run's sums and chances are final."""
         product, finished = self._product, np.ones(edges.shape, dtype=bool)
         for index in np.flatnonzero(~self.averages).tolist():
+            if index in self._model.measured_formulas:
+                finished &= np.logical_or(*self._verdicts(index, edges, rows))
+                continue
             over = checkpoints >= min(self.horizons[index], self.last_step)
             decided = ~self._measures[index].undecided(self._values(rows, index))
             finished &= over | decided | ~self._can_change(index)[product.target[edges]]

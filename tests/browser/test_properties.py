@@ -32,7 +32,7 @@ rewards "pay" [a] true : N; endrewards
 PROPERTIES = b"""const double share;
 "fair": multi(S>=share [right], R{"pay"}>=N/2 [S])
 "best": multi(Smax=? [right], R{"pay"}>=1 [S])
-"next": Pmax=? [X right]
+"next": R{"pay"}max=? [I=2]
 """
 
 
