@@ -9,6 +9,8 @@ from collections.abc import Callable
 from importlib.util import find_spec
 from typing import Any
 
+import numpy as np
+
 from benchmarks.generators import PATROL, patrol_grid
 from mdpviz import Explorer
 from mdpviz.formats.prism.formulas import with_formulas
@@ -34,9 +36,9 @@ def in_storm(model: Model) -> Callable[[], float]:
             for own in model.outcomes_of(action):
                 matrix.add_next_value(action, int(model.successors[own]), float(model.probabilities[own]))
     labels = stormpy.StateLabeling(model.n_states)
-    for label, members in {"init": [True], **model.labels}.items():
+    for label, members in {"init": np.array([True]), **model.labels}.items():
         labels.add_label(label)
-        for state in (state for state, has_it in enumerate(members) if has_it):
+        for state in np.flatnonzero(members).tolist():
             labels.add_label_to_state(label, state)
     built: Any = stormpy.SparseMdp(stormpy.SparseModelComponents(matrix.build(), labels))
     (query,) = stormpy.parse_properties(f"Pmax=? [{PATROL}]")

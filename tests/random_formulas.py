@@ -78,7 +78,10 @@ def chance_on_chain(formula, step, start, labels_of):
 
     For each temporal operator in turn, every node is split by whether that formula will hold from there.
     """
-    rows = {(node, frozenset()): {(t, frozenset()): p for t, p in step(node).items()} for node in closure(step, start)}
+    rows = {
+        (node, frozenset()): {(t, frozenset()): p for t, p in step(node).items()}
+        for node in closure(step, start)
+    }
     start = {(node, frozenset()): p for node, p in start.items()}
 
     def truth(part):
@@ -134,4 +137,6 @@ def _until_chances(rows, left, right):
         [[(a == b) - rows[a].get(b, 0) for b in open_] for a in open_],
         [[sum(p for b, p in rows[a].items() if right(b))] for a in open_],
     )
-    return {node: int(right(node)) for node in rows} | {n: row[0] for n, row in zip(open_, solved, strict=True)}
+    return {node: int(right(node)) for node in rows} | {
+        n: row[0] for n, row in zip(open_, solved, strict=True)
+    }

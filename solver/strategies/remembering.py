@@ -77,15 +77,17 @@ def _updates(
     product: ObjectiveProduct, played: Product, held: IntArray, matters: BoolArray
 ) -> Updates | None:
     strategy, size = played.strategy, product.model.n_states
-    edges: IntArray = np.flatnonzero(matters[played.source] & matters[played.target])
-    source, target, rule = played.source[edges], played.target[edges], played.rule[edges]
+    edges = np.flatnonzero(matters[played.source] & matters[played.target])
+    source: IntArray = played.source[edges]
+    target: IntArray = played.target[edges]
+    rule = played.rule[edges]
     action, enter = (
         product.action_of[strategy.moves.action[played.move[edges]]],
         product.state_of[target % size],
     )
     # The entry that is appended stands for "no rule".
     chance = np.append(strategy.updates.probability, 1)[rule]
-    needs_action: BoolArray = np.append(strategy.updates.action, ANY)[rule] != ANY
+    needs_action = np.append(strategy.updates.action, ANY)[rule] != ANY
     step = numbered(source, action, enter)
     if product.automata and (twins := _twins(played, edges, step)).any():
         weights = np.where(twins, chance * strategy.moves.probability[played.move[edges]], chance)

@@ -43,7 +43,10 @@ def corridor(formula, *objectives):
     """a, hall and b in a row. Resting in the hall earns 1, and at a 1/2."""
     steps = [("a", "hall"), ("hall", "a"), ("hall", "b"), ("b", "hall")]
     actions = [Action(state, f"to {to}", {to: 1}, {}) for state, to in steps]
-    actions += [Action("hall", "rest", {"hall": 1}, {"pay": 1}), Action("a", "rest", {"a": 1}, {"pay": "1/2"})]
+    actions += [
+        Action("hall", "rest", {"hall": 1}, {"pay": 1}),
+        Action("a", "rest", {"a": 1}, {"pay": "1/2"}),
+    ]
     model = labelled(build_model("hall", [Objective("pay")], actions), a=["a"], b=["b"])
     return with_formulas(model, {"f": formula}).select(objectives)
 
@@ -53,7 +56,9 @@ def random_model(rng):
     for index, state in enumerate(names):
         for name in "xyz"[: rng.randint(1, 3)]:
             pool = names[index:] if rng.random() < 0.4 else names
-            weights = {to: rng.randint(1, 3) for to in rng.sample(pool, min(len(pool), rng.choice((1, 1, 2))))}
+            weights = {
+                to: rng.randint(1, 3) for to in rng.sample(pool, min(len(pool), rng.choice((1, 1, 2))))
+            }
             to = {to: Fraction(own, sum(weights.values())) for to, own in weights.items()}
             actions.append(Action(state, name, to, {"r": rng.randint(0, 5)}))
     labels = {atom: rng.sample(names, rng.randint(1, 2)) for atom in ATOMS}
@@ -128,7 +133,9 @@ def test_the_best_and_the_worst_chance_are_storms(seed, tmp_path):
         for sense in ("min", "max"):
             (query,) = stormpy.parse_properties(f"P{sense}=? [false U {text}]", program)
             expected = stormpy.model_checking(built, query).get_value(built.initial_states[0])
-            ((best,),) = Explorer(with_formulas(model, {"f": text_of(tree)}), [f"f:{sense}"]).pareto().vertices
+            ((best,),) = (
+                Explorer(with_formulas(model, {"f": text_of(tree)}), [f"f:{sense}"]).pareto().vertices
+            )
             assert float(best) == pytest.approx(expected, abs=1e-4), text
 
 
@@ -191,7 +198,10 @@ def test_simulated_runs_satisfy_a_formula_as_often_as_evaluation_says():
 @pytest.mark.parametrize("formula", [PATROL, '(F G !"b") & (G F "a")'])
 def test_every_view_has_a_witness_that_keeps_the_formula(formula, engine):
     model, floor = corridor(formula, "f", "pay"), (Fraction(1), Fraction(3, 4))
-    for question in (Satisfaction(floor, Fraction(1)), Both(floor, Fraction(1, 2), (Fraction(1), Fraction(4, 5)))):
+    for question in (
+        Satisfaction(floor, Fraction(1)),
+        Both(floor, Fraction(1, 2), (Fraction(1), Fraction(4, 5))),
+    ):
         witness = find_witness(Analysis(model, engine), question, None, (EPSILON, EPSILON))
         chance, pay = own_figures(model, witness.strategy, {"f": from_path(parse_path(formula))})
         assert (witness.confirmed, witness.epsilon, chance) == (True, (0, 0), 1) and pay >= question.aim[1]
@@ -215,9 +225,13 @@ def test_formulas_mix_with_totals_and_clocks(engine):
         found = Explorer(corridor(formula, "f", "b:min:total"), engine=engine).pareto().vertices
         assert np.array(found, dtype=float) == pytest.approx(np.array(curve), abs=1e-6)
     model = corridor('F G "a"', "pay", "f")
-    model = replace(model, clocks={"time": np.full(model.n_actions, Fraction(2))}).select(["f", "pay:per=time"])
+    model = replace(model, clocks={"time": np.full(model.n_actions, Fraction(2))}).select(
+        ["f", "pay:per=time"]
+    )
     explorer = Explorer(model, engine=engine)
-    assert np.array(explorer.pareto().vertices, dtype=float) == pytest.approx(np.array([(0, 0.5), (1, 0.25)]), abs=1e-6)
+    assert np.array(explorer.pareto().vertices, dtype=float) == pytest.approx(
+        np.array([(0, 0.5), (1, 0.25)]), abs=1e-6
+    )
     assert explorer.strategy(["0.5", "0.3"]).evaluation.meets((Fraction(1, 2), Fraction(3, 10)))
 
 
@@ -238,7 +252,13 @@ def test_the_couriers_path_formulas_are_answered():
 
 @pytest.mark.parametrize(
     ("path", "chance"),
-    [('F[k,k+1] "b"', 1), ('F=2 "b"', 0), ('"b" W<=k X "a"', 1), ('(F<k "a") & (F<=k "b")', 1), ('(F<k "a") & (F<k "b")', 0)],
+    [
+        ('F[k,k+1] "b"', 1),
+        ('F=2 "b"', 0),
+        ('"b" W<=k X "a"', 1),
+        ('(F<k "a") & (F<=k "b")', 1),
+        ('(F<k "a") & (F<k "b")', 0),
+    ],
 )
 def test_a_property_files_constants_bound_a_formula(path, chance, tmp_path):
     (file := tmp_path / "m.props").write_text(f"const int k;\nPmax=? [{path}]")
