@@ -182,6 +182,8 @@ def section(draw_progress: Callable[[Any], None] | None = None) -> Iterator[None
         if work.failure:
             st.warning(md(f"{work.doing} stopped. {work.failure}"))
             st.button("Try again", key=f"again_{jobs.shown}", on_click=jobs.forget_failures)
+            if draw_progress and work.job.progress is not None:
+                draw_progress(work.job.progress)
         else:
             _progress(jobs, work, f"cancel_{jobs.shown}", draw_progress)
     except MdpvizError as error:

@@ -20,7 +20,11 @@ _SPACING = """<style>
 [data-testid="stMain"] [data-testid="stHorizontalBlock"]:has(.stBidiComponent) > [data-testid="stColumn"] {
   min-width: min(100%, 26rem);
 }
-.st-key-browser_storage { display: none; }
+.st-key-browser_storage, .st-key-screen_width { display: none; }
+/* Streamlit fades captions to below a contrast of 4.5:1, and cuts a long button's text short. */
+[data-testid="stCaptionContainer"] { opacity: 0.8; }
+[data-testid^="stBaseButton"] [data-testid="stMarkdownContainer"],
+[data-testid^="stBaseButton"] [data-testid="stMarkdownContainer"] p { white-space: normal; }
 /* The charts below must not jump when a verdict is longer or has no button. */
 .st-key-verdict { min-height: 6.4rem; gap: 0.5rem; }
 .st-key-verdict [data-testid="stAlertContainer"] { padding-block: 0.7rem; }

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mdpviz.report.wording.quantities import typed
+from mdpviz.report.wording.quantities import DIGITS, typed
 from mdpviz.ui.edits import on_edit
+from mdpviz.ui.number_entry import entered_number
 from mdpviz.ui.session import current
 from mdpviz.ui.text import md
 from solver.errors import InputError
-from solver.numbers import parse_number
 
 LISTED_ROWS = 14
 
@@ -39,9 +39,13 @@ def number_slider(
     on_change: Callable[[Fraction], None],
     *,
     strict: bool = False,
+    proportion: bool = False,
     help: str | None = None,
 ) -> None:
-    """A slider with a box for 0.25, 0,25 or 1/4. Unless `strict`, the box may go past the limits."""
+    """A slider with a box for 0.25, 0,25 or 1/4.
+
+    Unless `strict`, the box may go past the limits, though for a `proportion` not past 0 or 1.
+    """
     refusals, (low, high), source = current().part(_Refusals).by_key, limits, current().source
 
     def report(number: Fraction) -> None:
@@ -54,9 +58,10 @@ def number_slider(
 
     def entered(text: str) -> None:
         try:
-            number = parse_number(text.removeprefix("≈"), label)
-            if strict and not low <= number <= high:
-                raise InputError(f"{label}: {typed(number)} is not between {typed(low)} and {typed(high)}.")
+            number = entered_number(text, label)
+            least, most = limits if strict else (Fraction(0), Fraction(1))
+            if (strict or proportion) and not least <= number <= most:
+                raise InputError(f"{label}: {typed(number)} is not between {typed(least)} and {typed(most)}.")
             report(number)
         except InputError as error:
             refusals[key] = str(error)
@@ -69,11 +74,13 @@ def number_slider(
     )
     # Another model gets another box, or a late message from the browser would bring the old number back.
     identity = abs(hash((label, step)))
+    # Enough digits to tell the slider's positions apart.
+    text = typed(value, max(DIGITS, len(str(abs(value) // step))))
     row.container(key=f"{key}_box", width=80).text_input(
         md(f"{label}, typed"),
-        typed(value),
+        text,
         label_visibility="collapsed",
-        **bound(f"{key}_text_{identity}", typed(value), entered),
+        **bound(f"{key}_text_{identity}", text, entered),
     )
     if key in refusals:
         st.error(md(refusals.pop(key)))

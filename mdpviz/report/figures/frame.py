@@ -74,8 +74,13 @@ class Frame:
     def eased(self, value: Fraction, index: int, by: Fraction) -> Fraction:
         """A slider's position that asks for at least so much less. A proportion stays in 0 to 1."""
         objective = self.objectives[index]
-        number = worse_multiple(value - objective.sign * by, objective, self.step(index))
-        return min(max(number, Fraction(0)), Fraction(1)) if is_proportion(objective) else number
+        return self._possible(worse_multiple(value - objective.sign * by, objective, self.step(index)), index)
+
+    def nearest_position(self, value: float, index: int) -> Fraction:
+        return self._possible(round(Fraction(value) / self.step(index)) * self.step(index), index)
+
+    def _possible(self, number: Fraction, index: int) -> Fraction:
+        return min(max(number, Fraction(0)), Fraction(1)) if is_proportion(self.objectives[index]) else number
 
     @cached_property
     def _affine(self) -> tuple[FloatArray, FloatArray]:

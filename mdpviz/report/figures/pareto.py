@@ -161,7 +161,11 @@ def _markers(chart: Chart, plane: Plane) -> list[Trace]:
         on_line = corners[np.abs(corners @ halfplane[0, :2] - halfplane[0, 2]) < 1e-9]
         traces.append(line("No strategy passes", colours.no, 1.8, "dash", **plane.path(on_line)))
     if question:
-        traces.append({"type": "scatter", **chart.target_look(), **plane.points([question.aim])})
+        # A chance of 0 or 1 lies on the frame's edge, where half of its marker would be cut off.
+        whole = (
+            {"cliponaxis": False} if (np.abs(chart.frame.to_unit(question.aim) - 0.5) > 0.47).any() else {}
+        )
+        traces.append({"type": "scatter", **chart.target_look(), **plane.points([question.aim]), **whole})
     if chart.evaluation:
         points, look = chart.achieved()
         traces.append({"type": "scatter", **look, **plane.points(points)})

@@ -36,10 +36,10 @@ def number(value: Fraction | float, side: int = NEAREST) -> str:
     return decimal(value, side=side)
 
 
-def typed(value: Fraction) -> str:
-    """As a person would type it: exact if that is short, else marked as rounded."""
+def typed(value: Fraction, digits: int = 6) -> str:
+    """As a person would type it: an exact decimal or a short fraction, else a decimal marked as rounded."""
     text = exact_text(value)
-    return text if len(text) <= 24 else f"≈{decimal(value, 6)}"
+    return text if "/" not in text or is_short(value) else f"≈{decimal(value, digits)}"
 
 
 def percent(chance: Fraction | float, side: int = NEAREST) -> str:

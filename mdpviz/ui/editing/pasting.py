@@ -25,6 +25,7 @@ from mdpviz.ui.editing.table import (
     rows_of,
     table_of,
 )
+from mdpviz.ui.number_entry import two_readings
 from solver.errors import InputError
 
 
@@ -63,9 +64,18 @@ def _cleaned(rows: list[list[str]], column: int) -> list[list[str]]:
                 marks.note(cell, f"Row {number} of those pasted", place == PROBABILITY)
     marks.check()
     return [
-        [cell_name(cell) if place < PROBABILITY else cell.strip() for place, cell in enumerate(cells, column)]
+        [
+            cell_name(cell) if place < PROBABILITY else _settled(cell)
+            for place, cell in enumerate(cells, column)
+        ]
         for cells in filled
     ]
+
+
+def _settled(cell: str) -> str:
+    """The other pasted numbers have shown that a comma is a decimal mark."""
+    readings = two_readings(cell)
+    return readings[1] if readings else cell.strip()
 
 
 def with_cells(draft: Draft, row: str, column: int, block: Sequence[Sequence[str]]) -> Draft:

@@ -1,6 +1,6 @@
 """What is wrong or unfinished in a draft, where, and the edits that would put it right."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +9,7 @@ import networkx as nx
 from mdpviz.formats.building.measures import read_measures
 from mdpviz.formats.tables.cells import cell_number
 from mdpviz.ui.editing.draft import Draft, DraftAction, DraftOutcome
+from mdpviz.ui.number_entry import entered_reward, two_readings
 from solver.errors import InputError
 from solver.model.validation import RESCALED_WITHIN, SILENT_WITHIN, SMALLEST_PROBABILITY
 from solver.numbers import quoted
@@ -63,9 +64,9 @@ def _bad_measures(draft: Draft) -> Iterator[Problem]:
             sound[objective.name] = objective.measure
 
 
-def _complaint(text: str, place: str) -> str | None:
+def _complaint(text: str, place: str, read: Callable[[str, str], Fraction] = cell_number) -> str | None:
     try:
-        cell_number(text, place)
+        read(text, place)
     except InputError as error:
         return str(error)
     return None
@@ -128,9 +129,15 @@ def _odd_outcomes(draft: Draft, action: DraftAction, name: str) -> Iterator[Prob
 
 def _bad_rewards(draft: Draft, action: DraftAction, name: str) -> Iterator[Problem]:
     for objective, text in action.rewards.items():
-        if text and (message := _complaint(text, f"The reward {quoted(draft.name_of(objective))} of {name}")):
-            clear = {"kind": "set_reward", "id": action.id, "objective": objective, "value": ""}
-            yield Problem(message, action.id, (Fix("Make it 0", clear),), (objective,), brief="bad reward")
+        place = f"The reward {quoted(draft.name_of(objective))} of {name}"
+        if text and (message := _complaint(text, place, entered_reward)):
+            edit, readings = (
+                {"kind": "set_reward", "id": action.id, "objective": objective},
+                two_readings(text),
+            )
+            fixes = tuple(Fix(f"Make it {value or 0}", edit | {"value": value}) for value in readings or [""])
+            brief = f"{' or '.join(readings)}?" if readings else "bad reward"
+            yield Problem(message, action.id, fixes, (objective,), brief=brief)
 
 
 def _idle_states(draft: Draft) -> Iterator[Problem]:

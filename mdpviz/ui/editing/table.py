@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 
 from mdpviz.formats.building.transitions import Transition, actions_from_transitions
-from mdpviz.formats.tables.cells import cell_number
 from mdpviz.formats.tables.header import COLUMNS, objective_from_header, objective_header
 from mdpviz.ui.editing.draft import (
     Draft,
@@ -19,6 +18,7 @@ from mdpviz.ui.editing.draft import (
 )
 from mdpviz.ui.editing.placement import tidied
 from mdpviz.ui.editing.size import check_size
+from mdpviz.ui.number_entry import entered_reward
 from solver.errors import InputError
 from solver.model import Objective
 from solver.numbers import exact_text, quoted
@@ -111,7 +111,7 @@ def _reward(action: DraftAction, state: str, objective: str, cells: list[str]) -
                 "and their mean needs probabilities that are numbers."
             )
         reward = (
-            cell_number(cell, f"The reward {quoted(objective)} of {quoted(action.name)}") if cell else None
+            entered_reward(cell, f"The reward {quoted(objective)} of {quoted(action.name)}") if cell else None
         )
         place = "Rows with different rewards"
         outcomes.append(Transition(place, state, action.name, outcome.to, chance, [reward]))

@@ -5,6 +5,7 @@ import time
 import streamlit as st
 
 from mdpviz.ui.asking import view_sets
+from mdpviz.ui.components.screen import is_narrow
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import (
     charts,
@@ -21,7 +22,6 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.persistence import show_link
 from mdpviz.ui.session import current
 from mdpviz.ui.shell import page_named
-from solver.queries.achievable_sets import AchievableSets
 
 # Long enough for the browser to show the verdict by itself, before the charts take its attention.
 HEAD_START_SECONDS = 0.05
@@ -29,6 +29,7 @@ HEAD_START_SECONDS = 0.05
 
 def page() -> None:
     session = current()
+    narrow = is_narrow(session)
     with st.container(gap="xsmall"):
         model_menu.introduce(session)
         directions.ask(session)
@@ -49,16 +50,20 @@ def page() -> None:
             directions.warn_of_hopeless_goals(session, sets)
             consequences.show(session)
         time.sleep(HEAD_START_SECONDS)
+    # On a phone the sidebar covers the page, so the sliders go under the verdict.
+    under_verdict = st.container(key="question", gap="xsmall") if narrow else None
     with st.sidebar:
         model_menu.show(session)
+    with under_verdict or st.sidebar:
         sliders.view_switch(session)
-    if results and sets:
-        _explore(results, sets)
+        if results and sets:
+            sliders.show(results, sets)
+    if results:
+        _explore(results)
 
 
-def _explore(results: Results, sets: AchievableSets) -> None:
+def _explore(results: Results) -> None:
     with st.sidebar:
-        sliders.show(results, sets)
         possible.staying_switch(results)
         sliders.grid_step(results)
         st.page_link(page_named("learn"), label="New to this? Take a short lesson", icon=":material/school:")

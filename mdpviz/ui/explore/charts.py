@@ -7,11 +7,13 @@ from functools import partial
 import streamlit as st
 
 from mdpviz.report.figures.chart import TARGET, Chart
+from mdpviz.report.figures.focus import focused
 from mdpviz.report.figures.frame import Frame, Plane
 from mdpviz.report.figures.overlay import guarantee_cost_chart
 from mdpviz.report.figures.parallel import parallel_chart
 from mdpviz.report.figures.solid import staircase_chart, surface_chart
 from mdpviz.report.figures.standalone import flat_chart, whole_chart
+from mdpviz.report.wording.quantities import counted
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.explore import model_panel
@@ -83,24 +85,24 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
             [[]] if chart.satisfaction and chart.nu == 0 else [*map(plane.user_halfplanes, chart.regions)]
         )
         drag = None if chart.grid else DragTarget(TARGET, regions)
-        show(flat_chart(chart, axes), on_pick=partial(_picked, results, chart.frame, axes), drag=drag)
+        figure = focused(flat_chart(chart, axes), chart, axes)
+        show(figure, on_pick=partial(_picked, results, chart.frame, axes), drag=drag)
 
 
 def _picked(results: Results, frame: Frame, axes: tuple[int | None, ...], x: float, y: float) -> None:
     """An axis of None is ν."""
     for index, value in zip(axes, (x, y), strict=False):
         if index is None:
-            results.session.choose(nu=Fraction(min(100, max(0, round(100 * value))), 100))
+            results.session.choose(nu=Fraction(min(100, max(0, round(100 * value))), 100), suggestion=None)
         elif abs(value) < 1e100:
-            step = frame.step(index)
-            results.aim_at({index: round(Fraction(value) / step) * step})
+            results.aim_at({index: frame.nearest_position(value, index)})
 
 
 def tightening(handle: Handle, sets: AchievableSets) -> None:
     """The curve so far, between what is achieved and what is proven."""
     chart = Chart(sets, Frame.around(handle.model.objectives, sets), dark=is_dark())
     st.caption(
-        f"{len(sets.curve.under.points):,} strategies found so far. The true "
+        f"{counted(len(sets.curve.under.points), 'strategy', 'strategies')} found so far. The true "
         "curve lies between them and the bound."
     )
     plot(whole_chart(chart), "tightening", height=HEIGHT, label="The Pareto curve so far")

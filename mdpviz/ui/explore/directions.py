@@ -4,10 +4,12 @@ from dataclasses import dataclass, field
 
 import streamlit as st
 
+from mdpviz.formats.prism.language.comments import Comments
 from mdpviz.library.samples import opening_study
 from mdpviz.report.panels.trade_off import achievable_both
 from mdpviz.report.wording import measures, verdicts
 from mdpviz.study.measures import AVERAGE, measured, telling, vanishing, why_no_satisfaction
+from mdpviz.study.source import Source
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import compute, if_ready
 from mdpviz.ui.explore import consequences, measure_menu
@@ -16,6 +18,8 @@ from mdpviz.ui.text import md
 from solver.errors import InputError
 from solver.queries.achievable_sets import AchievableSets
 from solver.queries.question import Both
+
+MOST_DOUBTS = 3
 
 
 @dataclass
@@ -26,6 +30,8 @@ class _Confirmed:
 
 
 def ask(session: Session) -> None:
+    for doubt in _doubtful_comments(session.source)[:MOST_DOUBTS]:
+        st.warning(md(doubt), icon=":material/warning:")
     if not session.objectives:
         return
     if _refused(session):
@@ -38,6 +44,13 @@ def ask(session: Session) -> None:
     elif session.study.view != "expectation":
         label = "Ask for the expectation instead"
         st.button(label, type="primary", on_click=session.switch_view, args=("expectation",))
+
+
+def _doubtful_comments(source: Source) -> list[str]:
+    origin = source.origin
+    if origin is None or source.sample or b"module" not in origin.data:
+        return []
+    return source.kept(_doubtful_comments, lambda: Comments(origin.data.decode(errors="replace")).doubts())
 
 
 def _open_on_a_trade_off(session: Session) -> None:

@@ -10,13 +10,13 @@ import streamlit as st
 from mdpviz.report.wording.quantities import typed
 from mdpviz.study.measures import clocks_for, remeasured, ways_for
 from mdpviz.ui.explore import consequences
+from mdpviz.ui.number_entry import entered_number
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound
 from solver.errors import InputError
 from solver.measures.parts import MOST_STEPS
 from solver.model.measure import Measure, Setting
-from solver.numbers import parse_number
 
 SENSES = {"max": "More is better", "min": "Less is better"}
 
@@ -84,7 +84,7 @@ def measure(session: Session, index: int, key: str) -> None:
 
 
 def _number(setting: Setting, text: str) -> Fraction:
-    number = parse_number(text.removeprefix("≈"), f"The {setting.field}")
+    number = entered_number(text, f"The {setting.field}")
     if fault := setting.fault(number):
         raise InputError(fault[0].upper() + fault[1:])
     return number

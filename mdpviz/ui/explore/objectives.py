@@ -7,6 +7,7 @@ import numpy as np
 import streamlit as st
 
 from mdpviz.formats.prism.conditions import states_satisfying, with_labels
+from mdpviz.report.wording.quantities import counted
 from mdpviz.study.measures import AVERAGE, joined, measured
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
@@ -137,7 +138,7 @@ def _own_conditions(session: Session) -> None:
         members = np.count_nonzero(session.model.labels[name])
         meaning = condition if name == _name_for(condition) else f"{name}: {condition}"
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            st.caption(md(f"{meaning} holds in {members:,} of {session.model.n_states:,} states."))
+            st.caption(md(f"{meaning} holds in {members:,} of {counted(session.model.n_states, 'state')}."))
             st.button(
                 "Remove", key=f"remove_{index}", type="tertiary", on_click=_remove, args=(session, name)
             )

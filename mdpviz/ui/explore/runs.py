@@ -12,13 +12,14 @@ from mdpviz.formats.tables.spreadsheet import table_to_csv
 from mdpviz.report.figures.chart import endings
 from mdpviz.report.figures.runs import SPREAD, endings_chart, has_arrivals, running_averages_chart
 from mdpviz.report.wording import measures, quantities
+from mdpviz.report.wording import runs as wording
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import crowded, section
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, download, drawer, text_table
-from solver.strategies.evaluation import Evaluation
+from solver.queries.witness import Witness
 from solver.strategies.simulation import Runs
 
 HEIGHT, PANEL_HEIGHT = 330, 110
@@ -49,14 +50,16 @@ def show(results: Results) -> None:
         runs = results.compute(
             play, witness, count, steps or None, seed, doing="Simulating", heavy=heavy, of_model=True
         )
+        if floor := results.floor:
+            st.markdown(md(wording.runs_meeting(runs, witness, floor)))
         _draw(results, runs)
         with notes:
             if not runs.settled:
                 st.info(
-                    f"These runs have not settled after {runs.steps:,} steps. "
+                    f"These runs have not settled after {quantities.counted(runs.steps, 'step')}. "
                     "The exact figures are their limits."
                 )
-            _beside_exact(results, witness.evaluation, runs)
+            _beside_exact(results, witness, runs)
     drawer(
         "Number and length of runs",
         "runs_drawer",
@@ -99,7 +102,9 @@ def _draw(results: Results, runs: Runs) -> None:
             label=f"Running {measures.figures(objectives)}",
         )
     with right:
-        st.markdown(f"**Where {len(runs.averages):,} runs ended up after {runs.steps:,} steps**")
+        st.markdown(
+            f"**Where {len(runs.averages):,} runs ended up after {quantities.counted(runs.steps, 'step')}**"
+        )
         shown = pick_axes(results.names, "runs_axes")
         plot(
             endings_chart(results.chart, runs, shown),
@@ -110,7 +115,9 @@ def _draw(results: Results, runs: Runs) -> None:
         )
 
 
-def _beside_exact(results: Results, evaluation: Evaluation, runs: Runs) -> None:
+def _beside_exact(results: Results, witness: Witness, runs: Runs) -> None:
+    evaluation = witness.evaluation
+
     def row(name: str, chance: str, exact: tuple, own: np.ndarray) -> list[str]:
         simulated = [*map(quantities.decimal, own.mean(axis=0))] if len(own) else ["–"] * len(exact)
         share = quantities.percent(len(own) / len(runs.averages))
@@ -135,10 +142,17 @@ def _beside_exact(results: Results, evaluation: Evaluation, runs: Runs) -> None:
         for number, end in enumerate(ends[:LISTED_ENDINGS] if len(ends) > 1 else [], 1)
     ]
     rows.append(row("All runs", "100%", evaluation.expectation, runs.averages))
+    good = []
+    if floor := results.floor:
+        good = ["meets the target"]
+        for cells, end in zip(rows[:-1], ends, strict=False):
+            cells.insert(1, wording.ending_meets(end.classes, witness, floor))
+        rows[-1].insert(1, quantities.chance(evaluation.chance_of(floor)))
     source = "exact" if evaluation.exact else "computed"
     text_table(
         [
             "",
+            *good,
             *(
                 f"{name}, {how}"
                 for name in ["share", *map(measures.quantity, objectives)]

@@ -6,7 +6,7 @@ from typing import Literal
 
 import streamlit as st
 
-from mdpviz.report.figures.frame import Frame
+from mdpviz.report.figures.frame import Frame, is_proportion
 from mdpviz.report.wording import measures
 from mdpviz.report.wording.quantities import amounts
 from mdpviz.study.study import COARSEST_GRID, FINEST_GRID
@@ -99,5 +99,11 @@ def _vector(
         side, unit = "at least" if objective.sense == "max" else "at most", measures.unit(objective)
         label = f"{prefix}{measures.quantity(objective)} {side}{f' ({unit})' if unit else ''}"
         number_slider(
-            label, f"{field}_{index}", value, frame.limits(index), frame.step(index), partial(moved, index)
+            label,
+            f"{field}_{index}",
+            value,
+            frame.limits(index),
+            frame.step(index),
+            partial(moved, index),
+            proportion=is_proportion(objective),
         )

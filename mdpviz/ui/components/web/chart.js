@@ -18,6 +18,14 @@ export class Chart {
     this.observer.observe(this.frame);
     this.sight = new IntersectionObserver((seen) => seen.at(-1).isIntersecting && this.stale && this.draw());
     this.sight.observe(this.frame);
+    // A swipe scrolls the page until a tool is chosen among the chart's buttons.
+    const leaveToPage = (event) => {
+      const layout = this.plot._fullLayout;
+      if ((layout?.scene ?? layout)?.dragmode === false) event.stopPropagation();
+    };
+    for (const type of ["touchstart", "touchmove", "touchend"]) {
+      this.frame.addEventListener(type, leaveToPage, { capture: true, passive: true });
+    }
   }
 
   // `figure` is JSON text: plotly writes into the objects that it is given, so each drawing parses its own.
@@ -68,6 +76,10 @@ export class Chart {
     }
     for (const trace of data) {
       if (trace.meta?.textHeight && this.scale) Object.assign(trace, this.textStyle(trace));
+    }
+    if (matchMedia("(pointer: coarse)").matches) {
+      layout.dragmode = false;
+      if (layout.scene) layout.scene.dragmode = false;
     }
     const afresh = this.afresh;
     this.afresh = false;

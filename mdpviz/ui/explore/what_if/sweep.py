@@ -1,5 +1,6 @@
 """Vary one number or two, and see where the target holds, and whether a fixed strategy still meets it."""
 
+import math
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if import varying
 from mdpviz.ui.explore.what_if.ranking import ranking
+from mdpviz.ui.number_entry import entered_number
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, download
@@ -106,8 +108,10 @@ def _span(family: Family, chosen: varying.Choices, name: str, number: int) -> Sp
         texts.append(entered.get(field, "").strip() or exact_text(default))
         box = bound(f"{field.lower()}_{number}_box", texts[-1], partial(entered.__setitem__, field))
         st.text_input(field, width=100, **box)
-    first, last, step = texts
-    return Span(parameter, spans.steps_between(first, last, step, f"The range of {words.name(parameter)}"))
+    place, now = f"The range of {words.name(parameter)}", family.value(parameter)
+    first, last, step = (entered_number(text, place) for text in texts)
+    values = spans.steps_between(first, last, step, place)
+    return Span(parameter, tuple(sorted({*values, now})) if first <= now <= last else values)
 
 
 def _pick_held(results: Results) -> str:
@@ -150,9 +154,15 @@ def _sweep(
         figure = sweep_chart(sweep, index, now, units, is_dark())
         plot(figure, key, height=400, view=f"{hash(about)} {index}", label="The sweep")
 
+    def draw_so_far(sweep: Sweep) -> None:
+        draw(sweep, "sweeping")
+        st.caption(
+            f"{len(sweep.steps):,} of {math.prod(len(span.values) for span in varied):,} are worked out."
+        )
+
     summary = st.container(key="sweep_summary", gap="xsmall")
     left, right = st.columns([6, 5]) if len(varied) == 1 else (st.container(), None)
-    with left, section(partial(draw, key="sweeping")):
+    with left, section(draw_so_far):
         arguments = family, varied, held and held.hold
         sweep = in_worker(("sweep", about, held and held.key), "Sweeping", tasks.swept, *arguments)
         draw(sweep, "sweep")

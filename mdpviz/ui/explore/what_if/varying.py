@@ -50,7 +50,7 @@ def default_range(family: Family, parameter: Parameter, fewest: int) -> tuple[Fr
     """From, to and step: the range that the file's comment gives, or else around the present value."""
     now = family.value(parameter)
     note = family.notes.get(parameter.name) if isinstance(parameter, Constant) else None
-    stated = note.range if note else None
+    stated = (min(note.range[0], now), max(note.range[1], now)) if note and note.range else None
     reach = abs(now) / 2 or Fraction(1)
     low, high = stated or (now - reach if now else now, now + reach)
     if isinstance(parameter, Probability):

@@ -5,6 +5,7 @@ import pytest
 from mdpviz import formats
 from mdpviz.formats.prism import language
 from mdpviz.formats.prism.language import Note
+from mdpviz.formats.prism.language.comments import Comments
 from solver.model import Objective
 from tests.formats.prism.language.programs import counter, prism
 
@@ -21,6 +22,10 @@ from tests.formats.prism.language.programs import counter, prism
         ("min, max and mean", None, ""),
         ("we do not minimise this unit: it is fixed", None, ""),
         ("minimise, maximise", None, ""),
+        ("minimse, units: kW", "min", "kW"),
+        ("less is beter", "min", ""),
+        ("mniimize", "min", ""),
+        ("manimise, init: 3", None, ""),
     ],
 )
 @pytest.mark.parametrize("layout", ['// {}\nrewards "r"\n', 'rewards "r" // {}\n'])
@@ -37,6 +42,27 @@ def test_a_comment_gives_a_constant_its_unit_and_range():
         "p": Note(range=(Fraction(1, 10), Fraction(1, 2))),
         "c": Note(about="range: wide"),
     }
+
+
+@pytest.mark.parametrize(
+    ("comment", "doubt"),
+    [
+        ("minimse", "'minimse' is read as 'minimise'."),
+        ("max, mesure: total", "'mesure' is read as 'measure'."),
+        ("minimise the cost", "'minimise the cost' gives no direction."),
+        ("lower is better", "'lower is better' gives no direction."),
+        ("manimise", "'manimise' gives no direction."),
+        ("minimum", "'minimum' gives no direction."),
+        ("minimise, maximise", "The comment says both"),
+        ("min, measure: totl", "'measure: totl' is not understood"),
+        ("unit=kW", "'unit=kW' is not understood"),
+        ("what we would like to minimise, minimise, unit: kW", None),
+        ("units sold in a day", None),
+    ],
+)
+def test_a_comment_that_nearly_says_something_is_pointed_out(comment, doubt):
+    doubts = Comments(f'mdp\n// {comment}\nrewards "r" endrewards').doubts()
+    assert [text.startswith(f"Line 2: {doubt}") for text in doubts] == [True] * bool(doubt)
 
 
 def test_the_first_comments_name_and_describe_the_model():
