@@ -19,8 +19,15 @@ LISTED_ROWS = 14
 
 
 @dataclass
-class _Refusals:
-    by_key: dict[str, str] = field(default_factory=dict)
+class _Box:
+    number: Fraction
+    edition: int = 0
+    refusal: str = ""
+
+
+@dataclass
+class _Boxes:
+    by_key: dict[str, _Box] = field(default_factory=dict)
 
 
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
@@ -46,7 +53,8 @@ def number_slider(
 
     Unless `strict`, the box may go past the limits, though for a `proportion` not past 0 or 1.
     """
-    refusals, (low, high), source = current().part(_Refusals).by_key, limits, current().source
+    (low, high), source = limits, current().source
+    box = current().part(_Boxes).by_key.setdefault(key, _Box(value))
 
     def report(number: Fraction) -> None:
         # The message that opens another model can also repeat this one's numbers.
@@ -62,9 +70,10 @@ def number_slider(
             least, most = limits if strict else (Fraction(0), Fraction(1))
             if (strict or proportion) and not least <= number <= most:
                 raise InputError(f"{label}: {typed(number)} is not between {typed(least)} and {typed(most)}.")
+            box.number = number
             report(number)
         except InputError as error:
-            refusals[key] = str(error)
+            box.refusal = str(error)
 
     row = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
     shown = float(min(high, max(low, value)))
@@ -72,8 +81,11 @@ def number_slider(
     row.slider(
         md(label), float(low), float(high), shown, step=float(step), format="%.4g", help=help, **position
     )
-    # Another model gets another box, or a late message from the browser would bring the old number back.
-    identity = abs(hash((label, step)))
+    # Each message from the browser repeats the box's text. One that left before the box was updated would
+    # count as typed, and undo the slider's move. So a number from elsewhere gets a new box, as a model does.
+    if box.number != value:
+        box.number, box.edition = value, box.edition + 1
+    identity = abs(hash((label, step, box.edition)))
     # Enough digits to tell the slider's positions apart.
     text = typed(value, max(DIGITS, len(str(abs(value) // step))))
     row.container(key=f"{key}_box", width=80).text_input(
@@ -82,8 +94,9 @@ def number_slider(
         label_visibility="collapsed",
         **bound(f"{key}_text_{identity}", text, entered),
     )
-    if key in refusals:
-        st.error(md(refusals.pop(key)))
+    if box.refusal:
+        st.error(md(box.refusal))
+        box.refusal = ""
 
 
 def switch(label: str, options: Sequence[str], key: str) -> str:

@@ -2,6 +2,7 @@
 
 from tests.browser.driving import settle
 from tests.browser.exploring import (
+    box,
     explore,
     main_text,
     open_tab,
@@ -41,6 +42,22 @@ def test_under_both_the_chance_is_marked_where_the_average_allows_it(page, serve
     """Gambling with chance g keeps r2 ≥ 2 with chance 1 − g/2, and gives r1 = 3g/26."""
     explore(page, server, "sample=running-example&view=both&target=0,2&nu=0.6&expect=3/104,1")
     assert mark(page, "nu")[0] in ('"possible up to 0.875"', '"possible up to 0.8749"')
+
+
+def test_no_arrow_key_is_lost_and_a_box_neither_guesses_nor_shows_a_long_fraction(page, server):
+    explore(page, server, "sample=needs-memory&view=satisfaction&target=0.5,0&nu=0.5")
+    assert "100 of 100 simulated runs met your target" in main_text(page)
+    slider(page, "target_0").focus()
+    for pause in [30, 200] * 8:
+        page.keyboard.press("ArrowLeft")
+        page.wait_for_timeout(pause)
+    settle(page)
+    assert box(page, "target_0").input_value() == slider(page, "target_0").input_value() == "0.42"
+    type_in(page, "target_0", "1,500")
+    assert "could mean 1500 or 1.5" in page.get_by_test_id("stSidebar").inner_text()
+    assert target(page) == [0.42, 0]
+    type_in(page, "target_0", "1000/3001")
+    assert box(page, "target_0").input_value() == "≈0.3332" and target(page) == [1000 / 3001, 0]
 
 
 def test_the_long_run_is_given_a_length(page, server):
