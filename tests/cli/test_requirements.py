@@ -65,7 +65,12 @@ def test_a_conflict_is_minimal_and_says_how_far_one_must_give(run, engine):
 
 def test_certainty_is_decided_on_the_graph_however_small_the_risk(run, tmp_path):
     actions = [
-        {"state": "s", "name": "try", "to": {"s": "0.99999999999999999999", "t": "1e-20"}, "reward": {"r": 1}},
+        {
+            "state": "s",
+            "name": "try",
+            "to": {"s": "0.99999999999999999999", "t": "1e-20"},
+            "reward": {"r": 1},
+        },
         {"state": "s", "name": "rest", "to": {"s": 1}},
         {"state": "t", "name": "stay", "to": {"t": 1}, "reward": {"r": 2}},
     ]

@@ -34,7 +34,7 @@ def read_json(data: bytes) -> Model | Reading:
     if b'"objectives"' not in data.replace(b"\0", b""):
         check_memory_needed(_BYTES_PER_NUMBER * len(data))
         with suppress(ValueError, RecursionError):
-            document = json.loads(decode(data), object_pairs_hook=_without_twins)
+            document = json.loads(decode(data), object_pairs_hook=_without_twins, parse_float=_number)
     if _is_table(document):
         return _from_table({"P": document})
     if isinstance(document, dict) and (key := _key(document, _TRANSITIONS)) and _is_table(document[key]):
@@ -42,6 +42,11 @@ def read_json(data: bytes) -> Model | Reading:
     from mdpviz.formats.saved import model_json
 
     return model_json.read(data)
+
+
+def _number(text: str) -> int | float:
+    """The next state 1.0 is the state "1"."""
+    return int(text[:-2]) if text.endswith(".0") else float(text)
 
 
 def _without_twins(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -189,6 +189,7 @@ def unknown_columns(top: Sequence[Row], given: GivenColumns, cause: str = "") ->
     else:
         advice = (
             "A table needs a state, an action and either a next state or a time. "
-            "If it has them, say which they are with --columns."
+            "If it has them, say which they are with --columns. "
+            "A matrix needs the same states above its columns as before its rows, and nothing else."
         )
     return _question(f"{cause} {advice}", cause, top, given)

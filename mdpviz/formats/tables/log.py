@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -79,6 +80,9 @@ def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[Si
     skipped = [f"Row {number} was skipped, as a note." for number in cells.notes[:5]]
     notes = [*_summary(layout, evidence), *layout.warnings, *header.warnings, *skipped]
     model = with_measures(_model(evidence, means, header, notes), header.measures)
+    # Unlike a warning, this stands above the answer and is saved with the model.
+    steps_used = f"{evidence.used:,} logged step{'s' * (evidence.used != 1)}"
+    model = replace(model, description=f"An estimate from {steps_used}.")
     return Reading(model, Findings(header.undirected, tuple(layout.doubts), evidence))
 
 

@@ -69,8 +69,12 @@ class NumberColumn:
             text = "\n".join(map(exact.__getitem__, cells))
         self._texts.append(text)
         parts = text.split("\n")
-        floats = [float(Fraction(part) if "/" in part else part or "nan") for part in parts]
-        self._floats.append(np.array(floats))
+        values = (
+            [Fraction(part) if "/" in part else part or "nan" for part in parts]
+            if "/" in text or "" in parts
+            else parts
+        )
+        self._floats.append(np.fromiter(map(float, values), float, len(parts)))
 
     def _place(self, number: int) -> str:
         return f"Row {number}, column {quoted(self._layout.title(self._column))}"

@@ -73,9 +73,11 @@ def states_of(layout: Layout, cells: LogCells) -> Coded:
 
 
 def _whole_numbers_alike(texts: list[str]) -> list[str]:
-    """pandas writes 3.0 for 3 in a column that has a blank, as a shifted one does."""
-    short = [text.removesuffix(".0") for text in texts]
-    return short if all(text.removeprefix("-").isdecimal() for text in short if text) else texts
+    """A shifted column of numbers has a blank. R writes NA for it, and pandas then writes 3.0 for 3."""
+    short = ["" if text.casefold() in MISSING - {"-", "none"} else text.removesuffix(".0") for text in texts]
+    return (
+        short if any(short) and all(text.removeprefix("-").isdecimal() for text in short if text) else texts
+    )
 
 
 def _given_cuts(layout: Layout) -> dict[int, list[str]]:

@@ -71,7 +71,7 @@ def steps_of(layout: Layout, cells: LogCells, reward_columns: tuple[int, ...]) -
     steps.used &= steps.weights > 0
     steps.leave_out((steps.state < 0) | (steps.action < 0), BLANK)
     if not layout.given.setting("blanks"):
-        if 4 * (unpaid & steps.used).sum() > max(steps.used.sum(), 8):
+        if 4 * steps.weights[unpaid & steps.used].sum() > max(steps.weights[steps.used].sum(), 8):
             raise UnsettledError(
                 f"{unpaid.sum():,} of {size:,} rows have a blank reward, as has row {cells.rows[unpaid][0]}. "
                 "Leaving out so many would distort the model.",
@@ -154,6 +154,9 @@ def _follow_runs(layout: Layout, cells: LogCells, steps: Steps, done: BoolArray)
         order = order[~repeated]
     continued = as_before(runs)
     steps.firsts = order[~continued | (np.roll(done[order], 1) & ("count" not in roles))]
+    if stated and "id" not in roles and as_before(times).any():
+        # Several runs share one clock.
+        steps.firsts = order[times[order] == times[order[0]]]
     if stated or not len(order):
         return
     clashing = as_before(runs, times)

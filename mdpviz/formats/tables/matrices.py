@@ -12,6 +12,7 @@ from mdpviz.formats.tables.cells import DecimalMarks, Row, cell_name, cell_numbe
 from mdpviz.formats.tables.header import Header, header_with, known_columns
 from solver.errors import InputError
 from solver.model import Model
+from solver.model.building import plain_name
 from solver.numbers import quoted
 
 CHAIN_ACTION = "step"
@@ -34,11 +35,19 @@ def _block(rows: Sequence[Row]) -> tuple[list[tuple[int, list[str]]], int]:
 def _labelled(rows: Sequence[list[str]], complete: bool) -> bool:
     """Whether the rows start with the states that head the columns. R leaves out the corner."""
     names = [row[0] for row in rows[1:]]
-    if not names or len(set(names)) < len(names) or not set(names) <= set(rows[0]):
+    titles = _spelled_as(names, rows[0])
+    if len(names) < 2 or len(set(names)) < len(names) or not set(names) <= set(titles):
         return False
-    others = known_columns([title for title in rows[0] if title not in names])
-    wide = len(names) > 1 and (not complete or "action" not in others)
-    return wide and all(is_number(cell) for row in rows[1:3] for cell in row[1:] if cell)
+    if complete and "action" in known_columns([title for title in titles if title not in names]):
+        return False
+    # One faulty cell is better named as such than taken for a sign of another kind of table.
+    return sum(not is_number(cell) for row in rows[1:3] for cell in row[1:] if cell) < 2
+
+
+def _spelled_as(names: Sequence[str], titles: Sequence[str]) -> list[str]:
+    """Headers are often capitalised."""
+    spelling = {plain_name(name): name for name in set(names) - set(titles)}
+    return [spelling.get(plain_name(title), title) for title in titles]
 
 
 def _bare(rows: Sequence[list[str]], complete: bool) -> bool:
@@ -71,9 +80,11 @@ def read_matrix(rows: Sequence[Row], action: str) -> tuple[Header, list[Transiti
     titles = [str(state) for state in range(len(block))] if form == "bare" else block.pop(0)[1]
     names = [texts[0] for _, texts in block] if form == "labelled" else titles
     if form == "labelled":
+        titles = _spelled_as(names, titles)
         titles = ["", *(titles if titles[0] in names and titles[0] not in titles[1:] else titles[1:])]
-    columns = {at: title for at, title in enumerate(titles) if title in set(names)}
-    if len(columns) != len(set(names)):
+    states = set(names)
+    columns = {at: title for at, title in enumerate(titles) if title in states}
+    if len(columns) != len(states):
         raise InputError("Two columns of the matrix have the same state.")
     header, marks = header_with(titles, (), columns, ()), DecimalMarks()
 

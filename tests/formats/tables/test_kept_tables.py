@@ -130,6 +130,7 @@ def test_a_name_overrules_an_unclear_direction_only_if_it_says_something():
         "a,p\na,90,10\np,50,50\n",
         "a p\n0.9 0.1\n0.5 0.5\n",
         "0.9\t0.1\n0.5\t0.5\n",
+        "FROM,A,P\na,0.9,0.1\np,0.5,0.5\n",
         "from,p,a\na,0.1,0.9\np,0.5,0.5\n",
         ",0,1\n0,0.9,0.1\n1,0.5,0.5\n",
     ],
@@ -213,6 +214,11 @@ def test_a_state_of_several_columns_has_them_as_variables():
     text = "x,mode,act,x2,mode2,p,gain\n1,on,go,2,off,1,4\n2,off,go,1,on,1,0\n"
     model = formats.read(text.encode(), "t.csv", columns="state=x+mode,next=4+5")
     assert (model.state_names, curve(model)) == (("x=1,mode=on", "x=2,mode=off"), [(2,)])
+
+
+def test_a_saved_gymnasium_table_may_write_its_states_as_floats():
+    model = formats.read(b"[[[[1.0, 1.0, 0.0, false]]], [[[1.0, 1.0, 3.0, false]]]]", "p.json")
+    assert (model.state_names, curve(model)) == (("0", "1"), [(3,)])
 
 
 def test_arrays_with_objects_are_not_loaded():

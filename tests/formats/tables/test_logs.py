@@ -28,6 +28,7 @@ def test_the_machines_log_and_its_counts_give_the_same_least_cost(name):
     model, evidence = origin.read(), pickle.loads(pickle.dumps(origin.evidence()))
     assert float(curve(model, "cost:min")[0][0]) == pytest.approx(71.06, abs=0.005)
     assert "an estimate from 3,090" in model.warnings[0]
+    assert model.description == "An estimate from 3,090 logged steps."
     assert evidence.seen["4"] == {"run": 110, "service": 126, "replace": 5}
     # The logged policy's chain, from the evidence alone.
     flows, costs = np.zeros((5, 5)), np.zeros(5)
@@ -143,6 +144,16 @@ def test_measurements_are_cut_into_the_bands_that_were_proposed():
     assert actions_by_name(model)["state_from=0,mode=on", "go"][0]["state_from=0,mode=on"] == stays
 
 
+def test_a_shifted_column_names_the_same_states():
+    origin = logged("s,a,sp,r\n1,go,2.0,1\n2,go,1.0,3\n1,go,NA,9\n")
+    assert (curve(origin.read()), origin.evidence().left_out) == ([(2,)], {log_steps.BLANK: 1})
+
+
+def test_episodes_without_an_id_start_at_the_first_time():
+    origin = logged("t,s,a,sp,done\n" + "0,a,go,b,false\n1,b,go,c,false\n2,c,go,c,true\n" * 2)
+    assert origin.evidence().starts == {"a": 2}
+
+
 def test_means_are_exact():
     model = logged("s;a;sp;r\na;go;a;1e30\na;go;a;0,1\na;go;a;1/3\na;go;a;-1e30\n").read()
     assert actions_by_name(model)["a", "go"][1] == [Fraction(13, 120)]
@@ -158,6 +169,7 @@ def test_means_are_exact():
         ("s;a;sp;r\na;go;a;1\na;go;a;1,250\n", "Row 3, column 'r': '1,250' could mean"),
         ("s,a,sp,r\na,go,a,1\na,go,a,1,5\n", "Row 3: '5' stands in column 5"),
         ("s,a,sp,r\n" + "a,go,a,\n" * 5, "blanks=0"),
+        ("s,a,sp,n,r\na,go,a,50,\na,go,b,5,1\nb,go,a,5,1\n", "blanks=0"),
         ("s,a,sp,odds\na,go,a,0.5\na,go,b,0.5\nb,go,a,1\n", "probability=4"),
     ],
 )
