@@ -25,8 +25,6 @@ class Session:
         self.models, self.scenarios = MyModels(study), scenarios
         self.answered: Question | None = None
         """What the page last answered. It has the optimum where a property asks for one."""
-        self.untried: Study | None = None
-        """The study just after a switch of view, while the page may still move it to a trade-off."""
         self.visitor = visitor or uuid.uuid4().hex
         self._parts: dict[type, Any] = {}
 
@@ -77,7 +75,6 @@ class Session:
         if study.question is None and study.ask and self.answered:
             study = study.asking(self.answered)
         self.show(study.viewing(view))
-        self.untried = self.study
 
     def measure(self, objectives: Sequence[Objective]) -> None:
         self.show(self.study.measuring(objectives))

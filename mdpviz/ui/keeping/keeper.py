@@ -32,7 +32,7 @@ from mdpviz.ui.keeping.documents import (
 )
 from mdpviz.ui.keeping.records import Records, Slot, part_name
 from mdpviz.ui.keeping.released import released_work
-from mdpviz.ui.models.entry import Entry, Stored, empty_study, new_id
+from mdpviz.ui.models.entry import Entry, Stored, new_id
 from mdpviz.ui.models.my_models import Item
 from mdpviz.ui.session import Session
 
@@ -124,11 +124,7 @@ class Keeper:
             self.notices.append(f"Another tab changed {before} too. Both are kept: this one is {item.name}.")
         form = stored(item, self.sources) if isinstance(item, Entry) else item
         kept.outdated, kept.too_large = False, not (form.sample or "model" in form.parts)
-        if kept.too_large and isinstance(item, Entry) and item.text.unfinished:
-            # A text is short however large its last model is.
-            form.parts["model"] = self.sources.text(empty_study().source) or ""
-            form.document["question"] = {}
-        if form.sample or "model" in form.parts:
+        if not kept.too_large:
             self._write(kept, "entry", stored_to_document(form), form.parts)
 
     def _save_scenario(self, scenario: Scenario, kept: _Kept) -> None:
