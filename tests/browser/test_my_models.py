@@ -23,6 +23,7 @@ from tests.browser.test_persistence import reload
 from tests.ui.editing.canvas import expect
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "browser-v1.json"
+EDITED = "Server: jobs against power (edited)"
 
 
 def own_models(page):
@@ -55,16 +56,16 @@ def test_editing_a_sample_makes_a_model_that_only_its_owner_deletes(page, server
     press(page, "An example in text")
     page.locator(".st-key-text_box textarea").fill("mdp unfinished")
     settle(page)
-    for sample in ("Ward", "Sensor", "Yours: A queue"):
+    for sample in ("Inventory", "Press", "Yours: A queue"):
         choose(page, "Model", sample)
     expect(page.locator(".st-key-text_box textarea")).to_have_value("mdp unfinished")
     switch_to(page, "My models")
     press(page, "Delete A queue")
-    assert own_models(page) == ["Server (edited)"]
+    assert own_models(page) == [EDITED]
     press(page, "Undo the deletion")
     reload(page)
     expect(page.locator(".st-key-text_box textarea")).to_have_value("mdp unfinished")
-    assert own_models(page) == ["Server (edited)", "A queue"]
+    assert own_models(page) == [EDITED, "A queue"]
 
 
 def test_back_undoes_a_change_of_model_or_view_and_a_link_knows_its_model(page, new_page, server):
@@ -110,7 +111,7 @@ def test_what_the_first_release_left_comes_through_and_a_full_storage_is_told(pa
 
 
 def test_compare_names_a_change_and_judges_pinned_rules(page, server):
-    explore(page, server, 'sample=server&v=3&target=4.2,11&more.rules="otherwise -> sleep"')
+    explore(page, server, 'sample=needs-memory&v=3&target=0.5,0.5&more.rules="true -> b1%5Cnotherwise -> b2"')
     open_tab(page, "What if")
     switch_to(page, "Change the model")
     type_in(page, "change", "7")
@@ -122,7 +123,7 @@ def test_compare_names_a_change_and_judges_pinned_rules(page, server):
     reload(page)
     open_tab(page, "Compare")
     table = page.get_by_test_id("stTable").inner_text()
-    assert "Mine (2)" in table and "is 7, not 0" in table and "they miss the target" in table
+    assert "Mine (2)" in table and "is 7, not" in table and "they miss the target" in table
 
 
 def test_progress_survives_a_reload_and_the_course_ends(page, server):

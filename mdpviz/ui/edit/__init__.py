@@ -40,7 +40,9 @@ def page() -> None:
         sidebar.starting_points(session)
     show_model_link(session)
     if source_text.shown is None:
-        source_text.shown = not can_be_drawn(session.model)
+        # Whoever is writing wants to see a sample as text, too.
+        writing = bool(session.sample) and session.part(_Switch).mode == TEXT
+        source_text.shown = writing or not can_be_drawn(session.model)
     with st.container(horizontal=True, vertical_alignment="center"):
         _mode_switch(session.part(_Switch), source_text)
         st.html(_STYLE)

@@ -52,7 +52,7 @@ class Course:
     """Each opened lesson's first study, and its explorer."""
 
     def questions_now(self) -> dict[str, Any]:
-        changed = {name: now.study for name, (start, now) in self.sessions.items() if now.study is not start}
+        changed = {name: now.study for name, (start, now) in self.sessions.items() if now.study != start}
         return self.questions | {name: study_to_document(study) for name, study in changed.items()}
 
 

@@ -70,7 +70,7 @@ class Visit:
 
     def _open_first(self, opening: _Opening) -> None:
         models, first = self.session.models, self._first
-        untouched = models.open is opening.entry and self.session.study is opening.shown and not models.wanted
+        untouched = models.open is opening.entry and self.session.study == opening.shown and not models.wanted
         if not untouched:
             return
         again = [item for item in models.own if item.id == first.id and item is not first]

@@ -30,7 +30,7 @@ def session_for(name: str, lesson: Lesson) -> Session:
         settings[name] = setting
         state.sessions[name] = lesson.start, Session(lesson.start, visitor=current().visitor)
     start, session = state.sessions[name]
-    if session.study is start and name in state.questions:
+    if session.study == start and name in state.questions:
         with suppress(InputError):
             session.show(saved_study(start.source, state.questions.pop(name)))
     return session

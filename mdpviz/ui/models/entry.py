@@ -103,9 +103,13 @@ class Entry:
 
     def ask(self, study: Study) -> None:
         """A change of the question that is shown."""
-        if self.visiting:
+        if self.visiting is None:
+            self.study = study
+        elif study == self.visiting:
+            # The page only notes whose numbers these are.
+            self.visiting = study
+        else:
             self.displace(study)
-        self.study = study
 
     def displace(self, study: Study) -> None:
         """Another question altogether. The present one can be brought back."""

@@ -1,6 +1,7 @@
 """Tabs that share a browser's storage, without the browser. Each acts as the pages' callbacks do."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 
 from mdpviz.library.samples import catalogue
@@ -41,6 +42,8 @@ class Tab:
             if lossy:
                 lossy = False
                 continue
+            # As the page does, when it marks the numbers as its own choice.
+            self.session.show(replace(self.session.study))
             report = self._report(json.loads(message))
             if not (any(report.values()) or self.visit.waits):
                 break
