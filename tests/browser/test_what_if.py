@@ -155,6 +155,6 @@ def test_a_sweep_of_the_beds_finds_the_break_even_and_two_constants_give_a_map(p
     type_in(page, "step_0", "10")
     choose(page, "And also", "emergency_rate")
     type_in(page, "step_1", "4")
-    wait_for_text(page, "of the 6 pairs")
+    wait_for_text(page, "of the 12 pairs")
     settle(page)
-    assert points(trace(page, "sweep", "Achievable")) == {(20, 1), (30, 1)}
+    assert points(trace(page, "sweep", "Achievable")) == {(20, 1), (24, 1), (30, 1), (24, 3), (30, 3)}
