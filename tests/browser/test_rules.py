@@ -62,4 +62,4 @@ def test_a_file_is_asked_once_which_way_is_better_and_shows_its_pure_trade_offs(
     choose(page, "Kind of strategy", "Pure")
     dots = trace(page, "pure", "Pure strategies")
     assert list(zip(dots["x"], dots["y"], strict=True)) == [(n / 2, (n * n + n % 2) / 4) for n in range(7)]
-    assert "kind=pure" in page.url and "v=2" in page.url
+    assert "kind=pure" in page.url and "v=3" in page.url
