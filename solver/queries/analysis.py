@@ -43,10 +43,11 @@ Part = TypeVar("Part")
 
 
 class Analysis:
-    def __init__(self, model: Model, engine: EngineName = "auto") -> None:
+    def __init__(self, model: Model, engine: EngineName = "auto", *, limited: bool = True) -> None:
         if engine not in ENGINES:
             raise InputError(f"There is no engine {quoted(engine)}; choose from {', '.join(ENGINES)}.")
-        limits.OBJECTIVES.check(len(model.objectives), "Choose fewer objectives: this asks for")
+        if limited:
+            limits.OBJECTIVES.check(len(model.objectives), "Choose fewer objectives: this asks for")
         self.joint = with_requirement_columns(model)
         """With a column for each side of a requirement. The product is its product."""
         check_measures(self.joint)
@@ -114,6 +115,17 @@ class Analysis:
         return ConstrainedMdp(
             PreprocessedModel(self._quotient.model, self.engine_name), Demands(size, *floors)
         )
+
+    @cached_property
+    def extended(self) -> "Analysis":
+        """With the requirements as further objectives, and so not binding. It shares the product."""
+        if not self.model.requirements:
+            return self
+        other = Analysis(self.joint, self.engine_name, limited=False)
+        vars(other).update(
+            product=self.product, _quotient=self._quotient, preprocessed=self.constrained.joint
+        )
+        return other
 
     @property
     def feasible(self) -> bool | None:

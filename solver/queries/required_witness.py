@@ -1,24 +1,25 @@
 """A strategy for a question that also meets the requirements. Each is evaluated on the user's own model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
-from solver.errors import InfiniteTotalError, InputError, NoStrategyError
+from solver.errors import InputError, NoStrategyError
 from solver.geometry.polytope import moved
 from solver.model.requirement import sides_of
 from solver.numbers import LARGEST, Vector, quoted
 from solver.pareto.column_generation import AboveFloors
 from solver.queries.analysis import Analysis
+from solver.queries.candidates import Judged, judged, on_product
 from solver.queries.conflicts import require_feasible
-from solver.queries.judging import all_of, meets_requirements
+from solver.queries.judging import meets_requirements
+from solver.queries.patrolling import RAREST as RAREST_TOUR
+from solver.queries.patrolling import RAREST_FREE, _named, _with_tours
 from solver.queries.question import Expectation, Question, Satisfaction
 from solver.queries.witness import Witness, find_witness, kinds_for
 from solver.strategies.constrained import Candidates
-from solver.strategies.evaluation import evaluate
-from solver.strategies.lifting import lifted
-from solver.strategies.numbering import numbering
+from solver.strategies.patrols import forgetting
 from solver.strategies.product import trimmed
 from solver.strategies.pure import expecting, pure_proposals
 from solver.strategies.remembering import on_original
@@ -47,20 +48,10 @@ def witness_of(analysis: Analysis, question: Question, kind: Kind | None, epsilo
             else "This target is too close to call, so no strategy is known to meet it."
         )
     unrefuted = None
-    for strategy, lost in _proposals(analysis, asked, kind, epsilon):
-        strategy = replace(strategy, made_for=numbering(analysis.model))
-        if (required := meets_requirements(analysis.model, strategy)) is False:
-            continue
-        try:
-            evaluation = evaluate(analysis.model, strategy)
-        except InfiniteTotalError:
-            continue
-        chance = None if isinstance(question, Expectation) else evaluation.chance_of(question.target, lost)
-        witness = Witness(strategy, evaluation, lost, chance)
-        if confirmed := all_of([required, *_checks(analysis, question, witness)]):
-            return witness
-        if confirmed is None:
-            unrefuted = unrefuted or replace(witness, confirmed=False)
+    for found in _unrefuted(analysis, question, kind, epsilon):
+        if found.confirmed:
+            return Witness(*found)
+        unrefuted = unrefuted or Witness(*found)
     if unrefuted:
         return unrefuted
     if kind == "pure":
@@ -83,35 +74,49 @@ def _check_kind(question: Question, kind: Kind | None) -> None:
         raise InputError(f"This question has no strategy of the kind {quoted(kind)}; choose from {offered}.")
 
 
-def _checks(analysis: Analysis, question: Question, witness: Witness) -> Iterator[bool | None]:
-    if not isinstance(question, Satisfaction):
-        yield witness.evaluation.meets(
-            moved(question.aim, analysis.normalisation.vector(witness.epsilon), -1)
-        )
-    if not isinstance(question, Expectation) and (chance := witness.probability):
-        yield True if chance.low >= question.nu else False if chance.high < question.nu else None
+def _judged(analysis: Analysis, question: Question, strategy: Strategy, lost: Vector) -> Judged | None:
+    """None if the evaluation shows that it misses the target or a requirement."""
+    if not (found := judged(analysis, question, strategy, lost)):
+        return None
+    required = meets_requirements(analysis.model, found.strategy)
+    return None if required is False else found._replace(confirmed=found.confirmed and bool(required))
 
 
-def _proposals(
+def _unrefuted(
     analysis: Analysis, question: Question, kind: Kind | None, epsilon: Vector
-) -> Iterator[tuple[Strategy, Vector]]:
-    """Simplest first, each with what it may give up."""
+) -> Iterator[Judged]:
+    """Those that give up least come first, and of those the simplest."""
+    asked, model = analysis.normalisation.question(question), analysis.model
     nothing = tuple(Fraction(0) for _ in epsilon)
     if kind == "pure":
-        yield from ((strategy, nothing) for strategy in _pure(analysis, question))
+        yield from filter(None, (_judged(analysis, question, own, nothing) for own in _pure(analysis, asked)))
         return
-    slight = [] if analysis.preprocessed.exact else [tuple(FOR_ROUNDING * give for give in epsilon)]
-    for lost in (nothing, *slight, epsilon):
-        region = _region(analysis, question, tuple(give * Fraction(9, 10) for give in lost))
+    slight = nothing if analysis.preprocessed.exact else tuple(FOR_ROUNDING * give for give in epsilon)
+    # Joining and tours stay inside end components, where only averages can change.
+    payable = tuple(
+        give if own.measure.is_average else least
+        for own, give, least in zip(model.objectives, epsilon, slight, strict=True)
+    )
+    for lost in dict.fromkeys((nothing, slight, payable)):
+
+        def judge(strategy: Strategy, lost: Vector = lost) -> Judged | None:
+            own = trimmed(model, on_original(analysis.product, strategy))
+            if kind == "memoryless" and len(own.memory) > 1:
+                own = trimmed(model, forgetting(model, own))
+            return _judged(analysis, question, _named(own, kind), lost)
+
+        region = _region(analysis, asked, tuple(give * Fraction(9, 10) for give in lost))
         if not region.feasible:
             continue
-        candidates = Candidates(analysis.constrained, region, kind)
-        for strategy in candidates.plain() if lost is not epsilon else ():
-            yield from ((own, lost) for own in _on_users_model(analysis, strategy, kind))
-        for strategy in (
-            candidates.joined(Fraction(0) if lost is epsilon else RAREST) if lost not in slight else ()
-        ):
-            yield from ((own, lost) for own in _on_users_model(analysis, strategy, kind))
+        last, candidates = lost == payable, Candidates(analysis.constrained, region, kind)
+        for strategy, roomy in chain(candidates.plain(), candidates.joined(Fraction(0) if last else RAREST)):
+            strategy = on_product(analysis, strategy)
+            if analysis.product.automata and roomy:
+                yield from _with_tours(
+                    analysis.extended, strategy, judge, RAREST_TOUR if last else RAREST_FREE
+                )
+            elif found := judge(strategy):
+                yield found
 
 
 def _region(analysis: Analysis, question: Question, lost: Vector) -> AboveFloors[Any]:
@@ -122,13 +127,6 @@ def _region(analysis: Analysis, question: Question, lost: Vector) -> AboveFloors
         return AboveFloors(mdp.region.pool, {**floors, **mdp.region.floors})
     region = mdp.with_floor(moved(question.target, lost, -1))
     return AboveFloors(region.pool, {**floors, **region.floors, len(region.pool.scale) - 1: question.nu})
-
-
-def _on_users_model(analysis: Analysis, strategy: Strategy, kind: Kind | None) -> Iterator[Strategy]:
-    strategy = lifted(trimmed(analysis.preprocessed.model, strategy), analysis.merging)
-    own = trimmed(analysis.model, on_original(analysis.product, strategy))
-    if len(own.memory) == 1 or kind != "memoryless":
-        yield own
 
 
 def _pure(analysis: Analysis, question: Question) -> Iterator[Strategy]:

@@ -54,28 +54,32 @@ class Candidates:
         self._uniform = cache(lambda group: _uniform_frequencies(self._components.groups[group].preprocessed))
         self._roaming = cache(self._roaming_within)
 
-    def plain(self) -> Iterator[Strategy]:
-        """A single policy, the mixture with the widest margin, and one with slack wherever there is any."""
+    def plain(self) -> Iterator[tuple[Strategy, bool]]:
+        """A single policy, the mixture with the widest margin, and one with slack wherever there is any.
+
+        Each comes with whether it is the one with most room for more visits.
+        """
         region = self._region
-        singles: list[Shares] = [
+        singles = [
             {index: Fraction(1)}
             for index, found in enumerate(region.pool.found)
             if all(found.point[column] >= floor for column, floor in region.floors.items())
         ]
-        tried: list[Shares] = []
-        for make in (lambda: singles[-1] if singles else None, lambda: region.widest.shares, self._interior):
-            if (shares := make()) and shares not in tried:
-                tried.append(shares)
-                mixture = region.pool.policies(shares)
-                if self._kind == "deterministic-update" and not isinstance(mixture[0][1], Route):
-                    yield deterministic_update(self._model, mixture, self._part.exact)
-                else:
-                    transient, modes = self._measure(mixture, roaming=False)
-                    yield from self._strategies(transient, modes, [mode.recurrent for mode in modes])
+        mixtures = [*singles[-1:], region.widest.shares, region.interior]
+        for place, shares in enumerate(mixtures):
+            if shares in mixtures[:place]:
+                continue
+            mixture, roomy = region.pool.policies(shares), shares == region.interior
+            if self._kind == "deterministic-update" and not isinstance(mixture[0][1], Route):
+                yield deterministic_update(self._model, mixture, self._part.exact), roomy
+            else:
+                transient, modes = self._measure(mixture, roaming=False)
+                *simple, last = self._strategies(transient, modes, [mode.recurrent for mode in modes])
+                yield from [*((own, False) for own in simple), (last, roomy)]
 
-    def joined(self, rarest: Fraction) -> Iterator[Strategy]:
+    def joined(self, rarest: Fraction) -> Iterator[tuple[Strategy, bool]]:
         """Each MEC is one bottom class. None if less than the share `rarest` can be spared for that."""
-        region, shares = self._region, self._interior()
+        region, shares = self._region, self._region.interior
         transient, modes = self._measure(region.pool.policies(shares), roaming=True)
         ends = [np.sum(alike([getattr(m, name) for m in modes]), axis=0) for name in ("recurrent", "roaming")]
         before, after = (_earned(self._model, frequencies) for frequencies in ends)
@@ -83,10 +87,7 @@ class Candidates:
         share = _affordable(region.pool.point(shares), shift, region.floors, self._part.scale)
         if share > rarest:
             mixed = [weighted_sum([1 - share, share], [mode.recurrent, mode.roaming]) for mode in modes]
-            yield from self._strategies(transient, modes, mixed)
-
-    def _interior(self) -> Shares:
-        return self._region.interior
+            yield from ((own, True) for own in self._strategies(transient, modes, mixed))
 
     def _measure(
         self, mixture: Sequence[tuple[Fraction, Policy | Route]], roaming: bool
@@ -148,7 +149,7 @@ class Candidates:
             played = _in_states_of(model, own)
             weights, rest = alike([np.where(played, own, travelling), staying[0]])
             yield memoryless(model, np.where(_in_states_of(model, weights), weights, rest))
-        if self._kind != "memoryless":
+        if self._kind != "memoryless" or len(modes) > 1:
             kind: Kind = "two-memory" if len(modes) == 1 else "three-memory"
             memory, switching = ("m1", "m2") if len(modes) == 1 else MEMORY, [m.switching for m in modes]
             yield switching_strategy(model, kind, memory, [transient, *staying], switching)
