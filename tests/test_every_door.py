@@ -16,7 +16,7 @@ from mdpviz.analysis.thresholds import rule_on
 from mdpviz.cli import main
 from mdpviz.library.samples import find_sample, origin_of
 from mdpviz.study.link import link_parameters, linked_study
-from mdpviz.study.reading import Wanted, open_study
+from mdpviz.study.reading import Wanted, open_study, required_ask
 from mdpviz.study.workspace import Workspace, read_workspace, write_workspace
 from mdpviz.ui.session import Session
 from solver.queries.analysis import Analysis
@@ -48,9 +48,9 @@ class Case:
     def flags(self, *, numbers=True):
         words = [f"--label={label}" for label in self.labels]
         for key, value in self.asked.items():
-            if key == "objectives":
-                words += [f"--objective={objective}" for objective in value]
-            elif numbers or key not in ("target", "nu"):
+            if isinstance(value, list):
+                words += [f"--{key.removesuffix('s')}={own}" for own in value]
+            elif numbers or key not in ("target", "nu", "weights", "priority"):
                 words.append(f"--{key}={value}")
         return [str(self.model), *words]
 
@@ -121,6 +121,40 @@ CASES = {
         *(True, [1], [(1,)], "Achievable", SAME_COURIER),
     ),
 }
+TRIP = ["fuel:min:total", "shop:reach"]
+REQUIRING = {
+    "an optimum under a requirement": Case(
+        COURIER,
+        {"objectives": TRIP[:1], "require": ['P>=0.9 [F "shop"]']},
+        *(True, [F(111, 14)], [(F(111, 14),)], "The lowest total fuel is 111/14", SAME_COURIER),
+    ),
+    "a target that a sure formula rules out": Case(
+        COURIER,
+        {
+            "objectives": TRIP,
+            "target": "8,0.9",
+            "formulas": ['safe:!"ditch" U "shop"'],
+            "require": ["safe >= 1"],
+        },
+        *(False, [F(35, 4), None], ROUTES[1:], "Not achievable", SAME_COURIER),
+    ),
+    "weights under a band": Case(
+        COURIER,
+        {"objectives": TRIP, "weights": "1,10", "require": ["0.5 <= shop:reach <= 0.9"]},
+        *(
+            True,
+            [*SAFE_ROUTES[0]],
+            [(F(65, 14), F(1, 2)), SAFE_ROUTES[0]],
+            "The best weighted sum",
+            SAME_COURIER,
+        ),
+    ),
+    "a priority": Case(
+        COURIER,
+        {"objectives": TRIP, "priority": "shop"},
+        *(True, [*ROUTES[1]], ROUTES, "The best by priority", SAME_COURIER),
+    ),
+}
 every_case = pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 
 
@@ -139,7 +173,7 @@ def floats(vector):
 
 
 def assert_answers(study, case):
-    ruling = rule_on(Analysis(study.selected), study.ask)
+    ruling = rule_on(Analysis(study.selected), required_ask(study))
     assert (ruling.answer.achievable, ruling.answer.holds) == (case.achievable, case.holds)
     assert list(ruling.advice.best) == case.best
 
@@ -219,6 +253,30 @@ def test_each_download_opens_with_the_same_curve_or_says_why_not(case, run, tmp_
             assert list(mdpviz.Explorer(mdpviz.load(path)).pareto().vertices) == sorted(case.curve)
             opened += 1
     assert opened >= 2
+
+
+@pytest.mark.parametrize("case", REQUIRING.values(), ids=REQUIRING)
+def test_requirements_weights_and_priorities_come_through_every_door(case, run, tmp_path):
+    assert run("check", *case.flags()).startswith(case.says)
+    assert run("check", *case.flags(), "--json")["best"] == floats(case.best)
+    curve = run("pareto", *case.flags(numbers=False), "--json")
+    assert [tuple(map(F, vertex)) for vertex in curve["exact"]] == case.curve
+    assert run("sweep", *case.flags(), "--vary", case.vary, "--json")["best"] == [floats(case.best)]
+    if case.achievable:
+        run("strategy", *case.flags(), "-o", saved := tmp_path / "s.json")
+        evaluated = run("evaluate", *case.flags(numbers=False), saved, "--json")
+        assert evaluated["expectation"] == floats(case.best) and evaluated.get("meets_requirements", True)
+
+    asked = dict(case.asked)
+    (step,) = mdpviz.sweep(case.model, case.vary, **asked).steps
+    assert (step.achievable, list(step.best)) == (case.achievable, case.best)
+    of_model = {key: asked.pop(key, None) for key in ("objectives", "require", "formulas")}
+    explorer = mdpviz.Explorer(mdpviz.load(case.model), **of_model)
+    assert (explorer.check(**asked).achievable, list(explorer.pareto().vertices)) == (
+        case.achievable,
+        case.curve,
+    )
+    test_a_link_and_a_workspace(case)
 
 
 def test_a_property_is_asked_anew_at_each_value_of_a_constant(run):
