@@ -77,7 +77,7 @@ def test_a_weight_of_zero_on_a_total_leaves_ties_that_do_not_defeat_the_proof(fi
     assert max(curve.error) < 1e-9
 
 
-@pytest.mark.parametrize("size", [15, 16, 17])
+@pytest.mark.parametrize("size", [15, 17, 24])
 def test_doubles_alone_bound_a_grid_on_which_runs_can_linger_for_free(size, force):
     force("elimination")
     for total in ("fuel:min:total", "below:min:total"):

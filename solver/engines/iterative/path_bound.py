@@ -17,9 +17,9 @@ from solver.engines.iterative.shortest_path import best_policy
 from solver.model import Model
 
 # The room per step for the second vector's own rounding, as shares of what the first one misses by.
-MARGINS = (1e-4, 1e-9, 0.1)
-# Values that differ by less than this share of themselves are level. A bound this near needs no retry.
-LEVEL = 1e-11
+MARGINS = (1e-4, 1e-9, 1e-12, 0.1)
+# Shares of the values' size: what their rounding hides, and the most by which they differ on a plateau.
+FINEST, LEVEL = 1e-13, 1e-11
 
 
 def proven_bound(
@@ -34,15 +34,26 @@ def proven_bound(
     """At `initial`; infinite if none is found. `choices` earn `values`."""
     if _passes(process, rewards, raised := values.copy(), 3):
         return float(raised[initial])
-    enough, bound = values[initial] + max(tolerance, LEVEL * abs(values[initial])), np.inf
-    # What is level is judged by the values that matter, which a state with a vast penalty is not among.
-    step = LEVEL * np.maximum(np.abs(values), abs(values[initial]) + tolerance)
-    if (plateau := _plateaus(process, rewards, values, step)).max() + 1 < process.n_states:
-        merged = _merged(process, rewards, choices, values, plateau)
-        bound = _with_second_vector(*merged, int(plateau[initial]), enough, costs)
-    if bound > enough:
-        bound = min(bound, _with_second_vector(process, rewards, choices, values, initial, enough, costs))
-    return bound
+    enough, stops = (
+        values[initial] + max(tolerance, FINEST * abs(values[initial])),
+        np.diff(process.outcome_start) == 0,
+    )
+    # If no move gains, no run gets more than the best stop.
+    bound = float(rewards[stops].max()) if (rewards[~stops] <= 0).all() else np.inf
+    if bound <= values[initial] + FINEST * abs(values[initial]):
+        return bound
+    # A wider step cuts long runs shorter, but the bound gives away a few steps.
+    sizes, tried = np.abs(values), {process.n_states}
+    finest = np.maximum(min(tolerance / 8, LEVEL * sizes.max()), FINEST * sizes / 4)
+    for step in finest, np.maximum(finest, LEVEL * sizes), np.maximum(finest, LEVEL * sizes.max()):
+        plateau = _plateaus(process, rewards, values, step)
+        if (count := int(plateau.max()) + 1) not in tried:
+            tried.add(count)
+            merged = _merged(process, rewards, choices, values, plateau)
+            bound = min(bound, _with_second_vector(*merged, int(plateau[initial]), enough, costs))
+        if bound <= enough + 2 * FINEST * sizes[initial]:
+            return bound
+    return min(bound, _with_second_vector(process, rewards, choices, values, initial, enough, costs))
 
 
 def bound_in_decimals(
@@ -92,9 +103,10 @@ def _with_second_vector(
         margin = share * max(missed.max(), EPSILON * abs(values[initial]), 1e-280)
         _, extra = best_policy(process, missed + margin, choices, costs, margin / 8)
         if _passes(process, missed, extra, 5 * SWEEPS):
-            bound = min(bound, float(np.nextafter(values[initial] + extra[initial], np.inf)))
-        if bound <= enough:
-            break
+            before, bound = bound, min(bound, float(np.nextafter(values[initial] + extra[initial], np.inf)))
+            # If another margin changes little, it is not the margins that have added up.
+            if bound <= enough or bound - values[initial] > (before - values[initial]) / 2:
+                break
     return bound
 
 

@@ -3,7 +3,6 @@
 The end components that add to no total are collapsed, since a run moves through them for free.
 """
 
-from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 
@@ -48,6 +47,7 @@ class TotalsEngine:
         arriving = any(objective.measure.goal for objective in model.objectives)
         self._routes = _Routes(model, mecs, self._free(self._sums) if arriving else mecs)
         self._relaxed: dict[bytes, _Routes] = {self._sums.tobytes(): self._routes}
+        self._decimals_cost_too_much = False
 
     def optimise(self, weights: Vector, tolerance: float, start: Policy | None = None) -> Optimum[Policy]:
         try:
@@ -88,9 +88,9 @@ class TotalsEngine:
         # A cycle that is free under these weights defeats the proof unless it is collapsed.
         bound = bound_from(relaxed := self._without_free_cycles(sums & (shares > 0)))
         costs = Costs()
-        with suppress(TooCostlyError):
+        try:
             for arithmetic in longer_arithmetics(len(routes.collapsed.process.successors)):
-                if narrow():
+                if narrow() or self._decimals_cost_too_much:
                     break
                 with arithmetic.active():
                     routes.solve_in(arithmetic, rewards, costs)
@@ -98,6 +98,8 @@ class TotalsEngine:
                     if not narrow():
                         own = relaxed.rewards(shares[sums], stays.upper)
                         bound = min(bound, relaxed.bound_in(arithmetic, own, costs))
+        except TooCostlyError:
+            self._decimals_cost_too_much = True
         # Last, cycles that are nearly free are taken to be so, and then all of them.
         for counted in sums & (shares > 1e-9), sums & False:
             if not narrow() and (looser := self._without_free_cycles(counted)) is not relaxed:
@@ -168,6 +170,7 @@ class _Routes:
         self._stop_of_mec, self._stops = process.action_start[node_of_mec], np.flatnonzero(~moves)
         self.acyclic = bool((process.successors < owners(process.outcome_start[process.action_start])).all())
         self.choices, self._costs = process.action_start[:-1], (Costs(), Costs(), Costs())
+        self._latest = np.full(len(self._sums), -np.inf)
         if not self.acyclic:
             goal = np.bincount(node_of_mec, minlength=process.n_states) > 0
             self.choices = collapsed.backwards.walk(goal, moves, self.choices)
@@ -229,9 +232,11 @@ class _Routes:
         nodes = np.flatnonzero(graph.reachable(*matrix[:2], np.array([initial])))
         matrix, rows = part_of(*matrix[:3], nodes), table[self.choices[nodes]]
         stops = matrix.start[1:] == matrix.start[:-1]
-        # Every run stops once, so the least payoff is had for sure.
-        least = rows[stops].min(axis=0)
-        rows[stops] -= least
+        # Every run stops once, so payoffs may be counted from either extreme. The error is a share of the
+        # distance, so it is the one to which the latest point was nearer: a chance near 1 keeps its digits.
+        least, most = rows[stops].min(axis=0), rows[stops].max(axis=0)
+        base = np.where(most - self._latest < self._latest - least, most, least)
+        rows[stops] -= base
         parts = np.concatenate([np.maximum(rows.T, 0), np.maximum(-rows.T, 0)])
         start = (nodes == initial).astype(float)
         totals, errors = expected_totals(
@@ -242,5 +247,8 @@ class _Routes:
             np.zeros(len(nodes), dtype=int),
         )
         (gained, lost), error_bound = np.split(totals, 2), sum(np.split(errors, 2))
-        error_bound += 2 * EPSILON * (gained + lost + np.abs(least) * (gained + lost > 0))
-        return least + np.maximum(gained - lost - error_bound, np.where(lost > 0, -np.inf, 0))
+        error_bound += 2 * EPSILON * (gained + lost + np.abs(base) * (gained + lost > 0))
+        self._latest = np.maximum(
+            base + (gained - lost - error_bound), np.where(self._sums & (lost > 0), -np.inf, least)
+        )
+        return self._latest
