@@ -7,9 +7,8 @@ import sys
 import time
 from collections.abc import Callable
 from importlib.util import find_spec
-from typing import Any
-
-import numpy as np
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from benchmarks.generators import PATROL, patrol_grid
 from mdpviz import Explorer
@@ -29,18 +28,19 @@ def timed(what: str, work: Callable[[], object]) -> None:
 def in_storm(model: Model) -> Callable[[], float]:
     import stormpy
 
-    matrix = stormpy.SparseMatrixBuilder(has_custom_row_grouping=True)
+    lines = [f"@type: MDP\n@parameters\n\n@reward_models\n\n@nr_states\n{model.n_states}"]
+    lines.append(f"@nr_choices\n{model.n_actions}\n@model")
     for state in range(model.n_states):
-        matrix.new_row_group(int(model.action_start[state]))
+        labels = [label for label, members in model.labels.items() if members[state]]
+        lines.append(" ".join([f"state {state}", *["init"] * (state == model.initial), *labels]))
         for action in model.actions_of(state):
-            for own in model.outcomes_of(action):
-                matrix.add_next_value(action, int(model.successors[own]), float(model.probabilities[own]))
-    labels = stormpy.StateLabeling(model.n_states)
-    for label, members in {"init": np.array([True]), **model.labels}.items():
-        labels.add_label(label)
-        for state in np.flatnonzero(members).tolist():
-            labels.add_label_to_state(label, state)
-    built: Any = stormpy.SparseMdp(stormpy.SparseModelComponents(matrix.build(), labels))
+            lines.append(f"\taction {model.action_names[action]}")
+            lines += [
+                f"\t\t{model.successors[o]} : {model.probabilities[o]}" for o in model.outcomes_of(action)
+            ]
+    with TemporaryDirectory() as folder:
+        (path := Path(folder, "grid.drn")).write_text("\n".join([*lines, ""]))
+        built = stormpy.build_model_from_drn(str(path))
     (query,) = stormpy.parse_properties(f"Pmax=? [{PATROL}]")
     return lambda: stormpy.model_checking(built, query, only_initial_states=True).get_value(0)
 
@@ -53,7 +53,6 @@ def main(size: int) -> None:
 
     timed("Best chance", lambda: float(explorer("patrol").pareto().vertices[0][0]))
     timed("Vertices of the curve with ore", lambda: len(explorer("patrol", "ore").pareto().vertices))
-    timed("Memories of a strategy", lambda: explorer("patrol", "ore").strategy([1, 0.8]).strategy.memory)
     if find_spec("stormpy"):
         timed("Storm's best chance", in_storm(model))
 

@@ -141,6 +141,13 @@ class Formulas:
             return right
         if not low and (high == 0 or left is self.false or right.eventual):
             return right
+        if (
+            high is not None
+            and right.high
+            and right.operator == "U"
+            and left is right.operands[0] is self.true
+        ):
+            return self.until(left, right.operands[1], low + right.low, high + right.high)
         if high is not None:
             return self.node("U", (left, right), low, high)
         if low:

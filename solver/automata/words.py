@@ -10,6 +10,7 @@ from solver.arrays import BoolArray, IntArray
 from solver.automata.normal_form import Formulas, Node, in_order, subformulas
 from solver.automata.progression import Residual
 
+HEADING = "heading for"
 LONGEST_NAME = 120
 
 
@@ -38,8 +39,8 @@ class Words:
                 return f"{first} {'and' if letters == one & other else 'or'} {second}"
         return "a combination of " + ", ".join(name for name, _ in self._atoms)
 
-    def of_visit(self, node: Node, depth: int = 3) -> str:
-        """What must happen, as a noun."""
+    def of_visit(self, node: Node, depth: int = 3, delay: int = 0) -> str:
+        """What must happen, as a noun. Its first step is `delay` steps away."""
         if node.operator == "letters":
             return self._condition(node.letters)
         if not depth:
@@ -53,7 +54,7 @@ class Words:
             last = f"{others[0]} until {last}" if node.operator == "U" else f"{last} up to {others[0]}"
         elif node.endless:
             return f"later {last}" if node.operator == "U" else f"always {last}"
-        return last + _when(node)
+        return last + _when(node, delay)
 
     def of_mark(self, marked: BoolArray) -> str:
         """By the letters on which it is seen."""
@@ -61,11 +62,12 @@ class Words:
         return self._literals.get(letters, "the next stage")
 
     def _duty(self, node: Node) -> str:
+        """A monitor has read the present state, so what is left begins one step on."""
         if node.operator == "U" and not node.low:
             goal = node.operands[1]
             first = [own for own in goal.operands if own.operator == "letters" and goal.operator == "&"]
-            return f"heading for {self.of_visit(first[0] if first else goal)}{_when(node)}"
-        return f"needs {self.of_visit(node)}" + " next" * (node.operator == "letters")
+            return f"{HEADING} {self.of_visit(first[0] if first else goal)}{_when(node, 1)}"
+        return f"needs {self.of_visit(node, delay=1)}" + " next" * (node.operator == "letters")
 
     def of_states(self, after: IntArray, lefts: Sequence[tuple[Residual, ...]]) -> list[str]:
         """State 0 is the initial one. A negative entry of `after` is none of these states."""
@@ -85,14 +87,13 @@ class Words:
         return numbered_apart(names)
 
 
-def _when(node: Node) -> str:
+def _when(node: Node, delay: int) -> str:
     if node.high is None:
         return ""
-    # A monitor has read the present state, so step 0 is the next one.
-    first, last = node.low + 1, node.high + 1
+    first, last = node.low + delay, node.high + delay
     if first == last:
         return f" in {last} step{'s' * (last > 1)}"
-    span = f"{last} steps" if first == 1 else f"steps {first} to {last}"
+    span = f"{last} step{'s' * (last > 1)}" if not node.low else f"steps {first} to {last}"
     return f" {'within' if node.operator == 'U' else 'for'} {span}"
 
 

@@ -29,7 +29,10 @@ def wants_it(objective: Objective) -> bool:
 
 def seen_in(groups: IntArray, marks: BoolArray, count: int) -> BoolArray:
     """The marks of each group of rows. A row of the group −1 counts for none."""
-    return np.stack([np.bincount(groups[own] + 1, minlength=count + 1)[1:] > 0 for own in marks.T], axis=1)
+    seen = np.zeros((count + 1, marks.shape[1]), dtype=bool)
+    for mark, own in enumerate(marks.T):
+        seen[:, mark][groups[own]] = True
+    return seen[:-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,10 @@ class Marking:
         cls, original: Model, product: Model, state_of: IntArray, values: Mapping[int, IntArray]
     ) -> "Marking":
         """`values` has each formula's monitor in each state of the product, by the objective's index."""
-        source, entered = product.state_of_action[product.action_of_outcome], state_of[product.successors]
+        n_edges, entered = (
+            np.diff(product.outcome_start[product.action_start]),
+            state_of.take(product.successors),
+        )
         columns, names, wanted, final = [], list[str](), {}, set[int]()
         for index, own in values.items():
             objective = original.objectives[index]
@@ -57,9 +63,11 @@ class Marking:
             shifted = monitor.automaton.acceptance.shifted(len(names))
             wanted[index] = shifted if wants_it(objective) else shifted.complement()
             final |= {len(names) + REJECTING, len(names) + ACCEPTING}
-            columns.append(monitor.marks(own[source], entered))
+            columns.append(monitor.marks(own.repeat(n_edges), entered))
             names += monitor.automaton.mark_names
-        return cls(np.concatenate(columns, axis=1), tuple(names), wanted, frozenset(final))
+        return cls(
+            np.hstack(columns) if len(columns) > 1 else columns[0], tuple(names), wanted, frozenset(final)
+        )
 
 
 class AcceptingSearch:

@@ -41,7 +41,9 @@ class FormulaMonitor(Monitor):
 
     def marks(self, values: IntArray, entered: IntArray) -> BoolArray:
         """A row for each step that begins with one of these values and enters one of these states."""
-        return self.automaton.marks[values, self.letter_of_state[entered]]
+        _, n_letters, n_marks = self.automaton.marks.shape
+        rows = values * n_letters + self.letter_of_state.take(entered)
+        return self.automaton.marks.reshape(-1, n_marks).take(rows, axis=0)
 
 
 class Temporal(Chance):

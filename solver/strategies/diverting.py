@@ -58,7 +58,9 @@ def diverted(played: Product, exits: IntArray, chance: Fraction, stages: Sequenc
         sure = np.full(len(outcomes), Fraction(1), dtype=dtype)
         steps.append((np.full(len(outcomes), memory), outcomes, stage.to, sure))
     updates = _updates(model, *map(np.concatenate, zip(*steps, strict=True)))
-    names = tuple(numbered_apart([*strategy.memory, *(stage.name for stage in stages)]))
+    words = {"m1": "on the way", "m2": "settled"} if chance == 1 or first > 1 else {"m1": "between tours"}
+    own_names = (words.get(name, name) for name in strategy.memory)
+    names = tuple(numbered_apart([*own_names, *(stage.name for stage in stages)]))
     kind: Kind = "finite-memory"
     return Strategy(kind, names, initial, Moves(*map(np.concatenate, zip(*moves, strict=True))), updates)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray, starts_from, sum_by
 from solver.automata.acceptance import joined
+from solver.automata.words import HEADING
 from solver.chains.long_run import occupation
 from solver.graph import bottom_classes, end_components, number_in_order, reachable, walk_towards
 from solver.measures.accepting import seen_in
@@ -126,7 +127,7 @@ class Patrols:
             onward = first + place + 1 if place + 1 < len(marks) else after[model.successors[outcomes]]
             been = f"has been to {' and '.join(names[own] for own in marks[:place])}, " * bool(place)
             to = np.where(self._marking.of_outcome[outcomes, mark], onward, first + place)
-            stages.append(Stage(f"{been}heading for {names[mark]}", actions, to))
+            stages.append(Stage(f"{been}{HEADING} {names[mark]}", actions, to))
         return stages
 
     def without_rest(self) -> Strategy:

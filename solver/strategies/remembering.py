@@ -18,6 +18,10 @@ def on_original(product: ObjectiveProduct, strategy: Strategy) -> Strategy:
     """The monitors join the memory, unless the strategy plays alike whatever they are."""
     if product.decided is None:
         return lifted(strategy, product.first_copies())
+    if strategy.rounds and product.automata:
+        raise NoStrategyError(
+            "An infinite-memory strategy cannot be evaluated for a formula. Choose another kind."
+        )
     if strategy.rounds:
         raise NoStrategyError(
             "An infinite-memory strategy cannot also remember labels or count steps. Choose another kind."

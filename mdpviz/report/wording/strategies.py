@@ -1,14 +1,16 @@
 """A strategy in sentences, as a table, and as an automaton over its memory."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from mdpviz.report.wording.quantities import listed, percent, some_of
+from solver.automata.words import HEADING
 from solver.model import Model
 from solver.strategies.strategy import ANY, Kind, Strategy
+from solver.strategies.visits import Visit
 
 KIND_NAMES: dict[Kind, str] = {
     "rules": "A few rules",
@@ -59,7 +61,21 @@ def title(strategy: Strategy) -> str:
 def idea(strategy: Strategy) -> str:
     if strategy.pure:
         return "It needs neither memory nor chance: each state has one action."
+    if any(HEADING in name for name in strategy.memory):
+        return "It remembers which places it has been to, and which one it is heading for."
     return _IDEAS[strategy.kind if len(strategy.memory) > 1 else "memoryless"]
+
+
+def visit_sentences(visits: Iterable[Visit]) -> list[str]:
+    """How often each visit happens that a formula needs."""
+    lines = []
+    for visit in visits:
+        steps = visit.steps_between
+        count = f"{steps:.3g}" if steps < 100 or steps >= 1e9 else f"{steps:,.0f}"
+        often = "at every step" if count == "1" else f"once in {count} steps on average"
+        runs = "it visits" if visit.chance == 1 else f"{percent(visit.chance)} of the runs visit"
+        lines.append(f"For {visit.formula}, {runs} {visit.place} {often}.")
+    return lines
 
 
 def _move_rows(model: Model, strategy: Strategy, most: int) -> list[MoveRow]:

@@ -9,19 +9,24 @@ import numpy as np
 import pytest
 
 import mdpviz
+from benchmarks.generators import PATROL as GRID_PATROL
+from benchmarks.generators import patrol_grid
 from mdpviz import Action, Explorer, Objective, build_model, formats
 from mdpviz.formats.prism.formulas import parse_formulas, with_formulas
 from mdpviz.formats.prism.properties import ask_property, parse_path
 from mdpviz.formats.saved.model_json import model_from_document
 from mdpviz.formats.saved.strategy import read_strategy, write_strategy
+from mdpviz.report.wording import strategies as wording
 from solver.errors import InputError, NoStrategyError
 from solver.measures.product import product_of, surely_actions
 from solver.queries.analysis import Analysis
 from solver.queries.question import Both, Expectation, Satisfaction
 from solver.queries.witness import find_witness
 from solver.strategies.evaluation import evaluate
+from solver.strategies.patrols import without_risk
+from solver.strategies.remembering import on_original
 from solver.strategies.simulation import one_run, simulate
-from solver.strategies.strategy import weighted_evenly
+from solver.strategies.strategy import memoryless, weighted_evenly
 from solver.strategies.visits import visits
 from tests.oracle import file_chain, file_classes, mean
 from tests.random_formulas import ATOMS, chance_on_chain, from_path, random_formula, text_of
@@ -288,3 +293,34 @@ def test_formulas_are_named_as_labels_are_and_tell_models_apart():
     assert parse_formulas(['p: G F "a"', 'F "x:y"']) == {"p": 'G F "a"', 'F "x:y"': 'F "x:y"'}
     one, other = corridor('G F "a"', "f"), corridor('F G "a"', "f")
     assert one.formula_texts == {"f": 'G F "a"'} and one.fingerprint != other.fingerprint
+
+
+def test_a_sure_patrol_on_a_slippery_grid_is_confirmed_in_floats():
+    model = with_formulas(patrol_grid(400), {"f": GRID_PATROL}).select(["f", "ore"])
+    witness = Explorer(model).strategy([1, "0.8"])
+    assert witness.confirmed and not witness.evaluation.exact and not any(witness.epsilon)
+    assert (witness.evaluation.expectation[0], witness.evaluation.error[0]) == (1, 0)
+    states = one_run(model, witness.strategy, 200_000, seed=0).states
+    assert not model.labels["bad"][states].any()
+    found = visits(model, witness.strategy)
+    assert [visit.place for visit in found] == ["a", "b"]
+    for visit in found:
+        assert visit.steps_between == pytest.approx(1 / model.labels[visit.place][states].mean(), rel=0.2)
+
+
+def test_a_small_risk_is_taken_out_of_a_strategy():
+    model = corridor('(G !"b") & (G F "a")', "f")
+    product = product_of(model)
+    weights = np.where(np.array(list(product.model.action_names)) == "to b", 1e-12, 1.0)
+    risky = memoryless(product.model, weights)
+    assert evaluate(model, on_original(product, risky)).expectation == (0,)
+    assert evaluate(model, on_original(product, without_risk(product, risky, [0]))).expectation == (1,)
+
+
+def test_visits_and_stages_are_told_in_words():
+    model = corridor(PATROL, "f")
+    strategy = Explorer(model).strategy([1]).strategy
+    assert wording.visit_sentences(visits(model, strategy)) == [
+        f"For f, it visits {place} once in 4 steps on average." for place in "ab"
+    ]
+    assert "heading for" in wording.idea(strategy)
