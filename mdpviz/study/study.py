@@ -9,6 +9,7 @@ from typing import Any
 from mdpviz.formats.prism.conditions import with_labels, without_labels
 from mdpviz.formats.prism.formulas import with_formulas
 from mdpviz.study.directions import likely_sense
+from mdpviz.study.edits import ALL_OBJECTIVES_UP_TO, objectives_on
 from mdpviz.study.fitting import fitted, is_lexicographic, select_both_ways
 from mdpviz.study.measures import joined, telling
 from mdpviz.study.questions import Ask, Thresholds, optimising
@@ -25,7 +26,6 @@ from solver.strategies.strategy import Kind
 DEFAULT_NU = Fraction(9, 10)
 # ε as a share of each objective's range. The finest keeps a grid to a size that a browser draws at once.
 FINEST_GRID, DEFAULT_GRID, COARSEST_GRID = Fraction(1, 200), Fraction(1, 25), Fraction(1, 5)
-ALL_OBJECTIVES_UP_TO = 4
 Pairs = tuple[tuple[str, str], ...]
 
 
@@ -374,7 +374,7 @@ class Study:
         for formula in self.formulas:
             with suppress(InputError):
                 study = study.with_formulas(dict([formula]))
-        objectives = self._objectives_on(study.model)
+        objectives = objectives_on(study.model, self.model, self.chosen)
         # Where nothing was chosen, the edited model's own order and defaults hold.
         unchosen = self.asked is None and self.objectives == Study.default(self.source).objectives
         if not objectives or (unchosen and self.objectives != Study.default(source).objectives):
@@ -394,23 +394,6 @@ class Study:
             with suppress(InputError):
                 return replace(self, labels=study.labels, formulas=study.formulas).about(source)
         return self._carried_to(study.selecting(objectives))
-
-    def _objectives_on(self, edited: Model) -> list[Objective]:
-        old, new = ({o.name: o for o in model.objectives} for model in (self.model, edited))
-        kept: list[Objective] = []
-        for objective in self.chosen:
-            before, after = old.get(objective.source), new.get(objective.source)
-            if before and after:
-                sense = objective.sense if before.sense == after.sense else after.sense
-                source = objective if before.measure == after.measure else after
-                objective = replace(source, sense=sense)
-            with suppress(InputError):
-                kept = [*edited.select([o.text for o in (*kept, objective)]).objectives]
-        shows_all = {o.source for o in old.values()} <= {o.source for o in self.chosen}
-        for name in new if kept and shows_all else ():
-            if name not in old and len(kept) < ALL_OBJECTIVES_UP_TO:
-                kept = joined(edited, kept, name)
-        return kept
 
 
 def relabelled(model: Model, labels: Mapping[str, str]) -> Model:

@@ -159,3 +159,22 @@ def test_the_manuals_commands_are_answered(tmp_path, monkeypatch):
     (block,) = re.findall(r"```sh\n(.*?)```", (ROOT / "docs/requirements.md").read_text("utf-8"), re.DOTALL)
     for command in block.splitlines():
         assert main([str(PATROL[0]) if w == "patrol.prism" else w for w in shlex.split(command)[1:]]) == 0
+
+
+def test_a_band_on_a_formulas_chance(run):
+    words = *COURIER, '--formula=safe:!"ditch" U "shop"', "--json"
+    # South arrives with chance 0.3 for 3, and north surely for 8.75.
+    assert run("pareto", *words, require=["0.5 <= safe <= 0.6"])["exact"] == [["65/14"]]
+    built = run("strategy", *words, require=["0.5 <= safe <= 0.6"])
+    assert built["confirmed"] and built["requirements"][0]["value"] == 0.5
+
+
+def test_rules_keep_to_the_requirements(run, tmp_path):
+    words, saved = (*PATROL, "--json"), tmp_path / "s.json"
+    for required in (['G !"bad"'], ['G !"b"', "every run: a >= 0.4"]):
+        found = run("strategy", *words, "--kind=rules", "--target=0.5,0.9", "-o", saved, require=required)
+        assert found["rules"] and found["meets_requirements"]
+    shares = run("evaluate", PATROL[0], saved, "--objective=b:reach", "--objective=a", "--json")["expectation"]
+    assert shares[0] == 0 and shares[1] >= 0.9
+    run("strategy", *words, "--target=0.5,0.9", "--export", tmp_path / "all.csv", require=required)
+    assert (tmp_path / "all.csv").read_text().count("\n") > 25
