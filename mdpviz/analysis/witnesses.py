@@ -38,8 +38,6 @@ class Built:
 
 def witness_for(analysis: Analysis, request: StrategyRequest) -> Witness:
     """Raises NoStrategyError."""
-    if request.kind == "rules" and analysis.model.requirements:
-        raise NoStrategyError("Rules are not sought under requirements.")
     if request.kind == "rules":
         from solver.queries.rules import rules_witness
 

@@ -11,7 +11,7 @@ from mdpviz.formats.prism.formulas import with_formulas
 from mdpviz.study.directions import likely_sense
 from mdpviz.study.edits import ALL_OBJECTIVES_UP_TO, objectives_on
 from mdpviz.study.fitting import fitted, is_lexicographic, select_both_ways
-from mdpviz.study.measures import joined, telling
+from mdpviz.study.measures import telling
 from mdpviz.study.questions import Ask, Thresholds, optimising
 from mdpviz.study.requirements import of_thresholds, with_requirements
 from mdpviz.study.source import Source

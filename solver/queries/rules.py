@@ -12,10 +12,14 @@ from cachetools import LRUCache
 from solver.arrays import BoolArray, FloatArray, sum_by
 from solver.errors import InputError, NoStrategyError
 from solver.geometry.polytope import first_hit, normalised
+from solver.model.requirement import Side, sides_of
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
+from solver.queries.conflicts import why_unmet
+from solver.queries.judging import meets_requirements
 from solver.queries.question import Both, Expectation, Question, Satisfaction
-from solver.queries.witness import Witness, find_witness
+from solver.queries.required_witness import witness_of
+from solver.queries.witness import Witness
 from solver.rules.action_values import action_values, best_actions, losses
 from solver.rules.conditions import Comparison
 from solver.rules.fitting import Clause, Clauses
@@ -28,6 +32,7 @@ from solver.strategies.strategy import Moves, Strategy, indicator
 # Trials get so many transitions in all, within these counts.
 TRIAL_WORK, FEWEST_TRIALS, MOST_TRIALS = 60_000_000, 24, 400
 MOST_STATES_SPELLED_OUT = 24
+SLIGHT = Fraction(1, 1000)
 QUICK_TRIALS, KEPT_SEARCHES = 60, 6
 
 
@@ -41,7 +46,7 @@ class RuleList:
 
 
 def _trials(analysis: Analysis) -> Trials:
-    return Trials(analysis.model.maximising())
+    return Trials(analysis.joint.maximising())
 
 
 def strategy_of_rules(analysis: Analysis, rules: Iterable[tuple[BoolArray, Play]]) -> Strategy:
@@ -88,23 +93,27 @@ def _searched(analysis: Analysis, question: Question, patience: float) -> list[R
     def evaluated(clauses: Clauses) -> RuleList:
         strategy = trials.menus.strategy(trials.conditions(clauses))
         evaluation = evaluate(analysis.model, strategy)
-        return RuleList(trials.rules(clauses), strategy, evaluation, _meets(evaluation, question))
+        meets = _meets(evaluation, question) and bool(meets_requirements(analysis.model, strategy))
+        return RuleList(trials.rules(clauses), strategy, evaluation, meets)
 
     if not len(trials.menus.choosing):
         return [evaluated(())]
     aim = tuple(map(max, asked.aim, asked.target)) if analysis.preprocessed.mecs.count == 1 else asked.aim
-    sizes = _sizes(analysis, aim)
-    unit = np.array(sizes, dtype=float)
+    aim, sizes = _with_floors(analysis, aim)
+    unit, sides = np.array(_sizes(analysis.extended, aim), dtype=float), sides_of(analysis.model)
     goal = Goal(
-        lambda trial: _margin(trial, asked, unit), lambda c: evaluated(c).meets, np.array(aim, float), unit
+        lambda trial: min(_margin(trial, asked, unit), _required_margin(trial, sides, unit)),
+        lambda c: evaluated(c).meets,
+        np.array(aim, float),
+        unit,
     )
     budget = min(max(TRIAL_WORK // analysis.product.model.n_transitions, FEWEST_TRIALS), MOST_TRIALS)
-    budget = budget if analysis.model.plain else max(budget // 3, FEWEST_TRIALS)
-    guides, copy = _weighted_guides(analysis, trials, aim, sizes), None
+    budget = budget if analysis.joint.plain else max(budget // 3, FEWEST_TRIALS)
+    guides, copy = _weighted_guides(analysis.extended, trials, aim, sizes), None
     small = len(trials.menus.choosing) <= MOST_STATES_SPELLED_OUT
-    if small or analysis.preprocessed.mecs.count > 1 or not analysis.model.plain:
+    if small or analysis.preprocessed.mecs.count > 1 or sides or not analysis.model.plain:
         with suppress(NoStrategyError):
-            witness = find_witness(analysis, question, None, analysis.share_of_scale(Fraction(1, 100)))
+            witness = witness_of(analysis, question, None, analysis.share_of_scale(Fraction(1, 100)))
             guides.append(_imitating_guide(trials, witness.strategy))
             copy = _spelled_out(trials, witness.strategy) if small else None
     search = Search(trials, goal, budget, patience)
@@ -114,6 +123,8 @@ def _searched(analysis: Analysis, question: Question, patience: float) -> list[R
 
 def rules_witness(analysis: Analysis, question: Question) -> Witness:
     asked = analysis.normalisation.question(question)
+    if unmet := why_unmet(analysis):
+        raise NoStrategyError(unmet)
     if analysis.shooter(asked)(asked.aim, analysis.scale).achievable is False:
         raise NoStrategyError("No strategy meets this target.")
     lists = rule_lists(analysis, question)
@@ -129,13 +140,12 @@ def action_losses(analysis: Analysis, question: Question) -> tuple[FloatArray, V
     """What playing each action once loses beside its state's best, and the weights that this is counted in.
 
     They are those of the curve's facet nearest the target, in the user's signs. Losses are estimates, and
-    one of a million steps' worth or more is a loss for good.
+    one of a million steps' worth or more is a loss for good. Requirements count too, at their prices.
     """
     aim = analysis.normalisation.vector(question.aim)
-    values, weights, _ = _facet(analysis, aim, _sizes(analysis, aim))
-    return losses(analysis.model, values @ np.array(weights, dtype=float)), analysis.normalisation.vector(
-        weights
-    )
+    values, weights, _ = _facet(analysis.extended, *_with_floors(analysis, aim))
+    lost = losses(analysis.model, values @ np.array(weights, dtype=float))
+    return lost, analysis.normalisation.vector(weights[: len(aim)])
 
 
 def _meets(evaluation: Evaluation, question: Question) -> bool:
@@ -146,7 +156,11 @@ def _meets(evaluation: Evaluation, question: Question) -> bool:
 
 
 def _margin(trial: Trial, question: Question, sizes: FloatArray) -> float:
-    margins = [np.inf]
+    margins, own = [np.inf], slice(len(question.aim))
+    trial, sizes = (
+        replace(trial, expectation=trial.expectation[own], payoffs=trial.payoffs[:, own]),
+        sizes[own],
+    )
     if isinstance(question, Expectation | Both):
         margins.append(((trial.expectation - np.array(question.aim, dtype=float)) / sizes).min())
     if isinstance(question, Satisfaction | Both) and question.nu:
@@ -155,6 +169,27 @@ def _margin(trial: Trial, question: Question, sizes: FloatArray) -> float:
         enough = np.searchsorted(np.cumsum(trial.probabilities[order]), float(question.nu) - 1e-12)
         margins.append(by_class[order[min(int(enough), len(order) - 1)]])
     return float(min(margins))
+
+
+def _required_margin(trial: Trial, sides: list[Side], sizes: FloatArray) -> float:
+    """A sure requirement that is met sets no limit, since it can have nothing to spare."""
+    margins = [np.inf]
+    for index, side in enumerate(sides, len(sizes) - len(sides)):
+        floor, worst = float(side.objective.sign * side.threshold), trial.payoffs[:, index].min()
+        got = worst if side.requirement.every_run else trial.expectation[index]
+        if not side.sure:
+            margins.append((got - floor) / sizes[index])
+        elif worst < floor:
+            margins.append(got - floor - float(SLIGHT))
+    return float(min(margins))
+
+
+def _with_floors(analysis: Analysis, aim: Vector) -> tuple[Vector, Vector]:
+    """An aim and its sizes for the extended analysis. The requirements hardly give, so their facet is hit."""
+    sides = sides_of(analysis.model)
+    floors = (side.objective.sign * side.threshold - SLIGHT * side.sure for side in sides)
+    slight = (SLIGHT * size for size in analysis.extended.scale[len(aim) :])
+    return (*aim, *floors), (*_sizes(analysis, aim), *slight)
 
 
 def _sizes(analysis: Analysis, aim: Vector) -> Vector:

@@ -174,7 +174,9 @@ def test_rules_keep_to_the_requirements(run, tmp_path):
     for required in (['G !"bad"'], ['G !"b"', "every run: a >= 0.4"]):
         found = run("strategy", *words, "--kind=rules", "--target=0.5,0.9", "-o", saved, require=required)
         assert found["rules"] and found["meets_requirements"]
-    shares = run("evaluate", PATROL[0], saved, "--objective=b:reach", "--objective=a", "--json")["expectation"]
+    shares = run("evaluate", PATROL[0], saved, "--objective=b:reach", "--objective=a", "--json")[
+        "expectation"
+    ]
     assert shares[0] == 0 and shares[1] >= 0.9
     run("strategy", *words, "--target=0.5,0.9", "--export", tmp_path / "all.csv", require=required)
     assert (tmp_path / "all.csv").read_text().count("\n") > 25
