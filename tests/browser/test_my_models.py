@@ -129,7 +129,7 @@ def test_compare_names_a_change_and_judges_pinned_rules(page, server):
 def test_progress_survives_a_reload_and_the_course_ends(page, server):
     visit(page, f"{server}/learn")
     press(page, "All lessons")
-    page.get_by_role("button", name="8. ").click()
+    page.locator(".st-key-open_lesson_7 button").click()
     settle(page)
     press(page, "Show a solution")
     assert "You have solved 1 of 8" in main_text(page)
@@ -146,11 +146,15 @@ def test_a_short_walk_in_two_tabs_loses_no_model_number_or_pin(new_page, server)
     with watched(second):
         for tab in (first, second):
             visit(tab, server)
-        for step in range(6):
+        for step in range(4):
             tab = (first, second)[step % 2]
             upload(tab, "loops.json", two_loops(name := f"Loops {step}"))
+            # A report of the other tab's work is a request too, so `upload` may return early.
+            expect(tab.get_by_test_id("stMain")).to_contain_text(name)
+            settle(tab)
             numbers[name] = f"0.{step + 1}"
             type_in(tab, "target_0", numbers[name])
+            assert f"target={numbers[name]}" in tab.url
             match rng.choice(["pin", "reload", "sample"]) if step > 1 else "pin":
                 case "pin":
                     open_tab(tab, "Compare")

@@ -120,11 +120,20 @@ def test_what_the_first_release_left_comes_through_once():
     later = Tab(storage)
     entries = [later.keeper.entry_for(item) for item in later.models.own]
     assert "mdpviz" not in storage and len(entries) == 3
-    assert [s.study.source.sample for s in later.session.scenarios] == ["server", None]
+    assert [s.study.target[0] for s in later.session.scenarios] == [Fraction("4.2"), Fraction(1, 3)]
     (draft,) = (entry.editor.unfinished for entry in entries if entry.editor.unfinished)
     assert [state.name for state in draft.states] == ["idle", "busy"]
     (text,) = (entry.text.unfinished for entry in entries if entry.text.unfinished)
     assert text.content.endswith("// unfinished\nrewards")
+
+
+def test_the_first_releases_earlier_text_becomes_a_model_too():
+    earlier = {"content": "mdp // set aside", "filename": "old.prism", "constants": [], "initial": ""}
+    tab = Tab(
+        {"mdpviz": json.dumps({"manuscript": json.dumps({"earlier": earlier, "mode": "text"})})}
+    ).reloaded()
+    tab.choose("old.prism (earlier text)")
+    assert tab.session.entry.text.text.content == "mdp // set aside"
 
 
 def test_the_servers_own_model_keeps_its_question_and_is_listed_once():
