@@ -48,7 +48,7 @@ def test_a_newcomer_sees_a_verdict_and_both_charts_and_every_sample_opens_on_a_y
         page.locator(".st-key-endings .mdpviz-chart").wait_for(timeout=120_000)
         settle(page)
         assert "Achievable" in verdict(page) and f"sample={name}" in page.url
-        assert target(page)[:2] == [*map(float, catalogue()[name].controls.target[:2])]
+        assert target(page)[:2] == [*map(float, catalogue()[name].study.target[:2])]
         assert read_chart(page, "endings")["traces"]
 
 

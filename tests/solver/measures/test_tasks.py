@@ -113,7 +113,7 @@ def test_a_task_that_ends_is_drawn_by_its_uses_before_the_end():
 def test_a_changed_reward_changes_every_use_of_it():
     model = REPAIRS.select(["days:per=days", "cost:per=days"])
     changed = Explorer(with_reward(model, 0, 0, Fraction(5)))
-    assert changed.evaluate(changed.memoryless([])).expectation[0] == 1
+    assert changed.evaluate(weighted_evenly(changed.model, [])).expectation[0] == 1
 
 
 @pytest.mark.parametrize(

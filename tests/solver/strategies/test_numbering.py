@@ -8,7 +8,7 @@ import pytest
 
 from mdpviz import Action, Explorer, InputError, build_model
 from mdpviz.formats.building.names import NumberedNames
-from mdpviz.formats.saved.strategy import write_strategy
+from mdpviz.formats.saved.strategy import read_strategy, write_strategy
 from solver.model import variations
 
 WORK, REST = Action("s", "work", {"s": 1}, {"x": 1}), Action("s", "rest", {"s": 1}, {"y": 1})
@@ -40,7 +40,7 @@ def test_a_strategy_is_refused_when_two_self_loops_are_swapped(carry):
 def test_a_saved_strategy_follows_its_actions_names():
     explorer, swapped = loops(WORK, REST), loops(REST, WORK)
     saved = write_strategy(explorer.model, explorer.strategy([1, 0]).strategy)
-    assert swapped.evaluate(swapped.strategy_from_bytes(saved)).expectation == (1, 0)
+    assert swapped.evaluate(read_strategy(swapped.model, saved)).expectation == (1, 0)
 
 
 def test_a_strategy_holds_for_other_objectives_rewards_and_probabilities():

@@ -39,7 +39,7 @@ MODELS = {
     **{
         path.name: formats.load(path)
         for path in CASES.glob("*.json")
-        if path.stem not in ("expected", "kinds")
+        if path.stem not in ("expected", "kinds", "temporal")
     },
     **{name: load_sample(name) for name in catalogue() if can_be_drawn(load_sample(name))},
 }

@@ -98,7 +98,7 @@ def _annotated(model: Model, program: Program, source: str) -> Model:
     title, description = comments.heading()
     description = "" if description.startswith(_EXPORT_HEADING) else description
     model = replace(model, objectives=objectives or model.objectives, name=title, description=description)
-    model = prism.with_original_names(model, source)
+    model = prism.with_original_names(replace(model, warnings=(*comments.doubts(), *model.warnings)), source)
     measures = {word: note.measure for word, note in notes.items()} | prism.noted_measures(source)
     named = zip(model.objectives, notes, strict=False)
     return with_measures(model, {objective.name: measures[word] for objective, word in named})
