@@ -5,6 +5,9 @@ from fractions import Fraction
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
+from solver.arrays import BoolArray
 from solver.errors import InputError, NoStrategyError
 from solver.geometry.polytope import moved
 from solver.model.requirement import sides_of
@@ -108,7 +111,7 @@ def _unrefuted(
         region = _region(analysis, asked, tuple(give * Fraction(9, 10) for give in lost))
         if not region.feasible:
             continue
-        last, candidates = lost == payable, Candidates(analysis.constrained, region, kind)
+        last, candidates = lost == payable, Candidates(analysis.constrained, region, kind, _places(analysis))
         for strategy, roomy in chain(candidates.plain(), candidates.joined(Fraction(0) if last else RAREST)):
             strategy = on_product(analysis, strategy)
             if analysis.product.automata and roomy:
@@ -117,6 +120,16 @@ def _unrefuted(
                 )
             elif found := judge(strategy):
                 yield found
+
+
+def _places(analysis: Analysis) -> list[BoolArray]:
+    """For each mark of the formulas' automata, the states of the reduced model that a step with it enters."""
+    product, merging = analysis.product, analysis.merging
+    if not product.automata:
+        return []
+    entered = merging.state_map[product.model.successors]
+    marked = (entered[own & (entered >= 0)] for own in product.marking.of_outcome.T)
+    return [np.bincount(states, minlength=merging.model.n_states) > 0 for states in marked]
 
 
 def _region(analysis: Analysis, question: Question, lost: Vector) -> AboveFloors[Any]:

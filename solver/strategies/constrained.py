@@ -12,12 +12,13 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import NumberArray, is_exact, sum_by
-from solver.graph import walk_towards
+from solver.arrays import BoolArray, NumberArray, is_exact, sum_by
+from solver.graph import end_components, walk_towards
 from solver.model import Model, Policy
 from solver.numbers import Vector
 from solver.pareto.column_generation import AboveFloors, Floors, Shares
-from solver.pareto.constrained import ConstrainedMdp, Route
+from solver.pareto.constrained import Aim, ConstrainedMdp, Route
+from solver.strategies.circuits import tour_frequencies
 from solver.strategies.deterministic_update import deterministic_update
 from solver.strategies.for_satisfaction import actions_of_group
 from solver.strategies.occupation_measure import mixed_measure, policy_measure, weighted_sum
@@ -28,6 +29,8 @@ from solver.strategies.within_mec import _uniform_frequencies
 
 # A change of an average by less than this share of its scale is rounding.
 NOISE = Fraction(1, 10**12)
+# Beside a tour, this share of the roaming is a random walk, so that every action is still played.
+AT_RANDOM, MOST_STOPS = Fraction(1, 64), 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,10 +48,16 @@ class _Mode:
 
 
 class Candidates:
-    """Strategies on the model that `mdp` has left, for the mixtures of `region`. Evaluation decides."""
+    """Strategies on the model that `mdp` has left, for the mixtures of `region`. Evaluation decides.
 
-    def __init__(self, mdp: ConstrainedMdp, region: AboveFloors[Any], kind: Kind | None) -> None:
+    `places` are sets of its states that formulas may need visited.
+    """
+
+    def __init__(
+        self, mdp: ConstrainedMdp, region: AboveFloors[Any], kind: Kind | None, places: Sequence[BoolArray]
+    ) -> None:
         assert mdp.endings
+        self._places, self._tours = places, bool(mdp.demands.every_run) and not mdp.joint.exact
         self._part, self._components = mdp.endings.preprocessed, mdp.regions.components
         self._model, self._region, self._kind = self._part.model, region, kind
         self._uniform = cache(lambda group: _uniform_frequencies(self._components.groups[group].preprocessed))
@@ -87,7 +96,7 @@ class Candidates:
         share = _affordable(region.pool.point(shares), shift, region.floors, self._part.scale)
         if share > rarest:
             mixed = [weighted_sum([1 - share, share], [mode.recurrent, mode.roaming]) for mode in modes]
-            yield from ((own, True) for own in self._strategies(transient, modes, mixed))
+            yield from ((own, not self._tours) for own in self._strategies(transient, modes, mixed))
 
     def _measure(
         self, mixture: Sequence[tuple[Fraction, Policy | Route]], roaming: bool
@@ -112,7 +121,7 @@ class Candidates:
                 else:
                     aim, recurrent = None, np.zeros_like(measure.recurrent)
                     recurrent[actions] = measure.recurrent[actions]
-                wide = self._roaming(group, aim and aim.region) if roaming else None
+                wide = self._roaming(group, aim) if roaming else None
                 roamed = recurrent if wide is None else self._spread(actions, own, wide)
                 guaranteed = bool(aim and aim.guaranteed)
                 parts[guaranteed] = _Mode(switching, recurrent, roamed).added_to(parts.get(guaranteed), share)
@@ -129,16 +138,27 @@ class Candidates:
         part = self._components.groups[group].preprocessed
         return mixed_measure(part.model, region.pool.policies(shares), part.exact).recurrent
 
-    def _roaming_within(self, group: int, region: AboveFloors[Policy] | None) -> NumberArray | None:
+    def _roaming_within(self, group: int, aim: Aim | None) -> NumberArray | None:
         """Frequencies that play every action of the MEC and meet its floors, if there are any."""
         part, uniform = self._components.groups[group].preprocessed, self._uniform(group)
-        if region is None or not region.floors:
+        if aim is None or not (region := aim.region).floors:
             return uniform
+        if self._tours and not part.exact and 1 < len(stops := self._stops(group, aim)) <= MOST_STOPS:
+            uniform = weighted_sum([1 - AT_RANDOM, AT_RANDOM], [tour_frequencies(part.model, stops), uniform])
         point = region.pool.point(region.interior)
         shift = [b - a for a, b in zip(point, _earned(part.model, uniform), strict=True)]
         if not (share := _affordable(point, shift, region.floors, part.scale)):
             return None
         return weighted_sum([1 - share, share], [self._frequencies(group, region, region.interior), uniform])
+
+    def _stops(self, group: int, aim: Aim) -> list[BoolArray]:
+        """In the MEC's own states: the bottom classes that are to be joined, and the formulas' places."""
+        mec = self._components.groups[group].preprocessed.model
+        played = [self._frequencies(group, aim.region, own) > 0 for own in (aim.shares, aim.region.interior)]
+        classes = end_components(mec, played[0] | played[1])
+        states = np.unique(self._model.state_of_action[actions_of_group(self._components, group)[0]])
+        places = [place[states] for place in self._places]
+        return [classes.of_state == index for index in range(classes.count)] + [p for p in places if p.any()]
 
     def _strategies(
         self, transient: NumberArray, modes: list[_Mode], recurrent: list[NumberArray]
