@@ -1,4 +1,4 @@
-"""Action frequencies of a closed tour in a MEC. On a large one they join places far sooner than a random walk."""
+"""Action frequencies of a closed tour in a MEC, which joins places far sooner than a random walk."""
 
 from collections.abc import Sequence
 
