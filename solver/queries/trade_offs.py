@@ -31,8 +31,15 @@ class ParetoCurve(Named):
     vertices: tuple[Vector, ...]
     error: Vector
     exact: bool
+    # No field, since programs rely on the three keys of `dataclasses.asdict`.
+    conflict = tuple[str, ...]()
+
+
+@dataclass(frozen=True, repr=False)
+class EmptyCurve(ParetoCurve):
+    """Of requirements that cannot be met together. `conflict` is empty if that is too close to call."""
+
     conflict: tuple[str, ...] = ()
-    """Requirements that cannot be met together. There is no vertex then, nor if that is too close to call."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -47,7 +54,7 @@ class SatisfactionCurve(Named):
 def pareto_curve(analysis: Analysis, precision: Vector | None, progress: Progress | None) -> ParetoCurve:
     if not analysis.feasible:
         nothing = analysis.share_of_scale(Fraction(0))
-        return ParetoCurve((), nothing, analysis.preprocessed.exact, conflict(analysis)).about(analysis.model)
+        return EmptyCurve((), nothing, analysis.preprocessed.exact, conflict(analysis)).about(analysis.model)
     curve = analysis.curve(precision, progress)
     assert curve.error is not None
     vertices, error = curve.under.vertices, curve.error
