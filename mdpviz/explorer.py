@@ -201,8 +201,6 @@ class Explorer:
         Raises:
             LimitError: If there are too many to search.
         """
-        if self.model.requirements:
-            raise InputError("The pure trade-offs are not listed under requirements.")
         return self._ask(pure_points)
 
     def satisfaction_curve(self, precision: Numbers | None = None) -> SatisfactionCurve:

@@ -17,7 +17,7 @@ from solver.numbers import Vector, dot
 from solver.queries.analysis import Analysis
 from solver.queries.answer import answer
 from solver.queries.question import Expectation, Satisfaction
-from solver.queries.witness import find_witness
+from solver.queries.required_witness import witness_of
 from solver.strategies.evaluation import evaluate
 from solver.strategies.strategy import indicator, memoryless
 
@@ -49,7 +49,7 @@ def needs_memory(analysis: Analysis, question: Expectation, epsilon: Vector) -> 
         if not any(_reach([o for o in bottoms if o.actions <= ending], target) for ending in endings):
             return True
     try:
-        witness = find_witness(analysis, question, "memoryless", epsilon)
+        witness = witness_of(analysis, question, "memoryless", epsilon)
     except NoStrategyError:
         return None
     return False if witness.evaluation.meets(question.target) else None
@@ -61,7 +61,7 @@ def needs_infinite_memory(analysis: Analysis, question: Satisfaction) -> bool | 
         return False
     if not (achievable := answer(analysis, question).achievable):
         return achievable
-    if not (known := _long_run_behaviour(analysis.model)):
+    if analysis.model.requirements or not (known := _long_run_behaviour(analysis.model)):
         return None
     target = analysis.normalisation.vector(question.target)
     steady = [_steady(mec, target) for mec in _joined(known[0]) if _reach(mec, target)]

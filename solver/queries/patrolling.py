@@ -66,7 +66,7 @@ def patrolling(
             own = trimmed(model, on_original(analysis.product, strategy))
             if kind == "memoryless" and len(own.memory) > 1:
                 own = trimmed(model, forgetting(model, own))
-            return judged(analysis, question, _named(own, kind), lost)
+            return judged(analysis, question, with_kind(own, kind), lost)
 
         for asked, roomy in _aims(analysis, eased, lost):
             for strategy, lossy in candidates(analysis, asked, kind, half):
@@ -75,10 +75,10 @@ def patrolling(
                 strategy = on_product(analysis, strategy)
                 if certain:
                     strategy = without_risk(analysis.product, strategy, certain)
-                yield from _with_tours(analysis, strategy, judge, rarest if roomy else 1)
+                yield from with_tours(analysis, strategy, judge, rarest if roomy else 1)
 
 
-def _named(strategy: Strategy, kind: Kind | None) -> Strategy:
+def with_kind(strategy: Strategy, kind: Kind | None) -> Strategy:
     if len(strategy.memory) == 1:
         return replace(strategy, kind=kind or "memoryless", memory=("m1",))
     if (
@@ -120,7 +120,7 @@ def _aims(analysis: Analysis, question: Question, lost: Vector) -> Iterator[tupl
         yield question, True
 
 
-def _with_tours(
+def with_tours(
     analysis: Analysis, strategy: Strategy, judge: Callable[[Strategy], Judged | None], rarest: int
 ) -> Iterator[Judged]:
     plain, patrols = judge(strategy), Patrols(analysis.product, strategy)

@@ -18,7 +18,7 @@ from solver.queries.candidates import Judged, judged, on_product
 from solver.queries.conflicts import require_feasible
 from solver.queries.judging import meets_requirements
 from solver.queries.patrolling import RAREST as RAREST_TOUR
-from solver.queries.patrolling import RAREST_FREE, _named, _with_tours
+from solver.queries.patrolling import RAREST_FREE, with_kind, with_tours
 from solver.queries.question import Expectation, Question, Satisfaction
 from solver.queries.witness import Witness, find_witness, kinds_for
 from solver.strategies.constrained import Candidates
@@ -106,7 +106,7 @@ def _unrefuted(
             own = trimmed(model, on_original(analysis.product, strategy))
             if kind == "memoryless" and len(own.memory) > 1:
                 own = trimmed(model, forgetting(model, own))
-            return _judged(analysis, question, _named(own, kind), lost)
+            return _judged(analysis, question, with_kind(own, kind), lost)
 
         region = _region(analysis, asked, tuple(give * Fraction(9, 10) for give in lost))
         if not region.feasible:
@@ -115,7 +115,7 @@ def _unrefuted(
         for strategy, roomy in chain(candidates.plain(), candidates.joined(Fraction(0) if last else RAREST)):
             strategy = on_product(analysis, strategy)
             if analysis.product.automata and roomy:
-                yield from _with_tours(
+                yield from with_tours(
                     analysis.extended, strategy, judge, RAREST_TOUR if last else RAREST_FREE
                 )
             elif found := judge(strategy):

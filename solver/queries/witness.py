@@ -57,6 +57,7 @@ def kinds_for(view: View) -> tuple[Kind, ...]:
 
 def find_witness(analysis: Analysis, question: Question, kind: Kind | None, epsilon: Vector) -> Witness:
     """Of the given kind, or else the simplest that works. The search for a pure one may raise LimitError."""
+    assert not analysis.model.requirements, "`witness_of` keeps to requirements"
     usable = KINDS_FOR[question.view]
     # A memoryless strategy is also a two-memory or deterministic-update one that never uses its memory.
     relabelled = question.view == "satisfaction" and kind in KINDS_FOR["expectation"]

@@ -180,3 +180,12 @@ def test_rules_keep_to_the_requirements(run, tmp_path):
     assert shares[0] == 0 and shares[1] >= 0.9
     run("strategy", *words, "--target=0.5,0.9", "--export", tmp_path / "all.csv", require=required)
     assert (tmp_path / "all.csv").read_text().count("\n") > 25
+
+
+def test_pure_strategies_keep_to_the_requirements(run):
+    words, arriving = ("pareto", *COURIER, "--pure", "--json"), ['P>=0.9 [F "shop"]']
+    # The best mixture costs 111/14, but without a coin only the north road is safe enough.
+    assert (run(*words)["exact"], run(*words, require=arriving)["exact"]) == ([["3"]], [["35/4"]])
+    words = "strategy", *COURIER, "--kind=pure", "--json"
+    assert run(*words, "--target=9", require=arriving)["expectation"] == [8.75]
+    assert "No pure" in run(*words, "--target=8", require=arriving, status=1)
