@@ -34,6 +34,8 @@ def from_prism(model: Model) -> list[str]:
     from solver.graph import reachable_states
 
     lost = [] if reachable_states(model).all() else ["states that no run reaches"]
+    if model.outcome_rewards:
+        lost.append("the rewards of single outcomes (each action gets their mean)")
     return lost + _positions(model)
 
 

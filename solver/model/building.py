@@ -6,15 +6,17 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver import limits
-from solver.arrays import BoolArray, starts_from
+from solver.arrays import BoolArray, NumberArray, starts_from
 from solver.errors import InputError
 from solver.model.mdp import Model
 from solver.model.objective import Objective
+from solver.model.outcome_rewards import reward_name
+from solver.model.outcomes import outcomes_of, with_outcome_rewards
 from solver.model.validation import (
     MAX_WARNINGS,
     FlatModel,
@@ -45,6 +47,31 @@ class Action:
     name: str
     to: Mapping[str, Any]
     reward: Mapping[str, Any] = field(default_factory=dict)
+
+
+class Branch(NamedTuple):
+    """One thing that an action can do. Several may enter the same state."""
+
+    to: str
+    probability: Any
+    reward: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class BranchingAction(Action):
+    """An action whose outcomes pay differently. `to` and `reward` are the sums and means of its branches.
+
+    Their numbers need no parsing, and they all name the same rewards. Any other is the action's.
+    """
+
+    branches: Sequence[Branch] = ()
+
+
+def branches_of(action: Action) -> list[Branch]:
+    """A row for each thing that the action can do, with all its rewards."""
+    if isinstance(action, BranchingAction):
+        return [own._replace(reward={**action.reward, **own.reward}) for own in action.branches]
+    return [Branch(state, chance, action.reward) for state, chance in action.to.items()]
 
 
 _Row = tuple[dict[str, Fraction], list[Fraction]]
@@ -127,6 +154,9 @@ def build_model(
     ).checked(lambda action: _twin_hint(*named[action], listed))
     if initial not in rows:
         raise unknown_initial_state(initial, rows)
+    if branching := {(a.state, a.name): a for a in listed if isinstance(a, BranchingAction)}:
+        by_number = {number: branching[key] for number, key in enumerate(named) if key in branching}
+        model = _with_branches(model, by_number, index)
     return replace(
         model,
         initial=index[initial],
@@ -134,6 +164,24 @@ def build_model(
         description=description,
         positions=dict(positions or {}),
         warnings=abridged([*model.warnings, *notes]),
+    )
+
+
+def _with_branches(model: Model, actions: Mapping[int, Action], index: Mapping[str, int]) -> Model:
+    owners, branches = zip(
+        *((number, own) for number, action in actions.items() for own in branches_of(action)), strict=True
+    )
+    check_reward_count(len(branches), len(model.objectives))
+    zero = Fraction(0)
+    return with_outcome_rewards(
+        model,
+        np.array(owners),
+        np.array([index.get(own.to, -1) for own in branches]),
+        np.array([own.probability for own in branches], dtype=object),
+        {
+            reward_name(o): np.array([own.reward.get(o.name, zero) for own in branches], dtype=object)
+            for o in model.objectives
+        },
     )
 
 
@@ -199,11 +247,26 @@ def named_actions(model: Model) -> Iterator[Action]:
     states = list(model.state_names)
     objectives = [objective.name for objective in model.objectives]
     outcomes = zip(model.successors.tolist(), probabilities.tolist(), strict=True)
-    for state, name, count, reward in zip(
-        model.state_of_action, model.action_names, np.diff(model.outcome_start), rewards, strict=True
+    branching = set(model.outcome_rewards.actions.tolist()) if model.outcome_rewards else set()
+    entries = outcomes_of(model, exact=True) if branching else None
+
+    def by_name(row: NumberArray) -> dict[str, Any]:
+        return dict(zip(objectives, row.tolist(), strict=True))
+
+    for action, (state, name, count) in enumerate(
+        zip(model.state_of_action, model.action_names, np.diff(model.outcome_start), strict=True)
     ):
         to = {states[successor]: chance for successor, chance in islice(outcomes, count)}
-        yield Action(states[state], name, to, dict(zip(objectives, reward.tolist(), strict=True)))
+        if entries and action in branching:
+            branches = [
+                Branch(
+                    states[entries.successors[e]], entries.probabilities.item(e), by_name(entries.rewards[e])
+                )
+                for e in range(entries.start[action], entries.start[action + 1])
+            ]
+            yield BranchingAction(states[state], name, to, by_name(rewards[action]), branches)
+        else:
+            yield Action(states[state], name, to, by_name(rewards[action]))
 
 
 def starting_in(model: Model, initial: str | None) -> Model:

@@ -23,9 +23,11 @@ from solver.arrays import (
     owners,
     starts_from,
 )
+from solver.model.evidence import Evidence
 from solver.model.formula import Formula
 from solver.model.measure import FORMULA
 from solver.model.objective import Objective
+from solver.model.outcome_rewards import OutcomeRewards
 from solver.model.selection import RewardStructures
 from solver.model.variables import Column, Valuations, valuations_of
 
@@ -90,6 +92,9 @@ class Model:
         default_clock: The clock by which a label's share of time is measured unless another is asked for.
         requirements: What a strategy must meet, whatever it does for the objectives.
         formulas: Temporal formulas by name. `select` makes an objective of a formula's chance.
+        outcome_rewards: What single outcomes pay, where `rewards` has their mean. It is dropped if the other
+            numbers are no longer those that it was made for. `solver.model.outcomes` reads it.
+        evidence: The counts of the log that the model was estimated from, while its numbers are the log's.
     """
 
     action_start: IntArray
@@ -112,6 +117,8 @@ class Model:
     default_clock: str = ""
     requirements: tuple[Any, ...] = ()
     formulas: Mapping[str, Formula] = field(default_factory=dict)
+    outcome_rewards: OutcomeRewards | None = None
+    evidence: Evidence | None = None
 
     def __post_init__(self) -> None:
         # One type per array, so that compiled loops are compiled once.
@@ -121,6 +128,8 @@ class Model:
             object.__setattr__(self, name, array)
         if self.exact:
             self.exact.probabilities.flags.writeable = self.exact.rewards.flags.writeable = False
+        if self.outcome_rewards:
+            object.__setattr__(self, "outcome_rewards", self.outcome_rewards.holding_for(self))
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key not in ("valuations", "_derived")}
@@ -193,6 +202,8 @@ class Model:
                 if measure.clock:
                     clock = self.reward_structures.clock(measure.clock)
                     digest.update(repr(clock.tolist()).encode() if self.exact else clock.tobytes())
+        if self.outcome_rewards:
+            digest.update(self.outcome_rewards.digest(self))
         if self.requirements:
             digest.update(repr(self.requirements).encode())
             for name, formula in self.formulas.items():
@@ -269,13 +280,29 @@ class Model:
             InputError: If there is none, a name is unknown, options do not go together, or one comes twice.
         """
         chosen, rewards, clocks = self.reward_structures.select(objectives)
-        return replace(self.with_rewards(chosen, rewards), clocks=clocks)
+        return replace(
+            self.with_rewards(chosen, rewards),
+            clocks=clocks,
+            outcome_rewards=self.outcome_rewards,
+            evidence=self.evidence,
+        )
 
     def with_rewards(self, objectives: tuple[Objective, ...], rewards: NumberArray) -> "Model":
-        """The same structure with other rewards, which are Fractions if the model's numbers are."""
+        """The same structure with other rewards, which are Fractions if the model's numbers are.
+
+        A reward that keeps its name and its values keeps what its outcomes pay.
+        """
         exact = ExactNumbers(self.exact.probabilities, rewards) if self.exact else None
         floats = floats_from(float, rewards) if exact else rewards.astype(float)
-        return replace(self, objectives=objectives, rewards=floats, exact=exact)
+        unchanged = self.evidence and all(
+            any(
+                own.source == new.source and np.array_equal(old, column)
+                for own, old in zip(self.objectives, self.rewards.T, strict=True)
+            )
+            for new, column in zip(objectives, floats.T, strict=True)
+        )
+        evidence = self.evidence if unchanged else None
+        return replace(self, objectives=objectives, rewards=floats, exact=exact, evidence=evidence)
 
     def maximising(self) -> "Model":
         """Minimised objectives negated, so that more is better in all of them."""
@@ -303,10 +330,11 @@ class Model:
             renumbered = np.zeros(self.n_states, dtype=np.int32)
             renumbered[states] = np.arange(len(states))
             successors = renumbered[self.successors[outcomes]]
+        start, stored = starts_from(lengths), self.outcome_rewards
         return replace(
             self,
             action_start=starts_from(counts),
-            outcome_start=starts_from(lengths),
+            outcome_start=start,
             successors=successors,
             probabilities=self.probabilities[outcomes],
             rewards=self.rewards[actions],
@@ -317,6 +345,8 @@ class Model:
             labels={label: members[states] for label, members in self.labels.items()},
             clocks={name: times[actions] for name, times in self.clocks.items()},
             formulas={name: formula.of_states(states) for name, formula in self.formulas.items()},
+            outcome_rewards=stored and stored.restricted(actions, outcomes, start),
+            evidence=None,
         )
 
 

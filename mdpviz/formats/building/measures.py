@@ -14,6 +14,7 @@ from solver.arrays import NumberArray
 from solver.errors import InputError
 from solver.model import Model, Objective
 from solver.model.objective import Measure, parse_objective
+from solver.model.outcomes import stored_rewards, with_entries_of
 from solver.model.selection import SHARE_OF_TIME
 from solver.numbers import LARGEST, quoted
 
@@ -62,7 +63,12 @@ def without_measures(model: Model) -> tuple[Model, dict[str, str]]:
             texts[objective.name] = ":".join(measure.options)
     read_measures(texts, columns, model.labels)
     plain = model.with_rewards(tuple(objectives), np.stack(list(columns.values()), axis=1))
-    return replace(plain, clocks={}, default_clock=""), texts | marks
+    plain = replace(plain, clocks={}, default_clock="", evidence=model.evidence)
+    if stored := model.outcome_rewards:
+        paid = dict(zip((o.name for o in model.objectives), stored_rewards(model).T, strict=True))
+        paid |= {free: stored.paid[name] for name, free in renamed.items() if name in stored.paid}
+        plain = with_entries_of(plain, model, paid)
+    return plain, texts | marks
 
 
 def read_measures(
@@ -102,7 +108,13 @@ def with_measures(model: Model, texts: Mapping[str, str]) -> Model:
             members = model.labels[objective.label][model.state_of_action]
             rewards[:, index] = np.array([Fraction(0), Fraction(1)], dtype=rewards.dtype)[members.astype(int)]
     measured = model.with_rewards(tuple(kept.values()), rewards[:, list(kept)])
-    return replace(measured, clocks=clocks, default_clock=default)
+    return replace(
+        measured,
+        clocks=clocks,
+        default_clock=default,
+        outcome_rewards=model.outcome_rewards,
+        evidence=model.evidence,
+    )
 
 
 def in_continuous_time(model: Model, durations: NumberArray) -> Model:

@@ -50,19 +50,19 @@ def intended_fraction(number: float) -> Fraction:
     return Fraction(repr(float(number)))
 
 
+def intended_fractions(values: NumberArray) -> NumberArray:
+    distinct, where = np.unique(values, return_inverse=True)
+    return np.array([intended_fraction(value) for value in distinct.tolist()], dtype=object)[where]
+
+
 def with_intended_fractions(model: Model) -> Model:
     """Give a small model that came as floats the exact numbers that they stand for."""
-
-    def fractions(values: NumberArray) -> NumberArray:
-        distinct, where = np.unique(values, return_inverse=True)
-        return np.array([intended_fraction(value) for value in distinct.tolist()], dtype=object)[where]
-
     if not small_enough_for_fractions(model.n_states, model.n_transitions + model.rewards.size):
         return model
-    probabilities = fractions(model.probabilities)
+    probabilities = intended_fractions(model.probabilities)
     probabilities /= sum_by(model.action_of_outcome, probabilities, model.n_actions)[model.action_of_outcome]
-    exact = ExactNumbers(probabilities, fractions(model.rewards))
-    clocks = {name: fractions(times) for name, times in model.clocks.items()}
+    exact = ExactNumbers(probabilities, intended_fractions(model.rewards))
+    clocks = {name: intended_fractions(times) for name, times in model.clocks.items()}
     return replace(
         model,
         exact=exact,

@@ -7,7 +7,7 @@ from fractions import Fraction
 from solver import limits
 from solver.errors import InputError
 from solver.model import Objective
-from solver.model.building import Action, plain_name
+from solver.model.building import Action, Branch, BranchingAction, plain_name
 from solver.model.validation import RESCALED_WITHIN, exact_sum
 from solver.numbers import quoted
 
@@ -28,7 +28,7 @@ _Groups = dict[tuple[str, str], list[Transition]]
 
 
 def actions_from_transitions(outcomes: Iterable[Transition], objectives: Sequence[Objective]) -> list[Action]:
-    """An action's reward is the mean of its outcomes' rewards. Outcomes with one next state add up."""
+    """An action's reward is the mean of its outcomes' rewards. Where they differ, it keeps them."""
     groups: _Groups = {}
     most = limits.TRANSITIONS.value
     for count, outcome in enumerate(outcomes, 1):
@@ -52,7 +52,7 @@ def _action(group: list[Transition], objectives: Sequence[Objective], groups: _G
     shares: dict[str, list[Fraction]] = {}
     for outcome in group:
         shares.setdefault(outcome.next_state, []).append(outcome.probability)
-    rewards = {}
+    rewards, varying = {}, {}
     for column, objective in enumerate(objectives):
         paid = [(o.probability, reward) for o in group if (reward := o.rewards[column]) is not None]
         if 0 < len(paid) < len(group):
@@ -63,10 +63,17 @@ def _action(group: list[Transition], objectives: Sequence[Objective], groups: _G
             )
         if any(reward != paid[0][1] for _, reward in paid[1:]):
             rewards[objective.name] = exact_sum((chance * reward for chance, reward in paid), place) / total
+            varying[objective.name] = column
         elif paid:
             rewards[objective.name] = paid[0][1]
     to = {state: parts[0] if len(parts) == 1 else exact_sum(parts, place) for state, parts in shares.items()}
-    return Action(first.state, first.action, to, rewards)
+    if not varying:
+        return Action(first.state, first.action, to, rewards)
+    branches = [
+        Branch(o.next_state, o.probability, {name: o.rewards[column] for name, column in varying.items()})
+        for o in group
+    ]
+    return BranchingAction(first.state, first.action, to, rewards, branches)
 
 
 def _hint(group: list[Transition], total: Fraction, groups: _Groups) -> str:

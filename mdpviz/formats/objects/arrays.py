@@ -2,20 +2,22 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Literal
 
 import numpy as np
 
-from mdpviz.formats.building.model_arrays import intended_fraction, with_intended_fractions
+from mdpviz.formats.building.model_arrays import intended_fractions, with_intended_fractions
 from mdpviz.formats.building.names import CodedActionNames, NumberedNames
+from mdpviz.formats.building.ratios import mean_rewards
 from mdpviz.formats.objects.naming import discounted, distinct_names, objectives_from
 from mdpviz.formats.objects.start import starting_from
 from solver.arrays import FloatArray, IntArray, starts_from
 from solver.errors import InputError
 from solver.model import Model, Objective
+from solver.model.outcomes import with_outcome_rewards
 from solver.model.validation import SMALLEST_PROBABILITY, FlatModel
-from solver.numbers import dot, quoted
+from solver.model.variations import with_exact_means
+from solver.numbers import quoted
 
 Layout = Literal["pymdptoolbox", "quantecon"]
 
@@ -87,7 +89,8 @@ def from_arrays(
         pairs = _listed_pairs(transitions, state_indices, action_indices)
     given = rewards if isinstance(rewards, Mapping) else {"reward": rewards}
     objectives = objectives_from(given)
-    table = np.stack([_column(pairs, r, o) for o, r in zip(objectives, given.values(), strict=True)], axis=1)
+    columns = [_column(pairs, r, o) for o, r in zip(objectives, given.values(), strict=True)]
+    table = np.stack([_mean_over_outcomes(pairs.matrix, c) if c.ndim == 2 else c for c in columns], axis=1)
     order = np.lexsort((pairs.actions, pairs.states))
     minimised = np.array([objective.sense == "min" for objective in objectives], dtype=bool)
     barred = (np.isneginf(table) | (np.isposinf(table) & minimised)).any(axis=1)
@@ -113,6 +116,8 @@ def from_arrays(
         warnings=notes,
     )
     model = replace(with_intended_fractions(flat.checked()), name=name)
+    if on_outcomes := {o.source: c for o, c in zip(objectives, columns, strict=True) if c.ndim == 2}:
+        model = _with_rewards_on_outcomes(model, on_outcomes, order)
     model = replace(model, objectives=discounted(model.objectives, discount))
     return starting_from(model, initial)
 
@@ -262,8 +267,8 @@ def _listed_pairs(transitions: Any, state_indices: Any, action_indices: Any) -> 
     return _Pairs(matrix, indices[0], indices[1], None)
 
 
-def _column(pairs: _Pairs, values: Any, objective: Objective) -> FloatArray:
-    """The reward of each pair."""
+def _column(pairs: _Pairs, values: Any, objective: Objective) -> Any:
+    """The reward of each pair, or a sparse matrix with that of each of its outcomes."""
     place = f"The rewards {quoted(objective.name)}"
     if getattr(values, "ndim", 0) == 2 and _is_sparse(values):
         values = values.toarray()
@@ -280,7 +285,7 @@ def _column(pairs: _Pairs, values: Any, objective: Objective) -> FloatArray:
     if shape is None or len(shape) == 3:
         per_outcome = _all_pairs(values, pairs.layout, place).matrix
         if per_outcome.shape == pairs.matrix.shape:
-            return _mean_over_outcomes(pairs.matrix, per_outcome)
+            return per_outcome
     raise InputError(
         f"{place} must have the shape ({pairs.n_states},), ({pairs.n_states}, {pairs.n_actions}) "
         "or that of the transitions."
@@ -292,15 +297,14 @@ def _mean_over_outcomes(chances: Any, rewards: Any) -> FloatArray:
     entries.eliminate_zeros()
     # Only outcomes that can happen count, whatever stands at the others.
     values = rewards[entries.row, entries.col] if entries.nnz else entries.data
-    paid = entries.data * values
-    parts = (paid, abs(paid), entries.data)
-    totals, sizes, weights = (np.bincount(entries.row, part, chances.shape[0]) for part in parts)
-    with np.errstate(invalid="ignore"):
-        means = totals / np.where(weights > 0, weights, 1)
-    # Where gains and losses cancel, the floats' rounding errors would be all that is left.
-    exact, starts = cache(intended_fraction), starts_from(np.bincount(entries.row, minlength=len(means)))
-    for row in np.flatnonzero((sizes > 2 * abs(totals)) & np.isfinite(sizes) & (weights > 0)).tolist():
-        own = slice(starts[row], starts[row + 1])
-        shares = [exact(share) for share in entries.data[own].tolist()]
-        means[row] = dot(shares, map(exact, values[own].tolist())) / (sum(shares) or 1)
-    return means
+    return mean_rewards(entries.row, entries.data, values, chances.shape[0])
+
+
+def _with_rewards_on_outcomes(model: Model, rewards: Mapping[str, Any], order: IntArray) -> Model:
+    """`rewards` has a matrix like the transitions' for some objectives, and `order` each action's row."""
+    actions, successors = model.action_of_outcome, model.successors
+    paid = {name: matrix[order[actions], successors] for name, matrix in rewards.items()}
+    if not model.exact:
+        return with_outcome_rewards(model, actions, successors, model.probabilities, paid)
+    paid = {name: intended_fractions(values) for name, values in paid.items()}
+    return with_exact_means(with_outcome_rewards(model, actions, successors, model.exact.probabilities, paid))

@@ -46,8 +46,8 @@ def from_log(
 ) -> Model:
     """A model estimated from a pandas frame with a row for each step that happened, or with counts.
 
-    Probabilities are the counts' ratios, and rewards are means. The model's `warnings` say which rows were
-    left out, and why.
+    Probabilities are the counts' ratios, and rewards are as logged. The model's `warnings` say which rows
+    were left out, and why.
 
     Args:
         frame: Has a state, an action, the rewards, and either the next state or an id and a time.

@@ -2,6 +2,7 @@
 
 import json
 import numbers
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ from mdpviz.formats.objects.naming import distinct_names, objectives_from
 from mdpviz.formats.tables.cells import computed_number
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import build_model, named_actions
+from solver.model.building import branches_of, build_model, named_actions
 from solver.numbers import quoted
 
 if TYPE_CHECKING:
@@ -155,8 +156,9 @@ def to_networkx(model: Model, *, exact: bool = False) -> "nx.MultiDiGraph":
         exact: Give Fractions where they are known, in place of floats.
 
     Returns:
-        A MultiDiGraph with an edge per outcome, keyed by its action's name. Edges have `action`,
-        `probability` and the mapping `reward`; nodes have `labels` and `position` if there are any.
+        A MultiDiGraph with an edge per outcome, keyed by its action's name; a second of one action to the
+        same state has the key (name, 2). Edges have `action`, `probability` and the mapping `reward`; nodes
+        have `labels` and `position` if there are any.
     """
     from mdpviz.formats.objects.graphml import WritableGraph
 
@@ -175,13 +177,15 @@ def to_networkx(model: Model, *, exact: bool = False) -> "nx.MultiDiGraph":
         if state in model.positions:
             graph.nodes[state]["position"] = model.positions[state]
     for action in named_actions(model):
-        for state, chance in action.to.items():
+        seen = Counter[str]()
+        for state, chance, reward in branches_of(action):
+            seen[state] += 1
             graph.add_edge(
                 action.state,
                 state,
-                key=action.name,
+                key=action.name if seen[state] == 1 else (action.name, seen[state]),
                 action=action.name,
                 probability=chance if exact else float(chance),
-                reward={name: value if exact else float(value) for name, value in action.reward.items()},
+                reward={name: value if exact else float(value) for name, value in reward.items()},
             )
     return graph

@@ -12,6 +12,7 @@ from mdpviz.formats.tables.cells import computed_number
 from solver.errors import InputError
 from solver.model import Model
 from solver.model.building import starting_in
+from solver.model.outcomes import stored_rewards, with_entries_of
 from solver.model.validation import RESCALED_WITHIN, FlatModel
 
 
@@ -62,4 +63,7 @@ def _with_draw(model: Model, chances: dict[int, Fraction]) -> Model:
         action_names=(*model.action_names, "begin"),
         warnings=(*model.warnings, note),
     ).checked()
+    if model.outcome_rewards:
+        paid = stored_rewards(model) / np.array(discounts, dtype=rewards.dtype)
+        drawn = with_entries_of(drawn, model, {o.source: paid[:, i] for i, o in enumerate(model.objectives)})
     return replace(drawn, initial=model.n_states, name=model.name)

@@ -15,6 +15,7 @@ from solver.arrays import NumberArray, owners, starts_from, sum_by
 from solver.errors import InputError, LimitError
 from solver.model import Model, Objective
 from solver.model.building import ADDED_LOOP
+from solver.model.outcomes import with_outcome_rewards
 from solver.model.validation import FLOAT_NOISE, FlatModel, as_floats, rounded_sums
 from solver.numbers import quoted
 
@@ -32,7 +33,7 @@ def from_successors(
 ) -> Model:
     """The model of all that can be reached from `initial`.
 
-    Outcomes with the same next state add up. A state without actions stays for ever, without reward.
+    Each outcome keeps its own reward. A state without actions stays for ever, without reward.
 
     Args:
         initial: A state is anything hashable. The fields of a frozen dataclass or a named tuple become its
@@ -55,7 +56,7 @@ def from_successors(
     search.number_of(initial)
     for state in search.states:
         search.visit(state, successors(state))
-    return replace(search.flat(objectives).checked(), name=name)
+    return replace(search.model(objectives), name=name)
 
 
 @dataclass
@@ -123,7 +124,7 @@ class _BreadthFirstExploration:
         state = int(np.searchsorted(self.action_start, action, side="right")) - 1
         return _place(self.states[state], self.action_names[action])
 
-    def flat(self, objectives: Sequence[Objective | str] | None) -> FlatModel:
+    def model(self, objectives: Sequence[Objective | str] | None) -> Model:
         chosen = objectives_from(self._found_objectives() if objectives is None else objectives)
         size, count = len(self.states), len(self.action_names)
         exact = small_enough_for_fractions(size, len(self.targets) + count * len(chosen))
@@ -133,16 +134,17 @@ class _BreadthFirstExploration:
         totals = sum_by(action_of, kept, count)
         totals[totals <= 0] = 1
         rewards = np.zeros((count, len(chosen)), dtype=kept.dtype)
+        on_outcomes = {}
         for column, (word, values) in enumerate(self._reward_columns(chosen).items()):
             paid = self._numbers(values, f"reward {quoted(word)}", exact)
+            on_outcomes[chosen[column].source] = paid if exact else as_floats(paid)
             if exact:
                 rewards[:, column] = sum_by(action_of, chances * paid, count) / totals
             else:
                 rewards[:, column] = mean_rewards(action_of, chances, paid, count)
-        pairs, merged = np.unique(
-            action_of.astype(np.int64) * size + np.array(self.targets, int), return_inverse=True
-        )
-        return FlatModel(
+        targets = np.array(self.targets, int)
+        pairs, merged = np.unique(action_of.astype(np.int64) * size + targets, return_inverse=True)
+        model = FlatModel(
             action_start=np.array(self.action_start),
             outcome_start=starts_from(np.bincount(pairs // size, minlength=count)),
             successors=pairs % size,
@@ -151,7 +153,8 @@ class _BreadthFirstExploration:
             objectives=chosen,
             state_names=distinct_names(map(name_of, self.states), "state"),
             action_names=tuple(self.action_names),
-        )
+        ).checked()
+        return with_outcome_rewards(model, action_of, targets, kept, on_outcomes)
 
     def _found_objectives(self) -> list[Objective | str]:
         given = [reward for reward in self.rewards if reward is not None]

@@ -31,7 +31,7 @@ from mdpviz.formats.prism.explicit_lines import (
     read_index,
     sizes_of,
 )
-from mdpviz.formats.prism.explicit_rewards import Paid, reward_structures
+from mdpviz.formats.prism.explicit_rewards import Paid, reward_structures, with_line_rewards
 from mdpviz.formats.text.files import check_memory_needed, errors_from
 from solver import limits
 from solver.arrays import BoolArray, NumberArray, starts_from
@@ -89,7 +89,7 @@ def _read(data: bytes, companions: Mapping[str, bytes], needs_start: bool) -> Mo
     rewards = reward_structures([part for part in parts if "rewards" in part.kind], choices, has_choices)
     labels = {label: members for label, members in labels.items() if label != "deadlock" or members.any()}
     labels |= initial_label(starts, len(choices))
-    model = _flat(choices, rewards, names, labels, notes).checked()
+    model = with_line_rewards(_flat(choices, rewards, names, labels, notes).checked(), choices, rewards)
     if rated:
         durations = [choice.duration for own in choices for choice in own.values()]
         model = in_continuous_time(model, np.array(durations, dtype=object if model.exact else float))
@@ -211,7 +211,7 @@ def _flat(
         return np.array(numbers, dtype=object if exact else float)
 
     zero = Fraction(0)
-    paid = array([structure.get(key, zero) for key in keys for structure in rewards.values()])
+    paid = array([structure.means.get(key, zero) for key in keys for structure in rewards.values()])
     return FlatModel(
         action_start=starts_from(np.array([len(own) for own in choices])),
         outcome_start=starts_from(np.array([len(to) for to in rows])),

@@ -1,23 +1,27 @@
 """The project's own model file.
 
-Version 2 adds an objective's `measure`. A model without any is written as version 1.
+Version 2 adds an objective's `measure`, and version 3 an action's `outcomes`, each with its own reward.
+A model is written in the first version that can hold it.
 """
 
+from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 from mdpviz.formats.building.measures import with_measures, without_measures
+from mdpviz.formats.building.transitions import Transition, actions_from_transitions
 from mdpviz.formats.omissions import needed_labels
 from mdpviz.formats.saved import json_document as strict
 from mdpviz.formats.saved.json_document import dump_json, json_number, parse_json
 from solver import limits
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.building import Action, build_model, named_actions
-from solver.model.validation import MAX_WARNINGS
-from solver.numbers import quoted
+from solver.model.building import Action, BranchingAction, branches_of, build_model, named_actions
+from solver.model.validation import MAX_WARNINGS, check_reward_count
+from solver.numbers import parse_number, quoted
 
 FORMAT = "mdpviz-model"
-VERSION = 2
+VERSION = 3
 
 
 def read(data: bytes) -> Model:
@@ -105,20 +109,50 @@ def _position(value: Any, place: str) -> tuple[float, float]:
 
 
 def _action(entry: Any, place: str, warnings: list[str]) -> Action:
-    members = _record(entry, place, ("state", "name", "to"), ("reward",), warnings)
-    return Action(
-        strict.expect_name(members["state"], f"{place}, 'state'"),
-        strict.expect_name(members["name"], f"{place}, 'name'"),
-        strict.expect_object(members["to"], f"{place}, 'to'"),
-        strict.expect_object(members.get("reward", {}), f"{place}, 'reward'"),
+    listed = "outcomes" in strict.expect_object(entry, place)
+    if listed and "to" in entry:
+        raise InputError(f"{place} has both 'to' and 'outcomes'. Give one of them.")
+    members = _record(entry, place, ("state", "name", "outcomes" if listed else "to"), ("reward",), warnings)
+    state = strict.expect_name(members["state"], f"{place}, 'state'")
+    name = strict.expect_name(members["name"], f"{place}, 'name'")
+    to = {} if listed else strict.expect_object(members["to"], f"{place}, 'to'")
+    action = Action(state, name, to, strict.expect_object(members.get("reward", {}), f"{place}, 'reward'"))
+    return _with_outcomes(action, members["outcomes"], place, warnings) if listed else action
+
+
+def _with_outcomes(action: Action, entries: Any, place: str, warnings: list[str]) -> Action:
+    """The action's own reward is paid on top of each outcome's."""
+    common, rows = _numbers(action.reward, place), []
+    for number, entry in enumerate(strict.expect_list(entries, f"{place}, 'outcomes'"), 1):
+        at = f"{place}, outcome {number}"
+        members = _record(entry, at, ("to", "probability"), ("reward",), warnings)
+        to = strict.expect_name(members["to"], f"{at}, 'to'")
+        chance = parse_number(members["probability"], f"{at}, 'probability'")
+        reward = _numbers(strict.expect_object(members.get("reward", {}), f"{at}, 'reward'"), at)
+        rows.append((at, to, chance, reward))
+    if not rows:
+        raise InputError(f"{place}: 'outcomes' is empty.")
+    names, zero = dict.fromkeys([*common, *(name for *_, reward in rows for name in reward)]), Fraction(0)
+    check_reward_count(len(rows), len(names))
+    transitions = (
+        Transition(
+            at, action.state, action.name, to, chance, [common.get(n, zero) + own.get(n, zero) for n in names]
+        )
+        for at, to, chance, own in rows
     )
+    return actions_from_transitions(transitions, [*map(Objective, names)])[0]
+
+
+def _numbers(rewards: Mapping[str, Any], place: str) -> dict[str, Fraction]:
+    return {name: parse_number(value, f"{place}, reward {quoted(name)}") for name, value in rewards.items()}
 
 
 def model_to_document(model: Model) -> dict[str, Any]:
     """Plain lists, dictionaries, text and numbers, which `json.dumps` accepts too."""
     needed = needed_labels(model)
     model, measures = without_measures(model)
-    document: dict[str, Any] = {"format": FORMAT, "version": 2 if measures else 1}
+    version = 3 if model.outcome_rewards else 2 if measures else 1
+    document: dict[str, Any] = {"format": FORMAT, "version": version}
     if model.name:
         document["name"] = model.name
     if model.description:
@@ -137,15 +171,26 @@ def model_to_document(model: Model) -> dict[str, Any]:
             name: _state_details(model, state, name) for state, name in enumerate(model.state_names)
         }
     document["actions"] = [
-        {
-            "state": action.state,
-            "name": action.name,
-            "to": {state: json_number(chance) for state, chance in action.to.items()},
-            "reward": {name: json_number(reward) for name, reward in action.reward.items() if reward},
-        }
-        for action in named_actions(model)
+        {"state": action.state, "name": action.name, **_effects(action)} for action in named_actions(model)
     ]
     return document
+
+
+def _effects(action: Action) -> dict[str, Any]:
+    def paying(rewards: Mapping[str, Any]) -> dict[str, Any]:
+        return {"reward": {name: json_number(reward) for name, reward in rewards.items() if reward}}
+
+    if isinstance(action, BranchingAction):
+        return {
+            "outcomes": [
+                {"to": state, "probability": json_number(chance), **paying(reward)}
+                for state, chance, reward in branches_of(action)
+            ]
+        }
+    return {
+        "to": {state: json_number(chance) for state, chance in action.to.items()},
+        **paying(action.reward),
+    }
 
 
 def _state_details(model: Model, state: int, name: str) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The maximum-likelihood model of a log: probabilities are ratios of counts, and rewards are means."""
+"""The maximum-likelihood model of a log: probabilities are ratios of counts, and rewards are as logged."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
@@ -14,7 +14,8 @@ from mdpviz.formats.reading import Findings, Reading
 from mdpviz.formats.tables.cells import Row
 from mdpviz.formats.tables.header import Header, header_with
 from mdpviz.formats.tables.layout import Layout
-from mdpviz.formats.tables.log_cells import LogCells
+from mdpviz.formats.tables.log_cells import LogCells, NumberColumn
+from mdpviz.formats.tables.log_rewards import kinds_of_rows
 from mdpviz.formats.tables.log_steps import Steps, steps_of
 from mdpviz.formats.tables.reward_tables import Outcome, SideTable, with_side_rewards
 from mdpviz.formats.text.files import check_memory_needed
@@ -23,13 +24,15 @@ from solver.errors import InputError
 from solver.model import Model
 from solver.model.building import ADDED_LOOP, Action, build_model
 from solver.model.evidence import Evidence
-from solver.model.validation import check_reward_count
+from solver.model.validation import check_reward_count, exact_sum
 from solver.numbers import quoted
 
 FEWEST = 5
 DEAD_END = "that enter a state which the log never leaves"
 RARE = "of actions that were seen too seldom"
 _BYTES_PER_OUTCOME = 1_000
+# The rows of one outcome, by what they paid: how many, and their rewards.
+_Kinds = list[tuple[int, list[Fraction]]]
 
 
 def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[SideTable]) -> Reading:
@@ -52,16 +55,15 @@ def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[Si
         )
         for row in firsts.tolist()
     ]
-    counts = np.zeros(len(outcomes), dtype=np.int64)
-    np.add.at(counts, groups[steps.used], steps.weights[steps.used])
-    sums = [cells.numbers[at].sums(groups, steps.weights, len(outcomes)) for at in header.objective_columns]
+    kinds = _kinds(steps, groups, [cells.numbers[at] for at in header.objective_columns], layout.warnings)
+    counts = np.array([sum(count for count, _ in own) for own in kinds], dtype=np.int64)
     header, fixed = with_side_rewards(header, sides, outcomes, [*map(layout.title, layout.roles["state"])])
-    means = [[*(own[k] / count for own in sums), *fixed[k]] for k, count in enumerate(counts.tolist())]
+    kinds = [[(n, [*paid, *more]) for n, paid in own] for own, more in zip(kinds, fixed, strict=True)]
     fewest = int(layout.given.setting("fewest") or FEWEST)
     kept = _often_enough(outcomes, counts, fewest, layout.warnings)
     steps.leave_out(steps.used & ~kept[groups], RARE)
     starts = _starts(steps, {state for state, _, _ in outcomes})
-    floats = np.array(means, dtype=float).reshape(len(outcomes), -1)
+    floats = np.array([*map(_mean, kinds)], dtype=float).reshape(len(outcomes), -1)
     evidence = Evidence(
         tuple(outcomes),
         counts,
@@ -79,10 +81,10 @@ def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[Si
     )
     skipped = [f"Row {number} was skipped, as a note." for number in cells.notes[:5]]
     notes = [*_summary(layout, evidence), *layout.warnings, *header.warnings, *skipped]
-    model = with_measures(_model(evidence, means, header, notes), header.measures)
+    model = with_measures(_model(evidence, kinds, header, notes), header.measures)
     # Unlike a warning, this stands above the answer and is saved with the model.
     steps_used = f"{evidence.used:,} logged step{'s' * (evidence.used != 1)}"
-    model = replace(model, description=f"An estimate from {steps_used}.")
+    model = replace(model, description=f"An estimate from {steps_used}.", evidence=evidence)
     return Reading(model, Findings(header.undirected, tuple(layout.doubts), evidence))
 
 
@@ -117,6 +119,29 @@ def _outcome_of_rows(steps: Steps) -> tuple[IntArray, IntArray]:
     groups = np.full(len(steps.used), -1)
     groups[rows] = found
     return groups, rows[firsts]
+
+
+def _kinds(steps: Steps, groups: IntArray, columns: Sequence[NumberColumn], notes: list[str]) -> list[_Kinds]:
+    kinds, outcomes, pooled = kinds_of_rows(groups, steps.rewards)
+    if pooled:
+        notes.append(
+            "Some outcomes were logged with many different rewards, so close ones count as their mean. "
+            "Expectations are not changed by that, but simulated runs vary a little less than real ones."
+        )
+    counts = np.zeros(len(outcomes), dtype=np.int64)
+    np.add.at(counts, kinds[steps.used], steps.weights[steps.used])
+    sums = [column.sums(kinds, steps.weights, len(outcomes)) for column in columns]
+    found: list[_Kinds] = [[] for _ in range(groups.max() + 1)]
+    for kind, (outcome, count) in enumerate(zip(outcomes.tolist(), counts.tolist(), strict=True)):
+        found[outcome].append((count, [own[kind] / count for own in sums]))
+    return found
+
+
+def _mean(kinds: _Kinds) -> list[Fraction]:
+    if len(kinds) == 1:
+        return kinds[0][1]
+    sums = zip(*([count * reward for reward in paid] for count, paid in kinds), strict=True)
+    return [exact_sum(own, "The log") / sum(count for count, _ in kinds) for own in sums]
 
 
 def _often_enough(outcomes: Sequence[Outcome], counts: IntArray, fewest: int, notes: list[str]) -> BoolArray:
@@ -159,13 +184,13 @@ def _spread(steps: Steps, groups: IntArray, means: FloatArray) -> tuple[FloatArr
     return least.T, most.T, scatter
 
 
-def _model(evidence: Evidence, means: list[list[Fraction]], header: Header, notes: list[str]) -> Model:
+def _model(evidence: Evidence, kinds: list[_Kinds], header: Header, notes: list[str]) -> Model:
     seen = evidence.seen
-    rows = zip(evidence.outcomes, evidence.counts.tolist(), means, evidence.kept, strict=True)
     transitions = (
-        Transition("The log", state, action, target, Fraction(count, seen[state][action]), mean)
-        for (state, action, target), count, mean, kept in rows
+        Transition("The log", state, action, target, Fraction(count, seen[state][action]), paid)
+        for (state, action, target), own, kept in zip(evidence.outcomes, kinds, evidence.kept, strict=True)
         if kept
+        for count, paid in own
     )
     actions = actions_from_transitions(transitions, header.objectives)
     start, end, runs = evidence.start, evidence.end, sum(evidence.starts.values())

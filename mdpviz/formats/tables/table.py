@@ -40,7 +40,8 @@ from mdpviz.formats.tables.spreadsheet import name_cell
 from mdpviz.formats.text.files import errors_from
 from solver.errors import InputError
 from solver.model import Model
-from solver.model.building import ADDED_LOOP, build_model, named_actions
+from solver.model.building import ADDED_LOOP, branches_of, build_model, named_actions
+from solver.model.outcomes import count_entries
 from solver.numbers import exact_text, quoted
 
 SHEET_ROWS = 2**20
@@ -226,9 +227,9 @@ def sheet_refusal(model: Model) -> str:
 
 
 def too_long_for_a_sheet(model: Model) -> str:
-    if model.n_transitions < SHEET_ROWS:
+    if (rows := count_entries(model)) < SHEET_ROWS:
         return ""
-    return f"The model needs {model.n_transitions:,} rows, more than a sheet has. Save it as CSV."
+    return f"The model needs {rows:,} rows, more than a sheet has. Save it as CSV."
 
 
 def model_to_rows(
@@ -245,14 +246,8 @@ def model_to_rows(
     yield [*COLUMNS, *(stated_headers(model.objectives, protect, measures) if stated else brief)]
     initial = model.state_names[model.initial]
     for action in sorted(named_actions(model), key=lambda action: action.state != initial):
-        for state, chance in action.to.items():
-            yield [
-                protect(action.state),
-                protect(action.name),
-                protect(state),
-                chance,
-                *action.reward.values(),
-            ]
+        for state, chance, reward in branches_of(action):
+            yield [protect(action.state), protect(action.name), protect(state), chance, *reward.values()]
 
 
 def cell_text(cell: str | Fraction | float) -> str:

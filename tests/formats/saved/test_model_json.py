@@ -74,7 +74,7 @@ def test_faulty_json_is_refused_with_its_place(text, message):
         ('"sleep"', '"wake"', "two actions of this name"),
         ('"sleep"', '" "', "State 'idle': an action has an empty name"),
         ('"name": "power"', '"name": "jobs"', "Two objectives are called 'jobs'"),
-        ('"version": 1', '"version": 3', "version 3 of the format.*up to version 2"),
+        ('"version": 1', '"version": 4', "version 4 of the format.*up to version 3"),
         ("mdpviz-model", "mdpviz-strategy", "The format is 'mdpviz-strategy'"),
         ('"initial"', '"inital"', "the key 'initial' is missing. Is 'inital' meant"),
         ('{"idle": 1}', '["idle"]', "Action 2, 'to': expected an object .* but found a list"),
