@@ -1,5 +1,6 @@
 """Monte Carlo simulation: seeded runs of a strategy, from the same tables that are saved."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -62,11 +63,23 @@ class Run:
     """For each objective that is a formula, the steps from which the run is bound to satisfy it."""
     stages: Mapping[int, Sequence[str]] = field(default_factory=dict)
     """For each of those, how far the run has come with it at each step, in words."""
+    rewards: FloatArray | None = None
+    """What each step paid, if the model has rewards on outcomes. Otherwise that is its action's reward."""
+    durations: FloatArray | None = None
+    """Likewise how long each step took, if there is a clock."""
 
 
-def _play(
-    product: Product, tally: Tally, runs: int, checkpoints: IntArray, seed: int
+def check_counts(runs: int, steps: int | None, seed: int) -> None:
+    for name, value, least in (("number of runs", runs, 1), ("number of steps", steps, 1), ("seed", seed, 0)):
+        if value is not None and value < least:
+            raise InputError(f"The {name} must be at least {least}, not {value}.")
+    limits.RUNS.check(runs, "This asks for")
+
+
+def play_runs(
+    product: Product, tally: Tally, runs: int, checkpoints: IntArray, seed: int, duration: float = math.inf
 ) -> tuple[FloatArray, IntArray, IntArray]:
+    """At each checkpoint: each run's sums, the last of `tally.draws` that it took, and its monitors' rows."""
     from solver.strategies.stepping import play
 
     model, strategy, random = product.model, product.strategy, np.random.default_rng(seed)
@@ -77,10 +90,10 @@ def _play(
         # A share too small for a float still gets its one step a round.
         shares = positive_floats(shares)
     return play(
-        product.start,
-        product.probabilities(slice(None), exact=False),
-        product.target,
-        strategy.moves.action[product.move].astype(np.int64),
+        tally.draws.start,
+        tally.draws.chances,
+        product.target[tally.draws.edge],
+        tally.draws.row,
         tally.rewards,
         schedule.astype(np.int64),
         np.ascontiguousarray(shares),
@@ -90,6 +103,7 @@ def _play(
         *tally.monitors,
         tally.horizons,
         tally.discount,
+        duration,
     )
 
 
@@ -105,14 +119,11 @@ def simulate(
     """Without `steps`, the horizon grows until the runs have settled or the budget is spent."""
     from scipy.spatial import cKDTree
 
-    for name, value, least in (("number of runs", runs, 1), ("number of steps", steps, 1), ("seed", seed, 0)):
-        if value is not None and value < least:
-            raise InputError(f"The {name} must be at least {least}, not {value}.")
-    limits.RUNS.check(runs, "This asks for")
+    check_counts(runs, steps, seed)
     product = Product(model, strategy)
     tally, payoffs = Tally(product), evaluation.payoffs.astype(float)
     size = np.ptp(model.rewards[strategy.moves.action], axis=0)
-    size = np.where(size > 0, size, np.abs(model.rewards).max(axis=0) + 1e-300)
+    size = np.where(size > 0, size, np.abs(tally.rewards[:, : len(size)]).max(axis=0) + 1e-300)
     if (clock := model.clock(exact=False)) is not None:
         size = np.where(tally.averages, size / clock.mean(), size)
     # Where rewards are rare, their range would let runs that are far apart pass for settled.
@@ -126,7 +137,8 @@ def simulate(
         limits.SIMULATED_STEPS.check(runs * horizon, "This asks for")
         count = max(1, min(CHECKPOINTS, STORED_VALUES // (runs * len(size))))
         checkpoints = np.unique(np.geomspace(horizon, 1, count).round().astype(np.int64))
-        sums, edges, rows = _play(product, tally, runs, checkpoints, seed)
+        sums, drawn, rows = play_runs(product, tally, runs, checkpoints, seed)
+        edges = tally.draws.edge[drawn]
         history = tally.figures(sums, edges, rows, checkpoints)
         finished = None if tally.averages.all() else tally.finished(edges, rows, checkpoints)
         distance, nearest = classes.query(history[:, -1] / size, p=np.inf)
@@ -149,9 +161,14 @@ def _first_horizon(tally: Tally, runs: int) -> int:
 def one_run(model: Model, strategy: Strategy, steps: int, seed: int) -> Run:
     """The strategy must have passed evaluation."""
     product = Product(model, strategy)
-    edges = _play(product, Tally(product), 1, np.arange(1, steps + 2), seed)[1][0]
+    tally = Tally(product)
+    drawn = play_runs(product, tally, 1, np.arange(1, steps + 2), seed)[1][0]
+    edges = tally.draws.edge[drawn]
     memory, states = np.divmod(product.source[edges], model.n_states)
     run = Run(states, strategy.moves.action[product.move[edges[:-1]]], memory, strategy.memory)
+    if model.outcome_rewards:
+        paid, clock = np.hsplit(tally.rewards[tally.draws.row[drawn[:-1]]], [len(model.objectives)])
+        run = replace(run, rewards=paid, durations=clock[:, 0] if clock.shape[1] else None)
     if not model.measured_formulas:
         return run
     outlook, assured, stages = Outlook(model, strategy), {}, {}

@@ -11,14 +11,23 @@ from solver.model.monitor import Monitor, Steps
 
 
 def figures_so_far(
-    model: Model, states: IntArray, actions: IntArray, assured: Mapping[int, BoolArray] | None = None
+    model: Model,
+    states: IntArray,
+    actions: IntArray,
+    assured: Mapping[int, BoolArray] | None = None,
+    rewards: FloatArray | None = None,
+    durations: FloatArray | None = None,
 ) -> FloatArray:
     """Row t is after t + 1 steps. `states` has one entry more than `actions`.
 
     With `Run.assured`, a formula is 1 once the strategy is bound to satisfy it; without, once any would.
+    `rewards` and `durations` are those of `Run`, and may go on past the last of `actions`.
     """
     taken, clock, columns = np.arange(len(actions)), model.clock(exact=False), []
-    time = np.cumsum(np.ones(len(actions)) if clock is None else clock[actions])
+    paid = model.rewards[actions] if rewards is None else rewards[: len(actions)]
+    if durations is None:
+        durations = np.ones(len(actions)) if clock is None else clock[actions]
+    time = np.cumsum(durations[: len(actions)])
     outcomes, counts = entries_of(model.outcome_start, actions)
     outcomes = outcomes[model.successors[outcomes] == np.repeat(states[1:], counts)]
     steps = Steps(states[:-1], actions, outcomes, states[1:])
@@ -30,9 +39,7 @@ def figures_so_far(
             values_along(monitor, states[:1], steps, last) if monitor else np.zeros(len(states), dtype=int)
         )
         weights = (measure.undecided(values[:-1]) & (taken < last)) * float(measure.discount or 1) ** taken
-        columns.append(
-            measure.run_value(np.cumsum(model.rewards[actions, index] * weights), time, values[1:])
-        )
+        columns.append(measure.run_value(np.cumsum(paid[:, index] * weights), time, values[1:]))
     for index, own in (assured or {}).items():
         columns[index] = own[1 : len(states)].astype(float)
     return np.column_stack(columns).astype(float)

@@ -13,7 +13,7 @@ def play(
     start: Longs,
     chances: Reals,
     targets: Longs,
-    actions: Longs,
+    reward_rows: Longs,
     rewards: Table,
     schedule_of_state: Longs,
     shares: Table,
@@ -27,11 +27,12 @@ def play(
     deadlines: Longs,
     horizons: Longs,
     discount: Real,
+    duration: Real,
 ) -> tuple[FloatArray, IntArray, IntArray]:
     """At each checkpoint: each run's sums, the edge that it took last, and the rows of its monitors.
 
     Column j counts while its monitor is undecided, up to step `horizons[j]`; see `tally.MonitorTables`.
-    Without monitors every step counts in full.
+    Without monitors every step counts in full. A run stops once its last column has reached `duration`.
     """
     n_states, k = len(schedule_of_state), rewards.shape[1]
     sums = np.zeros((len(first_nodes), len(checkpoints), k))
@@ -43,7 +44,7 @@ def play(
         total, weight = np.zeros(k), 1.0
         rows = first_rows.copy()
         for checkpoint in range(len(checkpoints)):
-            while step < checkpoints[checkpoint]:
+            while step < checkpoints[checkpoint] and total[k - 1] < duration:
                 if len(shares) and schedule_of_state[node % n_states] >= 0:
                     while steps_left == 0:
                         phase += 1
@@ -65,13 +66,13 @@ def play(
                     for column in range(k):
                         row = rows[column]
                         if step < horizons[column] and undecided[row]:
-                            total[column] += weight * rewards[actions[edge], column]
+                            total[column] += weight * rewards[reward_rows[edge], column]
                         if step < deadlines[column]:
                             rows[column] = after[row + letters[edge * k + column]]
                     weight = weight * discount if weight > 1e-200 else 0.0
                 else:
                     for column in range(k):
-                        total[column] += rewards[actions[edge], column]
+                        total[column] += rewards[reward_rows[edge], column]
                 step += 1
             for column in range(k):
                 sums[run, checkpoint, column] = total[column]

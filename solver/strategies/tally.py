@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import BoolArray, FloatArray, IntArray, starts_from
+from solver.arrays import BoolArray, FloatArray, IntArray, entries_of, starts_from
 from solver.graph import reachable
 from solver.measures.unfolding import Monitors, steps_of
+from solver.model.outcomes import outcomes_of
 from solver.strategies.product import Product
 from solver.strategies.visits import Outlook
 
@@ -27,15 +28,44 @@ class MonitorTables(NamedTuple):
     deadlines: IntArray
 
 
+class Draws(NamedTuple):
+    """What a run draws from: the product's edges, each once for every different reward that it can pay."""
+
+    start: IntArray
+    chances: FloatArray
+    edge: IntArray
+    row: IntArray
+    """Its row in `rewards`."""
+    rewards: FloatArray
+    """A column per objective, then the clock if there is one."""
+
+    @staticmethod
+    def of(product: Product) -> "Draws":
+        model, chances = product.model, product.probabilities(slice(None), exact=False)
+        start, edge = product.start, np.arange(len(chances))
+        if model.outcome_rewards:
+            entries = outcomes_of(model, exact=False)
+            row, copies = entries_of(starts_from(np.bincount(entries.outcome)), product.outcome)
+            start, edge = starts_from(copies)[start], np.repeat(edge, copies)
+            chances = chances[edge] * (entries.probabilities / model.probabilities[entries.outcome])[row]
+            rewards, clock = entries.rewards, entries.durations
+        else:
+            row = product.strategy.moves.action[product.move].astype(np.int64)
+            rewards, clock = model.rewards, model.clock(exact=False)
+        return Draws(
+            start, chances, edge, row, rewards if clock is None else np.column_stack([rewards, clock])
+        )
+
+
 class Tally:
-    """`rewards` has a column per objective, then the clock if there is one. See `stepping.play`."""
+    """The tables for `stepping.play`, and the figures that its results stand for."""
 
     def __init__(self, product: Product) -> None:
         self._product, self._model = product, (model := product.model)
-        monitors, clock = Monitors(model), model.clock(exact=False)
+        monitors, self.draws = Monitors(model), Draws.of(product)
         self._measures = measures = monitors.measures
         self.averages = np.array([measure.is_average for measure in measures])
-        self.rewards = model.rewards if clock is None else np.column_stack([model.rewards, clock])
+        self.rewards = self.draws.rewards
         self.discount = float(measures[0].discount or 1)
         self.horizons = np.full(self.rewards.shape[1], ENDLESS)
         for index, measure in enumerate(measures):
@@ -74,7 +104,7 @@ class Tally:
             undecided[index] = measure.undecided(np.arange(len(tables[index])))
         self.monitors = MonitorTables(
             offsets + first * widths,
-            letters.ravel(),
+            letters[self.draws.edge].ravel(),
             np.concatenate([offsets[i] + table.ravel() * widths[i] for i, table in enumerate(tables)]),
             np.concatenate(list(map(np.repeat, undecided, widths))).astype(np.int64),
             deadlines,
@@ -117,7 +147,7 @@ class Tally:
             return np.ones(product.n_nodes, dtype=bool)
         changes = (table != np.arange(len(table))[:, None]).any(axis=0)[self._letters[:, index]]
         if self._measures[index].is_sum:
-            changes |= self._model.rewards[product.strategy.moves.action[product.move], index] != 0
+            changes[self.draws.edge[self.rewards[self.draws.row, index] != 0]] = True
         start = starts_from(np.bincount(product.target, minlength=product.n_nodes))
         return reachable(
             start, product.source[np.argsort(product.target)], np.unique(product.source[changes])
