@@ -1,5 +1,6 @@
 """The numbers of a model that can be varied. They go by name, and so outlast a change of its states."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,10 +10,12 @@ from typing import ClassVar
 
 from solver.errors import InputError
 from solver.model import Model, variations
+from solver.model.outcomes import stored_rewards
 from solver.numbers import parse_number, quoted
 
 # Names may hold colons, so a text is cut in every way, up to so many.
 MOST_READINGS = 200
+ARROW = "->"
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,8 @@ class Constant:
 
 @dataclass(frozen=True)
 class Reward:
+    """Where an action's outcomes pay differently, ACTION is their mean and ACTION->NEXT is one of them."""
+
     state: str
     action: str
     name: str
@@ -38,17 +43,41 @@ class Reward:
     def at(model: Model, action: int, name: str) -> "Reward":
         return Reward(*_names(model, action), name)
 
+    @staticmethod
+    def of_entry(model: Model, action: int, entry: str, name: str) -> "Reward":
+        """`entry` is one of `entry_names`."""
+        state, word = _names(model, action)
+        return Reward(state, f"{word}{ARROW}{entry}", name)
+
+    def entry(self, model: Model) -> int | None:
+        """Its entry in `model.outcome_rewards`, if it is the reward of one outcome."""
+        return self._found(model)[1]
+
+    def _found(self, model: Model) -> tuple[int, int | None]:
+        known: dict[str, tuple[int, int | None]] = {}
+        for action in model.actions_of(_among(model.state_names, self.state, "The model has no state")):
+            word = model.action_names[action]
+            known[word] = action, None
+            for name, entry in entry_names(model, action).items():
+                known.setdefault(f"{word}{ARROW}{name}", (action, entry))
+        _among(list(known), self.action, f"State {quoted(self.state)} has no action")
+        return known[self.action]
+
     def place(self, model: Model) -> tuple[int, int]:
         """The action and the objective."""
-        action = _action(model, self.state, self.action)
+        action = self._found(model)[0]
         return action, _among([o.name for o in model.objectives], self.name, "The model has no reward")
 
     def value(self, model: Model) -> Fraction:
-        return parse_number(model.numbers(exact=True)[1][self.place(model)], "The reward")
+        (action, objective), entry = self.place(model), self.entry(model)
+        row = model.numbers(exact=True)[1][action] if entry is None else stored_rewards(model)[entry]
+        return parse_number(row[objective], "The reward")
 
 
 @dataclass(frozen=True)
 class Probability:
+    """Where entering a state can pay differently, NEXT is the chance of it, and NEXT#2 of the second way."""
+
     state: str
     action: str
     to: str
@@ -62,17 +91,66 @@ class Probability:
         to = model.state_names[int(model.successors[outcome])]
         return Probability(*_names(model, int(model.action_of_outcome[outcome])), to)
 
+    @staticmethod
+    def of_entry(model: Model, action: int, entry: str) -> "Probability":
+        """`entry` is one of `entry_names`."""
+        return Probability(*_names(model, action), entry)
+
+    def entry(self, model: Model) -> int | None:
+        """Its entry in `model.outcome_rewards`, if it is one of several ways to enter a state."""
+        action = _action(model, self.state, self.action)
+        entry = entry_names(model, action).get(self.to)
+        whole = (model.state_names[int(model.successors[o])] for o in model.outcomes_of(action))
+        return None if self.to in whole else entry
+
     def place(self, model: Model) -> int:
         """The outcome."""
+        if model.outcome_rewards and (entry := self.entry(model)) is not None:
+            return int(model.outcome_rewards.outcome[entry])
         outcomes = model.outcomes_of(_action(model, self.state, self.action))
         names = [model.state_names[int(model.successors[outcome])] for outcome in outcomes]
         return outcomes[_among(names, self.to, f"The action {quoted(self.action)} does not lead to")]
 
     def value(self, model: Model) -> Fraction:
-        return parse_number(model.numbers(exact=True)[0][self.place(model)], "The probability")
+        chance = model.numbers(exact=True)[0][self.place(model)]
+        if model.outcome_rewards and (entry := self.entry(model)) is not None:
+            chance = chance * model.outcome_rewards.shares[entry]
+        return parse_number(chance, "The probability")
 
 
 Parameter = Constant | Reward | Probability
+
+
+def entry_names(model: Model, action: int) -> dict[str, int]:
+    """The action's entries in `model.outcome_rewards` by next state, numbered where that comes again."""
+    if not (stored := model.outcome_rewards):
+        return {}
+    entries = variations.stored_entries(model, action)
+    states = [model.state_names[state] for state in model.successors[stored.outcome[entries]].tolist()]
+    counts, seen, names = Counter(states), Counter[str](), {}
+    for state, entry in zip(states, entries.tolist(), strict=True):
+        seen[state] += 1
+        name = state if counts[state] == 1 else f"{state}#{seen[state]}"
+        while name in names or (name != state and name in counts):
+            name += "′"
+        names[name] = entry
+    return names
+
+
+def rewards_of(model: Model, action: int, name: str) -> list[Reward]:
+    """The action's reward, or that of each of its outcomes if they differ in it."""
+    entries, stored = entry_names(model, action), model.outcome_rewards
+    paid = stored.paid.get(next(o.source for o in model.objectives if o.name == name)) if stored else None
+    if paid is None or len(set(paid[list(entries.values())].tolist())) < 2:
+        return [Reward.at(model, action, name)]
+    return [Reward.of_entry(model, action, entry, name) for entry in entries]
+
+
+def probabilities_of(model: Model, action: int) -> list[Probability]:
+    """In the order of the action's entries in `outcomes_of`."""
+    return [Probability.of_entry(model, action, entry) for entry in entry_names(model, action)] or [
+        Probability.at(model, outcome) for outcome in model.outcomes_of(action)
+    ]
 
 
 def _names(model: Model, action: int) -> tuple[str, str]:
@@ -118,8 +196,16 @@ def _in_three(parts: list[str]) -> Iterator[tuple[str, str, str]]:
 
 def with_entries(model: Model, values: Mapping[Parameter, Fraction]) -> Model:
     """With these rewards and probabilities. Constants are for whoever builds the model."""
-    for entry, value in values.items():
-        if isinstance(entry, Reward):
-            model = variations.with_reward(model, *entry.place(model), value)
-    chances = {e.place(model): value for e, value in values.items() if isinstance(e, Probability)}
-    return variations.with_probabilities(model, chances) if chances else model
+    rewards = {e: value for e, value in values.items() if isinstance(e, Reward)}
+    chances = {e: value for e, value in values.items() if isinstance(e, Probability)}
+    # All are looked up first, since a change may merge entries or drop them.
+    of_entries = {(e.entry(model), e.place(model)[1]): value for e, value in rewards.items()}
+    of_actions = {e.place(model): value for e, value in rewards.items() if e.entry(model) is None}
+    wholes = {e.place(model): value for e, value in chances.items() if e.entry(model) is None}
+    parts = {entry: value for e, value in chances.items() if (entry := e.entry(model)) is not None}
+    paid = {(entry, index): value for (entry, index), value in of_entries.items() if entry is not None}
+    for (action, objective), value in of_actions.items():
+        model = variations.with_reward(model, action, objective, value)
+    if paid:
+        model = variations.with_entry_rewards(model, paid)
+    return variations.with_probabilities(model, wholes, parts) if chances else model

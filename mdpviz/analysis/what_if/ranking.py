@@ -1,13 +1,20 @@
 """Which numbers matter most: by the formula where it applies, and else by solving just above and below."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from mdpviz.analysis.what_if.family import Family
-from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability, Reward
+from mdpviz.analysis.what_if.parameters import (
+    Constant,
+    Parameter,
+    Probability,
+    Reward,
+    probabilities_of,
+    rewards_of,
+)
 from mdpviz.analysis.what_if.sensitivity import (
     Effect,
     Rates,
@@ -21,7 +28,8 @@ from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from solver.arrays import FloatArray, IntArray
 from solver.errors import InputError, MdpvizError
 from solver.model import Model
-from solver.numbers import Vector, parse_number, quoted
+from solver.model.outcomes import Outcomes, outcomes_of
+from solver.numbers import Vector, quoted
 from solver.queries.analysis import Analysis
 from solver.queries.answer import advise
 from solver.queries.question import Question, Satisfaction
@@ -89,10 +97,18 @@ class _Entries:
     """The rewards that the chosen objectives measure or use as a clock."""
     feeds: FloatArray
     """For each chosen objective and each of `columns`, 1 if the objective measures it."""
+    entries: Outcomes
+    rewards: tuple[IntArray, IntArray]
+    """An entry and a place in `columns`. An action's first entry stands for all, if they pay the same."""
+    weights: FloatArray
+    """How much each of `rewards` counts in its action's mean."""
     outcomes: IntArray
+    """The entries whose probabilities are ranked."""
 
     @staticmethod
     def of(model: Model, chosen: Model) -> "_Entries":
+        if model.outcome_rewards and not chosen.outcome_rewards:
+            model = replace(model, outcome_rewards=None)
         measured = [
             o.source if not o.measure.of_label or o.source not in model.labels else None
             for o in chosen.objectives
@@ -100,32 +116,43 @@ class _Entries:
         used = {*measured, *(o.measure.clock for o in chosen.objectives)}
         columns = [index for index, o in enumerate(model.objectives) if o.source in used]
         feeds = np.array([[name == model.objectives[c].source for c in columns] for name in measured], float)
+        entries = outcomes_of(model, exact=False)
+        owner, chances, paid = entries.action, entries.probabilities, entries.rewards[:, columns]
+        count, first = np.diff(entries.start)[owner], entries.start[owner]
+        apart = np.logical_or.reduceat(paid != paid[first], entries.start[:-1])[owner]
+        rows, places = np.nonzero(apart | (np.arange(len(owner)) == first)[:, None])
+        weights = np.where(apart[rows, places], chances[rows], 1)
         # An action with two outcomes has one free number, which is listed as the less likely one.
-        owner, chances = model.action_of_outcome, model.probabilities
-        count, first = np.diff(model.outcome_start)[owner], model.outcome_start[owner]
         rarer = first + (chances[first] > 0.5)
         free = (count > 2) | ((count == 2) & (np.arange(len(owner)) == rarer))
-        return _Entries(model, columns, feeds, np.flatnonzero(free))
+        return _Entries(model, columns, feeds, entries, (rows, places), weights, np.flatnonzero(free))
 
     @property
     def _rewards(self) -> int:
-        return self.model.n_actions * len(self.columns)
+        return len(self.weights)
 
     def _entry(self, number: int) -> tuple[Reward | Probability, Fraction]:
-        model, (chances, rewards) = self.model, self.model.numbers(exact=True)
-        if number >= self._rewards:
-            outcome = int(self.outcomes[number - self._rewards])
-            return Probability.at(model, outcome), parse_number(chances[outcome], "The probability")
-        action, column = number // len(self.columns), self.columns[number % len(self.columns)]
-        reward = Reward.at(model, action, model.objectives[column].name)
-        return reward, parse_number(rewards[action, column], "The reward")
+        model, is_reward = self.model, number < self._rewards
+        entry = self.rewards[0][number] if is_reward else self.outcomes[number - self._rewards]
+        action = int(self.entries.action[entry])
+        own: Sequence[Reward | Probability] = (
+            rewards_of(model, action, model.objectives[self.columns[self.rewards[1][number]]].name)
+            if is_reward
+            else probabilities_of(model, action)
+        )
+        found = own[entry - self.entries.start[action]]
+        return found, found.value(model)
 
     def _flat(self, by_reward: FloatArray, by_outcome: FloatArray) -> FloatArray:
-        return np.concatenate([by_reward.ravel(), by_outcome[self.outcomes]])
+        """From a row for each action, about its mean, and a number for each entry."""
+        rows, places = self.rewards
+        own = by_reward[self.entries.action[rows], places] * self.weights
+        return np.concatenate([own, by_outcome[self.outcomes]])
 
     @property
     def _values(self) -> FloatArray:
-        return self._flat(self.model.rewards[:, self.columns], self.model.probabilities)
+        paid = self.entries.rewards[:, self.columns][self.rewards]
+        return np.concatenate([paid, self.entries.probabilities[self.outcomes]])
 
     def by_formula(self, rates: Rates, most: int) -> list[Effect]:
         slopes = self._flat(rates.rewards @ self.feeds, rates.probabilities)
@@ -149,7 +176,7 @@ class _Entries:
             else:
                 use, rewards = _use(analysis, question), abs(model.rewards[:, self.columns])
                 by_reward = use[:, None] * rewards / np.maximum(rewards.max(axis=0), 1e-300)
-                promise = self._flat(by_reward, use[model.action_of_outcome] * model.probabilities)
+                promise = self._flat(by_reward, use[self.entries.action] * self.entries.probabilities)
             numbers = numbers[np.argsort(-promise[numbers], kind="stable")]
         return [self._entry(number)[0] for number in numbers[:budget].tolist()], len(numbers[budget:])
 

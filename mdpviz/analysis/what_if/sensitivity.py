@@ -4,6 +4,7 @@ The best is a point of a facet with weights w, and a mixture of that facet's pol
 mixture stays best, so only the change in its own weighted value counts. For a policy with frequencies x,
 transient visits y, and gain g and bias h for w·r, that value grows at the rate w_i·x_a with the reward
 r_i(a), and at x_a·(h(t) − h(u)) + y_a·(g(t) − g(u)) as probability moves in action a from u to t.
+Where those outcomes pay differently, x_a times the difference is added.
 Dividing by w_j gives objective j's share. The rates are floats, and estimates.
 """
 
@@ -23,6 +24,7 @@ from solver.errors import InputError
 from solver.geometry.polytope import Halfspace, axis, first_hit, moved, normalised
 from solver.graph import bottom_classes
 from solver.model import Model, Objective, Policy
+from solver.model.outcomes import Outcomes, outcomes_of
 from solver.numbers import Vector, dot, quoted
 from solver.pareto.approximation import RayInterval
 from solver.queries.analysis import Analysis
@@ -91,6 +93,7 @@ class Rates:
 
     rewards: FloatArray
     probabilities: FloatArray
+    """For each entry of `outcomes_of`."""
     at_corner: bool
     """The rates are then those of one of the facets that meet there."""
 
@@ -139,9 +142,10 @@ def rates_of(analysis: Analysis, question: Question, index: int) -> Rates | None
         return None
     weights = analysis.normalisation.vector(normalised(facet, analysis.scale)[0])
     shares = np.array([weight / weights[index] for weight in weights], dtype=float)
-    frequency, probabilities = np.zeros(model.n_actions), np.zeros(model.n_transitions)
+    entries = outcomes_of(model, exact=False)
+    frequency, probabilities = np.zeros(model.n_actions), np.zeros(len(entries.outcome))
     for point, share in refinement.under.mixture(aim, direction).items():
-        own = _policy_rates(model, _lifted(analysis, refinement.policies[point]), model.rewards @ shares)
+        own = _policy_rates(model, entries, _lifted(analysis, refinement.policies[point]), shares)
         frequency += float(share) * own[0]
         probabilities += float(share) * own[1]
     corner = _is_corner(analysis, facet, moved(aim, direction, distance))
@@ -166,16 +170,19 @@ def _lifted(analysis: Analysis, policy: Policy) -> Policy:
     return lifted
 
 
-def _policy_rates(model: Model, policy: Policy, rewards: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Each action's frequency, and the rate at which the mean of `rewards` grows with each probability."""
+def _policy_rates(
+    model: Model, entries: Outcomes, policy: Policy, weights: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """Each action's frequency, and the rate at which the weighted mean grows with each probability."""
     chain, states = reachable_part(policy_chain(model, policy, exact=False))
     actions, spent = model.chosen(policy)[states], occupation(chain)
     x, y = np.zeros((2, model.n_actions))
     gain, bias = np.zeros((2, model.n_states))
     x[actions], y[actions] = spent.frequency, spent.visits
-    gain[states], bias[states] = _gain_and_bias(chain, spent.frequency, rewards[actions])
-    owner = model.action_of_outcome
-    return x, x[owner] * _lead(model, bias) + y[owner] * _lead(model, gain)
+    gain[states], bias[states] = _gain_and_bias(chain, spent.frequency, model.rewards[actions] @ weights)
+    later, owner = _lead(entries, bias[entries.successors]), entries.action
+    at_once = _lead(entries, entries.rewards @ weights) if model.outcome_rewards else 0
+    return x, x[owner] * (at_once + later) + y[owner] * _lead(entries, gain[entries.successors])
 
 
 def _gain_and_bias(chain: Chain, frequency: FloatArray, rewards: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -208,12 +215,12 @@ def _total_until_leaving(chain: Chain, states: IntArray, rewards: FloatArray) ->
     return System(matrix, DOUBLES, Costs()).solve(right, 1e-12 * np.abs(right).max())
 
 
-def _lead(model: Model, values: FloatArray) -> FloatArray:
-    """For each outcome, its successor's value less the mean over the action's other outcomes."""
-    owner, chances = model.action_of_outcome, model.probabilities
-    likeliest = np.lexsort((-chances, owner))[model.outcome_start[:-1]]
+def _lead(entries: Outcomes, values: FloatArray) -> FloatArray:
+    """For each entry, its value less the mean over its action's other entries."""
+    owner, chances = entries.action, entries.probabilities
+    likeliest = np.lexsort((-chances, owner))[entries.start[:-1]]
     # Measured from the likeliest outcome, whose 1 − p is summed from the others and so keeps its digits.
-    ahead = values[model.successors] - values[model.successors[likeliest]][owner]
+    ahead = values - values[likeliest][owner]
     rest, unlikely = 1 - chances, chances.copy()
     unlikely[likeliest] = 0
     rest[likeliest] = np.bincount(owner, unlikely)
