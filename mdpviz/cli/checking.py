@@ -6,6 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from mdpviz.analysis.thresholds import Ruling, Worst
+from mdpviz.analysis.ways_on import unreachable_goals
 from mdpviz.cli.output import Shown, fractions
 from mdpviz.cli.requirements import shown_optimum, shown_unmet
 from mdpviz.explorer import Explorer
@@ -53,7 +54,9 @@ def shown_ruling(ruling: Ruling, analysis: Analysis) -> Shown:
     if ruling.thresholds and ruling.thresholds.optimises and answer.achievable:
         keys, lines = shown_optimum(analysis, ruling.thresholds, answer)
         return document | keys, [*lines, *closing]
-    lines = [f"{rulings.headline(ruling, objectives)} {rulings.sentence(ruling, objectives)}".strip()]
+    lost = unreachable_goals(analysis) if analysis.feasible else ()
+    headline = rulings.headline(ruling, objectives, lost)
+    lines = [f"{headline} {rulings.sentence(ruling, objectives, None, lost)}".strip()]
     if ruling.worst and ruling.worst.holds is False:
         lines += _breaker(model, ruling.worst, engine)
     if refuted:

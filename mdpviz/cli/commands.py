@@ -32,6 +32,7 @@ from mdpviz.report.wording import (
     verdicts,
     what_if,
 )
+from mdpviz.report.wording.quantities import counted
 from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards
 from mdpviz.study.questions import Thresholds, read_probability, read_tolerance, read_vector
 from mdpviz.study.reading import required_ask
@@ -105,7 +106,8 @@ def info(options: Namespace) -> None:
     lines = [
         model.name,
         model.description,
-        f"{counts.states:,} states, {counts.actions:,} actions, {counts.transitions:,} transitions, "
+        f"{counted(counts.states, 'state')}, {counted(counts.actions, 'action')}, "
+        f"{counted(counts.transitions, 'transition')}, "
         f"{counts.mecs:,} maximal end component{'s' * (counts.mecs != 1)}",
         f"{counts.unreachable_states:,} more states cannot be reached." if counts.unreachable_states else "",
         *table(["objective", "sense", "unit"], [[o.name, o.sense, o.unit] for o in model.objectives]),
@@ -263,7 +265,7 @@ def simulate(options: Namespace) -> None:
         names, runs.averages.min(axis=0), runs.averages.mean(axis=0), runs.averages.max(axis=0), strict=True
     )
     lines = [
-        f"{figures} of {len(averages):,} runs after {runs.steps:,} steps:",
+        f"{figures} of {counted(len(averages), 'run')} after {counted(runs.steps, 'step')}:",
         *table(
             ["objective", "lowest", "mean", "highest"],
             [[name, *map(quantities.number, row)] for name, *row in spread],

@@ -110,7 +110,7 @@ class Study:
         if not study.objectives:
             return study
         guessed = [
-            replace(o, sense=likely_sense(o.source)) if o.source in source.undirected else o
+            replace(o, sense=likely_sense(o.source, o.sense)) if o.source in source.undirected else o
             for o in study.selected.objectives
         ]
         return study.selecting(telling(source.model, guessed))

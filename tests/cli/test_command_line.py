@@ -236,3 +236,13 @@ def test_sensitivity_lists_the_largest_effect_first(ask):
     assert sizes == sorted(sizes, reverse=True) and found["best"] == pytest.approx(3 / 26)
     reward = next(effect for effect in found["effects"] if effect["kind"] == "reward")
     assert (reward["rate"], reward["elasticity"]) == pytest.approx((3 / 26, 1))
+
+
+def test_rules_that_are_held_carry_over_to_other_constants(tmp_path, capsys):
+    (rules := tmp_path / "rules.txt").write_text("otherwise -> admit")
+    words = ["sweep", "ward", "--target", "1,9", "--vary", "beds=8:9:1", "--json"]
+    held = []
+    for flag in ("--hold", "--hold-rules"):
+        assert main([*words, flag, str(rules)]) == 0
+        held.append(json.loads(capsys.readouterr().out)["held"])
+    assert held[0] == held[1] and not any(step["problem"] for step in held[0])

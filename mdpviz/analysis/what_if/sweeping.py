@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from mdpviz.analysis.rules import strategy_from_rules
+from mdpviz.analysis.rules import RuleStrategy, strategy_from_rules
 from mdpviz.analysis.strategies import fits, own_strategy
 from mdpviz.analysis.thresholds import rule_on, settled
 from mdpviz.analysis.what_if.family import Case, Family
@@ -45,6 +45,8 @@ class _Fixed:
 
 def _fixed(present: Analysis, hold: Hold) -> _Fixed:
     """Rules apply to whatever states there are. A strategy carries over by the names of its own."""
+    if isinstance(hold, RuleStrategy):
+        hold = hold.rules
     if isinstance(hold, Witness):
         return replace(_fixed(present, hold.rules or hold.strategy), epsilon=hold.epsilon)
     if not isinstance(hold, Strategy):
@@ -72,12 +74,10 @@ def run_sweep(
         try:
             case = family.case(dict(zip((span.parameter for span in spans), point, strict=True)), start)
             found = outcome(case.analysis, case.question, start if case.analysis.feasible else ())
-            step, start = (
-                Step(point, found.achievable, found.best, fixed.on(case) if fixed else None),
-                found.weights,
-            )
+            start, kept = found.weights, fixed.on(case) if fixed else None
+            step = Step(point, found.achievable, found.best, kept, bounds=found.bounds)
             if isinstance(case.ask, Thresholds) and case.ask.optimises and found.achievable:
-                step = replace(step, best=case.question.aim)
+                step = replace(step, best=case.question.aim, bounds=())
             if isinstance(case.ask, Thresholds) and (case.ask.universal or any(case.ask.strict)):
                 ruled = rule_on(case.analysis, case.ask).answer
                 step = replace(step, achievable=ruled.achievable, holds=ruled.holds)

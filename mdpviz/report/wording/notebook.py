@@ -3,6 +3,7 @@
 import math
 
 from mdpviz.report.wording import measures, quantities, rules, strategies, verdicts
+from mdpviz.report.wording.quantities import counted
 from mdpviz.report.wording.rounding import DOWN, achievable_floats, float_towards, floats_towards, worse
 from solver.model.named import Named, Table, presented
 from solver.queries.answer import Advice, Answer
@@ -49,7 +50,8 @@ def _advice(advice: Advice) -> tuple[str, Table]:
 
 @presented.register
 def _pareto_curve(curve: ParetoCurve) -> tuple[str, Table]:
-    summary = f"Pareto curve, {len(curve.vertices):,} vertices. {verdicts.accuracy(curve, curve.objectives)}"
+    size = counted(len(curve.vertices), "vertex", "vertices")
+    summary = f"Pareto curve, {size}. {verdicts.accuracy(curve, curve.objectives)}"
     summary = _conflict(curve.conflict) if curve.conflict else summary
     return summary, (_names(curve), [achievable_floats(v, curve.objectives) for v in curve.vertices])
 
@@ -63,7 +65,7 @@ def _satisfaction_curve(curve: SatisfactionCurve) -> tuple[str, Table]:
     ]
     accuracy = verdicts.accuracy(curve, curve.objectives)
     header = ["piece", "ν", *_names(curve), "included"]
-    return f"Satisfaction curve, {len(curve.pieces):,} pieces. {accuracy}", (header, rows)
+    return f"Satisfaction curve, {counted(len(curve.pieces), 'piece')}. {accuracy}", (header, rows)
 
 
 @presented.register
@@ -78,7 +80,7 @@ def _evaluation(evaluation: Evaluation) -> tuple[str, Table]:
 @presented.register
 def _runs(runs: Runs) -> tuple[str, Table]:
     figures = measures.figures(runs.objectives).capitalize()
-    summary = f"{figures} of {len(runs.averages):,} runs after {runs.steps:,} steps."
+    summary = f"{figures} of {counted(len(runs.averages), 'run')} after {counted(runs.steps, 'step')}."
     return summary, (_names(runs), runs.averages.tolist())
 
 
