@@ -1,0 +1,1 @@
+"""How sure an answer is when the model is an estimate: from a log, or from constants that have ranges."""

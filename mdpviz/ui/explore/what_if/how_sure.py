@@ -1,0 +1,156 @@
+"""How sure the answer is: for a model from a log, and for one whose constants are given ranges."""
+
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from mdpviz.analysis.what_if.family import Family
+from mdpviz.analysis.what_if.parameters import Constant, Parameter
+from mdpviz.analysis.what_if.sweeping import Hold
+from mdpviz.formats.saved.rules import rules_to_text
+from mdpviz.formats.saved.strategy_table import write_strategy_table
+from mdpviz.report.figures.chart import Chart
+from mdpviz.report.figures.focus import focused
+from mdpviz.report.figures.standalone import flat_chart
+from mdpviz.report.figures.uncertainty import holding, with_band
+from mdpviz.report.wording import uncertainty as words
+from mdpviz.study.source import Source
+from mdpviz.ui.components.plot import plot
+from mdpviz.ui.computing import in_worker, section
+from mdpviz.ui.explore import estimate
+from mdpviz.ui.explore.pickers import pick_axes
+from mdpviz.ui.explore.results import Results
+from mdpviz.ui.explore.what_if import varying
+from mdpviz.ui.text import md
+from mdpviz.ui.widgets import bound, download, text_table
+from mdpviz.workers import report
+from solver.model import Model
+from solver.numbers import exact_text, parse_number, quoted
+from solver.strategies.evaluation import action_frequencies
+from solver.strategies.strategy import Strategy
+
+if TYPE_CHECKING:
+    from mdpviz.analysis.uncertainty.band import Band
+    from mdpviz.analysis.uncertainty.constants import Spread
+
+NAME = "How sure is it?"
+_Ranges = tuple[tuple[Parameter, tuple[Fraction, Fraction]], ...]
+
+
+@dataclass
+class _Typed:
+    """The uncertain constants, and the two ends that were typed for each."""
+
+    source: Source | None = None
+    names: list[str] = field(default_factory=list)
+    ends: dict[tuple[str, str], str] = field(default_factory=dict)
+
+
+def offered(results: Results) -> bool:
+    return bool(results.model.evidence or results.session.source.origin)
+
+
+def show(results: Results) -> None:
+    (_of_log if results.model.evidence else _of_constants)(results)
+
+
+def _of_log(results: Results) -> None:
+    left, right = st.columns([6, 5])
+    with left, section():
+        _recommendation(results)
+    assert results.model.evidence
+    with right:
+        st.markdown("**What was learned from the log**")
+        st.markdown(md(words.rows_used(results.model.evidence)))
+        text_table(*words.seen_table(results.model.evidence))
+    st.caption(f"{words.ASSUMED} {words.METHOD} {words.FACE_VALUE}")
+
+
+def _recommendation(results: Results) -> None:
+    found, name = estimate.recommendation(results), results.model.name or "model"
+    st.markdown("**What to do**" if found.beats_today else "**Keep today's policy. This is worth a trial**")
+    st.markdown("\n".join(f"- {md(line)}" for line in words.rules(found)))
+    if found.drops_memory:
+        st.caption(words.DROPS_MEMORY)
+    text_table(*words.comparison(found))
+    with st.container(horizontal=True):
+        table = results.later(_as_table, found.strategy, of_model=True)
+        download("As a table (CSV)", f"{name}.recommended.csv", table, "recommended_table")
+        if found.rules:
+            download("As rules", f"{name}.rules.txt", rules_to_text(found.rules).encode, "recommended_rules")
+    st.markdown("**Where more data would help most**")
+    st.markdown("\n".join(f"- {md(line)}" for line in words.needs(found)))
+    if found.thin:
+        st.markdown("**Rare moves that it rests on**")
+        text_table(["State", "Action", "Seen"], [[m.state, m.action, str(m.seen)] for m in found.thin])
+
+
+def _as_table(model: Model, strategy: Strategy) -> bytes:
+    return write_strategy_table(model, strategy, action_frequencies(model, strategy)[1])
+
+
+def _of_constants(results: Results) -> None:
+    family = varying.family(results)
+    if not family.constants:
+        st.info("This model has no numeric constants to give ranges to.")
+        return
+    left, right = st.columns([5, 6])
+    with left, section():
+        ranges = _ask_ranges(results, family)
+        if not ranges:
+            st.caption("Choose the constants that you are not sure of, and say how far each may be off.")
+        elif witness := results.required_witness():
+            assert results.shown_question
+            asked = replace(family, study=family.study.asking(results.shown_question))
+            key = "spread", varying.family_key(results), family.study.requirements, results.request, ranges
+            with section(_bar):
+                found = in_worker(key, "Drawing the constants", _spread, asked, ranges, witness)
+                first, *rest = words.spread(found, results.model.objectives)
+                st.markdown(f"**{md(first)}** {md(' '.join(rest))}")
+                st.caption("Each constant is drawn evenly from its range, independently of the others.")
+                if results.question.view == "expectation":
+                    with right:
+                        _chart(results, results.chart, found.band)
+
+
+def _bar(share: float) -> None:
+    st.progress(share)
+
+
+def _spread(family: Family, ranges: _Ranges, hold: Hold) -> "Spread":
+    from mdpviz.analysis.uncertainty.constants import spread
+
+    return spread(family, dict(ranges), hold, progress=report)
+
+
+def _ask_ranges(results: Results, family: Family) -> _Ranges:
+    typed = results.session.part(_Typed)
+    if typed.source is not results.session.source:
+        known = [name for name in typed.names if name in family.constants]
+        typed.source, typed.names = results.session.source, known
+        typed.ends = {key: text for key, text in typed.ends.items() if key[0] in known}
+    choice = bound("uncertain", typed.names, partial(setattr, typed, "names"))
+    st.multiselect("Uncertain constants", list(family.constants), **choice)
+    texts = {}
+    for name in typed.names:
+        now = Fraction(family.constants[name])
+        reach = max(1, abs(now) // 10) if family.is_whole(Constant(name)) else abs(now) / 10
+        with st.container(horizontal=True):
+            for end, default in (("from", now - reach), ("to", now + reach)):
+                texts[name, end] = text = typed.ends.get((name, end), exact_text(default))
+                box = bound(f"uncertain_{end}_{name}", text, partial(typed.ends.__setitem__, (name, end)))
+                st.text_input(md(f"{name} {end}"), **box)
+    read = {(n, end): parse_number(text, f"The range of {quoted(n)}") for (n, end), text in texts.items()}
+    return tuple((Constant(name), (read[name, "from"], read[name, "to"])) for name in typed.names)
+
+
+def _chart(results: Results, chart: Chart, band: "Band") -> None:
+    chart = holding(replace(chart, epsilon=None), band)
+    place, axes = st.container(), pick_axes(results.names, "band")
+    figure = flat_chart(chart, axes)
+    figure = with_band(focused(figure, chart, axes) if len(axes) > 1 else figure, chart, band, axes)
+    with place:
+        plot(figure, "band", height=360, label="The Pareto curve with its band", view=f"{results.handle.key} {axes}")
