@@ -2,6 +2,7 @@
 
 import difflib
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
@@ -94,6 +95,7 @@ def load(
     labels: Labels = None,
     columns: Columns = None,
     encoding: str | None = None,
+    rewards: FilePath | Iterable[FilePath] | None = None,
 ) -> Model:
     """Read a model from a file, or a sample by its name.
 
@@ -106,6 +108,7 @@ def load(
         columns: Which of a table's columns is which, by header or by position from 1, as a mapping or like
             "state=from,action=2,next=3,probability=4,ignore=5".
         encoding: That of a text file that is not in Unicode, such as "windows-1251".
+        rewards: For a table, the paths of further tables with its rewards, or of other actions' matrices.
 
     Returns:
         Its `warnings` say what was assumed or ignored.
@@ -114,16 +117,16 @@ def load(
         InputError: If the file cannot be read as a model. The message names the place and the cause.
     """
     origin = origin_of(source, constants=constants, initial=initial, columns=columns, encoding=encoding)
-    return origin.read(labels)
+    return origin.with_tables(rewards).read(labels)
 
 
-def origin_of(source: FilePath, **answers: Any) -> Origin:
-    """A file by its path, or a sample's by its name."""
+def origin_of(source: FilePath, rewards: Iterable[FilePath] | None = None, **answers: Any) -> Origin:
+    """A file by its path, or a sample's by its name, with any further tables."""
     name = os.fspath(source)
     if Path(name).suffix or os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name too long)
-        return Origin.of_path(source, **answers)
+        return Origin.of_path(source, **answers).with_tables(rewards)
     if name in catalogue():
-        return catalogue()[name].origin.with_answers(**answers)
+        return catalogue()[name].origin.with_answers(**answers).with_tables(rewards)
     listed = ", ".join(difflib.get_close_matches(name, catalogue(), n=1) or catalogue())
     raise InputError(f"There is no file or sample {quoted(name)}. Try {listed}.")
 

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import Labels
+from mdpviz.formats.reading import Doubt
 from solver.model import Model
 
 Made = TypeVar("Made")
@@ -27,11 +28,14 @@ class Source:
     """In a newly opened file, the objectives for which it does not say which way is better."""
     changes: tuple[str, ...] = ()
     """In words, how it differs from the model that it was made from. Constants are in `origin`."""
+    doubts: tuple[Doubt, ...] = ()
+    """What the page should ask about a newly opened table."""
 
     @staticmethod
     def read(origin: Origin, labels: Labels = None) -> "Source":
         model = origin.read(labels)
-        return Source(model, None, origin if origin.format.has_constants else None, origin.undirected(model))
+        kept = origin if origin.format.has_constants else None
+        return Source(model, None, kept, origin.undirected(model), doubts=origin.doubts())
 
     @property
     def differences(self) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import streamlit as st
 from mdpviz import InputError, formats
 from mdpviz.formats import MissingConstantsError, SeveralInitialStatesError, UnknownColumnsError
 from mdpviz.formats.origin import Origin
+from mdpviz.formats.reading import Doubt
 from mdpviz.formats.text.code_pages import readings
 from mdpviz.formats.text.files import decode, errors_from
 from mdpviz.library.samples import find_sample
@@ -21,7 +22,7 @@ from mdpviz.ui.computing import in_worker, section
 from mdpviz.ui.edits import on_edit
 from mdpviz.ui.session import Session, current
 from mdpviz.ui.text import md
-from mdpviz.ui.upload_questions import ask_columns, ask_encoding
+from mdpviz.ui.upload_questions import ask_columns, ask_doubt, ask_encoding
 
 # Small files of plain text are read at once; all else goes to a worker, with its limits.
 QUICK_BYTES = 50_000
@@ -37,6 +38,8 @@ class _Upload:
     columns: UnknownColumnsError | None = None
     encodings: dict[str, str] = field(default_factory=dict)
     """What to choose from, if the encoding had to be guessed."""
+    doubts: tuple[Doubt, ...] = ()
+    """What to ask about a table that could be read."""
     properties: Origin | None = None
     problem: str = ""
     ready: bool = False
@@ -65,7 +68,8 @@ def read_upload(origin: Origin) -> Source | Workspace:
 
 
 def opened(origin: Origin, doing: str) -> Source | Workspace:
-    quick = len(origin.data) <= QUICK_BYTES and origin.kind in ("model", "workspace") and origin.format.quick
+    size = len(origin.data) + sum(len(data) for _, data in origin.companions)
+    quick = size <= QUICK_BYTES and origin.kind in ("model", "workspace") and origin.format.quick
     if quick and b'"base64"' not in origin.data.replace(b"\0", b""):
         return read_upload(origin)
     answers = (getattr(origin, part.name) for part in fields(origin) if part.name != "data")
@@ -90,7 +94,7 @@ def upload_box(key: str) -> None:
                 lambda files: files or [],
             ),
             help=f"A workspace, or a model: {endings}. With a TRA file, add its STA, LAB, SREW and TREW. "
-            "A PROPS file, with the model or after it, offers its properties as questions.",
+            "Several tables are read as one model. A PROPS file, with the model or after it, offers its properties as questions.",
         )
     if upload.shown and upload.shown is not session.source:
         upload.start(None)
@@ -114,6 +118,8 @@ def upload_box(key: str) -> None:
         ask_columns(
             upload.columns, f"upload_columns_{upload.number}", lambda text: upload.answer(columns=text)
         )
+    for doubt in upload.doubts[:1]:
+        ask_doubt(doubt, f"upload_doubt_{upload.number}", lambda text: upload.answer(columns=text))
     if upload.asking or upload.states:
         _ask(upload, upload.origin)
 
@@ -142,11 +148,19 @@ def _open_properties(session: Session, upload: _Upload, origin: Origin) -> None:
 
 
 def _receive_model(upload: _Upload, files: list[Origin]) -> None:
-    """The last model among the files counts. Companions on their own join the export that is open."""
+    """Several tables are one model, and of other models the last counts. Lone companions join an export."""
     companions = {file.filename: file.data for file in files if file.kind == "companion"}
     models = [file for file in files if file.kind != "companion"]
     origin: Origin | None
-    if models:
+    if len(models) > 1 and all(file.kind == "model" and file.format.is_table for file in models):
+        try:
+            origin = Origin.of_tables(models)
+        except InputError as error:
+            upload.start(None)
+            upload.problem = str(error)
+            return
+        companions = dict(origin.companions)
+    elif models:
         origin = models[-1]
     elif companions and upload.origin and upload.shown and _is_export(upload.origin):
         origin, companions = upload.origin, dict(upload.origin.companions) | companions
@@ -191,7 +205,8 @@ def _show(session: Session, upload: _Upload, found: Source | Workspace) -> None:
         session.entry.reread(found)
     else:
         session.models.bring(Study.first_look(found))
-    if isinstance(found, Source) and (upload.encodings or _is_export(upload.origin)):
+    upload.doubts = found.doubts if isinstance(found, Source) else ()
+    if isinstance(found, Source) and (upload.encodings or upload.doubts or _is_export(upload.origin)):
         upload.shown, upload.columns, upload.states, upload.ready = found, None, (), False
     else:
         upload.start(None)

@@ -9,6 +9,7 @@ from mdpviz.analysis.rules import strategy_from_rules
 from mdpviz.analysis.runs import simulate
 from mdpviz.analysis.ways_on import unreachable_goals
 from mdpviz.analysis.what_if.sweeps import held
+from mdpviz.report.document.estimate import recommendation
 from mdpviz.report.document.markup import Section, folded, items, paragraph, table
 from mdpviz.report.document.subject import Subject
 from mdpviz.report.figures.graph import fits
@@ -153,6 +154,7 @@ def model_table(subject: Subject) -> Section:
 
 
 SECTIONS: list[Callable[[Subject], Section | None]] = [
+    recommendation,
     verdict,
     nearest_target,
     what_to_play,

@@ -46,6 +46,8 @@ def holding(chart: Chart, band: "Band | None") -> Chart:
 
 def with_band(figure: Figure, chart: Chart, band: "Band | None", axes: tuple[int, ...]) -> Figure:
     """For a flat chart. Its view is widened to the band and the marks."""
+    if not (band or chart.marks):
+        return figure
     layout = dict(figure["layout"])
     for name, index in zip(("xaxis", "yaxis"), axes, strict=False):
         shown = [float(point[index]) for marks in chart.marks for point in marks.points]

@@ -110,8 +110,16 @@ def rules(found: "Recommendation") -> list[str]:
     return lines
 
 
+def title(found: "Recommendation") -> str:
+    return "Recommended" if found.beats_today else "Candidate"
+
+
+def no_range(why: object) -> str:
+    return f"The model is an estimate from a log, and this answer has no range. {why}"
+
+
 def comparison(found: "Recommendation") -> tuple[list[str], list[list[str]]]:
-    header = ["", "Today", "Recommended" if found.beats_today else "Candidate", "Better by"]
+    header = ["", "Today", title(found), "Better by"]
     ranges = found.today, found.value, found.saving
     return header, [
         [quantity(o), *(_ranged(own, index, o) for own in ranges)] for index, o in enumerate(found.objectives)

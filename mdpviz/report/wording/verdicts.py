@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TypeVar
 
 from mdpviz.report.wording import measures, quantities
 from mdpviz.report.wording.measures import over_runs, quantity
@@ -20,6 +21,7 @@ from mdpviz.report.wording.rounding import DOWN, UP, worse
 from solver.geometry.exchange import Exchange
 from solver.measures import vanishing_averages
 from solver.model import Model, Objective
+from solver.model.named import Named
 from solver.numbers import Vector, quoted
 from solver.queries.answer import Advice, Answer
 from solver.queries.question import Both, Expectation, Question
@@ -27,6 +29,7 @@ from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
 from solver.queries.witness import Witness
 from solver.strategies.evaluation import Evaluation
 
+Result = TypeVar("Result", bound=Named)
 # In floats, less room than this share of a value is only what rounding to the safe side left.
 NEGLIGIBLE = Fraction(1, 10**4)
 UNCONFIRMED = "Rounding hides whether the strategy shown meets the target; ask for a little less to be sure."
@@ -137,9 +140,21 @@ def vanishing_warnings(model: Model) -> list[str]:
 
 
 def accuracy(curve: ParetoCurve | SatisfactionCurve, objectives: Sequence[Objective]) -> str:
-    return (
-        "Exact." if curve.exact else f"Proven to within {quantities.error_amounts(curve.error, objectives)}."
-    )
+    proven = "Exact" if curve.exact else f"Proven to within {quantities.error_amounts(curve.error, objectives)}"
+    return f"{proven}{_basis(curve)}."
+
+
+def with_basis(result: Result, model: Model) -> Result:
+    """The same result, whose words then say if its model is an estimate."""
+    if model.evidence:
+        vars(result)["logged_steps"] = model.evidence.used
+    return result
+
+
+def _basis(result: Named) -> str:
+    if not (steps := vars(result).get("logged_steps")):
+        return ""
+    return f", but for a model that is only an estimate from {quantities.counted(steps, 'logged step')}"
 
 
 def margin(answer: Answer, advice: Advice, objectives: Sequence[Objective]) -> str:
@@ -213,8 +228,8 @@ def _told_apart(bound: Fraction, asked: Fraction, side: int) -> tuple[str, str]:
 
 def precision_note(answer: Answer) -> str:
     if not answer.inexact_because:
-        return "Computed exactly, in fractions."
-    return f"Computed in floating point with proven error bounds, because {answer.inexact_because}."
+        return f"Computed exactly, in fractions{_basis(answer)}."
+    return f"Computed in floating point with proven error bounds, because {answer.inexact_because}{_basis(answer)}."
 
 
 def given_up(witness: Witness, objectives: Sequence[Objective]) -> str:

@@ -13,10 +13,12 @@ from mdpviz.report.figures.overlay import guarantee_cost_chart
 from mdpviz.report.figures.parallel import parallel_chart
 from mdpviz.report.figures.solid import staircase_chart, surface_chart
 from mdpviz.report.figures.standalone import flat_chart, whole_chart
+from mdpviz.report.figures.uncertainty import with_band
 from mdpviz.report.wording.quantities import counted
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.components.plot import DragTarget, plot
-from mdpviz.ui.explore import model_panel
+from mdpviz.ui.computing import section
+from mdpviz.ui.explore import estimate, model_panel
 from mdpviz.ui.explore.pickers import pick_axes, pick_objective
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.theme import is_dark
@@ -62,6 +64,7 @@ def pareto(results: Results) -> None:
 
 
 def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> None:
+    chart, band = estimate.on_chart(results, chart)
     show = partial(
         plot, key="pareto", height=HEIGHT, label="Pareto chart", view=f"{results.handle.key} {mode} {axes}"
     )
@@ -73,7 +76,7 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
     elif mode not in (FLAT, SLICE):
         show({SURFACE: surface_chart, STAIRCASE: staircase_chart, PARALLEL: parallel_chart}[mode](chart))
     elif len(axes) == 1:
-        show(flat_chart(chart), on_pick=partial(_picked, results, chart.frame, axes))
+        show(with_band(flat_chart(chart), chart, band, axes), on_pick=partial(_picked, results, chart.frame, axes))
     else:
         if chart.crowded:
             chart = replace(
@@ -85,7 +88,7 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
             [[]] if chart.satisfaction and chart.nu == 0 else [*map(plane.user_halfplanes, chart.regions)]
         )
         drag = None if chart.grid else DragTarget(TARGET, regions)
-        figure = focused(flat_chart(chart, axes), chart, axes)
+        figure = with_band(focused(flat_chart(chart, axes), chart, axes), chart, band, axes)
         show(figure, on_pick=partial(_picked, results, chart.frame, axes), drag=drag)
 
 
@@ -109,4 +112,6 @@ def tightening(handle: Handle, sets: AchievableSets) -> None:
 
 
 def graph(results: Results) -> None:
-    model_panel.show(results, HEIGHT)
+    with section():
+        model_panel.show(results, HEIGHT)
+    estimate.fill(results)

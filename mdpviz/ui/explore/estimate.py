@@ -76,16 +76,15 @@ def fill(results: Results) -> None:
         return
 
     def refuse(why: str) -> None:
-        slot.warning(md(f"The model is an estimate from a log, and this answer has no range. {why}"), icon=_ICON)
+        slot.warning(md(words.no_range(why)), icon=_ICON)
 
     found = if_ready(lambda: _unless_refused(results, refuse))
     if found:
         rules = " ".join(words.rules(found))
         rest = [words.rests_on(found), words.target_chance(found)]
-        whose = "Recommended" if found.beats_today else "The candidate"
         play = md(rules) if len(rules) <= LONGEST_RULES else "Its rules are under What if, How sure is it?"
         said = f"**{md(words.headline(found))}** {md(' '.join(filter(None, rest)))}".strip()
-        lines = [said, f"**{whose}:** {play}"]
+        lines = [said, f"**{words.title(found)}:** {play}"]
         slot.info("  \n".join(lines), icon=_ICON)
         lead.about, lead.text = results.handle.key, "  \n".join(f":gray[{line}]" for line in lines)
 

@@ -105,8 +105,9 @@ class Results:
     @cached_property
     def answer(self) -> Answer:
         if self.ruling:
-            return self.ruling.answer
-        return self.compute(answer, self.question, doing="Checking the target")
+            return verdicts.with_basis(self.ruling.answer, self.model)
+        found = self.compute(answer, self.question, doing="Checking the target")
+        return verdicts.with_basis(found, self.model)
 
     @cached_property
     def advice(self) -> Advice:

@@ -10,6 +10,7 @@ from mdpviz.analysis.thresholds import Ruling, Worst
 from mdpviz.report.wording import quantities, rules, rulings, verdicts
 from mdpviz.report.wording.rounding import DOWN, worse
 from mdpviz.study.reading import caveats
+from mdpviz.ui.explore import estimate
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from solver.queries.answer import Advice
@@ -29,6 +30,7 @@ def show(results: Results) -> None:
     ruling = results.ruling or Ruling(answer, Advice(None, ()))
     goals = results.unreachable_goals
     box, icon = _BOXES[rulings.tone(ruling, goals)]
+    estimate.reserve(results)
     slot = st.empty()
 
     def say(witness: Witness | None) -> None:
@@ -47,7 +49,9 @@ def show(results: Results) -> None:
             _offer_the_worst(results, ruling.worst)
         else:
             _next_steps(results)
-        if answer.inexact_because:
+        if results.model.evidence:
+            st.caption("At the log's face value", help=md(verdicts.precision_note(answer)), width="content")
+        elif answer.inexact_because:
             st.caption(
                 "Floating point, with proven bounds",
                 help=md(verdicts.precision_note(answer)),
