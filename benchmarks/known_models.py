@@ -1,6 +1,7 @@
 """Models whose numbers are known, logs drawn from them, and true values by plain linear algebra."""
 
 import random
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -20,14 +21,16 @@ class Known:
     """`moves` has, by state and action, the chances of the next states and the mean costs."""
 
     costs: tuple[str, ...]
-    moves: dict[tuple[str, str], tuple[dict[str, float], tuple[float, ...]]]
+    moves: Mapping[tuple[str, str], tuple[dict[str, float], tuple[float, ...]]]
     logged: Policy
     """The policy that the logs follow. Runs begin in its first state."""
 
     def log(self, runs: int, steps: int, seed: int) -> bytes:
         """Each cost varies by a fifth around its mean. A run stops early at END."""
         rng, ends = random.Random(seed), any(END in to for to, _ in self.moves.values())
-        lines = [",".join(["id,date,state,action", *(f"{c} (minimise)" for c in self.costs), *["done"] * ends])]
+        lines = [
+            ",".join(["id,date,state,action", *(f"{c} (minimise)" for c in self.costs), *["done"] * ends])
+        ]
         for run in range(runs):
             state = next(iter(self.logged))
             for week in range(steps):

@@ -92,7 +92,9 @@ def measure(case: Case, logs: int) -> dict[str, float]:
 
 def main(logs: int) -> None:
     print(f"{logs} logs of each kind, and the band on {len(range(0, logs, BAND_EVERY))} of them.\n")
-    print(f"| Logs | {' | '.join(COLUMNS.values())} | Band's seconds |\n" + "| --- " * (len(COLUMNS) + 2) + "|")
+    print(
+        f"| Logs | {' | '.join(COLUMNS.values())} | Band's seconds |\n" + "| --- " * (len(COLUMNS) + 2) + "|"
+    )
     for case in CASES:
         found = measure(case, logs)
         shares = " | ".join(f"{found[key]:.0%}" for key in COLUMNS)

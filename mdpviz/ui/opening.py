@@ -94,7 +94,8 @@ def upload_box(key: str) -> None:
                 lambda files: files or [],
             ),
             help=f"A workspace, or a model: {endings}. With a TRA file, add its STA, LAB, SREW and TREW. "
-            "Several tables are read as one model. A PROPS file, with the model or after it, offers its properties as questions.",
+            "Several tables are read as one model. "
+            "A PROPS file, with the model or after it, offers its properties as questions.",
         )
     if upload.shown and upload.shown is not session.source:
         upload.start(None)

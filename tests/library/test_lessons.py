@@ -23,7 +23,17 @@ from tests.oracle import Oracle, chain_classes, mean, random_model
 
 ROOT = Path(__file__).parents[2]
 SAVED = (ROOT / "tests/fixtures/lesson-v1.toml").read_bytes()
-NAMES = ["averages", "end-components", "memory", "chance", "infinite-memory", "system-l", "map", "measures", "log"]
+NAMES = [
+    "averages",
+    "end-components",
+    "memory",
+    "chance",
+    "infinite-memory",
+    "system-l",
+    "map",
+    "measures",
+    "log",
+]
 explorer_of = cache(Explorer)
 
 

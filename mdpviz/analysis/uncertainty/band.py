@@ -52,7 +52,7 @@ def band_of(analysis: Analysis) -> Band:
     signed = np.array(vertices, dtype=float) * signs
     weights, counts = directions(signed), model.derived(Log.plain).counts
     best, chosen = (signed @ weights.T).max(axis=0), (signed @ weights.T).argmax(axis=0)
-    corners, policies = np.unique(chosen), {}
+    corners, policies, hoped = np.unique(chosen), {}, []
     for corner in corners[np.unique(np.linspace(0, len(corners) - 1, MOST_CORNERS).round().astype(int))]:
         own = weights[chosen == corner].mean(axis=0)
         with suppress(InfiniteTotalError, NoStrategyError):
@@ -63,6 +63,8 @@ def band_of(analysis: Analysis) -> Band:
                 other = cautious_analysis(model, plain, side * own)
                 found = policy_at(other, weighted_optimum(other, tuple(Fraction(f"{w:.3g}") for w in own)))[0]
                 policies[found.tobytes()] = found
+            chances = counts.of_actions(found / 100)
+            hoped.append(model.derived(Log.drawn).cautious(chances, -own).values(chances))
     if not policies:
         raise NoRangeError("No memoryless strategy was found on the curve, so it has no band.")
 
@@ -70,8 +72,10 @@ def band_of(analysis: Analysis) -> Band:
         return (values * signs).clip(-FAR, FAR) @ weights.T
 
     every = [Draws.of(model, counts.of_actions(per_cent / 100)) for per_cent in policies.values()]
-    inner = np.max([np.minimum(ends(weighted(d.plain)), ends(weighted(d.cautious)))[0] for d in every], axis=0)
-    outer = np.max([ends(weighted(draws.plain))[1] for draws in every], axis=0)
+    inner = np.max(
+        [np.minimum(ends(weighted(d.plain)), ends(weighted(d.cautious)))[0] for d in every], axis=0
+    )
+    outer = np.max([ends(weighted(own))[1] for own in (*hoped, *(d.plain for d in every))], axis=0)
     # Between the corners that were tried, the curve bulges by so much.
     bulge = (best - np.max([weighted(draws.estimate) for draws in every], axis=0)).clip(min=0)
     return Band(weights * signs, np.minimum(inner, best), np.maximum(outer + bulge, best))

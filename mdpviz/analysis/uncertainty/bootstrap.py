@@ -29,7 +29,7 @@ Chances = FloatArray | None
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Weighted versions of one log. `weights` and `rewards` have a row for each, then one for each outcome."""
+    """Weighted versions of one log. `weights` and `rewards` go by version, then by outcome."""
 
     counts: Counts
     move: IntArray
@@ -75,7 +75,9 @@ class Log:
         rewards[..., -1] = rewards[..., -1].clip(min=0)
         seen = weights @ summing(counts.move, len(counts.names))
         shares = seen / (seen @ summing(counts.state_of_move, model.n_states))[:, counts.state_of_move]
-        return replace(log, weights=weights, rewards=rewards, spare=rng.exponential(size=seen.shape), shares=shares)
+        return replace(
+            log, weights=weights, rewards=rewards, spare=rng.exponential(size=seen.shape), shares=shares
+        )
 
     @cached_property
     def by_move(self) -> FloatArray:
@@ -133,7 +135,7 @@ class Log:
             model.action_start,
             starts_from(np.bincount(keys // model.n_states)),
             keys % model.n_states,
-            np.bincount(merged, chances),
+            sum_by(merged, chances, len(keys)),
             rewards[:, :-1],
             model.initial,
             model.objectives,
@@ -180,4 +182,6 @@ def drawn_values(model: Model, chances: Chances) -> tuple[FloatArray, FloatArray
 
 def ends(draws: FloatArray) -> FloatArray:
     """The two rows between which 95% of each column lie. They may be infinite."""
-    return np.array([np.quantile(draws, TAIL, 0, method="lower"), np.quantile(draws, 1 - TAIL, 0, method="higher")])
+    return np.array(
+        [np.quantile(draws, TAIL, 0, method="lower"), np.quantile(draws, 1 - TAIL, 0, method="higher")]
+    )

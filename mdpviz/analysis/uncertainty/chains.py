@@ -63,7 +63,7 @@ class Chains:
         return np.where(np.abs(found) < NOISE * size, 0, found)
 
     def prospects(self, index: int) -> tuple[FloatArray, FloatArray]:
-        """For the first chain: what a step is worth is its rewards times the first, plus the second at its end."""
+        """In the first chain, a step is worth its rewards times the first, plus the second at its end."""
         measure, values = self.model.objectives[index].measure, self.values(index)[0]
         worth = np.zeros(self.rewards.shape[-1])
         worth[index] = not measure.is_chance
@@ -82,7 +82,9 @@ class Chains:
     def _gain(self, earned: FloatArray) -> FloatArray:
         return AVERAGE_ENDING * self._sum(earned, None, 1 - AVERAGE_ENDING, None)
 
-    def _sum(self, earned: FloatArray, stop: BoolArray | None, factor: float, steps: int | None) -> FloatArray:
+    def _sum(
+        self, earned: FloatArray, stop: BoolArray | None, factor: float, steps: int | None
+    ) -> FloatArray:
         size = self.model.n_states
         going = np.ones(size) if stop is None else 1.0 - stop
         earned, chances = earned * going, self.chances * (factor * going[self.source])

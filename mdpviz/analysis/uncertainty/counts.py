@@ -38,7 +38,7 @@ class Counts:
 
     @cached_property
     def seen(self) -> FloatArray:
-        return np.bincount(self.move, self.count, len(self.names))
+        return sum_by(self.move, self.count, len(self.names))
 
     @cached_property
     def today(self) -> FloatArray:
@@ -71,7 +71,9 @@ def _fitting(model: Model) -> Counts | None:
     same_chances = np.allclose(shares[np.argsort(keys)], model.probabilities[np.argsort(wanted)], 1e-9, 0)
     paid = [not objective.measure.is_chance for objective in model.objectives]
     noise = 1e-9 * np.abs(counts.means[:, :-1]).max(axis=0)[paid]
-    return counts if same_chances and np.allclose(rewards[:, paid], model.rewards[:, paid], 0, noise) else None
+    return (
+        counts if same_chances and np.allclose(rewards[:, paid], model.rewards[:, paid], 0, noise) else None
+    )
 
 
 def _aligned(model: Model, evidence: Evidence) -> Counts:

@@ -113,7 +113,9 @@ def thin_moves(model: Model, used: BoolArray) -> tuple[Seen, ...]:
 
 def _seen(model: Model, move: int) -> Seen:
     counts = model.derived(Log.plain).counts
-    return Seen(model.state_names[int(counts.state_of_move[move])], counts.names[move], int(counts.seen[move]))
+    return Seen(
+        model.state_names[int(counts.state_of_move[move])], counts.names[move], int(counts.seen[move])
+    )
 
 
 def needs(model: Model, chances: FloatArray, weights: FloatArray) -> tuple[Need, ...]:
@@ -127,7 +129,9 @@ def needs(model: Model, chances: FloatArray, weights: FloatArray) -> tuple[Need,
     by_move = (log.by_move * steps) @ summing(log.move, len(counts.names))
     varies = (chances > 0) & counts.logged & (np.ptp(by_move, axis=0) > 1e-9 * np.abs(by_move).max(axis=0))
     moves, total = np.flatnonzero(varies), (total - total.mean()) / total.std()
-    share = (total @ (by_move[:, moves] - by_move[:, moves].mean(axis=0)) / by_move[:, moves].std(axis=0)) ** 2
+    share = (
+        total @ (by_move[:, moves] - by_move[:, moves].mean(axis=0)) / by_move[:, moves].std(axis=0)
+    ) ** 2
     # So much correlation comes by chance.
     share = (share / len(total) ** 2 - 4 / len(total)).clip(0, 1)
     narrowing = 1 - np.sqrt(1 - share * MORE_STEPS / (counts.seen[moves] + MORE_STEPS))

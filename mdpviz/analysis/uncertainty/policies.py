@@ -42,14 +42,14 @@ def policy_at(analysis: Analysis, point: Vector) -> tuple[IntArray, bool]:
         frequency, used = action_frequencies(model, strategy)
         visited = sum_by(model.state_of_action, frequency, model.n_states) > 0
         strategy = memoryless(model, np.where(visited[model.state_of_action], frequency, used))
-    return _in_per_cent(model, chances_of(model, for_every_state(analysis, strategy))), remembers
+    return in_per_cent(model, chances_of(model, for_every_state(analysis, strategy))), remembers
 
 
 def chances_of(model: Model, strategy: Strategy) -> FloatArray:
-    return np.bincount(strategy.moves.action, strategy.moves.probability.astype(float), model.n_actions)
+    return sum_by(strategy.moves.action, strategy.moves.probability.astype(float), model.n_actions)
 
 
-def _in_per_cent(model: Model, chances: FloatArray) -> IntArray:
+def in_per_cent(model: Model, chances: FloatArray) -> IntArray:
     """By largest remainders, so that each state's add up."""
     owner, whole = model.state_of_action, np.floor(100 * chances).astype(np.int64)
     order = np.lexsort((whole - 100 * chances, owner))

@@ -22,7 +22,15 @@ from mdpviz.analysis.uncertainty.estimates import (
     savings,
     thin_moves,
 )
-from mdpviz.analysis.uncertainty.policies import Group, groups_of, policy_at, rules_of, strategy_of
+from mdpviz.analysis.uncertainty.policies import (
+    Group,
+    chances_of,
+    groups_of,
+    in_per_cent,
+    policy_at,
+    rules_of,
+    strategy_of,
+)
 from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.study.questions import Ask, Thresholds
 from solver.arrays import FloatArray, IntArray
@@ -33,6 +41,7 @@ from solver.model.named import Named
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation
+from solver.queries.rules import for_every_state
 from solver.rules.rule import Rule
 from solver.strategies.evaluation import Evaluation, action_frequencies, evaluate
 from solver.strategies.strategy import Strategy
@@ -63,6 +72,7 @@ class Recommendation(Named):
         needs: Where more data would narrow the range most.
         weights: What each objective counted for, in its good direction.
         drops_memory: Whether the cautious optimum needs memory, which this does without.
+        cautious: Whether it is the cautious log's optimum, and not some other strategy that was assessed.
     """
 
     strategy: Strategy
@@ -78,14 +88,17 @@ class Recommendation(Named):
     thin: tuple[Seen, ...]
     needs: tuple[Need, ...]
     weights: tuple[float, ...]
-    drops_memory: bool
+    drops_memory: bool = False
+    cautious: bool = False
 
 
 def check_scope(model: Model, ask: Ask | None = None) -> None:
     if model.requirements:
         raise NoRangeError("No range is worked out under requirements.")
     if not isinstance(ask, Expectation | Thresholds | None):
-        raise NoRangeError("Ranges are worked out for averages over runs, not for the chance of a single run.")
+        raise NoRangeError(
+            "Ranges are worked out for averages over runs, not for the chance of a single run."
+        )
     model.derived(Log.drawn)
 
 
@@ -93,36 +106,43 @@ def recommend(analysis: Analysis, ask: Ask) -> Recommendation:
     """For a target, it has the widest margin, each objective's counted in units of its uncertainty."""
     model = analysis.model
     check_scope(model, ask)
-    floors = floors_of(model, ask)
     # With one objective the best is the same for every target.
-    own = Thresholds((None,)) if len(floors) == 1 else ask
+    own = Thresholds((None,)) if len(model.objectives) == 1 else ask
     per_cent, weights, drops_memory = _cautious_optimum(analysis, own)
-    chances = model.derived(Log.plain).counts.of_actions(per_cent / 100)
-    saving = savings(model, chances)
-    strategy = strategy_of(model, per_cent)
+    found = assess(analysis, ask, strategy_of(model, per_cent), tuple(weights.tolist()))
+    return replace(found, drops_memory=drops_memory, cautious=True).about(model)
+
+
+def assess(analysis: Analysis, ask: Ask, strategy: Strategy, weights: tuple[float, ...]) -> Recommendation:
+    """The ranges for any memoryless strategy. States that it never visits get the action that loses least."""
+    model = analysis.model
+    if len(strategy.memory) > 1:
+        raise NoRangeError("Ranges are worked out for strategies without memory.")
     try:
+        strategy = for_every_state(analysis, strategy)
         evaluation = evaluate(model, strategy)
     except InfiniteTotalError as error:
         raise NoRangeError(f"The log supports no cautious recommendation. {error}") from None
-    estimate = np.array(evaluation.expectation, dtype=float)
-    draws, today = replace(Draws.of(model, chances), estimate=estimate), model.derived(Draws.of)
-    shares = sorted(float(meeting(model, own, floors).mean()) for own in (draws.cautious, draws.plain))
-    asked = np.isfinite(floors).any()
+    chances = model.derived(Log.plain).counts.of_actions(chances_of(model, strategy))
+    draws = replace(Draws.of(model, chances), estimate=np.array(evaluation.expectation, dtype=float))
+    saving, floors = savings(model, chances), floors_of(model, ask)
+    low, high = sorted(float(meeting(model, own, floors).mean()) for own in (draws.cautious, draws.plain))
+    asked, per_cent = np.isfinite(floors).any(), in_per_cent(model, chances_of(model, strategy))
+    gains = (own.clip(-FAR, FAR) @ np.array(weights) for own in (saving.plain, saving.cautious))
     return Recommendation(
-        strategy,
-        groups_of(model, per_cent),
-        rules_of(model, per_cent),
-        evaluation,
-        draws.range,
-        today.range,
-        saving.range,
-        all(ends(gains.clip(-FAR, FAR) @ weights)[0] > 0 for gains in (saving.plain, saving.cautious)),
-        (shares[0], shares[1]) if asked else None,
-        held(evaluation, ask, None).meets if asked else None,
-        thin_moves(model, action_frequencies(model, strategy)[1]),
-        needs(model, chances, weights),
-        tuple(weights.tolist()),
-        drops_memory,
+        strategy=strategy,
+        groups=groups_of(model, per_cent),
+        rules=rules_of(model, per_cent),
+        evaluation=evaluation,
+        value=draws.range,
+        today=model.derived(Draws.of).range,
+        saving=saving.range,
+        beats_today=all(ends(own)[0] > 0 for own in gains),
+        chance=(low, high) if asked else None,
+        meets=held(evaluation, ask, None).meets if asked else None,
+        thin=thin_moves(model, action_frequencies(model, strategy)[1]),
+        needs=needs(model, chances, np.array(weights)),
+        weights=weights,
     ).about(model)
 
 
@@ -130,7 +150,9 @@ def units(analysis: Analysis) -> Vector:
     """How uncertain each objective is today. One that is certain or infinite gets a share of its scale."""
     drawn = np.nan_to_num(analysis.model.derived(Draws.of).plain, posinf=0, neginf=0)
     pairs = zip(drawn.std(axis=0).tolist(), analysis.scale, strict=True)
-    return tuple(Fraction(f"{own if own > scale / 10**6 else float(scale / 1000):.2g}") for own, scale in pairs)
+    return tuple(
+        Fraction(f"{own if own > scale / 10**6 else float(scale / 1000):.2g}") for own, scale in pairs
+    )
 
 
 def cautious_analysis(model: Model, per_cent: IntArray, weights: FloatArray) -> Analysis:
@@ -169,7 +191,10 @@ def _shifted(ask: Ask, by: FloatArray) -> Ask:
 
 def _on_the_curve(analysis: Analysis, ask: Ask, unit: Vector) -> tuple[Vector, FloatArray]:
     """The point with the widest margin over what is asked, and the weights for which it is best."""
-    aim, refinement = analysis.normalisation.vector(settled(analysis, ask).aim), analysis.preprocessed.refinement
+    aim, refinement = (
+        analysis.normalisation.vector(settled(analysis, ask).aim),
+        analysis.preprocessed.refinement,
+    )
     refinement.shoot(aim, unit, lambda interval: interval.high - interval.low <= 0.01)
     facet = first_hit(refinement.under.facets, aim, unit)[1]
     assert facet

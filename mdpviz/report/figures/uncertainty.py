@@ -19,7 +19,9 @@ BAND, TODAY = "95% band", "Today"
 MARGIN = 0.06
 
 
-def marked(chart: Chart, values: tuple[float, ...] | None, name: str = TODAY, symbol: str = "square") -> Chart:
+def marked(
+    chart: Chart, values: tuple[float, ...] | None, name: str = TODAY, symbol: str = "square"
+) -> Chart:
     """With a mark, in a frame that holds it. An infinite total has no place."""
     if values is None or not all(map(math.isfinite, values)):
         return chart

@@ -27,7 +27,9 @@ METHOD = (
     "that each action went as badly, once more in each state, as it ever did anywhere. The recommendation is "
     "the best strategy under that supposition."
 )
-FACE_VALUE = "The verdict and the other tabs take the log's counts at face value, so their strategy may differ."
+FACE_VALUE = (
+    "The verdict and the other tabs take the log's counts at face value, so their strategy may differ."
+)
 DROPS_MEMORY = "A strategy that remembers the past or counts steps could do better than these rules."
 
 
@@ -88,10 +90,11 @@ def target_chance(found: "Recommendation") -> str:
 
 def headline(found: "Recommendation") -> str:
     if found.beats_today:
-        return f"Against today's policy, the recommendation {saving(found)}."
+        subject = "the recommendation" if found.cautious else "this strategy"
+        return f"Against today's policy, {subject} {saving(found)}."
     return (
         "The log does not show a sure gain over today's policy. "
-        f"The best candidate, which is worth a trial and no more, {saving(found)}."
+        f"This candidate, which is worth a trial and no more, {saving(found)}."
     )
 
 
@@ -111,7 +114,7 @@ def rules(found: "Recommendation") -> list[str]:
 
 
 def title(found: "Recommendation") -> str:
-    return "Recommended" if found.beats_today else "Candidate"
+    return "Recommended" if found.beats_today and found.cautious else "Candidate"
 
 
 def no_range(why: object) -> str:

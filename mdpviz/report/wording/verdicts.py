@@ -140,7 +140,9 @@ def vanishing_warnings(model: Model) -> list[str]:
 
 
 def accuracy(curve: ParetoCurve | SatisfactionCurve, objectives: Sequence[Objective]) -> str:
-    proven = "Exact" if curve.exact else f"Proven to within {quantities.error_amounts(curve.error, objectives)}"
+    proven = (
+        "Exact" if curve.exact else f"Proven to within {quantities.error_amounts(curve.error, objectives)}"
+    )
     return f"{proven}{_basis(curve)}."
 
 
@@ -229,7 +231,8 @@ def _told_apart(bound: Fraction, asked: Fraction, side: int) -> tuple[str, str]:
 def precision_note(answer: Answer) -> str:
     if not answer.inexact_because:
         return f"Computed exactly, in fractions{_basis(answer)}."
-    return f"Computed in floating point with proven error bounds, because {answer.inexact_because}{_basis(answer)}."
+    because = f"because {answer.inexact_because}{_basis(answer)}"
+    return f"Computed in floating point with proven error bounds, {because}."
 
 
 def given_up(witness: Witness, objectives: Sequence[Objective]) -> str:

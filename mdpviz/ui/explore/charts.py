@@ -76,7 +76,10 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
     elif mode not in (FLAT, SLICE):
         show({SURFACE: surface_chart, STAIRCASE: staircase_chart, PARALLEL: parallel_chart}[mode](chart))
     elif len(axes) == 1:
-        show(with_band(flat_chart(chart), chart, band, axes), on_pick=partial(_picked, results, chart.frame, axes))
+        show(
+            with_band(flat_chart(chart), chart, band, axes),
+            on_pick=partial(_picked, results, chart.frame, axes),
+        )
     else:
         if chart.crowded:
             chart = replace(

@@ -153,4 +153,10 @@ def _chart(results: Results, chart: Chart, band: "Band") -> None:
     figure = flat_chart(chart, axes)
     figure = with_band(focused(figure, chart, axes) if len(axes) > 1 else figure, chart, band, axes)
     with place:
-        plot(figure, "band", height=360, label="The Pareto curve with its band", view=f"{results.handle.key} {axes}")
+        plot(
+            figure,
+            "band",
+            height=360,
+            label="The Pareto curve with its band",
+            view=f"{results.handle.key} {axes}",
+        )

@@ -1,0 +1,95 @@
+"""What the commands add for a model from a log."""
+
+import math
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from mdpviz.cli.output import Shown, table
+from mdpviz.report.wording import uncertainty as words
+from mdpviz.study.questions import Ask
+from solver.errors import InputError
+from solver.model import Model
+from solver.queries.analysis import Analysis
+from solver.queries.witness import Witness
+
+if TYPE_CHECKING:
+    from mdpviz.analysis.uncertainty.estimates import Range
+    from mdpviz.analysis.uncertainty.recommendation import Recommendation
+
+
+def shown_log(model: Model) -> Shown:
+    """For `info`: what was learned."""
+    if not (evidence := model.evidence):
+        return {}, []
+    counted = {"rows": evidence.rows, "used": evidence.used, "left_out": dict(evidence.left_out)}
+    lines = [words.rows_used(evidence), *table(*words.seen_table(evidence))]
+    return {"log": counted | {"seen": evidence.seen}}, lines
+
+
+def _keys(found: "Range") -> dict[str, list[float | None]]:
+    """JSON has no infinity."""
+    return {key: [own if math.isfinite(own) else None for own in row] for key, row in asdict(found).items()}
+
+
+def _estimate_keys(found: "Recommendation") -> dict[str, Any]:
+    value = _keys(found.value)
+    return {
+        "low": value["low"],
+        "high": value["high"],
+        "today": _keys(found.today),
+        "saving": _keys(found.saving),
+        "beats_today": found.beats_today,
+        "target_chance": found.chance,
+        "thin": [*map(asdict, found.thin)],
+        "more_data": [asdict(need.move) | {"narrowing": need.narrowing} for need in found.needs],
+    }
+
+
+def shown_lead(analysis: Analysis, ask: Ask) -> Shown:
+    """For `check`: what goes before the verdict."""
+    if not analysis.model.evidence:
+        return {}, []
+    from mdpviz.analysis.uncertainty.recommendation import recommend
+
+    keys: dict[str, Any] = {"logged_steps": analysis.model.evidence.used}
+    try:
+        found = recommend(analysis, ask)
+    except InputError as error:
+        return keys, [words.no_range(error)]
+    keys["recommendation"] = _keys(found.value) | _estimate_keys(found)
+    return keys, [words.lead(found), "'mdpviz strategy' lists its rules. At the log's face value:"]
+
+
+def cautious(
+    analysis: Analysis, ask: Ask, plain: Witness, kind: str | None, notes: list[str]
+) -> tuple[Witness, "Recommendation | None"]:
+    """For `strategy`: the recommendation takes the plain strategy's place if it answers what was asked."""
+    if not analysis.model.evidence:
+        return plain, None
+    from mdpviz.analysis.uncertainty.recommendation import assess, recommend
+
+    try:
+        found = recommend(analysis, ask)
+        fitting = {None: True, "memoryless": True, "pure": found.strategy.pure, "rules": bool(found.rules)}
+        if found.meets is False or not fitting.get(kind):
+            why = "misses the target" if found.meets is False else "is of another kind"
+            notes.append(f"The cautious recommendation {why}, so this takes the log's counts at face value.")
+            return plain, assess(analysis, ask, plain.strategy, found.weights)
+    except InputError as error:
+        notes.append(words.no_range(error))
+        return plain, None
+    confirmed = found.chance is None or bool(found.meets)
+    nothing = tuple(0 * own for own in plain.epsilon)
+    return Witness(found.strategy, found.evaluation, nothing, None, confirmed, found.rules), found
+
+
+def shown_recommendation(found: "Recommendation") -> Shown:
+    lines = [
+        words.lead(found),
+        *(f"  {line}" for line in words.rules(found)),
+        words.DROPS_MEMORY * found.drops_memory,
+        *table(*words.comparison(found)),
+        *words.needs(found),
+        words.ASSUMED,
+    ]
+    return _estimate_keys(found), lines
