@@ -63,10 +63,11 @@ def on_chart(results: Results, chart: Chart) -> tuple[Chart, "Band | None"]:
 def reserve(results: Results) -> None:
     """Above the verdict. The last sentence stays, greyed, so that the charts below keep their place."""
     lead = results.session.part(_Lead)
-    lead.slot = st.empty() if results.model.evidence else None
-    if lead.slot:
+    lead.slot = None
+    if results.model.evidence:
+        lead.slot = st.container(border=True, key="how_sure").empty()
         waiting = "The model is an estimate from a log. Working out how sure this is…"
-        lead.slot.info(lead.text if lead.about == results.handle.key else waiting, icon=":material/pending:")
+        lead.slot.markdown(lead.text if lead.about == results.handle.key else f"{_ICON} {waiting}")
 
 
 def fill(results: Results) -> None:
@@ -76,7 +77,8 @@ def fill(results: Results) -> None:
         return
 
     def refuse(why: str) -> None:
-        slot.warning(md(words.no_range(why)), icon=_ICON)
+        slot.markdown(f":material/warning: {md(words.no_range(why))}")
+        lead.about = ""
 
     found = if_ready(lambda: _unless_refused(results, refuse))
     if found:
@@ -84,8 +86,8 @@ def fill(results: Results) -> None:
         rest = [words.rests_on(found), words.target_chance(found)]
         play = md(rules) if len(rules) <= LONGEST_RULES else "Its rules are under What if, How sure is it?"
         said = f"**{md(words.headline(found))}** {md(' '.join(filter(None, rest)))}".strip()
-        lines = [said, f"**{words.title(found)}:** {play}"]
-        slot.info("  \n".join(lines), icon=_ICON)
+        lines = [f"{_ICON} {said}", f"**{words.title(found)}:** {play}"]
+        slot.markdown("  \n".join(lines))
         lead.about, lead.text = results.handle.key, "  \n".join(f":gray[{line}]" for line in lines)
 
 

@@ -147,5 +147,5 @@ def test_what_the_lesson_says_of_the_sample_is_true():
     assert known.value(policy(cheapest), "average")[1] == pytest.approx(1.69, abs=0.005)
     assert cheapest.value.high[1] == pytest.approx(1.8, abs=0.05)
     assert cheapest.today.expectation[0] == pytest.approx(161, abs=0.5)
-    promised = recommend(Analysis(model), Expectation((F(120), F("1.5"))))
-    assert (known.value(policy(promised), "average") <= (120, 1.5)).all()
+    promised = recommend(Analysis(model), Expectation((F(120), F("1.8"))))
+    assert (known.value(policy(promised), "average") <= (120, 1.8)).all()

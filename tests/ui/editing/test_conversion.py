@@ -41,7 +41,8 @@ MODELS = {
         for path in CASES.glob("*.json")
         if path.stem not in ("expected", "kinds", "temporal")
     },
-    **{name: load_sample(name) for name in catalogue() if can_be_drawn(load_sample(name))},
+    # A drawing holds no log's counts.
+    **{n: m for n in catalogue() if can_be_drawn(m := load_sample(n)) and not m.evidence},
 }
 every_model = pytest.mark.parametrize("name", sorted(MODELS))
 
