@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from mdpviz.formats.building.measures import with_measures, without_measures
+from mdpviz.formats.building.transitions import Transition, actions_from_transitions
 from mdpviz.formats.tables.cells import cell_number
 from mdpviz.formats.tables.table import cell_text
 from mdpviz.report.figures.layout import Point
@@ -13,32 +14,41 @@ from mdpviz.ui.editing.placement import in_pixels, tidied
 from mdpviz.ui.editing.size import check_size
 from solver.model import Model, Objective
 from solver.model.building import Action, build_model
+from solver.model.outcomes import count_entries, outcomes_of
 
 
 def draft_of(model: Model) -> Draft:
     """Raises LimitError if the model is too large to draw."""
     model, measures = without_measures(model)
-    check_size(model.n_states, model.n_transitions, len(model.objectives), "It has")
+    check_size(model.n_states, count_entries(model), len(model.objectives), "It has")
     objectives = tuple(
         DraftObjective(new_id(), o.name, o.sense, o.unit, measures.get(o.name, "")) for o in model.objectives
     )
     positions = in_pixels(model.positions)
     states = tuple(_state(model, number, positions) for number in range(model.n_states))
-    probabilities, rewards = (array.tolist() for array in model.numbers(exact=True))
+    entries = outcomes_of(model, exact=True)
+    probabilities = entries.probabilities.tolist()
+    rewards = [
+        {o.id: cell_text(reward) for o, reward in zip(objectives, row, strict=True) if reward}
+        for row in entries.rewards.tolist()
+    ]
     actions = []
     for action, name in enumerate(model.action_names):
+        own = range(entries.start[action], entries.start[action + 1])
+        by_outcome = any(rewards[entry] != rewards[own[0]] for entry in own)
         # An even split stays automatic, so that it adapts to one more outcome.
-        even = len({probabilities[outcome] for outcome in model.outcomes_of(action)}) == 1
+        even = len({probabilities[outcome] for outcome in own}) == 1
         outcomes = tuple(
             DraftOutcome(
-                new_id(), states[model.successors[o]].id, "" if even else cell_text(probabilities[o])
+                new_id(),
+                states[entries.successors[entry]].id,
+                "" if even else cell_text(probabilities[entry]),
+                rewards[entry] if by_outcome else {},
             )
-            for o in model.outcomes_of(action)
+            for entry in own
         )
-        paid = {
-            o.id: cell_text(reward) for o, reward in zip(objectives, rewards[action], strict=True) if reward
-        }
-        actions.append(DraftAction(new_id(), name, states[model.state_of_action[action]].id, outcomes, paid))
+        state, paid = states[model.state_of_action[action]].id, {} if by_outcome else rewards[own[0]]
+        actions.append(DraftAction(new_id(), name, state, outcomes, paid, by_outcome))
     initial = states[model.initial].id
     draft = Draft(
         objectives, states, tuple(actions), initial, model.name, model.description, tuple(model.labels)
@@ -69,6 +79,19 @@ def model_of(draft: Draft) -> Model:
 
 
 def _action(draft: Draft, action: DraftAction) -> Action:
+    if action.by_outcome:
+        rows = (
+            Transition(
+                "The drawing",
+                draft.name_of(action.state),
+                action.name,
+                draft.name_of(outcome.to),
+                chance or Fraction(0),
+                [cell_number(outcome.rewards.get(o.id) or "0", "A reward") for o in draft.objectives],
+            )
+            for outcome, chance in zip(action.outcomes, action.chances, strict=True)
+        )
+        return actions_from_transitions(rows, [Objective(o.name) for o in draft.objectives])[0]
     to: dict[str, Fraction] = defaultdict(Fraction)
     for outcome, chance in zip(action.outcomes, action.chances, strict=True):
         to[draft.name_of(outcome.to)] += chance or 0

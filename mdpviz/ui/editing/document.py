@@ -16,7 +16,7 @@ from solver.errors import InputError
 from solver.model import Sense
 from solver.numbers import quoted
 
-FORMAT, VERSION = "mdpviz-draft", 2
+FORMAT, VERSION = "mdpviz-draft", 3
 FARTHEST = 1e12
 LONGEST_TEXT = 130_000
 _ID = re.compile("i[0-9a-z]{1,30}")
@@ -69,11 +69,17 @@ class Fields:
 
 
 def to_document(draft: Draft) -> dict[str, Any]:
-    """Ready for `json.dumps`. Version 2 adds the objectives' measures, and is used only if there are any."""
+    """Ready for `json.dumps`. Version 2 adds measures and 3 rewards on outcomes; each only if it is used."""
     members, measured = asdict(draft), any(objective.measure for objective in draft.objectives)
     for objective in () if measured else members["objectives"]:
         del objective["measure"]
-    return {"format": FORMAT, "version": 2 if measured else 1, **members}
+    for action in members["actions"]:
+        if not action["by_outcome"]:
+            del action["by_outcome"]
+            for outcome in action["outcomes"]:
+                del outcome["rewards"]
+    version = 3 if any(action.by_outcome for action in draft.actions) else 2 if measured else 1
+    return {"format": FORMAT, "version": version, **members}
 
 
 def from_document(document: Any) -> Draft:
@@ -104,10 +110,15 @@ def from_document(document: Any) -> Draft:
 
 
 def _action(fields: Fields) -> DraftAction:
+    by_outcome = fields.members.get("by_outcome") is True
     outcomes = tuple(
-        DraftOutcome(outcome.id(), outcome.id("to"), outcome.text("probability"))
-        for outcome in fields.children("outcomes")
+        DraftOutcome(o.id(), o.id("to"), o.text("probability"), _rewards(o) if by_outcome else {})
+        for o in fields.children("outcomes")
     )
+    paid = {} if by_outcome else _rewards(fields)
+    return DraftAction(fields.id(), fields.text("name"), fields.id("state"), outcomes, paid, by_outcome)
+
+
+def _rewards(fields: Fields) -> dict[str, str]:
     rewards = fields.child("rewards")
-    paid = {objective: rewards.text(objective) for objective in rewards.members}
-    return DraftAction(fields.id(), fields.text("name"), fields.id("state"), outcomes, paid)
+    return {objective: rewards.text(objective) for objective in rewards.members}

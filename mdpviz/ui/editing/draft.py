@@ -7,7 +7,7 @@ that the server has not heard of yet.
 import itertools
 import secrets
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -45,6 +45,14 @@ class DraftOutcome:
     to: str
     probability: str = ""
     """Blank for an even share of what the typed probabilities leave."""
+    rewards: Mapping[str, str] = field(default_factory=dict)
+    """Like an action's, and in their place if it pays `by_outcome`."""
+
+    @property
+    def effect(self) -> Hashable:
+        """Equal for outcomes that differ only in their probability."""
+        paid = ((key, text if (n := number_in(text)) is None else n) for key, text in self.rewards.items())
+        return self.to, frozenset((key, value) for key, value in paid if value)
 
 
 @dataclass(frozen=True)
@@ -55,6 +63,16 @@ class DraftAction:
     outcomes: tuple[DraftOutcome, ...]
     rewards: Mapping[str, str] = field(default_factory=dict)
     """By objective id. A missing or blank reward is 0."""
+    by_outcome: bool = False
+    """Each outcome has its own rewards, and the action has none."""
+
+    def rewards_of(self, outcome: DraftOutcome) -> Mapping[str, str]:
+        return outcome.rewards if self.by_outcome else self.rewards
+
+    @property
+    def payers(self) -> tuple["DraftAction | DraftOutcome", ...]:
+        """The parts that hold its rewards."""
+        return self.outcomes if self.by_outcome else (self,)
 
     @cached_property
     def chances(self) -> tuple[Fraction | None, ...]:
@@ -109,8 +127,11 @@ class Draft:
             return replace(self, states=swapped(self.states))
         if isinstance(part, DraftAction):
             return replace(self, actions=swapped(self.actions))
-        owner = next(action for action in self.actions if part.id in [o.id for o in action.outcomes])
+        owner = self.action_of(part)
         return self.updated(replace(owner, outcomes=swapped(owner.outcomes)))
+
+    def action_of(self, outcome: DraftOutcome) -> DraftAction:
+        return next(action for action in self.actions if outcome.id in [o.id for o in action.outcomes])
 
     def checked(self) -> "Draft":
         """This draft, if it keeps the promises above and is small enough to draw."""
@@ -127,7 +148,8 @@ class Draft:
         for action in self.actions:
             if not action.chances or not {action.state, *(o.to for o in action.outcomes)} <= states:
                 raise InputError(f"The action {quoted(action.name)} must lead from a state to a state.")
-            if not set(action.rewards) <= {objective.id for objective in self.objectives}:
+            paid = {objective for payer in action.payers for objective in payer.rewards}
+            if not paid <= {objective.id for objective in self.objectives}:
                 raise InputError(f"The action {quoted(action.name)} has a reward for no objective.")
         for state in self.states:
             names = (action.name for action in self.actions_of(state.id))

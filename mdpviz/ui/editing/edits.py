@@ -1,6 +1,6 @@
 """Every change to a draft. An edit is a JSON object, whose `kind` names one of these functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
@@ -19,12 +19,14 @@ from mdpviz.ui.editing.draft import (
 from mdpviz.ui.editing.pasting import pasted, with_cells
 from mdpviz.ui.editing.placement import tidied
 from mdpviz.ui.editing.table import NEXT_STATE, STATE
+from mdpviz.ui.number_entry import entered_reward
 from solver.errors import InputError
 from solver.model.building import ADDED_LOOP
 from solver.model.validation import check_name
-from solver.numbers import exact_text, quoted
+from solver.numbers import dot, exact_text, quoted
 
 Kind = TypeVar("Kind", bound=Part)
+Payer = TypeVar("Payer", DraftAction, DraftOutcome)
 
 
 def apply(draft: Draft, edit: Fields) -> Draft:
@@ -119,12 +121,53 @@ def _relabelled(draft: Draft, state: DraftState, text: str) -> Draft:
 
 
 def _set_reward(draft: Draft, edit: Fields) -> Draft:
-    action = _find(draft, edit, "id", DraftAction)
-    rewards = {
-        **action.rewards,
-        _find(draft, edit, "objective", DraftObjective).id: edit.text("value").strip(),
-    }
-    return draft.updated(replace(action, rewards={key: text for key, text in rewards.items() if text}))
+    """Of one outcome, or of an action and so of all its outcomes."""
+    objective, value = _find(draft, edit, "objective", DraftObjective).id, edit.text("value").strip()
+    if isinstance(outcome := draft.parts.get(edit.id()), DraftOutcome):
+        action = _paying_by_outcome(draft.action_of(outcome))
+        outcomes = tuple(_paying(o, objective, value) if o.id == outcome.id else o for o in action.outcomes)
+        return draft.updated(replace(action, outcomes=outcomes))
+    return draft.updated(_all_paying(_find(draft, edit, "id", DraftAction), objective, value))
+
+
+def _paying(part: Payer, objective: str, value: str) -> Payer:
+    return replace(
+        part, rewards={key: text for key, text in {**part.rewards, objective: value}.items() if text}
+    )
+
+
+def _all_paying(action: DraftAction, objective: str, value: str) -> DraftAction:
+    if action.by_outcome:
+        return replace(action, outcomes=tuple(_paying(o, objective, value) for o in action.outcomes))
+    return _paying(action, objective, value)
+
+
+def _paying_by_outcome(action: DraftAction) -> DraftAction:
+    outcomes = tuple(replace(outcome, rewards=action.rewards_of(outcome)) for outcome in action.outcomes)
+    return replace(action, outcomes=outcomes, rewards={}, by_outcome=True)
+
+
+def _pay_by_outcome(draft: Draft, edit: Fields) -> Draft:
+    return draft.updated(_paying_by_outcome(_find(draft, edit, "id", DraftAction)))
+
+
+def _pay_by_action(draft: Draft, edit: Fields) -> Draft:
+    """Where the outcomes differ, the action gets their mean."""
+    action, rewards = _find(draft, edit, "id", DraftAction), {}
+    for objective in draft.objectives:
+        texts = [action.rewards_of(outcome).get(objective.id, "") for outcome in action.outcomes]
+        if len(set(texts)) > 1:
+            chances, place = (
+                _known_chances(action),
+                f"The reward {quoted(objective.name)} of {quoted(action.name)}",
+            )
+            texts = [
+                exact_text(dot(chances, (entered_reward(t or "0", place) for t in texts)) / sum(chances))
+            ]
+        rewards[objective.id] = texts[0]
+    outcomes = tuple(replace(outcome, rewards={}) for outcome in action.outcomes)
+    paid = {objective: text for objective, text in rewards.items() if text}
+    return draft.updated(replace(action, outcomes=outcomes, rewards=paid, by_outcome=False))
 
 
 def _delete(draft: Draft, edit: Fields) -> Draft:
@@ -135,7 +178,6 @@ def _delete(draft: Draft, edit: Fields) -> Draft:
         replace(
             action,
             outcomes=tuple(outcome for outcome in action.outcomes if gone not in (outcome.id, outcome.to)),
-            rewards={objective: text for objective, text in action.rewards.items() if objective != gone},
         )
         for action in draft.actions
         if gone not in (action.id, action.state)
@@ -144,7 +186,7 @@ def _delete(draft: Draft, edit: Fields) -> Draft:
         draft,
         objectives=tuple(objective for objective in draft.objectives if objective.id != gone),
         states=states,
-        actions=tuple(action for action in actions if action.outcomes),
+        actions=tuple(_all_paying(action, gone, "") for action in actions if action.outcomes),
         initial=draft.initial if draft.initial != gone else next((state.id for state in states), ""),
     )
 
@@ -173,11 +215,11 @@ def _rescale(draft: Draft, edit: Fields) -> Draft:
 
 def _merge_outcomes(draft: Draft, edit: Fields) -> Draft:
     action = _find(draft, edit, "id", DraftAction)
-    totals: dict[str, Fraction] = {}
+    totals: dict[Hashable, Fraction] = {}
     for outcome, chance in zip(action.outcomes, _known_chances(action), strict=True):
-        totals[outcome.to] = totals.get(outcome.to, Fraction(0)) + chance
-    ids = {outcome.to: outcome.id for outcome in reversed(action.outcomes)}
-    outcomes = tuple(DraftOutcome(ids[to], to, exact_text(total)) for to, total in totals.items())
+        totals[outcome.effect] = totals.get(outcome.effect, Fraction(0)) + chance
+    first = {outcome.effect: outcome for outcome in reversed(action.outcomes)}
+    outcomes = tuple(replace(first[key], probability=exact_text(total)) for key, total in totals.items())
     return draft.updated(replace(action, outcomes=outcomes))
 
 
@@ -200,6 +242,8 @@ _EDITS: dict[str, Callable[[Draft, Fields], Draft]] = {
     "move": _move,
     "set": _set,
     "set_reward": _set_reward,
+    "pay_by_outcome": _pay_by_outcome,
+    "pay_by_action": _pay_by_action,
     "set_source": _set_source,
     "delete": _delete,
     "split_evenly": _split_evenly,

@@ -21,6 +21,7 @@ from mdpviz.ui.editing.table import (
     STATE,
     Rows,
     draft_from_table,
+    paid_by_outcome,
     rows_by_action,
     rows_of,
     table_of,
@@ -81,7 +82,8 @@ def _settled(cell: str) -> str:
 def with_cells(draft: Draft, row: str, column: int, block: Sequence[Sequence[str]]) -> Draft:
     """Write a block of cells as a spreadsheet would, from a row (blank: a new one) and a column on.
 
-    The table grows to hold the block. A reward written into some rows of an action is the whole action's.
+    The table grows to hold the block. A reward written into some rows of an action is the whole action's,
+    unless its outcomes have their own, or a new row brings another than the one that was typed.
     """
     check_size(0, len(block), max(map(len, block), default=0) + column - FIRST_REWARD, "The rows have")
     table = table_of(draft)
@@ -102,16 +104,17 @@ def with_cells(draft: Draft, row: str, column: int, block: Sequence[Sequence[str
             raise InputError(f"{which} needs a state and a next state.")
         target[ACTION] = target[ACTION] or unused_name("a", (other[ACTION] for other in rows.values()))
         written[outcome] = range(column, column + len(cells))
-    _spread_rewards(rows, written, set(table.index))
+    _spread_rewards(rows, written, set(table.index), paid_by_outcome(draft))
     return draft_from_table(pd.DataFrame(list(rows.values()), list(rows), table.columns, object), draft)
 
 
-def _spread_rewards(rows: Rows, written: dict[str, range], old: set[str]) -> None:
-    for members in rows_by_action(rows).values():
+def _spread_rewards(rows: Rows, written: dict[str, range], old: set[str], apart: set[str]) -> None:
+    for members in filter(apart.isdisjoint, rows_by_action(rows).values()):
         for column in range(FIRST_REWARD, len(rows[members[0]])):
             kept = [o for o in members if o in old and column not in written.get(o, ())]
             texts = {rows[o][column] for o in members if o not in kept} - {""}
-            texts = texts or {rows[o][column] for o in kept}
+            if not texts or all(o in kept for o in members if o in old):
+                texts |= {rows[o][column] for o in kept} - {""}
             if kept and len(texts) == 1:
                 for outcome in members:
                     rows[outcome][column] = min(texts)

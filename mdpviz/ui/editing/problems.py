@@ -1,6 +1,6 @@
 """What is wrong or unfinished in a draft, where, and the edits that would put it right."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -28,7 +28,8 @@ class Problem:
     """The id of the state or action to mark; blank for the drawing as a whole."""
     fixes: tuple[Fix, ...] = ()
     fields: tuple[str, ...] = ()
-    """The ids of the outcomes and objectives whose numbers, in that action, are at fault."""
+    """The ids of the outcomes and objectives whose numbers, in that action, are at fault; for a reward of an
+    outcome, both, with a space between."""
     blocking: bool = True
     """False for a remark: the draft is a model all the same."""
     brief: str = ""
@@ -114,30 +115,32 @@ def _bad_distribution(draft: Draft, action: DraftAction, name: str) -> list[Prob
 
 
 def _odd_outcomes(draft: Draft, action: DraftAction, name: str) -> Iterator[Problem]:
-    first: dict[str, DraftOutcome] = {}
+    first: dict[Hashable, DraftOutcome] = {}
     for outcome, chance in zip(action.outcomes, action.chances, strict=True):
         target = quoted(draft.name_of(outcome.to))
         if not chance:
             message = f"The action {name} leads to {target} with probability 0."
             fixes = (_split_evenly(action), Fix("Remove the outcome", {"kind": "delete", "id": outcome.id}))
             yield Problem(message, action.id, fixes, (outcome.id,), blocking=False)
-        elif first.setdefault(outcome.to, outcome) is not outcome:
+        elif first.setdefault(outcome.effect, outcome) is not outcome:
             message = f"The action {name} leads to {target} twice; the probabilities add up."
             merge = Fix("Merge them", {"kind": "merge_outcomes", "id": action.id})
             yield Problem(message, action.id, (merge,), (outcome.id,), blocking=False)
 
 
 def _bad_rewards(draft: Draft, action: DraftAction, name: str) -> Iterator[Problem]:
-    for objective, text in action.rewards.items():
-        place = f"The reward {quoted(draft.name_of(objective))} of {name}"
+    for payer, objective, text in ((p, *paid) for p in action.payers for paid in p.rewards.items()):
+        place, field = f"The reward {quoted(draft.name_of(objective))} of {name}", objective
+        if isinstance(payer, DraftOutcome):
+            place, field = f"{place}, on to {quoted(draft.name_of(payer.to))}", f"{payer.id} {objective}"
         if text and (message := _complaint(text, place, entered_reward)):
             edit, readings = (
-                {"kind": "set_reward", "id": action.id, "objective": objective},
+                {"kind": "set_reward", "id": payer.id, "objective": objective},
                 two_readings(text),
             )
             fixes = tuple(Fix(f"Make it {value or 0}", edit | {"value": value}) for value in readings or [""])
             brief = f"{' or '.join(readings)}?" if readings else "bad reward"
-            yield Problem(message, action.id, fixes, (objective,), brief=brief)
+            yield Problem(message, action.id, fixes, (field,), brief=brief)
 
 
 def _idle_states(draft: Draft) -> Iterator[Problem]:

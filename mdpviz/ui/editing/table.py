@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import pandas as pd
 
-from mdpviz.formats.building.transitions import Transition, actions_from_transitions
 from mdpviz.formats.tables.header import COLUMNS, objective_from_header, objective_header
 from mdpviz.ui.editing.draft import (
     Draft,
@@ -18,10 +17,9 @@ from mdpviz.ui.editing.draft import (
 )
 from mdpviz.ui.editing.placement import tidied
 from mdpviz.ui.editing.size import check_size
-from mdpviz.ui.number_entry import entered_reward
 from solver.errors import InputError
 from solver.model import Objective
-from solver.numbers import exact_text, quoted
+from solver.numbers import quoted
 
 STATE, ACTION, NEXT_STATE, PROBABILITY, FIRST_REWARD = range(5)
 Rows = dict[str, list[str]]
@@ -32,7 +30,7 @@ def table_of(draft: Draft) -> pd.DataFrame:
     rows = {
         outcome.id: [
             *(draft.name_of(action.state), action.name, draft.name_of(outcome.to), outcome.probability),
-            *(action.rewards.get(objective.id, "") for objective in draft.objectives),
+            *(action.rewards_of(outcome).get(objective.id, "") for objective in draft.objectives),
         ]
         for action in draft.actions
         for outcome in action.outcomes
@@ -60,17 +58,13 @@ def draft_from_table(table: pd.DataFrame, previous: Draft) -> Draft:
     check_size(len(states), len(rows), len(objectives), "The drawing would have")
     # An action that keeps its first row keeps its id, and so stays selected.
     action_ids = {action.outcomes[0].id: action.id for action in previous.actions}
-    actions = []
+    actions, apart = [], paid_by_outcome(previous)
     for (state, name), members in rows_by_action(rows).items():
         outcomes = tuple(
             DraftOutcome(o, states[rows[o][NEXT_STATE]].id, rows[o][PROBABILITY]) for o in members
         )
         action = DraftAction(action_ids.get(members[0]) or new_id(), name, states[state].id, outcomes)
-        rewards = {
-            objective.id: _reward(action, state, objective.name, [rows[o][column] for o in members])
-            for column, objective in enumerate(objectives, FIRST_REWARD)
-        }
-        actions.append(replace(action, rewards={key: text for key, text in rewards.items() if text}))
+        actions.append(_paying(action, objectives, rows, not apart.isdisjoint(members)))
     ids = [state.id for state in states.values()]
     draft = replace(
         previous,
@@ -99,21 +93,29 @@ def _states(named: Sequence[str], previous: Draft) -> dict[str, DraftState]:
     return states | {name: DraftState(new_id(), name) for name in named if name not in states}
 
 
-def _reward(action: DraftAction, state: str, objective: str, cells: list[str]) -> str:
-    """Rows that differ give their weighted mean, as they do in a table file."""
-    if len(set(cells)) == 1 or (None not in (numbers := set(map(number_in, cells))) and len(numbers) == 1):
-        return cells[0]
-    outcomes = []
-    for outcome, chance, cell in zip(action.outcomes, action.chances, cells, strict=True):
-        if chance is None:
+def _paying(
+    action: DraftAction, objectives: Sequence[DraftObjective], rows: Rows, by_outcome: bool
+) -> DraftAction:
+    """Rows that differ keep their own rewards, as they do in a table file."""
+    cells = [rows[outcome.id][FIRST_REWARD:] for outcome in action.outcomes]
+    paid = [{o.id: text for o, text in zip(objectives, row, strict=True) if text} for row in cells]
+    differing = {
+        objective.name: column
+        for objective, column in zip(objectives, zip(*cells, strict=True), strict=True)
+        if len({text if (number := number_in(text)) is None else number for text in column}) > 1
+    }
+    if not by_outcome and not differing:
+        return replace(action, rewards=paid[0])
+    for name, column in differing.items():
+        if "" in column and not by_outcome:
             raise InputError(
-                f"The rows of {quoted(action.name)} differ in {quoted(objective)}, "
-                "and their mean needs probabilities that are numbers."
+                f"Rows of {quoted(action.name)}: {quoted(name)} is blank in some, but not in the "
+                "others. Write 0 if an outcome pays nothing, or repeat the action's reward."
             )
-        reward = (
-            entered_reward(cell, f"The reward {quoted(objective)} of {quoted(action.name)}") if cell else None
-        )
-        place = "Rows with different rewards"
-        outcomes.append(Transition(place, state, action.name, outcome.to, chance, [reward]))
-    (mean,) = actions_from_transitions(outcomes, [Objective(objective)])
-    return exact_text(mean.reward[objective])
+    outcomes = tuple(replace(o, rewards=own) for o, own in zip(action.outcomes, paid, strict=True))
+    return replace(action, outcomes=outcomes, by_outcome=True)
+
+
+def paid_by_outcome(draft: Draft) -> set[str]:
+    """The rows that have their own rewards."""
+    return {outcome.id for action in draft.actions if action.by_outcome for outcome in action.outcomes}

@@ -93,7 +93,7 @@ def test_a_model_too_large_to_draw_is_refused_with_its_size():
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (["version"], 3, "version 3"),
+        (["version"], 4, "version 4"),
         (["format"], "mdpviz-model", "'mdpviz-draft' is needed"),
         (["initial"], "i0", "initial state is not"),
         (["states"], {}, "'states': expected a list"),

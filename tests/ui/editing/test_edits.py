@@ -111,7 +111,7 @@ def test_each_problem_is_named_and_its_first_fix_puts_it_right(table, message, b
 
 KINDS = (
     "add_state add_action add_loop add_outcome add_objective move set set set_reward set_source set_target "
-    "delete split_evenly rescale merge_outcomes add_row paste nonsense"
+    "delete split_evenly rescale merge_outcomes pay_by_outcome pay_by_action add_row paste nonsense"
 )
 WORDS = ["", " ", "s1", "s3", "new", "a2", "r1", "min", "1/3", "0", "0,5", "-1", "1e999", "\ud800", '"', "p"]
 

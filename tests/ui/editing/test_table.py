@@ -39,13 +39,16 @@ def test_a_block_overwrites_cells_from_where_it_is_pasted():
     assert rows(draft)[:3] == ["s1|a1|s2", "s1|a2|s2|0,25|1,5|0,5|2,5", "s1|a2|s3|0,75|1,5|0,5|2,5"]
 
 
-def test_rows_with_different_rewards_give_their_weighted_mean():
-    assert rows(typed("a|go|a|1/4|8|1", "a|go|b|3/4|4|1.0")) == ["a|go|a|1/4|5|1", "a|go|b|3/4|5|1"]
+def test_rows_with_different_rewards_keep_them():
+    draft = typed("a|go|a|1/4|8|1", "a|go|b|3/4|4|1.0")
+    assert rows(draft) == ["a|go|a|1/4|8|1", "a|go|b|3/4|4|1.0"]
+    assert model_of(draft).rewards[0].tolist() == [5, 1]
 
 
-def test_a_row_added_to_an_action_shares_its_rewards():
-    draft = edited(typed("a|go|a||1|2"), "add_row", cells=["a", "go", "b", "", "", "7"])
-    assert rows(draft) == ["a|go|a||1|7", "a|go|b||1|7"]
+def test_a_row_added_to_an_action_shares_its_rewards_unless_both_have_their_own():
+    row = ["a", "go", "b", "", "", "7"]
+    assert rows(edited(typed("a|go|a||1"), "add_row", cells=row)) == ["a|go|a||1|7", "a|go|b||1|7"]
+    assert rows(edited(typed("a|go|a||1|2"), "add_row", cells=row)) == ["a|go|a||1|2", "a|go|b||1|7"]
 
 
 def test_a_corrected_typo_leaves_no_stray_state():
@@ -68,8 +71,7 @@ def test_an_action_moves_to_another_state_with_all_its_rows():
     ("text", "message"),
     [
         ("a\tgo\tb\n\tgo\tb", "Row 2 of those pasted needs a state"),
-        ("a\tgo\ta\t0.5\t1\na\tgo\tb\t0.5", "'r1' is blank here, but not for the action's other outcomes"),
-        ("a\tgo\ta\t?\t1\na\tgo\tb\t0.5\t2", "their mean needs probabilities"),
+        ("a\tgo\ta\t0.5\t1\na\tgo\tb\t0.5", "'r1' is blank in some, but not in the others"),
         ("a\tgo\ta\t1\t1,250", "could mean 1250 or the decimal"),
         ("state\taction\tto\tp\tr\n", "no rows"),
     ],

@@ -21,11 +21,15 @@ const RING_WIDTH = 15;
 const PULLED = "pulled";
 
 function captions(action) {
-  const rewards = app.draft.objectives.map((objective) => action.rewards[objective.id] || "0");
-  const paid =
-    rewards.some((text) => text !== "0") && `(${rewards.map((text) => shortened(text, 8)).join(", ")})`;
+  const paidBy = (payer) => {
+    const rewards = app.draft.objectives.map((objective) => payer.rewards?.[objective.id] || "0");
+    return rewards.some((text) => text !== "0") && `(${rewards.map((text) => shortened(text, 8)).join(", ")})`;
+  };
+  const paid = paidBy(action);
   const fault = problemsAt(action.id).find((problem) => problem.blocking)?.brief;
-  const chances = action.outcomes.map((outcome) => shortened(chanceText(action, outcome), 9));
+  const chances = action.outcomes.map((outcome) =>
+    [shortened(chanceText(action, outcome), 9), shortened(paidBy(outcome) || "", 20)].join(" ").trim(),
+  );
   return {
     lines: [shortened(action.name, 20) || " ", paid && shortened(paid, 30), fault].filter(Boolean),
     chances: chances.join() === "1" ? [""] : chances,

@@ -72,15 +72,16 @@ export function probabilityBox(scope, action, outcome) {
   });
 }
 
-export function rewardBox(scope, action, objective) {
+export function rewardBox(scope, action, objective, outcome) {
+  const payer = action.by_outcome ? outcome : action;
   return box({
-    field: `${scope} ${action.id} ${objective.id}`,
-    label: `Reward ${objective.name}`,
-    value: action.rewards[objective.id] ?? "",
-    toEdit: (value) => ({ kind: "set_reward", id: action.id, objective: objective.id, value }),
+    field: `${scope} ${payer.id} ${objective.id}`,
+    label: `Reward ${objective.name}${action.by_outcome ? ` on to ${nameOf(outcome.to)}` : ""}`,
+    value: payer.rewards?.[objective.id] ?? "",
+    toEdit: (value) => ({ kind: "set_reward", id: payer.id, objective: objective.id, value }),
     live: true,
     placeholder: "0",
-    ...faultOf(action, objective.id),
+    ...faultOf(action, action.by_outcome ? `${outcome.id} ${objective.id}` : objective.id),
   });
 }
 

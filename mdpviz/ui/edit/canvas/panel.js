@@ -67,19 +67,43 @@ function actionPanel(action) {
       !single && remove,
     );
   });
-  const rewards = app.draft.objectives.map((o) => labelled(o.name, rewardBox("panel", action, o)));
+  const rewardsOf = (outcome) =>
+    app.draft.objectives.map((o) => labelled(o.name, rewardBox("panel", action, o, outcome)));
+  const byOutcome = h("input", {
+    type: "checkbox",
+    checked: Boolean(action.by_outcome),
+    onchange: () => send({ kind: action.by_outcome ? "pay_by_action" : "pay_by_outcome", id: action.id }),
+  });
   const advice = single
     ? "Drag from the dot to a state to add an outcome."
     : "Blank boxes share what is left.";
   return [
     heading(`Action in ${nameOf(action.state)}`, action),
     labelled("Name", textBox("panel", action, "name", "Action name")),
-    h(
-      "div",
-      { class: "columns" },
-      h("div", {}, h("h4", {}, "Rewards"), rewards),
-      h("div", {}, h("h4", {}, "Probabilities"), outcomes, h("p", { class: "aside" }, advice)),
-    ),
+    action.by_outcome
+      ? h(
+          "div",
+          { key: "by outcome", class: "columns" },
+          h("h4", {}, "Probabilities"),
+          h("h4", {}, "Rewards"),
+          action.outcomes.flatMap((outcome, index) => [
+            outcomes[index],
+            h("div", { key: `${outcome.id} rewards` }, rewardsOf(outcome)),
+          ]),
+        )
+      : h(
+          "div",
+          { key: "by action", class: "columns" },
+          h("div", {}, h("h4", {}, "Rewards"), rewardsOf()),
+          h("div", {}, h("h4", {}, "Probabilities"), outcomes, h("p", { class: "aside" }, advice)),
+        ),
+    (!single || action.by_outcome) &&
+      h(
+        "label",
+        { key: "choice", class: "aside choice", title: "Without this, the action pays its outcomes' mean" },
+        byOutcome,
+        "Each outcome has its own rewards",
+      ),
   ];
 }
 

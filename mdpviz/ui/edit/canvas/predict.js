@@ -50,7 +50,14 @@ const GUESSES = {
     if (part) part[field] = field === "labels" ? [value] : value.trim();
   },
   set_reward(draft, { id, objective, value }) {
-    Object.assign(withId(draft.actions, id)?.rewards ?? {}, { [objective]: value.trim() });
+    const payer = partsOf(draft).get(id);
+    if (payer) payer.rewards = { ...payer.rewards, [objective]: value.trim() };
+  },
+  pay_by_outcome(draft, { id }) {
+    const action = withId(draft.actions, id);
+    if (!action || action.by_outcome) return;
+    for (const outcome of action.outcomes) outcome.rewards = { ...action.rewards };
+    Object.assign(action, { by_outcome: true, rewards: {} });
   },
   delete(draft, { id }) {
     const others = (parts) => parts.filter((part) => part.id !== id);

@@ -48,7 +48,7 @@ function nextHint() {
   if (!states.length) return "";
   if (!actions.length)
     return "Drag from the ring around a state to another state, or back to itself, to add an action.";
-  if (!actions.some((action) => Object.values(action.rewards).some(Boolean)))
+  if (!actions.some((action) => action.by_outcome || Object.values(action.rewards).some(Boolean)))
     return "Click an action to give it rewards.";
   return "Drag a state to move it, its ring for an action, a dot for an outcome.";
 }

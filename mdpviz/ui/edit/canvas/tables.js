@@ -50,7 +50,7 @@ function outcomeRow(action, outcome, index) {
     textBox(scope, action, "name", "Action"),
     stateBox("Next state", outcome.to, (value) => ({ kind: "set_target", id: outcome.id, value })),
     probabilityBox(scope, action, outcome),
-    app.draft.objectives.map((objective) => rewardBox(scope, action, objective)),
+    app.draft.objectives.map((objective) => rewardBox(scope, action, objective, outcome)),
     deleteButton(outcome.id, "Remove this row"),
   );
 }
