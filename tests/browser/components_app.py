@@ -70,6 +70,8 @@ def playing():
         actions=np.array([1, *[3, 5] * 100]),
         memory=np.array([0, *[1] * 201]),
         memory_names=["on the way", "<b>settled</b>"],
+        rewards=None,
+        durations=None,
     )
     axes = (0, None) if st.checkbox("One objective") else (0, 1)
     run_player(case("running-example"), run, triangle(0.25, 0.25), axes, "player")

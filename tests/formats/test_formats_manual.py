@@ -21,7 +21,9 @@ def test_the_manuals_files_are_the_server(language, page):
 def test_the_manuals_outcomes_have_the_chances_and_rewards_that_it_names():
     text = f'{{"initial": "ok", "objectives": ["cost"], "actions": [{example("json", number=1)}]}}'
     model = formats.read(text.encode(), "pump.json")
-    named = re.findall(r"`\"?((?:probability|reward):ok:[^`\"]*)", (TESTS.parent / "docs/formats.md").read_text("utf-8"))
+    named = re.findall(
+        r"`\"?((?:probability|reward):ok:[^`\"]*)", (TESTS.parent / "docs/formats.md").read_text("utf-8")
+    )
     assert [float(read_entry(model, text).value(model)) for text in named] == [0.01, 0.09, 10_000, 109]
 
 

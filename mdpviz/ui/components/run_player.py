@@ -29,6 +29,10 @@ class Run(Protocol):
     def memory(self) -> np.ndarray: ...
     @property
     def memory_names(self) -> Sequence[str]: ...
+    @property
+    def rewards(self) -> np.ndarray | None: ...
+    @property
+    def durations(self) -> np.ndarray | None: ...
 
 
 def run_player(
@@ -54,6 +58,7 @@ def run_player(
     focus = int(states[visits.argmax()])
     figure = board.figure if board else model_graph(model, focus=focus, dark=is_dark())
     outlines, routes = (board.outlines, {}) if board else _shapes(model, focus, states, actions)
+    so_far = None if model.plain else figures_so_far(model, visited, played, None, run.rewards, run.durations)
     data = {
         "graph": figure_json(figure),
         "label": "The run on the strategy's map" if board else "The run on the model's graph",
@@ -63,7 +68,7 @@ def run_player(
         "objectives": [
             {"name": objective.name, "unit": measures.unit(objective)} for objective in model.objectives
         ],
-        "soFar": None if model.plain else figures_so_far(model, visited, played).tolist(),
+        "soFar": None if so_far is None else so_far.tolist(),
         "figure": measures.figures(model.objectives).removesuffix("s"),
         "states": [
             {"name": model.state_names[state], "outline": outlines.get(state)} for state in states.tolist()
@@ -77,6 +82,7 @@ def run_player(
             "states": state_steps.tolist(),
             "actions": action_steps.tolist(),
             "memory": memory_steps.tolist(),
+            "rewards": None if run.rewards is None else run.rewards[: len(played)].tolist(),
         },
     }
     mount("run_player", key, data)

@@ -13,8 +13,8 @@ const number = (value) => String(Number(value.toPrecision(4)));
 function runningAverages({ run, actions, objectives }) {
   let sums = objectives.map(() => 0);
   const averages = [undefined];
-  for (const action of run.actions) {
-    sums = sums.map((sum, index) => sum + actions[action].reward[index]);
+  for (const [step, action] of run.actions.entries()) {
+    sums = sums.map((sum, index) => sum + (run.rewards?.[step] ?? actions[action].reward)[index]);
     averages.push(sums.map((sum) => sum / averages.length));
   }
   return averages;
@@ -57,7 +57,7 @@ export default function (host) {
       "Last move": action && `${action.name}\nin ${data.states[run.states[step - 1]].name}`,
       State: state.name + (state.outline ? "" : "\n(outside the drawing)"),
       Memory: data.memories[run.memory[step]],
-      Reward: listed(action?.reward),
+      Reward: listed(run.rewards?.[step - 1] ?? action?.reward),
       "Average so far": listed(averages[step]),
     };
     readout.ariaLive = playing ? "off" : "polite";

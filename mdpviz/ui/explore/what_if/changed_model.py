@@ -7,6 +7,13 @@ from fractions import Fraction
 import streamlit as st
 from cachetools import LRUCache, cached
 
+from mdpviz.analysis.what_if.parameters import (
+    Parameter,
+    entry_names,
+    probabilities_of,
+    rewards_of,
+    with_entries,
+)
 from mdpviz.formats.origin import Origin
 from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
 from mdpviz.report.wording import rulings
@@ -23,7 +30,7 @@ from mdpviz.ui.opening import opened
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import number_slider
 from solver.model import Model, variations
-from solver.numbers import exact_text, parse_number
+from solver.numbers import exact_text
 
 REWARD, PROBABILITY, FORBID, CONSTANT = "A reward", "A probability", "Forbid an action", "A constant"
 
@@ -135,40 +142,45 @@ def _in_action(results: Results, kind: str) -> Source | None:
     move = f"{model.action_names[action]} in {model.state_names[state]}"
     if kind == FORBID:
         return made(f"without {move}", variations.without_action, action)
-    chances, rewards = model.numbers(exact=True)
     if kind == REWARD:
         with columns[2]:
             index = pick_objective(
                 [objective.name for objective in model.objectives], "Reward", "change_reward"
             )
-        now = parse_number(rewards[action, index], "The reward")
-        reach = Fraction(float(abs(model.rewards[:, index]).max())) or Fraction(1)
-        value = _slider(results, "New reward", (kind, action, index), now, *_around(now, reach))
-        change = f"{model.objectives[index].name} of {move} is {exact_text(value)}, not {exact_text(now)}"
-        return source if value == now else made(change, variations.with_reward, action, index, value)
+        name = model.objectives[index].name
+        reward, *others = own = rewards_of(model, action, name)
+        if others:
+            entries = dict(enumerate(entry_names(model, action)))
+            reward = own[chosen := pick("When it leads to", "change_paying", entries)]
+            move += f", leading to {entries[chosen]},"
+        now = reward.value(model)
+        sizes = [Fraction(float(abs(model.rewards[:, index]).max())), *(abs(one.value(model)) for one in own)]
+        value = _slider(results, "New reward", (reward,), now, *_around(now, max(sizes) or Fraction(1)))
+        change = f"{name} of {move} is {exact_text(value)}, not {exact_text(now)}"
+        return source if value == now else made(change, _with_entry, reward, value)
+    chances = probabilities_of(model, action)
     with columns[2]:
-        outcome = pick(
-            "Next state",
-            "change_outcome",
-            {o: model.state_names[model.successors[o]] for o in model.outcomes_of(action)},
-        )
-    if len(model.outcomes_of(action)) == 1:
+        chance = chances[pick("Next state", "change_outcome", {n: own.to for n, own in enumerate(chances)})]
+    if len(chances) == 1:
         st.info("This action has only one outcome, so its probability is always 1. Choose another.")
         return None
-    now = parse_number(chances[outcome], "The probability")
+    now = chance.value(model)
     value = _slider(
         results,
         "New probability",
-        (kind, outcome),
+        (chance,),
         now,
         (Fraction(0), Fraction(1)),
         Fraction(1, 100),
         strict=True,
     )
     st.caption("The action's other outcomes keep their proportions.")
-    to = model.state_names[model.successors[outcome]]
-    change = f"{move} leads to {to} with chance {exact_text(value)}, not {exact_text(now)}"
-    return source if value == now else made(change, variations.with_probability, outcome, value)
+    change = f"{move} leads to {chance.to} with chance {exact_text(value)}, not {exact_text(now)}"
+    return source if value == now else made(change, _with_entry, chance, value)
+
+
+def _with_entry(model: Model, entry: Parameter, value: Fraction) -> Model:
+    return with_entries(model, {entry: value})
 
 
 def _constant(results: Results, origin: Origin) -> Source | None:
