@@ -6,10 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.arrays import BoolArray, FloatArray, IntArray, sum_by
+from solver.measures.product import ObjectiveProduct
 from solver.model import Model
+from solver.strategies.counting import counted_frequencies
 from solver.strategies.evaluation import action_frequencies
-from solver.strategies.strategy import Strategy
+from solver.strategies.strategy import Strategy, memoryless
 
 # A smaller share of time may be rounding, so it says nothing about how a state's actions divide it.
 NEGLIGIBLE = 1e-12
@@ -45,6 +47,16 @@ class ActionFrequencies:
     @staticmethod
     def of(model: Model, strategy: Strategy) -> "ActionFrequencies":
         return ActionFrequencies(model, strategy, *action_frequencies(model, strategy))
+
+    @staticmethod
+    def with_counters(product: ObjectiveProduct, strategy: Strategy) -> "ActionFrequencies":
+        """On the model whose variables include the step and what is left of each budget."""
+        frequency, used = counted_frequencies(product, strategy)
+        model = product.model
+        lasting = sum_by(model.state_of_action, frequency, model.n_states)[model.state_of_action] > 0
+        return ActionFrequencies(
+            model, memoryless(model, np.where(lasting, frequency, used)), frequency, used
+        )
 
     def _by_state(self, values: FloatArray | BoolArray) -> FloatArray:
         return np.add.reduceat(np.asarray(values, dtype=float), self.model.action_start[:-1])

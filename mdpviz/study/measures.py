@@ -1,8 +1,9 @@
 """The ways in which a model's rewards and labels can be measured, and choices of them that go together."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from solver.arrays import BoolArray
 from solver.graph import end_components, reachable_states
@@ -10,6 +11,7 @@ from solver.measures import vanishing_averages
 from solver.measures import why_no_satisfaction as why_no_satisfaction
 from solver.model import Model, Objective
 from solver.model.measure import Measure, Offering, registered
+from solver.model.outcomes import outcomes_of
 
 # Its text says "average", whatever the model's own measure is.
 AVERAGE, TOTAL = Measure(overrides=True), Measure("total")
@@ -24,6 +26,8 @@ class _Facts:
     clocks: tuple[str, ...]
     summable: frozenset[tuple[str, str]]
     """With a sense in which its total may be finite: no cycle gains, and some cycle is free."""
+    usual_amounts: Mapping[str, Fraction]
+    """Of those that can have a budget: the mean over the actions, to one digit."""
 
 
 def _facts(model: Model) -> _Facts:
@@ -48,6 +52,11 @@ def _find_facts(model: Model) -> _Facts:
         tuple(model.objectives[index].source for index in vanishing_averages(model)),
         tuple(dict.fromkeys(clocks)),
         frozenset(summable),
+        {
+            objective.source: Fraction(f"{column.mean():.0e}")
+            for objective, column in zip(model.objectives, outcomes_of(model, False).rewards.T, strict=True)
+            if column.min() >= 0 and column.any()
+        },
     )
 
 
@@ -65,7 +74,8 @@ def clocks_for(model: Model, objective: Objective) -> list[str]:
 def ways_for(model: Model, objective: Objective) -> dict[str, Measure]:
     """The menu's entries that this model can use, each with a first setting. The present one is there too."""
     summable = (objective.source, objective.sense) in _facts(model).summable
-    offering = Offering(list(model.labels), clocks_for(model, objective), summable)
+    amount = _facts(model).usual_amounts.get(objective.source)
+    offering = Offering(list(model.labels), clocks_for(model, objective), summable, amount)
     offered = [measure for own in registered() for measure in own.offered(objective, offering)]
     offered.sort(key=lambda measure: measure.menu_entry.rank)
     return {measure.menu_entry.key: measure for measure in (*offered, objective.measure)}

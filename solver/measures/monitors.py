@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray
-from solver.model.monitor import Monitor, Steps
+from solver.model.monitor import Monitor, Steps, Variable
 
 
 @dataclass(frozen=True)
@@ -61,3 +61,6 @@ class StepCounter(Monitor):
 
     def name(self, value: int) -> str:
         return f"step {value}" + " or later" * (value == self.horizon)
+
+    def variable(self, values: IntArray) -> Variable:
+        return Variable("step", values.astype(np.int64))

@@ -11,6 +11,8 @@ the chances that must be at their best. It is empty exactly if no strategy has t
 strategies play only those actions, which `product.restricted` keeps, and end where `at_best` is true.
 """
 
+import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -19,7 +21,7 @@ from typing import Any
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray, owners
-from solver.errors import InfiniteTotalError, InputError
+from solver.errors import InfiniteTotalError, InputError, LimitError
 from solver.graph import Process
 from solver.measures.accepting import Marking, wants_it
 from solver.measures.advice import check_mix
@@ -32,8 +34,11 @@ from solver.measures.finiteness import (
     unbounded_action,
 )
 from solver.measures.infinite import refusal
+from solver.measures.splitting import as_monitored, with_distinct_successors
 from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import ExactNumbers, Model, Objective
+from solver.model.monitor import Monitor
+from solver.model.variables import Valuations, valuations_of
 from solver.numbers import quoted
 from solver.reductions.reduction import Reduction, drop_unreachable
 
@@ -44,6 +49,7 @@ class Memory:
 
     values: IntArray
     name: Callable[[Any], str]
+    monitor: Monitor | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +81,7 @@ class ObjectiveProduct:
             model,
             self.state_of[states],
             self.action_of[actions],
-            tuple(Memory(memory.values[states], memory.name) for memory in self.memories),
+            tuple(replace(memory, values=memory.values[states]) for memory in self.memories),
             None if self.decided is None else self.decided[states],
             {index: values[states] for index, values in self.automata.items()},
         )
@@ -117,13 +123,7 @@ def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
         part = drop_unreachable(model)
         kept = np.flatnonzero(part.state_map >= 0), np.flatnonzero(part.action_map >= 0)
         return ObjectiveProduct(model, part.model, *kept)
-    check_measures(model)
-    objectives, process = model.objectives, Process.of(model)._replace(probabilities=model.numbers(True)[0])
-    monitors = Monitors(model)
-    letters = monitors.letters(steps_of(model, np.arange(model.n_transitions))) if monitors.distinct else {}
-    unfolding = unfold(process, np.array([model.initial]), monitors, np.arange(model.n_states), letters)
-    unfolding = discounted(unfolding, objectives[0].measure.discount)
-    memories = [Memory(unfolding.values[monitor], monitor.name) for monitor in unfolding.remembered]
+    objectives, (unfolding, memories) = model.objectives, _unfolded(model)
     whole, actions = _as_model(model, unfolding, memories), unfolding.action_of
     states: IntArray | slice = slice(None)
 
@@ -143,11 +143,44 @@ def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
             raise refusal(whole, text) if explain else InfiniteTotalError("A total is infinite.")
         states = np.flatnonzero(np.bincount(whole.state_of_action[finite]))
         whole, actions = whole.restrict(finite), actions[finite]
-    own = tuple(Memory(memory.values[states], memory.name) for memory in memories)
+    own = tuple(replace(memory, values=memory.values[states]) for memory in memories)
     automata = {index: unfolding.values_for(index)[states] for index in model.measured_formulas}
     decided = unfolding.decided()[states] if memories or automata or actions[-1] == ENDED else None
     product = ObjectiveProduct(model, whole, unfolding.state_of[states], actions, own, decided, automata)
     return product._with_copies() if automata else product
+
+
+def _unfolded(model: Model) -> tuple[Unfolding, list[Memory]]:
+    check_measures(model)
+    seen = as_monitored(model)
+    process, monitors = Process.of(seen)._replace(probabilities=seen.numbers(True)[0]), Monitors(seen)
+    letters = monitors.letters(steps_of(seen, np.arange(seen.n_transitions))) if monitors.distinct else {}
+    try:
+        unfolding = unfold(process, np.array([model.initial]), monitors, np.arange(model.n_states), letters)
+    except LimitError as error:
+        size = model.n_states * math.prod(monitor.size for monitor in monitors.distinct)
+        advice = (monitor.advice(size // monitor.size) for monitor in monitors.distinct)
+        raise LimitError(f"{error} {next(filter(None, advice), '')}".strip()) from None
+    if seen is not model:
+        unfolding = replace(unfolding, process=with_distinct_successors(unfolding.process))
+    unfolding = discounted(unfolding, model.objectives[0].measure.discount)
+    return unfolding, [Memory(unfolding.values[own], own.name, own) for own in unfolding.remembered]
+
+
+def counts_something(model: Model) -> bool:
+    """Whether it has a budget or a deadline, and no formula, whose product would have copies of actions."""
+    return not model.measured_formulas and any(own.measure.has_counter for own in model.objectives)
+
+
+def counted_product(model: Model) -> ObjectiveProduct | None:
+    """With every action of each state, and with its counters among the variables of its states."""
+    if not counts_something(model):
+        return None
+    unfolding, memories = _unfolded(model)
+    whole = _as_model(model, unfolding, memories)
+    return ObjectiveProduct(
+        model, whole, unfolding.state_of, unfolding.action_of, tuple(memories), unfolding.decided()
+    )
 
 
 def at_best(product: ObjectiveProduct, chances: Iterable[int]) -> BoolArray:
@@ -239,3 +272,15 @@ class _Names(Sequence[str]):
             return "(ended)"
         held = ", ".join(memory.name(int(memory.values[index])) for memory in self._memories)
         return self._names[int(self._origin[index])] + f" [{held}]" * bool(held)
+
+    @property
+    def valuations(self) -> Valuations:
+        """The original's variables, then the counters. There may be many copies of an odd state."""
+        columns = {name: own[self._origin] for name, own in valuations_of(self._names).columns.items()}
+        for memory in self._memories:
+            if variable := memory.monitor and memory.monitor.variable(memory.values):
+                name = re.sub(r"\W+|^(?=\d)", "_", variable.name)
+                while name in columns:
+                    name += "_"
+                columns[name] = variable.values
+        return Valuations(columns)

@@ -2,6 +2,7 @@
 
 from solver.measures.always import Always
 from solver.measures.average import Average
+from solver.measures.budget import AtLeast, AtMost, Below, Spending
 from solver.measures.discount import Discount
 from solver.measures.per_clock import PerClock
 from solver.measures.reach import Reach
@@ -10,4 +11,16 @@ from solver.measures.total import Total
 from solver.model.measure import Measure
 
 # The first that describes a measure, or has a keyword in an objective's text, is taken.
-MEASURES: tuple[type[Measure], ...] = (Reach, Always, Temporal, Discount, Total, PerClock, Average)
+MEASURES: tuple[type[Measure], ...] = (
+    Spending,
+    AtMost,
+    AtLeast,
+    Below,
+    Reach,
+    Always,
+    Temporal,
+    Discount,
+    Total,
+    PerClock,
+    Average,
+)

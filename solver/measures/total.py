@@ -10,7 +10,7 @@ from solver.measures.parts import WITHIN, Sum, prism_bound, within_options, with
 from solver.model.measure import Measure, Measured, MenuEntry, Monitored, Offering, Setting
 
 USUAL_STEPS = 20
-_UNTIL = Setting(
+UNTIL = Setting(
     "until",
     "LABEL",
     "until",
@@ -23,7 +23,7 @@ _UNTIL = Setting(
 class Total(Sum):
     KIND = "total"
     KEYWORDS: ClassVar = {"until": {"total", "within"}, "total": {"within"}}
-    SETTINGS = (_UNTIL, WITHIN)
+    SETTINGS = (UNTIL, WITHIN)
     completes = True
 
     @property

@@ -75,6 +75,8 @@ class Offering(NamedTuple):
     clocks: Sequence[str]
     summable: bool
     """Whether its total may be finite."""
+    usual_amount: Fraction | None = None
+    """About what a step pays, if no step pays less than 0 and some pays more."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,6 +85,7 @@ class Measure:
 
     Args:
         kind: "average", "total", "discount", "reach" or "always", the last two of a label; or "formula".
+            The chances of keeping a budget come from an objective's text, such as "cost:total:atmost=5".
         until: The label at whose first state a total ends.
         within: A total counts so many actions; `reach` and `always` look at steps 0 to this.
         discount: The factor by which each step counts less than the one before.
@@ -118,6 +121,10 @@ class Measure:
     """The average per step, which needs no product."""
     completes: ClassVar[bool] = False
     """Whether a run's sum is complete at some step."""
+    reads_rewards: ClassVar[bool] = False
+    """Whether its monitor reads what each step pays."""
+    usual_sense: ClassVar[Literal["max"] | None] = None
+    """Unless one is given; by default that of its reward."""
     label_unit: ClassVar[str] = ""
     """Its unit when it measures a label."""
 
@@ -153,6 +160,15 @@ class Measure:
     @classmethod
     def describes(cls, measure: "Measure") -> bool:
         return measure.kind == cls.KIND
+
+    @classmethod
+    def respelled(cls, name: str, options: dict[str, str], place: str) -> tuple[str, dict[str, str]]:
+        """An objective's name and options in their usual form, if they are another way to write this one."""
+        return name, options
+
+    def title(self, source: str) -> str:
+        """What its objective is called."""
+        return source
 
     @property
     def options(self) -> tuple[str, ...]:

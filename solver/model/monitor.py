@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import IntArray
+from solver.arrays import IntArray, NumberArray
 
 
 class Steps(NamedTuple):
@@ -15,6 +15,13 @@ class Steps(NamedTuple):
     action: IntArray
     outcome: IntArray
     successor: IntArray
+
+
+class Variable(NamedTuple):
+    """A monitor's values as numbers that rules and maps can use."""
+
+    name: str
+    values: NumberArray
 
 
 class Monitor(ABC):
@@ -44,6 +51,14 @@ class Monitor(ABC):
     @abstractmethod
     def name(self, value: int) -> str:
         """A value in words. Saved strategies name their memory by it."""
+
+    def variable(self, values: IntArray) -> Variable | None:
+        """For a monitor that counts."""
+        return None
+
+    def advice(self, others: int) -> str:
+        """How to make it smaller, in a product that has so many states for each of its values."""
+        return ""
 
     def table(self, n_letters: int) -> IntArray:
         """The transition function, with a row for each value and a column for each letter."""

@@ -72,6 +72,12 @@ class Objective:
 
 
 def parse_objective(text: str, known: Container[str] = ()) -> tuple[str, Sense | None, Measure | None]:
+    """As `parse_as_written`, with the sense that the measure has unless one is given."""
+    name, sense, measure = parse_as_written(text, known)
+    return name, sense or (measure.usual_sense if measure else None), measure
+
+
+def parse_as_written(text: str, known: Container[str] = ()) -> tuple[str, Sense | None, Measure | None]:
     """The name, and the sense and measure if they are given. A name that is `known` may hold colons."""
     parts = text.split(":")
     cuts = range(len(parts), 0, -1)
@@ -93,7 +99,10 @@ def parse_objective(text: str, known: Container[str] = ()) -> tuple[str, Sense |
         raise InputError(f"{place} gives an option twice, or both min and max.")
     sense: Sense | None = "min" if "min" in options else "max" if "max" in options else None
     options.pop(sense or "", None)
-    return ":".join(parts[:cut]), sense, _measure(options, place) if options else None
+    name = ":".join(parts[:cut])
+    for own in registered():
+        name, options = own.respelled(name, options, place)
+    return name, sense, _measure(options, place) if options else None
 
 
 def _settings() -> dict[str, Setting]:
@@ -130,7 +139,7 @@ def _measure(options: dict[str, str], place: str) -> Measure:
     main, settings = next((word for word in keywords if word in options), None), _settings()
     if main is None:
         stray = next(iter(options))
-        fitting = [word for word, own in keywords.items() if stray in own.KEYWORDS[word]]
+        fitting = [w for w, own in keywords.items() if stray in own.KEYWORDS[w] and not own.reads_rewards]
         fitting.sort(key=lambda word: (keywords[word].is_chance, word in settings))
         raise InputError(f"{place}: {_spelled(stray)} goes with {_listed(fitting, 'or')}.")
     own = keywords[main]
@@ -156,10 +165,12 @@ def _value(setting: Setting, text: str, place: str) -> Any:
 def named_apart(objectives: Sequence[Objective]) -> tuple[Objective, ...]:
     """Where one reward or label is measured in several ways, all but its plain average get a longer name."""
     named: dict[str, Objective] = {}
+    titles = [objective.measure.title(objective.source) for objective in objectives]
     for objective in objectives:
-        name, measure = objective.source, objective.measure
-        if sum(other.source == name for other in objectives) > 1 and not measure.plain and measure.options:
-            name = f"{name} ({', '.join(measure.options).replace('=', ' ')})"
+        measure = objective.measure
+        name = measure.title(objective.source)
+        if titles.count(name) > 1 and not measure.plain and measure.options:
+            name = f"{objective.source} ({', '.join(measure.options).replace('=', ' ')})"
         if name in named:
             raise InputError(f"The objective {quoted(name)} is chosen twice.")
         source = "" if name == objective.source else objective.source

@@ -16,6 +16,7 @@ from solver.model.requirement import Side, sides_of
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.conflicts import why_unmet
+from solver.queries.counted import counted, counted_analysis
 from solver.queries.judging import meets_requirements
 from solver.queries.question import Both, Expectation, Question, Satisfaction
 from solver.queries.required_witness import witness_of
@@ -26,6 +27,7 @@ from solver.rules.fitting import Clause, Clauses
 from solver.rules.rule import Play, Rule
 from solver.rules.search import Goal, Guide, NotSoonError, Search
 from solver.rules.trials import Trial, Trials
+from solver.strategies.counting import with_counters_as_memory
 from solver.strategies.evaluation import Evaluation, action_frequencies, evaluate
 from solver.strategies.strategy import Moves, Strategy, indicator
 
@@ -82,8 +84,37 @@ def rule_lists(analysis: Analysis, question: Question, patience: float = np.inf)
     """
     known = analysis.part(_searches)
     if question not in known:
-        known[question] = _searched(analysis, question, patience)
+        known[question] = _searched_with_counters(analysis, question, patience)
     return known[question]
+
+
+def _searched_with_counters(analysis: Analysis, question: Question, patience: float) -> list[RuleList]:
+    """Rules speak of the step and of what is left of a budget only if none without them meet the target."""
+    try:
+        lists = _searched(analysis, question, patience)
+    except NotSoonError:
+        if found := _counting(analysis, question, patience):
+            return found
+        raise
+    return lists if lists and lists[-1].meets else _counting(analysis, question, patience) or lists
+
+
+def _counting(analysis: Analysis, question: Question, patience: float) -> list[RuleList]:
+    """Empty unless the last meets the target."""
+    inner, model, sides = counted_analysis(analysis), analysis.model, sides_of(analysis.model)
+    if not (inner and (product := counted(analysis))) or (sides and not isinstance(question, Expectation)):
+        return []
+    floors = tuple(side.threshold for side in sides)
+    lists = _searched(inner, Expectation(question.aim + floors) if sides else question, patience)
+
+    def evaluated(found: RuleList) -> RuleList:
+        evaluation = evaluate(model, strategy := with_counters_as_memory(product, found.strategy))
+        meets = _meets(evaluation, question) and bool(meets_requirements(model, strategy))
+        return RuleList(found.rules, strategy, evaluation, meets)
+
+    if not (lists and lists[-1].meets and (last := evaluated(lists[-1])).meets):
+        return []
+    return [*map(evaluated, lists[:-1]), last]
 
 
 def _searched(analysis: Analysis, question: Question, patience: float) -> list[RuleList]:

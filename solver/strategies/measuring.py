@@ -15,10 +15,12 @@ from solver.errors import InfiniteTotalError, InputError
 from solver.graph import Process, bottom_classes
 from solver.measures.accepting import seen_in
 from solver.measures.product import check_measures
+from solver.measures.splitting import as_monitored, split
 from solver.measures.temporal import FormulaMonitor
 from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
 from solver.model import Model, Objective
 from solver.model.monitor import Monitor, Steps
+from solver.model.outcome_rewards import named_rewards
 from solver.numbers import quoted
 from solver.strategies.product import Product
 
@@ -38,6 +40,10 @@ def in_parts(model: Model) -> Model:
     Nothing cancels then, so errors are relative, and a state earns 0 only if all its actions do.
     """
     check_measures(model)
+    model = as_monitored(model)
+    if model.outcome_rewards:
+        # As clocks, the rewards outlast their objectives, for a strategy that remembers what was paid.
+        model = replace(model, clocks=dict(named_rewards(model, np.arange(model.n_actions))))
     rewards, clock = model.numbers(exact=True)[1], model.clock(exact=True)
     rewards = rewards * np.array([not o.measure.is_chance for o in model.objectives]).astype(int)
     parts = [part for column in rewards.T for part in (np.maximum(column, 0), np.maximum(-column, 0))]
@@ -49,6 +55,7 @@ class MonitoredChain:
     """`chain` follows the visited nodes of `product`, whose model is `in_parts(model)`."""
 
     def __init__(self, model: Model, product: Product, chain: Chain) -> None:
+        model = model if product.model.n_transitions == model.n_transitions else split(model)
         self._model, self._product = model, product
         self._nodes, objectives = np.flatnonzero(product.visited), model.objectives
         monitors, roots = Monitors(model), np.flatnonzero(chain.initial)
@@ -58,7 +65,7 @@ class MonitoredChain:
         if unrounded is not None:
             process = unfolding.process._replace(probabilities=unrounded)
             unrounded = discounted(replace(unfolding, process=process), discount).process.probabilities
-        self._unfolding = unfolding = discounted(unfolding, discount)
+        self.unfolding = unfolding = discounted(unfolding, discount)
         rewards = chain.rewards[unfolding.state_of]
         for index in range(len(objectives)):
             rewards[~unfolding.counts(index), 2 * index : 2 * index + 2] = 0
@@ -92,20 +99,20 @@ class MonitoredChain:
 
     def holds(self, index: int, class_of_state: IntArray) -> BoolArray:
         """For each bottom class, whether its runs have the event of this chance."""
-        count, monitor = int(class_of_state.max()) + 1, self._unfolding.monitors.of_objective[index]
+        count, monitor = int(class_of_state.max()) + 1, self.unfolding.monitors.of_objective[index]
         if isinstance(monitor, FormulaMonitor):
             seen = seen_in(class_of_state[owners(self.chain.start)], self.marks(index), count)
             return monitor.automaton.acceptance.holds(seen)
-        holds = self._model.objectives[index].measure.holds(self._unfolding.values_for(index))
+        holds = self._model.objectives[index].measure.holds(self.unfolding.values_for(index))
         return seen_in(class_of_state, holds[:, None], count)[:, 0]
 
     def places(self, index: int) -> tuple[IntArray, IntArray]:
         """For each state of the chain: its node of the strategy, and the value of this one's monitor."""
-        return self._nodes[self._unfolding.state_of], self._unfolding.values_for(index)
+        return self._nodes[self.unfolding.state_of], self.unfolding.values_for(index)
 
     def marks(self, index: int) -> BoolArray:
         """Those of this objective's formula, on each edge of the chain."""
-        unfolding, monitor = self._unfolding, self._unfolding.monitors.of_objective[index]
+        unfolding, monitor = self.unfolding, self.unfolding.monitors.of_objective[index]
         assert isinstance(monitor, FormulaMonitor)
         entered = self._nodes[unfolding.state_of[self.chain.successors]] % self._model.n_states
         return monitor.marks(unfolding.values_for(index)[owners(self.chain.start)], entered)
@@ -115,7 +122,7 @@ class MonitoredChain:
 
         There are none if some formula's task never ends.
         """
-        unfolding = self._unfolding
+        unfolding = self.unfolding
         for index in self._model.measured_formulas:
             if unfolding.counts(index)[bottom_classes(self.chain.start, self.chain.successors) >= 0].any():
                 return np.zeros(self._product.n_nodes)
@@ -124,7 +131,7 @@ class MonitoredChain:
         return sum_by(self._nodes[unfolding.state_of[going]], visits[going], self._product.n_nodes)
 
     def _require_finite(self, index: int, recurrent: np.ndarray) -> None:
-        objective, unfolding = self._model.objectives[index], self._unfolding
+        objective, unfolding = self._model.objectives[index], self.unfolding
         if goal := objective.measure.goal:
             stuck, cause = unfolding.counts(index)[recurrent], f"never reach {quoted(goal)}"
         else:

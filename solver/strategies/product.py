@@ -15,8 +15,10 @@ from solver.chains.chain import TINY, Chain, positive_floats
 from solver.chains.exact.budget import small_enough
 from solver.errors import InputError
 from solver.graph import reachable
+from solver.measures.splitting import as_monitored, split
 from solver.model import Model
 from solver.numbers import quoted
+from solver.strategies.payments import payments_of
 from solver.strategies.strategy import ANY, Strategy, Updates
 
 
@@ -24,9 +26,11 @@ class Product:
     """Edge e leaves node `source[e]` by move `move[e]` and rule `rule[e]` (−1: none) for node `target[e]`.
 
     Edges are sorted by source. Under `rounds`, the edges keep the memory and the clock changes it.
+    `outcome[e]` is among those of this product's `model`, which is split if what a step paid is remembered.
     """
 
     def __init__(self, model: Model, strategy: Strategy) -> None:
+        model = as_monitored(model) if strategy.updates.paid is None else split(model)
         self.model, self.strategy = model, strategy
         n, moves = model.n_states, strategy.moves
         self.n_nodes = n * len(strategy.memory)
@@ -36,9 +40,7 @@ class Product:
         order = np.argsort(self.node_of_move, kind="stable")
         outcome, lengths = entries_of(model.outcome_start, moves.action[order])
         move = np.repeat(order, lengths)
-        self.rule, copies = _matching_rules(
-            model, strategy.updates, moves.memory[move], moves.action[move], model.successors[outcome]
-        )
+        self.rule, copies = _matching_rules(model, strategy.updates, moves.memory[move], outcome)
         self.move, self.outcome = np.repeat(move, copies), np.repeat(outcome, copies)
         memory = moves.memory[self.move].astype(np.int64)
         memory[self.rule >= 0] = strategy.updates.to[self.rule[self.rule >= 0]]
@@ -166,7 +168,7 @@ def _rounded_sums(index: IntArray, terms: FloatArray, size: int) -> FloatArray:
 
 
 def _matching_rules(
-    model: Model, updates: Updates, memory: IntArray, action: IntArray, enter: IntArray
+    model: Model, updates: Updates, memory: IntArray, outcome: IntArray
 ) -> tuple[IntArray, IntArray]:
     """The rows of the rule that wins for each step (one −1 if none does), and how many there are."""
     first, count = np.full(len(memory), -1), np.ones(len(memory), dtype=int)
@@ -178,10 +180,18 @@ def _matching_rules(
             (memory.astype(np.int64) * (model.n_actions + 1) + action + 1) * (model.n_states + 1) + enter + 1
         )
 
+    action, enter = model.action_of_outcome[outcome], model.successors[outcome]
     keys = key(updates.memory, updates.action, updates.enter)
+    situations = [key(memory, ANY, enter), key(memory, action, ANY), key(memory, action, enter)]
+    if updates.paid is not None and (said := next(filter(None, updates.paid), None)):
+        payments, payment = payments_of(model, [name for name, _ in said])
+        # No step makes the last of these.
+        place, width = {own: at for at, own in enumerate([None, *payments])}, len(payments) + 2
+        keys = keys * width + np.array([place.get(own, width - 1) for own in updates.paid])
+        situations = [*(own * width for own in situations), situations[-1] * width + payment[outcome] + 1]
     order = np.argsort(keys, kind="stable")
     rules, begins, sizes = np.unique(keys[order], return_index=True, return_counts=True)
-    for wanted in (key(memory, ANY, enter), key(memory, action, ANY), key(memory, action, enter)):
+    for wanted in situations:
         at = np.minimum(np.searchsorted(rules, wanted), len(rules) - 1)
         hit = rules[at] == wanted
         first[hit], count[hit] = begins[at[hit]], sizes[at[hit]]

@@ -9,6 +9,7 @@ from solver.automata.words import numbered_apart
 from solver.errors import NoStrategyError
 from solver.measures.product import Memory, ObjectiveProduct
 from solver.strategies.lifting import lifted
+from solver.strategies.payments import UNSAID, paid_on
 from solver.strategies.product import Product
 from solver.strategies.rows import added_up, agreed, firsts, numbered
 from solver.strategies.strategy import ANY, Kind, Moves, Strategy, Updates
@@ -82,6 +83,9 @@ def _updates(
 ) -> Updates | None:
     strategy, size = played.strategy, product.model.n_states
     edges = np.flatnonzero(matters[played.source] & matters[played.target])
+    payment, payments = np.full(len(edges), UNSAID), []
+    if paid := paid_on(product, played.outcome[edges]):
+        edges, payment, payments = edges[paid[0]], paid[1], paid[2]
     source: IntArray = played.source[edges]
     target: IntArray = played.target[edges]
     rule = played.rule[edges]
@@ -92,6 +96,9 @@ def _updates(
     # The entry that is appended stands for "no rule".
     chance = np.append(strategy.updates.probability, 1)[rule]
     needs_action = np.append(strategy.updates.action, ANY)[rule] != ANY
+    needs_action |= (payment != UNSAID) & bool(held.any())
+    # Entering a state with one payment is another event than entering it with another.
+    enter = enter + (payment + 1) * product.original.n_states
     step = numbered(source, action, enter)
     if product.automata and (twins := _twins(played, edges, step)).any():
         weights = np.where(twins, chance * strategy.moves.probability[played.move[edges]], chance)
@@ -105,7 +112,9 @@ def _updates(
     if (fewer := agreed((held[source], brief, enter), step, outcome)) is not None:
         kept, action = fewer, brief
     kept = kept[(held[source] != held[target])[kept] | (chance[kept] != 1) | needs_action[kept]]
-    return Updates(held[source[kept]], action[kept], enter[kept], held[target[kept]], chance[kept])
+    place, enter = np.divmod(enter[kept], product.original.n_states)
+    said = np.fromiter([None, *payments], dtype=object)[place] if place.any() else None
+    return Updates(held[source[kept]], action[kept], enter, held[target[kept]], chance[kept], said)
 
 
 def _twins(played: Product, edges: IntArray, step: IntArray) -> BoolArray:

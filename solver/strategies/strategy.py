@@ -20,6 +20,8 @@ SavedKind = Literal[
 Kind = Literal[SavedKind, "pure", "rules"]
 KINDS: tuple[Kind, ...] = get_args(SavedKind)
 ANY = -1
+Payment = tuple[tuple[str, Fraction], ...]
+"""Amounts by reward, in the order of the names."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,8 @@ class Updates:
     """After `action` leads to `enter` (either may be ANY), `memory` becomes `to` with this probability.
 
     A rule that names both wins, then one that names the action. With no rule the memory stays.
+    A rule that names both may also say what the step `paid`, and then wins over all. Such rules name the
+    same rewards.
     """
 
     memory: IntArray
@@ -55,6 +59,8 @@ class Updates:
     enter: IntArray
     to: IntArray
     probability: NumberArray
+    paid: NumberArray | None = None
+    """A `Payment` or None for each rule, if any has one."""
 
 
 _NOTHING = np.zeros(0, dtype=int)
@@ -95,7 +101,9 @@ class Strategy(Named):
 
     def only(self, kept_moves: np.ndarray, kept_updates: np.ndarray) -> "Strategy":
         moves = Moves(*(column[kept_moves] for column in vars(self.moves).values()))
-        updates = Updates(*(column[kept_updates] for column in vars(self.updates).values()))
+        updates = Updates(
+            **{n: own[kept_updates] for n, own in vars(self.updates).items() if own is not None}
+        )
         return replace(self, moves=moves, updates=updates)
 
 

@@ -34,10 +34,10 @@ def test_a_newly_opened_task_starts_with_its_totals():
 @pytest.mark.parametrize(
     ("sample", "name", "ways"),
     [
-        ("needs-memory", "r1", "average first discount"),
-        ("robot", "time", "average total until first discount"),
+        ("needs-memory", "r1", "average first discount atmost atleast"),
+        ("robot", "time", "average total until first discount atmost atleast spending"),
         ("robot", "door", "average reach always until first discount"),
-        ("repairs", "parts", "average per until first discount"),
+        ("repairs", "parts", "average per until first discount atmost atleast spending"),
     ],
 )
 def test_a_menu_has_only_what_the_model_can_use(sample, name, ways):

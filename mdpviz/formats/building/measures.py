@@ -13,7 +13,7 @@ import numpy as np
 from solver.arrays import NumberArray
 from solver.errors import InputError
 from solver.model import Model, Objective
-from solver.model.objective import Measure, parse_objective
+from solver.model.objective import Measure, parse_as_written
 from solver.model.outcomes import stored_rewards, with_entries_of
 from solver.model.selection import SHARE_OF_TIME
 from solver.numbers import LARGEST, quoted
@@ -30,7 +30,7 @@ def is_measure(text: str) -> bool:
 
 
 def parse_measure(name: str, text: str) -> Measure:
-    _, sense, measure = parse_objective(f"{name}:{text}", [name])
+    _, sense, measure = parse_as_written(f"{name}:{text}", [name])
     if sense or not measure:
         raise InputError(f"The objective {quoted(name)}: min and max are its sense, not its measure.")
     # One label that is measured in two ways has the options in its objectives' names.

@@ -1,6 +1,6 @@
 """The strategy file (JSON). It speaks in the model's names, so it is read against a model.
 
-Version 2 adds the kind "finite-memory"; every other kind is written as version 1.
+Version 2 adds the kind "finite-memory", and version 3 an update's "paid". A file gets the lowest it can.
 """
 
 from collections.abc import Callable, Iterator
@@ -29,9 +29,9 @@ from solver.model.validation import RESCALED_WITHIN
 from solver.numbers import quoted
 from solver.strategies.numbering import numbering
 from solver.strategies.product import Product
-from solver.strategies.strategy import ANY, KINDS, Kind, Moves, Rounds, Strategy, Updates
+from solver.strategies.strategy import ANY, KINDS, Kind, Moves, Payment, Rounds, Strategy, Updates
 
-FORMAT, VERSION = "mdpviz-strategy", 2
+FORMAT, VERSION = "mdpviz-strategy", 3
 ONLY_MEMORY = "m1"
 _MOST_MEMORY = {"memoryless": 1, "two-memory": 2, "three-memory": 3}
 _KEYS = ("format", "version", "kind", "initial_memory", "moves", "updates", "schedules")
@@ -51,12 +51,12 @@ def strategy_to_document(model: Model, strategy: Strategy) -> dict[str, Any]:
     moves: dict[tuple[int, int], dict[str, Any]] = {}
     for held, action, chance in _rows(strategy.moves):
         moves.setdefault((owner[action], held), {})[actions[action]] = json_number(chance)
-    rules: dict[tuple[int, int, int], dict[str, Any]] = {}
-    for held, action, enter, to, chance in _rows(strategy.updates):
-        rules.setdefault((held, action, enter), {})[memory[to]] = json_number(chance)
+    rules: dict[tuple[int, int, int, Payment | None], dict[str, Any]] = {}
+    for held, action, enter, to, chance, paid in _rows(strategy.updates):
+        rules.setdefault((held, action, enter, paid), {})[memory[to]] = json_number(chance)
     document = {
         "format": FORMAT,
-        "version": VERSION if strategy.kind == "finite-memory" else 1,
+        "version": VERSION if any(key[-1] for key in rules) else 2 if strategy.kind == "finite-memory" else 1,
         "kind": strategy.kind,
         "initial_memory": _named(memory, strategy.initial),
         "moves": [
@@ -68,9 +68,10 @@ def strategy_to_document(model: Model, strategy: Strategy) -> dict[str, Any]:
                 "memory": memory[held],
                 **({} if action == ANY else {"from": states[owner[action]], "action": actions[action]}),
                 **({} if enter == ANY else {"enter": states[enter]}),
+                **({"paid": {name: json_number(amount) for name, amount in paid}} if paid else {}),
                 "to": to,
             }
-            for (held, action, enter), to in rules.items()
+            for (held, action, enter, paid), to in rules.items()
         ],
     }
     if rounds := strategy.rounds:
@@ -85,7 +86,8 @@ def strategy_to_document(model: Model, strategy: Strategy) -> dict[str, Any]:
 
 
 def _rows(table: Moves | Updates) -> Iterator[tuple]:
-    return zip(*(column.tolist() for column in vars(table).values()), strict=True)
+    unsaid = [None] * len(table.memory)
+    return zip(*(unsaid if own is None else own.tolist() for own in vars(table).values()), strict=True)
 
 
 def _named(names: tuple[str, ...], chances: np.ndarray) -> dict[str, Any]:
@@ -217,23 +219,28 @@ class _Reader:
         return Moves(*_columns(rows, 3))
 
     def updates(self, entries: list[Any]) -> Updates:
-        found: dict[tuple[int, int, int], dict[int, Fraction]] = {}
+        found: dict[tuple[int, int, int, Payment | None], dict[int, Fraction]] = {}
         for index, entry in enumerate(entries):
-            place, known = f"Update {index + 1}", ("memory", "from", "action", "enter", "to")
+            place, known = f"Update {index + 1}", ("memory", "from", "action", "enter", "paid", "to")
             _check_keys(expect_object(entry, place), ("memory", "to"), known, place)
             if ("from" in entry) != ("action" in entry) or not {"from", "enter"} & set(entry):
                 raise InputError(f"{place}: it needs 'from' with 'action', or 'enter', or all three.")
-            action = (
+            played = (
                 self.action_in(self.state(entry["from"], place))(entry["action"], place)
                 if "from" in entry
                 else ANY
             )
-            enter = self.state(entry["enter"], place) if "enter" in entry else ANY
-            key = self.memory(entry["memory"], place), action, enter
+            entered = self.state(entry["enter"], place) if "enter" in entry else ANY
+            key = self.memory(entry["memory"], place), played, entered, _payment(entry, place)
             if key in found:
                 raise InputError(f"{place}: an earlier update has the same condition.")
             found[key] = self.distribution(entry["to"], self.memory, place)
-        return Updates(*_columns([(*key, *to) for key, tos in found.items() for to in tos.items()], 5))
+        rows = [(*key[:3], *to) for key, tos in found.items() for to in tos.items()]
+        paid = [key[3] for key, tos in found.items() for _ in tos]
+        if len({tuple(dict(own)) for own in paid if own}) > 1:
+            raise InputError("Every 'paid' must name the same rewards.")
+        memory, action, enter, to, chance = _columns(rows, 5)
+        return Updates(memory, action, enter, to, chance, np.fromiter(paid, object) if any(paid) else None)
 
     def schedules(self, entries: list[Any]) -> list[tuple[list[int], dict[int, Fraction]]]:
         found = []
@@ -243,6 +250,17 @@ class _Reader:
             states = [self.state(name, place) for name in expect_list(entry["states"], place)]
             found.append((states, self.distribution(entry["shares"], self.memory, place)))
         return found
+
+
+def _payment(update: dict[str, Any], place: str) -> Payment | None:
+    if "paid" not in update:
+        return None
+    amounts = expect_object(update["paid"], f"{place}, 'paid'")
+    if not (amounts and {"from", "enter"} <= set(update)):
+        raise InputError(
+            f"{place}: 'paid' needs a reward's amount, and goes with 'from', 'action' and 'enter'."
+        )
+    return tuple((name, expect_number(amounts[name], f"{place}, {quoted(name)}")) for name in sorted(amounts))
 
 
 def _columns(rows: list[tuple], width: int) -> list[np.ndarray]:

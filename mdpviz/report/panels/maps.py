@@ -14,8 +14,10 @@ from mdpviz.report.figures.maps.strategy_map import Picture, StrategyMap
 from mdpviz.report.figures.maps.tiles import corners
 from mdpviz.report.figures.maps.view import MapVariables, View, map_variables, ranked_variables
 from solver.model import Model
+from solver.model.requirement import with_requirement_columns
 from solver.queries.achievable_sets import view_sets
 from solver.queries.analysis import Analysis
+from solver.queries.counted import counted, counted_analysis
 from solver.queries.question import Expectation
 from solver.queries.rules import action_losses
 from solver.queries.witness import Witness
@@ -35,15 +37,40 @@ class Board:
 
 
 def has_map(analysis: Analysis) -> bool:
-    return bool(ranked_variables(analysis.model))
+    return bool(ranked_variables((counted_analysis(analysis) or analysis).model))
 
 
 def graph_reads_well(model: Model, mappable: bool) -> bool:
+    """A graph cannot show how a strategy depends on what is left of a budget."""
+    if mappable and any(own.measure.reads_rewards for own in with_requirement_columns(model).objectives):
+        return False
     return model.n_states <= (GRAPH_BEATS_MAP if mappable else GRAPH_BEATS_LIST)
 
 
 def variables_for_map(analysis: Analysis, request: StrategyRequest) -> MapVariables:
-    return map_variables(requested_frequencies(analysis, request))
+    return map_variables(_mapped(analysis, requested_frequencies(analysis, request)))
+
+
+def _mapped(analysis: Analysis, frequencies: ActionFrequencies) -> ActionFrequencies:
+    """With the step and what is left of each budget as variables, if the objectives count those."""
+    product = counted_analysis(analysis) and counted(analysis)
+    return ActionFrequencies.with_counters(product, frequencies.strategy) if product else frequencies
+
+
+def _picture(
+    analysis: Analysis,
+    witness: Witness,
+    frequencies: ActionFrequencies,
+    view: View | None,
+    other: ActionFrequencies | None = None,
+    dark: bool = False,
+) -> Picture:
+    if not (view and (inner := counted_analysis(analysis))):
+        return _drawing(frequencies, view, dark).picture(losses_at(analysis, witness), other)
+    # A pinned strategy's ever longer rounds do not fit beside a counter.
+    other = _mapped(analysis, other) if other and not other.strategy.rounds else None
+    losses = None if analysis.model.requirements else losses_at(inner, witness, analysis.model)
+    return StrategyMap(_mapped(analysis, frequencies), view, dark).picture(losses, other)
 
 
 def _drawing(frequencies: ActionFrequencies, view: View | None, dark: bool) -> StrategyMap | BusiestStates:
@@ -58,28 +85,32 @@ def strategy_picture(
     other = ActionFrequencies.of(analysis.model, pinned) if pinned else None
     frequencies, witness = requested_frequencies(analysis, request), build(analysis, request).witness
     assert witness
-    picture = _drawing(frequencies, view, dark).picture(losses_at(analysis, witness), other)
-    return picture, time.thread_time() - began
+    return _picture(analysis, witness, frequencies, view, other, dark), time.thread_time() - began
 
 
 def report_picture(analysis: Analysis, witness: Witness, frequencies: ActionFrequencies) -> Picture:
-    view = map_variables(frequencies).view if has_map(analysis) else None
-    return _drawing(frequencies, view, False).picture(losses_at(analysis, witness))
+    view = map_variables(_mapped(analysis, frequencies)).view if has_map(analysis) else None
+    return _picture(analysis, witness, frequencies, view)
 
 
-def losses_at(analysis: Analysis, witness: Witness) -> Losses:
+def losses_at(analysis: Analysis, witness: Witness, named: Model | None = None) -> Losses:
     """At the curve's slope beside the strategy, in the first objective that has real weight there."""
     lost, weights = action_losses(analysis, Expectation(witness.evaluation.expectation))
     rates = abs(np.array(weights, dtype=float))
     stakes = rates * np.array(view_sets(analysis, "expectation").curve.scale, dtype=float)
     index = int(np.argmax(stakes >= 0.01 * stakes.max()))
-    return Losses(lost / rates[index], analysis.model.objectives[index], stakes.sum() / rates[index])
+    return Losses(
+        lost / rates[index], (named or analysis.model).objectives[index], stakes.sum() / rates[index]
+    )
 
 
 def run_on_board(
     analysis: Analysis, request: StrategyRequest, view: View | None, steps: int, seed: int, dark: bool
 ) -> tuple[Run, Board]:
     frequencies = requested_frequencies(analysis, request)
+    if view and counted_analysis(analysis):
+        # A run is followed from state to state of the model itself.
+        view = map_variables(frequencies).view if ranked_variables(analysis.model) else None
     run, drawing = (
         one_run(analysis.model, frequencies.strategy, steps, seed),
         _drawing(frequencies, view, dark),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from mdpviz.ui.computing import section
-from mdpviz.ui.explore import compare, program, runs, share, strategy, watch, why
+from mdpviz.ui.explore import compare, program, risk, runs, share, strategy, watch, why
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if import best, changed_model, horizon, own_strategy, ranking, sweep
 from mdpviz.ui.explore.what_if.varying import SWEEP, TOOL_KEY
@@ -33,6 +33,7 @@ TABS = {
         [
             Part("Simulated runs", runs.show),
             Part("Watch a run", watch.show),
+            Part(risk.TITLE, risk.show, risk.offered),
         ],
     ),
     "Strategy": Tab(

@@ -157,7 +157,7 @@ def test_in_continuous_time_averages_are_per_time_and_time_bounds_are_refused():
         ('Pmax=? [G F "tip"]', "no label 'tip'"),
         ('Pmax=? [F P>0.5 [F "top"]]', "is not supported"),
         ('Pmax=? [F[3,2] "top"]', "allow no step"),
-        ('Pmax=? [F{"fuel"}<=2 "top"]', "bound on a reward"),
+        ('Pmax=? [F{"fuel"}>=2 "top"]', "bound on a reward"),
         ('multi(Pmin>=0.5 [F "top"])', "every strategy"),
         ('filter(max, Pmax=? [F "top"])', "A filter"),
         ("Rmax=? [I=3]", "one instant"),

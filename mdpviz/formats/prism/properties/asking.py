@@ -109,7 +109,8 @@ def open_constants(model: Model, entry: Property) -> dict[str, str]:
     """The constants that the property needs and neither its file nor the model fixes, with their types."""
     expansion = Expansion(model, entry.declared, {})
     for goal in entry.goals:
-        for text in (goal.reward, goal.condition, goal.steps, goal.discount, goal.threshold):
+        budget = goal.spending.limit if goal.spending else ""
+        for text in (goal.reward, goal.condition, goal.steps, goal.discount, goal.threshold, budget):
             expansion.expanded(text)
         if goal.path:
             path_text(goal.path, expansion.expanded)

@@ -99,6 +99,9 @@ class Fitting:
             yield f"per={clock}"
         elif goal.kind != "average" or not self.model.plain:
             yield goal.kind
+        if bound := goal.spending:
+            spent = self._reward(bound.reward).source
+            yield f"spending={spent}{bound.relation}{exact_text(self.number(bound.limit))}"
         if goal.steps:
             yield f"within={self._steps(goal)}"
 

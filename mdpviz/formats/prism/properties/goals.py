@@ -57,6 +57,8 @@ class Goal:
     """The question is whether every strategy meets the threshold."""
     path: PathFormula | None = None
     """The formula whose chance is asked, if it is more than F or G of a condition."""
+    spending: Bound | None = None
+    """On a reward, up to the condition."""
 
 
 @dataclass(frozen=True)
@@ -167,6 +169,11 @@ def _measured(operator: str, body: PathFormula | RewardFormula) -> Goal:
         raise InputError(f"{operator} needs {wanted[operator]} in its square brackets.")
     simple = _simple_path(body)
     if operator == "P":
+        if simple and simple[0].operator != "G" and (spent := [b for b in simple[0].bounds if b.reward]):
+            if len(spent) > 1 or spent[0].relation[0] != "<":
+                raise unsupported("A lower bound on a reward along the path, or bounds on several,")
+            steps = tuple(bound for bound in simple[0].bounds if not bound.reward)
+            return _bounded(Goal("condition", "reach", condition=simple[1], spending=spent[0]), steps)
         check_supported(body)
         if simple is None or len(simple[0].bounds) > 1 or any(b.relation[0] != "<" for b in simple[0].bounds):
             return Goal("condition", "formula", path=body)
