@@ -52,7 +52,11 @@ class Budgeted(Chance):
 class AtMost(Budgeted):
     KIND = "atmost"
     KEYWORDS: ClassVar[Mapping[str, set[str]]] = {"atmost": {"total", "until", "within"}}
-    SETTINGS: ClassVar[tuple[Setting, ...]] = (Setting("atmost", "B", "budget", "number", "At most"), UNTIL, WITHIN)
+    SETTINGS: ClassVar[tuple[Setting, ...]] = (
+        Setting("atmost", "B", "budget", "number", "At most"),
+        UNTIL,
+        WITHIN,
+    )
     WORDS: ClassVar = ("over", "at most")
     """How a total is if the event does not happen, and if it does."""
 

@@ -57,7 +57,10 @@ def distribution(chain: RewardChain, steps: int) -> LatticeDistribution | None:
     unit = common_unit((amount - least for amount in amounts), (amounts[-1] - least) / MOST_CELLS)
     shifts = [int((amount - least) / unit) for amount in amounts]
     widest, edges = steps * shifts[-1] + 1, np.argsort(chain.target, kind="stable")
-    if steps * (len(edges) + size) * (widest // 2 + 16) > limits.RISK_WORK.value or size * widest > MOST_CELLS:
+    if (
+        steps * (len(edges) + size) * (widest // 2 + 16) > limits.RISK_WORK.value
+        or size * widest > MOST_CELLS
+    ):
         return None
     chances = chances_of_sums(
         starts_from(np.bincount(chain.target, minlength=size)),
