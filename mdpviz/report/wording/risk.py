@@ -30,7 +30,7 @@ def total(objective: Objective) -> str:
         return measure.quantity(objective)
     if measure.of_label:
         return f"{measure.clock or 'steps'} in {objective.source}"
-    return f"total {objective.source}"
+    return f"summed rate of {objective.source}" if _adds_rates(objective) else f"total {objective.source}"
 
 
 def figure(value: float) -> str:
@@ -45,7 +45,19 @@ def unit(objective: Objective) -> str:
     return "" if is_rate(objective.unit) or objective.measure.of_label else objective.unit
 
 
-def _amount(value: float, objective: Objective) -> str:
+def _adds_rates(objective: Objective) -> bool:
+    """A sum of rewards such as "per week" is no count of anything, unless a step is a week."""
+    return objective.measure.plain and not objective.measure.of_label and is_rate(objective.unit)
+
+
+def _as_rate(risk: Risk, index: int) -> bool:
+    return _adds_rates(risk.objectives[index]) and not risk.period.clock
+
+
+def _amount(value: float, risk: Risk, index: int) -> str:
+    objective = risk.objectives[index]
+    if _as_rate(risk, index):
+        return quantities.with_unit(figure(value / int(risk.period.length)), objective)
     return f"{figure(value)} {unit(objective)}".strip()
 
 
@@ -61,16 +73,13 @@ def _one_in(level: Fraction) -> str:
     return f"{quantities.percent(tail)} of periods"
 
 
-def missing(objective: Objective) -> str:
-    return "over the budget" if objective.sense == "min" else "short of the budget"
-
-
 def headline(risk: Risk, index: int) -> str:
     """Such as: In one period in twenty, total cost is 20,000 or more."""
     spread, objective = risk.spreads[index], risk.objectives[index]
     assert spread
-    what, edge = total(objective), _amount(spread.quantile, objective)
-    if len(spread.values) == 1 and spread.exact and not spread.sd:
+    what = f"the average of {objective.source}" if _as_rate(risk, index) else total(objective)
+    edge = _amount(spread.quantile, risk, index)
+    if len(spread.values) == 1 and spread.exact:
         return f"In every period, {what} is {edge}."
     about = "" if spread.exact else "an estimated "
     if spread.quantile == spread.values[0 if objective.sense == "min" else -1]:
@@ -84,27 +93,19 @@ def details(risk: Risk, index: int) -> str:
     spread, objective = risk.spreads[index], risk.objectives[index]
     assert spread
 
-    def about(name: str) -> str:
-        return "about " * (name in spread.intervals)
+    def stated(name: str) -> str:
+        return "about " * (name in spread.intervals) + _amount(getattr(spread, name), risk, index)
 
-    said = (
-        f"The mean is {about('mean')}{_amount(spread.mean, objective)}, and the worst "
-        f"{quantities.percent(1 - risk.level)} average {about('tail_mean')}"
-        f"{_amount(spread.tail_mean, objective)}."
-    )
-    if (budget := risk.budget[index]) is not None and spread.over_budget is not None:
-        chance = _estimate(spread, "over_budget")
+    worst = quantities.percent(1 - risk.level)
+    said = f"The mean is {stated('mean')}, and the worst {worst} average {stated('tail_mean')}."
+    if (budget := risk.budget[index]) is not None:
+        side, amount = "over" if objective.sense == "min" else "short of", _amount(float(budget), risk, index)
+        said += f" The chance of being {side} the budget of {amount} is {_estimate(spread, 'over_budget')}."
+    if _as_rate(risk, index):
         said += (
-            f" The chance of being {missing(objective)} of {_amount(float(budget), objective)} is {chance}."
+            f" The other figures, and the budget, add up every step's rate: 1 {objective.unit} "
+            f"throughout comes to {figure(float(risk.period.length))}."
         )
-    measure = objective.measure
-    if measure.is_average and not (measure.of_label or measure.clock) and is_rate(objective.unit):
-        steps = int(risk.period.length)
-        rate = quantities.with_unit(quantities.decimal(spread.quantile / steps), objective)
-        said += (
-            f" Each step adds its rate {objective.unit}, so a total of {figure(spread.quantile)} "
-            f"is {rate} over the period."
-        ) * (not risk.period.clock)
     return said
 
 

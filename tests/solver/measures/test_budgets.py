@@ -143,7 +143,8 @@ def test_reward_bounded_chances_agree_with_storm(text):
     program = stormpy.parse_prism_program(str(ROOT / "sample_models/robot.prism"))
     properties = stormpy.parse_properties(text, program)
     built = stormpy.build_model(program, properties)
-    expected = stormpy.model_checking(built, properties[0]).get_value(built.initial_states[0])
+    checked = stormpy.model_checking(built, properties[0], only_initial_states=True)
+    expected = checked.get_value(built.initial_states[0])
     asked = mdpviz.ask_property(load_sample("robot"), text)
     assert float(best(asked.model, asked.objectives[0])) == pytest.approx(expected, abs=1e-5)
     assert "min" in text or 0.05 < expected < 0.999

@@ -93,6 +93,7 @@ def test_the_ward_is_computed_for_a_thousand_steps_and_simulation_agrees(monkeyp
     monkeypatch.setenv("MDPVIZ_RISK_WORK", "0")
     simulated = risk_of(model, rules, 1_000, {"diversions": 500}, runs=2_000)
     assert (computed.exact, simulated.exact, computed.over_budget[0]) == ((True, True), (False, False), None)
+    assert f"diversions is {computed.quantile[1] / 1_000:g} per week or more" in words.headline(computed, 1)
     for exact, estimate in zip(computed.spreads, simulated.spreads, strict=True):
         for name, (low, high) in estimate.intervals.items():
             assert low - (high - low) / 2 <= getattr(exact, name) <= high + (high - low) / 2, name
