@@ -2,6 +2,7 @@
 
 Version 2 adds a question's `labels`, further kinds and objectives, and models without objectives.
 Version 3 adds a question's `property`, scenarios of typed rules, and more than 20 scenarios.
+It is also the first whose models may have rewards on outcomes.
 Work is written in the first version that can hold it.
 """
 
@@ -95,6 +96,8 @@ def write_workspace(workspace: Workspace) -> bytes:
     scenarios = [scenario_to_document(s, sources.index(s.study.source)) for s in workspace.scenarios]
     version = max(max(version_for(study), 1 if study.model.objectives else 2) for study in studies)
     if len(scenarios) > MOST_SCENARIOS or any(scenario.by_rules for scenario in workspace.scenarios):
+        version = max(version, 3)
+    if any(source.model.outcome_rewards for source in sources):
         version = max(version, 3)
     # A condition may use a constant or a formula, which only the model's file knows.
     as_files = {study.source for study in studies if study.asked or needs_its_file(study.model)}

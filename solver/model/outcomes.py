@@ -113,10 +113,13 @@ def with_outcome_rewards(
 ) -> Model:
     """The model with these entries, whose means it must have already, in place of its own.
 
-    An action with an entry needs one for each of its outcomes. `weights` are in proportion to the chances,
-    and `paid` goes by the name of a reward or clock. Equal entries are merged, and an action or a reward in
-    which nothing differs is not stored.
+    `actions` must not decrease, and an action with an entry needs one for each of its outcomes. `weights` are
+    in proportion to the chances, and `paid` goes by the name of a reward or clock. Equal entries are merged,
+    and an action or a reward in which nothing differs is not stored.
     """
+    alike = actions[1:] == actions[:-1]
+    if not any(((column[1:] != column[:-1]) & alike).any() for column in paid.values()):
+        return replace(model, outcome_rewards=None)
     outcome = _outcome_numbers(model, actions, successors)
     rows = np.flatnonzero((outcome >= 0) & (weights > 0))
     rows = rows[np.argsort(outcome[rows], kind="stable")]
@@ -127,7 +130,7 @@ def with_outcome_rewards(
         if (changes := alike & (column[rows[1:]] != column[rows[:-1]])).any():
             differs[action[1:][changes]], columns[name] = True, column
     if not columns:
-        return replace(model, outcome_rewards=None) if model.outcome_rewards else model
+        return replace(model, outcome_rewards=None)
     kept, weights = _merged(rows[differs[action]], outcome, weights, columns)
     dtype, outcome = model.numbers(exact=True)[1].dtype, outcome[kept]
     shares = np.full(len(kept), Fraction(1), dtype=dtype)

@@ -2,7 +2,7 @@
 
 import re
 
-from tests.browser.driving import chart, settle
+from tests.browser.driving import chart, read_chart, settle
 from tests.browser.exploring import choose, main_text, open_tab, switch_to, type_in
 from tests.ui.editing.canvas import Canvas, expect
 
@@ -34,13 +34,16 @@ def test_a_loss_on_one_outcome_is_drawn_kept_changed_and_watched(page, server):
     settle(page)
     open_tab(page, "Watch a run")
     player, paid = page.locator(".st-key-player"), set()
-    for _ in range(40):
-        player.get_by_role("button", name="Step").click()
+    for _ in range(100):
+        player.get_by_role("button", name="Step").dispatch_event("click")
         paid.add(re.search(r"Reward\s+cost (\d+)", player.inner_text())[1])
+        if len(paid) > 1:
+            break
     assert paid == {"0", "1100"}
 
     open_tab(page, "What if")
     switch_to(page, "Change the model")
     choose(page, "When it leads to", "failed")
     type_in(page, "change", "2200")
-    assert "After the change: not achievable" in main_text(page) and "200" in main_text(page)
+    assert "After the change: not achievable" in main_text(page)
+    assert 200 in [x for drawn in read_chart(page, "changed")["traces"] for x in drawn.get("x") or ()]

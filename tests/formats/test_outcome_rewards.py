@@ -70,6 +70,7 @@ def test_files_keep_them(extension):
 def test_prism_says_that_it_holds_only_the_means():
     writer = formats.writer("prism")
     assert writer.omits(pump()) == ["the rewards of single outcomes (each action gets their mean)"]
+    assert b"Each action has their\n// mean here" in writer.write(pump())
     again = formats.read(writer.write(pump()), "m.prism")
     assert again.outcome_rewards is None and [109, F(99, 20)] in again.exact.rewards.tolist()
 

@@ -10,7 +10,7 @@ from typing import ClassVar
 
 from solver.errors import InputError
 from solver.model import Model, variations
-from solver.model.outcomes import stored_rewards
+from solver.model.outcomes import stored_rewards, with_entries_of
 from solver.numbers import parse_number, quoted
 
 # Names may hold colons, so a text is cut in every way, up to so many.
@@ -199,13 +199,17 @@ def with_entries(model: Model, values: Mapping[Parameter, Fraction]) -> Model:
     rewards = {e: value for e, value in values.items() if isinstance(e, Reward)}
     chances = {e: value for e, value in values.items() if isinstance(e, Probability)}
     # All are looked up first, since a change may merge entries or drop them.
-    of_entries = {(e.entry(model), e.place(model)[1]): value for e, value in rewards.items()}
     of_actions = {e.place(model): value for e, value in rewards.items() if e.entry(model) is None}
     wholes = {e.place(model): value for e, value in chances.items() if e.entry(model) is None}
     parts = {entry: value for e, value in chances.items() if (entry := e.entry(model)) is not None}
-    paid = {(entry, index): value for (entry, index), value in of_entries.items() if entry is not None}
+    paid = {
+        (entry, e.place(model)[1]): v for e, v in rewards.items() if (entry := e.entry(model)) is not None
+    }
     for (action, objective), value in of_actions.items():
         model = variations.with_reward(model, action, objective, value)
     if paid:
         model = variations.with_entry_rewards(model, paid)
-    return variations.with_probabilities(model, wholes, parts) if chances else model
+    if chances:
+        return variations.with_probabilities(model, wholes, parts)
+    # Outcomes that now pay the same are merged, as they would be in a saved copy.
+    return with_entries_of(model, model, model.outcome_rewards.paid) if model.outcome_rewards else model

@@ -49,6 +49,10 @@ _RESERVED_WORDS = """
     LRA atLeastOneOf atMostOneOf csg endplayer exactlyOneOf ma out_of_bounds player smg unexplored
 """
 _RESERVED = frozenset([*_RESERVED_WORDS.split(), "s"])
+_MEANS_ONLY = (
+    "// The model's outcomes have their own rewards, which this language cannot say. Each action has their\n"
+    "// mean here, so a model that is read from this text has the same expectations, but less risk."
+)
 
 
 def write(measured: Model) -> bytes:
@@ -64,6 +68,7 @@ def write(measured: Model) -> bytes:
         ["mdp"],
         [_STATES_HEADING, *(f"formula {word} = {n};" for n, word in enumerate(states))] if named else [],
         _module(model, states, actions),
+        [_MEANS_ONLY] if model.outcome_rewards else [],
         *_reward_structures(model, states, actions, objectives, measures),
         (
             f'label "{labels[name]}" = {_among(states, np.flatnonzero(model.labels[name]))};'

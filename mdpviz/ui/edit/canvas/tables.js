@@ -43,7 +43,7 @@ function outcomeRow(action, outcome, index) {
     {
       ...marks,
       key: outcome.id,
-      class: `${marks.class} ${index ? "continued" : ""}`,
+      class: `${marks.class} ${classes({ continued: index, "by-outcome": action.by_outcome })}`,
       onpaste: pasteAt(outcome.id),
     },
     stateBox("State", action.state, (value) => ({ kind: "set_source", id: action.id, value })),
