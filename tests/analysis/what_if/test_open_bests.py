@@ -7,24 +7,20 @@ import pytest
 
 import mdpviz
 from mdpviz import Action, InputError, build_model
-from mdpviz.analysis.what_if.parameters import Constant
-from mdpviz.analysis.what_if.sweeps import Span, Step, Sweep, outcome
+from mdpviz.analysis.what_if.parameters import Reward
 from mdpviz.cli.what_if import shown_sweep
 from mdpviz.report.sweep_table import sweep_to_csv
 from mdpviz.report.wording import what_if as words
 from solver.engines.iterative.engine import IterativeEngine
-from solver.queries.analysis import Analysis
-from solver.queries.question import Expectation
 from tests.families import PROOFS
 
 BOUNDARY = {"objectives": ["r0:min:total", "A:min:reach:within=2"], "target": ["0", "39/64"]}
 
 
 def swept(model, target):
-    question, at = Expectation(tuple(map(Fraction, target))), (Fraction(1),)
-    found = outcome(Analysis(model, "iterative"), question)
-    step = Step(at, found.achievable, found.best, bounds=found.bounds)
-    return Sweep((Span(Constant("n"), at),), model.objectives, question, (step,))
+    """At the value that the model's first reward has."""
+    vary = {str(Reward.at(model, 0, model.objectives[0].source)): [model.numbers(exact=True)[1][0, 0]]}
+    return mdpviz.sweep(model, vary, target, engine="iterative")
 
 
 def test_a_best_that_the_engine_cannot_pin_down_is_shown_with_its_bound(monkeypatch):
@@ -37,7 +33,7 @@ def test_a_best_that_the_engine_cannot_pin_down_is_shown_with_its_bound(monkeypa
     sweep = swept(model, [1])
     document, lines = shown_sweep(sweep, None)
     assert document["bounds"] == [[3]] and lines[1].endswith("2 to 3")
-    assert "Rounding leaves the best x open when n is 1: it may be better than shown." in lines
+    assert "Rounding leaves the best x open when the reward is 0: it may be better than shown." in lines
     assert b"best x,bound on best x" in sweep_to_csv(sweep)
 
 
