@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         from_arrays,
         from_frame,
         from_gymnasium,
+        from_log,
         from_networkx,
         from_successors,
         to_frame,
@@ -36,7 +37,7 @@ _HOMES = {
     "mdpviz.explorer": "Explorer",
     "mdpviz.formats": "save",
     "mdpviz.formats.objects": (
-        "from_arrays from_frame from_gymnasium from_networkx from_successors to_frame to_networkx"
+        "from_arrays from_frame from_gymnasium from_log from_networkx from_successors to_frame to_networkx"
     ),
     "mdpviz.formats.prism.properties": "ask_property",
     "mdpviz.library.samples": "load sample_names",

@@ -17,6 +17,7 @@ from mdpviz.formats.prism.formulas import Formulas
 from mdpviz.formats.saved.strategy import write_strategy
 from mdpviz.formats.text.files import FilePath, write_file
 from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
+from mdpviz.report.wording.verdicts import with_basis
 from mdpviz.study.questions import (
     Number,
     Numbers,
@@ -33,6 +34,7 @@ from mdpviz.study.source import Source
 from solver.errors import InputError
 from solver.graph import end_components
 from solver.model import Model, Objective
+from solver.model.named import Named
 from solver.numbers import Vector, quoted
 from solver.pareto.preprocessed import EngineName
 from solver.pareto.refinement import Progress
@@ -54,6 +56,7 @@ from solver.strategies.strategy import Kind, Strategy
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
+    from mdpviz.analysis.uncertainty.recommendation import Recommendation
     from mdpviz.formats.saved.rules import Rules
 
 Result = TypeVar("Result")
@@ -380,6 +383,31 @@ class Explorer:
         program, extension = self._ask(Analysis.program, question, None), os.fspath(path).rpartition(".")[2]
         write_file(path, write_program(program, self._analysis.programs.model, extension))
 
+    def recommend(
+        self,
+        target: Target | None = None,
+        *,
+        weights: Numbers | None = None,
+        priority: str | Sequence[str] | None = None,
+    ) -> Recommendation:
+        """For a model from a log: the cautious strategy, beside today's policy, with 95% ranges.
+
+        Args:
+            target, weights, priority: As for `check`. One objective needs none of them.
+
+        Returns:
+            Its `strategy` and `rules`; `value`, `today` and `saving`, each with `expectation`, `low` and
+            `high`; `beats_today`; the `chance` that the target is met; `thin` moves; and `needs` for data.
+
+        Raises:
+            InputError: If the model is not from a log, or has requirements, formulas or budgets.
+        """
+        from mdpviz.analysis.uncertainty.recommendation import recommend
+        from mdpviz.report.wording import uncertainty
+
+        uncertainty.register()
+        return self._ask(recommend, read_wish(self.model, target, None, None, weights, priority))
+
     def figure(
         self, target: Target | None = None, nu: Number | None = None, expect: Numbers | None = None
     ) -> Figure:
@@ -403,7 +431,8 @@ class Explorer:
 
     def _ask(self, query: Callable[..., Result], *arguments: Any) -> Result:
         with self._analysis.lock:
-            return query(self._analysis, *arguments)
+            found = query(self._analysis, *arguments)
+        return with_basis(found, self.model) if isinstance(found, Named) else found
 
     def _question(self, target: Target, nu: Number | None, expect: Numbers | None) -> Question:
         return self._ask(settled, read_ask(self.model, target, nu, expect))

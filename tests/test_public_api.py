@@ -19,7 +19,7 @@ SIGNATURES = {
     "Objective": f"name, sense='max', unit='', *, measure={PER_STEP!r}",
     "build_model": "initial, objectives, actions, *, states=(), name='', description='', positions=None, "
     "labels=None, warnings=()",
-    "load": "source, *, constants=None, initial=None, labels=None, columns=None, encoding=None",
+    "load": "source, *, constants=None, initial=None, labels=None, columns=None, encoding=None, rewards=None",
     "save": "model, path",
     "sample_names": "",
     "from_arrays": (
@@ -28,6 +28,7 @@ SIGNATURES = {
     ),
     "from_frame": "frame, *, initial=None, name=''",
     "from_gymnasium": "source, *, objectives=None, initial=None, on_done='restart', name='', discount=None",
+    "from_log": "frame, *, columns=None, initial=None, name=''",
     "from_networkx": "graph, *, objectives=None, initial=None, name=''",
     "from_successors": "initial, successors, *, objectives=None, max_states=1000000, name=''",
     "explore": "model, objectives=None, *, port=8501, open_browser=True, wait=None",
@@ -46,6 +47,7 @@ SIGNATURES = {
     "Explorer.satisfaction_curve": "self, precision=None",
     "Explorer.grid": "self, epsilon=None, view='expectation'",
     "Explorer.strategy": f"self, {OPTIONAL}, *, kind=None, epsilon=None, weights=None, priority=None",
+    "Explorer.recommend": "self, target=None, *, weights=None, priority=None",
     "Explorer.judge": "self, strategy",
     "Explorer.evaluate": "self, strategy",
     "Explorer.probability": "self, strategy, target, epsilon=0",
@@ -66,7 +68,7 @@ ERRORS = {
     "LimitError": ValueError,
     "NoStrategyError": Exception,
 }
-MODEL_FLAGS = "MODEL --objective --const --initial --label --columns --encoding"
+MODEL_FLAGS = "MODEL --objective --const --initial --label --columns --encoding --rewards"
 SHARED_FLAGS = f"{MODEL_FLAGS} --property --props --engine --json --formula"
 REQUIRING = f"{SHARED_FLAGS} --require"
 OPTIMISING = f"{REQUIRING} --weights --priority"

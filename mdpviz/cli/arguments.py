@@ -41,6 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
         own.add_argument("--columns", metavar="state=A,...", help="which of a table's columns is which")
         own.add_argument("--encoding", help="of a text file, such as cp1251")
+        own.add_argument("--rewards", action="append", metavar="FILE", help="repeatable; a table of rewards")
         if name != "app":
             own.add_argument(
                 "--property", metavar="TEXT", help="a PRISM property, or the name of one in --props"

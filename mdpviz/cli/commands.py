@@ -5,13 +5,14 @@ import time
 from argparse import Namespace
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mdpviz import formats
 from mdpviz.analysis.thresholds import rule_on, worst_case
 from mdpviz.analysis.what_if.sweeps import held
-from mdpviz.cli import opening
+from mdpviz.cli import estimates, opening
 from mdpviz.cli.checking import chance_keys, shown_infinite, shown_ruling
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
 from mdpviz.cli.output import counter, fractions, show, table, warn
@@ -91,7 +92,9 @@ def _note_unused_thresholds(study: Study, options: Namespace, why: str) -> None:
 def app(options: Namespace) -> None:
     answers = opening.answers(options)
     if options.model is None and (options.objective or options.label or any(answers.values())):
-        raise InputError("--objective, --const, --initial, --label, --columns and --encoding need a MODEL.")
+        raise InputError(
+            "--objective, --const, --initial, --label, --rewards, --columns and --encoding need a MODEL."
+        )
     from mdpviz.ui import launch
 
     browser = not options.no_browser
@@ -113,7 +116,8 @@ def info(options: Namespace) -> None:
         *table(["objective", "sense", "unit"], [[o.name, o.sense, o.unit] for o in model.objectives]),
         f"Labels, usable as objectives: {', '.join(model.labels)}" if model.labels else "",
     ]
-    show(options, {**asdict(counts), "labels": list(model.labels)}, lines)
+    keys, learned = estimates.shown_log(model)
+    show(options, {**asdict(counts), "labels": list(model.labels), **keys}, [*lines, *learned])
 
 
 @_infinite_is_an_answer
@@ -122,7 +126,10 @@ def check(options: Namespace, study: Study, explorer: Explorer) -> None:
     ruling = rule_on(analysis_of(explorer), ask)
     if options.program:
         explorer.save_program(options.program, ask)
-    show(options, *shown_ruling(ruling, analysis_of(explorer)))
+    verdicts.with_basis(ruling.answer, explorer.model)
+    document, lines = shown_ruling(ruling, analysis_of(explorer))
+    keys, lead = estimates.shown_lead(analysis_of(explorer), ask)
+    show(options, document | keys, [*lead, *lines])
 
 
 @_infinite_is_an_answer
@@ -154,6 +161,8 @@ def pareto(options: Namespace, study: Study, explorer: Explorer) -> None:
     _save_table(options.csv, printed.header, printed.rows)
     objectives = [objective.name for objective in explorer.model.objectives]
     keys, lines = printed.document, [*printed.lines, requirements.scope(explorer.model)]
+    if evidence := explorer.model.evidence:
+        keys = keys | {"logged_steps": evidence.used}
     if not analysis_of(explorer).feasible:
         unmet, lines = shown_unmet(analysis_of(explorer))
         keys = {"vertices": [], **keys, **unmet}
@@ -166,7 +175,8 @@ def strategy(options: Namespace) -> None:
     ending = Path(options.export or "").suffix.lower()
     if options.export and ending != ".csv" and (ending, options.kind) != (".py", "rules"):
         raise InputError("--export writes a table as .csv or, with --kind rules, a function as .py.")
-    witness = explorer.strategy(ask, kind=options.kind, epsilon=options.epsilon)
+    plain = partial(explorer.strategy, ask, kind=options.kind, epsilon=options.epsilon)
+    witness, advised = estimates.cautious(analysis_of(explorer), ask, plain, options.kind, options.notes)
     if options.json and not witness.confirmed:
         warn(verdicts.UNCONFIRMED)
     if options.output:
@@ -211,9 +221,11 @@ def strategy(options: Namespace) -> None:
         verdicts.sentence(explorer.check(ruling.answer.question), model.objectives, witness),
         verdicts.given_up(witness, model.objectives),
         *judged,
-        f"Saved to {options.output}." if options.output else "",
     ]
-    show(options, document, lines)
+    if advised:
+        keys, lines = estimates.shown_recommendation(advised, ask)
+        document = {key: own for key, own in document.items() if key != "value_exact"} | keys
+    show(options, document, [*lines, f"Saved to {options.output}." if options.output else ""])
 
 
 def evaluate(options: Namespace) -> None:

@@ -1,12 +1,14 @@
 """What the commands add for a model from a log."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from mdpviz.cli.output import Shown, table
 from mdpviz.report.wording import uncertainty as words
-from mdpviz.study.questions import Ask
+from mdpviz.study.questions import Ask, Thresholds
 from solver.errors import InputError
 from solver.model import Model
 from solver.queries.analysis import Analysis
@@ -61,29 +63,37 @@ def shown_lead(analysis: Analysis, ask: Ask) -> Shown:
 
 
 def cautious(
-    analysis: Analysis, ask: Ask, plain: Witness, kind: str | None, notes: list[str]
+    analysis: Analysis, ask: Ask, plain: Callable[[], Witness], kind: str | None, notes: list[str]
 ) -> tuple[Witness, "Recommendation | None"]:
     """For `strategy`: the recommendation takes the plain strategy's place if it answers what was asked."""
     if not analysis.model.evidence:
-        return plain, None
+        return plain(), None
     from mdpviz.analysis.uncertainty.recommendation import assess, recommend
 
     try:
         found = recommend(analysis, ask)
-        fitting = {None: True, "memoryless": True, "pure": found.strategy.pure, "rules": bool(found.rules)}
-        if found.meets is False or not fitting.get(kind):
-            why = "misses the target" if found.meets is False else "is of another kind"
-            notes.append(f"The cautious recommendation {why}, so this takes the log's counts at face value.")
-            return plain, assess(analysis, ask, plain.strategy, found.weights)
     except InputError as error:
         notes.append(words.no_range(error))
-        return plain, None
-    confirmed = found.chance is None or bool(found.meets)
-    nothing = tuple(0 * own for own in plain.epsilon)
-    return Witness(found.strategy, found.evaluation, nothing, None, confirmed, found.rules), found
+        return plain(), None
+    fitting = {None: True, "memoryless": True, "pure": found.strategy.pure, "rules": bool(found.rules)}
+    meets = found.chance is None or found.meets
+    if meets and fitting.get(kind):
+        nothing = analysis.share_of_scale(Fraction(0))
+        return Witness(found.strategy, found.evaluation, nothing, None, rules=found.rules), found
+    witness, why = plain(), "is of another kind" if meets else "does not meet the target"
+    notes.append(f"The cautious recommendation {why}, so this takes the log's counts at face value.")
+    try:
+        return witness, assess(analysis, ask, witness.strategy, found.weights)
+    except InputError as error:
+        notes.append(words.no_range(error))
+        return witness, None
 
 
-def shown_recommendation(found: "Recommendation") -> Shown:
+def shown_recommendation(found: "Recommendation", ask: Ask) -> Shown:
+    keys = _estimate_keys(found)
+    if isinstance(ask, Thresholds) and ask.weights:
+        parts = zip(ask.weights, found.objectives, found.value.expectation, strict=True)
+        keys["value"] = sum(float(weight) * objective.sign * own for weight, objective, own in parts)
     lines = [
         words.lead(found),
         *(f"  {line}" for line in words.rules(found)),
@@ -92,4 +102,4 @@ def shown_recommendation(found: "Recommendation") -> Shown:
         *words.needs(found),
         words.ASSUMED,
     ]
-    return _estimate_keys(found), lines
+    return keys, lines

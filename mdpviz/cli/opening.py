@@ -10,6 +10,7 @@ from mdpviz.report.wording import verdicts
 from mdpviz.study.directions import likely_sense
 from mdpviz.study.reading import Wanted, caveats, open_study
 from mdpviz.study.study import Study
+from solver.model.objective import parse_objective
 from solver.numbers import quoted
 
 MOST_WARNINGS = 20
@@ -17,7 +18,7 @@ MOST_WARNINGS = 20
 
 def answers(options: Namespace) -> dict[str, Any]:
     """What the model's file may need to be read."""
-    plain = {name: getattr(options, name) for name in ("initial", "columns", "encoding")}
+    plain = {name: getattr(options, name) for name in ("initial", "columns", "encoding", "rewards")}
     return {"constants": ";".join(options.const or ()) or None, **plain}
 
 
@@ -48,13 +49,15 @@ def announced(study: Study, options: Namespace) -> Study:
 
 
 def explorer_for(study: Study, options: Namespace) -> Explorer:
-    told = {text.rpartition(":")[0] for text in options.objective or () if text.endswith(":max")}
+    model = study.model
+    known = [*(objective.name for objective in model.objectives), *model.labels, *model.formulas]
+    given = (parse_objective(text, known) for text in options.objective or ())
+    told = {name for name, sense, _ in given if sense}
     for objective in () if study.asked else study.chosen:
-        name = objective.name
-        unasked = objective.sense == "max" and name in study.source.undirected and name not in told
-        if unasked and likely_sense(name) == "min":
+        name, sense = objective.source, objective.sense
+        if name in study.source.undirected and name not in told and likely_sense(name, sense) != sense:
             warn(
-                f"The file does not say which way is better, so {quoted(name)} is maximised. "
+                f"The file does not say which way is better, so {quoted(name)} is {sense}imised. "
                 "Add :min or :max to its --objective."
             )
     for warning in verdicts.vanishing_warnings(study.selected):

@@ -22,7 +22,7 @@ def test_a_log_opens_with_its_saving_todays_policy_and_a_band_and_keeps_them(pag
 
     upload(page, "machines.csv", (TABLES / "machines-log.csv").read_bytes())
     for _ in range(2):
-        assert "(95%: " in lead(page) and "which was seen 5 times" in lead(page)
+        assert "(95%: " in lead(page) and "In states 3 and 4, play service" in lead(page)
         assert trace(page, "pareto", "Today")["x"] == [pytest.approx(161, abs=3)]
         assert min(trace(page, "pareto", "95% band")["x"]) < 71
         visit(page, page.url)

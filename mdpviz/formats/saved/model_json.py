@@ -1,10 +1,11 @@
 """The project's own model file.
 
-Version 2 adds an objective's `measure`, and version 3 an action's `outcomes`, each with its own reward.
-A model is written in the first version that can hold it.
+Version 2 adds an objective's `measure`, and version 3 an action's `outcomes`, each with its own reward,
+and the `log` that a model was estimated from. A model is written in the first version that can hold it.
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +13,7 @@ from mdpviz.formats.building.measures import with_measures, without_measures
 from mdpviz.formats.building.transitions import Transition, actions_from_transitions
 from mdpviz.formats.omissions import needed_labels
 from mdpviz.formats.saved import json_document as strict
+from mdpviz.formats.saved.evidence_json import evidence_from_document, evidence_to_document
 from mdpviz.formats.saved.json_document import dump_json, json_number, parse_json
 from solver import limits
 from solver.errors import InputError
@@ -36,7 +38,7 @@ def model_from_document(document: Any) -> Model:
     top = strict.expect_object(document, "The model")
     strict.check_format(top, FORMAT, VERSION)
     warnings: list[str] = []
-    optional = ("format", "version", "name", "description", "states", "labels")
+    optional = ("format", "version", "name", "description", "states", "labels", "log")
     _record(top, "The model", ("initial", "objectives", "actions"), optional, warnings)
     measured = [
         _objective(entry, f"Objective {number}", warnings)
@@ -69,7 +71,8 @@ def model_from_document(document: Any) -> Model:
         labels=labels,
         warnings=warnings,
     )
-    return with_measures(model, {objective.name: measure for objective, measure in measured})
+    model = with_measures(model, {objective.name: measure for objective, measure in measured})
+    return replace(model, evidence=evidence_from_document(top["log"])) if "log" in top else model
 
 
 def _state_order(states: dict[str, Any], actions: list[Action]) -> list[str]:
@@ -151,7 +154,7 @@ def model_to_document(model: Model) -> dict[str, Any]:
     """Plain lists, dictionaries, text and numbers, which `json.dumps` accepts too."""
     needed = needed_labels(model)
     model, measures = without_measures(model)
-    version = 3 if model.outcome_rewards else 2 if measures else 1
+    version = 3 if model.outcome_rewards or model.evidence else 2 if measures else 1
     document: dict[str, Any] = {"format": FORMAT, "version": version}
     if model.name:
         document["name"] = model.name
@@ -173,6 +176,8 @@ def model_to_document(model: Model) -> dict[str, Any]:
     document["actions"] = [
         {"state": action.state, "name": action.name, **_effects(action)} for action in named_actions(model)
     ]
+    if model.evidence:
+        document["log"] = evidence_to_document(model.evidence)
     return document
 
 

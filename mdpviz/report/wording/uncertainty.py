@@ -30,6 +30,7 @@ METHOD = (
 FACE_VALUE = (
     "The verdict and the other tabs take the log's counts at face value, so their strategy may differ."
 )
+AT_FACE_VALUE = "This and the strategy that is drawn take the log's counts at face value."
 DROPS_MEMORY = "A strategy that remembers the past or counts steps could do better than these rules."
 
 
@@ -85,6 +86,8 @@ def target_chance(found: "Recommendation") -> str:
         return ""
     low, high = map(_chance, found.chance)
     chance = low if low == high else f"between {low} and {high}"
+    if (found.chance[0] < 0.01) != (found.chance[1] > 0.99) and low != high:
+        chance = f"at most {high}" if found.chance[0] < 0.01 else f"at least {low}"
     return f"The chance that it truly meets your target is {chance}."
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 import streamlit as st
 
 from mdpviz.analysis.thresholds import Ruling, Worst
-from mdpviz.report.wording import quantities, rules, rulings, verdicts
+from mdpviz.report.wording import quantities, rules, rulings, uncertainty, verdicts
 from mdpviz.report.wording.rounding import DOWN, worse
 from mdpviz.study.reading import caveats
 from mdpviz.ui.explore import estimate
@@ -35,23 +35,24 @@ def show(results: Results) -> None:
 
     def say(witness: Witness | None) -> None:
         sentence = md(rulings.sentence(ruling, objectives, witness, goals))
+        sentence += f" {uncertainty.AT_FACE_VALUE}" * bool(results.model.evidence)
         with slot:
             box(f"**{md(rulings.headline(ruling, objectives, goals))}** {sentence}", icon=icon)
 
     # A worker's strategy may take a while, so the verdict goes out first and is then filled in.
-    if not results.handle.light or results.model.variables:
+    if not results.handle.light or results.model.variables or results.model.evidence:
         say(None)
-    say(results.witness)
-    if results.model.variables:
+    # Under a log's recommendation, another strategy would be taken for it.
+    if not results.model.evidence:
+        say(results.witness)
+    if results.model.variables and not results.model.evidence:
         _rules_line(results)
     with st.container(horizontal=True, vertical_alignment="center", gap="small"):
         if ruling.worst:
             _offer_the_worst(results, ruling.worst)
         else:
             _next_steps(results)
-        if results.model.evidence:
-            st.caption("At the log's face value", help=md(verdicts.precision_note(answer)), width="content")
-        elif answer.inexact_because:
+        if answer.inexact_because:
             st.caption(
                 "Floating point, with proven bounds",
                 help=md(verdicts.precision_note(answer)),
