@@ -41,7 +41,7 @@ def test_the_strategy_of_a_log_has_ranges_that_hold_its_known_models_figures(run
     assert found["low"][0] < found["expectation"][0] < found["high"][0]
     assert found["low"][0] < 74.4 < found["high"][0]
     today, saving = found["today"], found["saving"]
-    assert today["expectation"][0] == pytest.approx(pd.read_csv(LOG).cost.mean(), rel=0.03)
+    assert today["expectation"][0] == pytest.approx(161, abs=0.5)
     assert saving["expectation"][0] == pytest.approx(today["expectation"][0] - found["expectation"][0])
     assert 0 < saving["low"][0] < saving["expectation"][0] < saving["high"][0] and found["beats_today"]
     assert {"state": "4", "action": "replace", "seen": 5} in found["thin"]
