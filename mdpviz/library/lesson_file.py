@@ -1,6 +1,6 @@
-"""A lesson file (TOML, version 1): some text, a first question on a model, and a task.
+"""A lesson file (TOML): some text, a first question on a model, and a task.
 
-Conditions are data. What they mean is in `lesson_tasks`.
+Version 2 adds requirements and formulas. Conditions are data. What they mean is in `lesson_tasks`.
 """
 
 import datetime
@@ -25,14 +25,15 @@ from mdpviz.formats.saved.json_document import (
 )
 from mdpviz.formats.text.files import decode, errors_from, refuse_guessed_encoding
 from mdpviz.study.document import study_from_document, study_to_document
+from mdpviz.study.requirements import read_requirement
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from solver.errors import InputError, LimitError
 from solver.numbers import quoted
 
-VERSION = 1
+VERSION = 2
 MOST_BYTES, MOST_CONDITIONS, LAST_ORDER = 20_000, 8, 100
-EXTRAS = ("view", "epsilon", "endings", "strategy", "program")
+EXTRAS = ("view", "epsilon", "endings", "strategy", "program", "requirements")
 # For each check: the keys that it needs, and those that it may have.
 CHECKS = {
     "achievable": ((), ("is", "view")),
@@ -44,8 +45,9 @@ CHECKS = {
     "target": (("objective",), ("at_least", "at_most")),
     "nu": ((), ("at_least", "at_most")),
     "epsilon": ((), ("at_least", "at_most")),
+    "required": (("requirement",), ("is",)),
 }
-_QUESTION_KEYS = ("objectives", "view", "target", "nu", "expect", "grid", "kind")
+_QUESTION_KEYS = ("objectives", "view", "target", "nu", "expect", "grid", "kind", "requirements")
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,7 @@ class Condition:
     at_least: Fraction | None = None
     at_most: Fraction | None = None
     feedback: str = ""
+    requirement: str = ""
 
 
 @dataclass(frozen=True)
@@ -90,12 +93,12 @@ def read_lesson(data: bytes, open_model: Callable[[str], Source]) -> Lesson:
     filename = expect_text(members["model"], "'model'")
     with errors_from("'model'"):
         source = open_model(filename)
-    question = _table(members["start"], "[start]", ("target",), (*_QUESTION_KEYS, "labels"))
+    question = _table(members["start"], "[start]", ("target",), (*_QUESTION_KEYS, "labels", "formulas"))
     with errors_from("[start]"):
         start = study_from_document(source, question)
         if not start.objectives:
             raise InputError("The model has no objective. Give 'labels' or 'objectives'.")
-    return Lesson(
+    lesson = Lesson(
         _words(members["title"], "'title'"),
         expect_integer(members.get("order", LAST_ORDER), "'order'"),
         _paragraphs(members["text"], "'text'"),
@@ -103,6 +106,18 @@ def read_lesson(data: bytes, open_model: Callable[[str], Source]) -> Lesson:
         start,
         tuple(expect_choice(x, EXTRAS, "'show'") for x in expect_list(members.get("show", []), "'show'")),
         _task(members["task"], start),
+    )
+    if _uses_requirements(lesson) and expect_integer(members["version"], "'version'") < 2:
+        raise InputError("'version': a lesson with requirements or formulas is of version 2.")
+    return lesson
+
+
+def _uses_requirements(lesson: Lesson) -> bool:
+    studies = filter(None, (lesson.start, lesson.task.solution))
+    return (
+        "requirements" in lesson.extras
+        or any(condition.requirement for condition in lesson.task.conditions)
+        or any(study.requirements or study.formulas for study in studies)
     )
 
 
@@ -164,7 +179,6 @@ def _task(value: Any, start: Study) -> Task:
     listed = expect_list(members["conditions"], "[task], 'conditions'")
     if not 1 <= len(listed) <= MOST_CONDITIONS:
         raise InputError(f"[task]: a task has 1 to {MOST_CONDITIONS} conditions, not {len(listed)}.")
-    names = [objective.name for objective in start.chosen]
     solution = None
     if "solution" in members:
         changes = _table(members["solution"], "[task], 'solution'", (), _QUESTION_KEYS[1:])
@@ -174,11 +188,12 @@ def _task(value: Any, start: Study) -> Task:
         _words(members[key], f"[task], {quoted(key)}") if key in members else ""
         for key in ("text", "hint", "success")
     )
-    conditions = (_condition(item, f"Condition {number}", names) for number, item in enumerate(listed, 1))
+    conditions = (_condition(item, f"Condition {number}", start) for number, item in enumerate(listed, 1))
     return Task(text, hint, success, tuple(conditions), solution)
 
 
-def _condition(value: Any, place: str, objectives: list[str]) -> Condition:
+def _condition(value: Any, place: str, start: Study) -> Condition:
+    objectives = [objective.name for objective in start.chosen]
     require_keys(expect_object(value, place), ("check",), place)
     check = expect_choice(value["check"], CHECKS, f"{place}, 'check'")
     needed, optional = CHECKS[check]
@@ -199,4 +214,7 @@ def _condition(value: Any, place: str, objectives: list[str]) -> Condition:
     view = given("view", expect_choice, ("expectation", "satisfaction"))
     name = given("objective", expect_choice, objectives)
     index = 0 if name is None else objectives.index(name)
-    return Condition(check, wanted, view, index, low, high, given("feedback", _words) or "")
+    if (requirement := given("requirement", _words)) is not None:
+        with errors_from(place):
+            read_requirement(start.model, requirement)
+    return Condition(check, wanted, view, index, low, high, given("feedback", _words) or "", requirement or "")

@@ -10,9 +10,11 @@ from functools import partial
 
 from mdpviz.analysis.witnesses import DEFAULT_EPSILON, StrategyRequest, witness_for
 from mdpviz.library.lesson_file import Condition
-from mdpviz.report.wording import measures, quantities
+from mdpviz.report.wording import measures, must_hold, quantities
+from mdpviz.study.requirements import read_requirement
 from mdpviz.study.study import Study
-from solver.model import Objective
+from solver.model import Model, Objective
+from solver.model.requirement import Requirement
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.answer import advise, answer
@@ -27,12 +29,35 @@ class Attempt:
     request: StrategyRequest
     nu: Fraction
     grid: Fraction
+    required: frozenset[str] = frozenset()
+    """Of the conditions' requirements, those that the student's own include."""
 
     @staticmethod
-    def of(study: Study, epsilon: Vector) -> "Attempt":
+    def of(study: Study, epsilon: Vector, conditions: Sequence[Condition] = ()) -> "Attempt":
         """`epsilon` is the study's grid step in the objectives' units."""
         assert study.question
-        return Attempt(StrategyRequest(study.question, study.kind, epsilon), study.nu, study.grid)
+        asked = (read_requirement(study.model, own.requirement) for own in conditions if own.requirement)
+        given = study.selected.requirements
+        required = frozenset(own.text for own in asked if any(_includes(other, own) for other in given))
+        return Attempt(StrategyRequest(study.question, study.kind, epsilon), study.nu, study.grid, required)
+
+
+def _includes(given: Requirement, asked: Requirement) -> bool:
+    """Whether it bounds the same measure at least as tightly, however it is written."""
+    tight = all(
+        any(own.sense == side.sense and own.objective.sign * (own.threshold - side.threshold) >= 0 for own in given.sides)
+        for side in asked.sides
+    )
+    return tight and given.every_run >= asked.every_run and _measured(given) == _measured(asked)
+
+
+def _measured(requirement: Requirement) -> tuple:
+    """Labels and formulas go by their states, not by their names."""
+    model, objective = requirement.measured, requirement.objective
+    if formula := model.formulas.get(objective.source):
+        return formula.tree, formula.members.tobytes()
+    states = model.labels[objective.label].tobytes() if objective.label else b""
+    return objective.measure.options, states, model.rewards.tobytes()
 
 
 def check_task(
@@ -62,6 +87,8 @@ def _fact(analysis: Analysis, condition: Condition, attempt: Attempt) -> bool | 
         case "gives-up-epsilon":
             found = answer(analysis, shown).achievable
             return found and any(witness_for(analysis, attempt.request).epsilon)
+        case "required":
+            return condition.requirement in attempt.required
         case "tight":
             return _tight(analysis, on_average, condition.objective)
     value = {"target": shown.aim[condition.objective], "nu": attempt.nu, "epsilon": attempt.grid}
@@ -90,8 +117,11 @@ _CLAIMS = {
 _VIEWS = {None: "", "expectation": " on average", "satisfaction": " with chance ν"}
 
 
-def describe(condition: Condition, objectives: Sequence[Objective]) -> str:
-    """The condition as a line of a checklist."""
+def describe(condition: Condition, objectives: Sequence[Objective], model: Model | None = None) -> str:
+    """The condition as a line of a checklist. With the model, a requirement is put in words."""
+    if text := condition.requirement:
+        words = must_hold.requirement(read_requirement(model, text)) if model else text
+        return f"You {'require' if condition.wanted else 'do not require'}: {words}"
     objective = objectives[condition.objective]
     if claims := _CLAIMS.get(condition.check):
         return claims[not condition.wanted].format(

@@ -20,7 +20,7 @@ def view_sets(handle: Handle, view: View) -> AchievableSets:
     sets = compute(handle, achievable_sets.view_sets, "expectation", report, doing="Finding the Pareto curve")
     if view == "expectation":
         return sets
-    return compute(handle, achievable_sets.view_sets, "satisfaction", doing="Solving each end component")
+    return compute(handle, achievable_sets.view_sets, view, doing="Solving each end component")
 
 
 def frame_for(handle: Handle, sets: AchievableSets, question: Question) -> Frame:

@@ -17,13 +17,13 @@ from solver.model import Model
 
 def model_downloads(study: Study, stem: str, light: bool, *, keep_all: bool = False) -> None:
     """`keep_all` is whether rewards that are not on screen go into the file by default."""
-    model, shown = study.selected, {objective.source for objective in study.chosen}
+    model, shown = study.requiring([]).selected, {objective.source for objective in study.chosen}
     if hidden := [o for o in study.model.objectives if o.source not in shown]:
         label = md(f"With {listed(o.name for o in hidden[:4])}{' and more' * (len(hidden) > 4)} too")
         about = "They are not on screen, so a file that has them opens with another curve."
         if st.checkbox(label, keep_all, help=about, key=f"all_rewards_{keep_all}"):
             texts = (*study.objectives, *(objective.text for objective in hidden))
-            model = study.source.kept((study.labels, texts), lambda: study.model.select(texts))
+            model = study.source.kept((study.labels, study.formulas, texts), lambda: study.model.select(texts))
     shortfalls = study.source.kept((model_downloads, model), lambda: _shortfalls(model))
     write: Callable[..., bytes] = partial(run_now, light, current().visitor, formats.write, model)
     with st.container(horizontal=True):
@@ -38,6 +38,8 @@ def model_downloads(study: Study, stem: str, light: bool, *, keep_all: bool = Fa
             by_sentence.setdefault(sentence, []).append(extension[1:].upper())
     for sentence, titles in by_sentence.items():
         st.caption(f"**{listed(titles)}.** {md(sentence)}")
+    if lost := ["the requirements"] * bool(study.requirements) + ["the formulas"] * bool(study.formulas):
+        st.caption(f"**Every format.** Left out: {listed(lost)}. A workspace keeps them.")
     st.caption("A model's file has the directions and measures on screen. Only a workspace keeps the target.")
 
 

@@ -50,7 +50,8 @@ def test_a_property_is_asked_and_its_question_is_saved(page, new_page, server):
     assert "Not achievable" in verdict(page)
     choose(page, "Questions in", "best")
     press(page, "Ask this")
-    assert box(page, "target_1").input_value() == "1"
+    assert "The highest (right) is 0.75" in verdict(page)
+    assert "pay at least 1, on average" in page.locator(".st-key-in_force").inner_text()
 
     open_tab(page, "Save and share")
     saved, other = downloaded(page, "workspace"), new_page()

@@ -7,7 +7,7 @@ import streamlit as st
 from mdpviz.analysis.rules import strategy_from_rules
 from mdpviz.report.figures.frame import grid_steps
 from mdpviz.report.figures.overlay import Layer, overlay_chart
-from mdpviz.report.wording import quantities, rulings, strategies
+from mdpviz.report.wording import must_hold, quantities, rulings, strategies
 from mdpviz.study.questions import Thresholds
 from mdpviz.study.source import Source
 from mdpviz.study.workspace import MOST_SCENARIOS, Scenario, free_name
@@ -17,10 +17,12 @@ from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import compute
 from mdpviz.ui.explore.pickers import pick, pick_axes
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.session import handle_of
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import text_table
 from solver.errors import InputError, NoStrategyError
+from solver.queries.judging import meets_requirements
 from solver.queries.question import Both, Expectation, Question
 from solver.strategies.evaluation import Evaluation, evaluate
 
@@ -60,7 +62,10 @@ def show(results: Results) -> None:
         else ""
     )
     st.caption(f"A ring is a target, and a diamond is its strategy's expectation.{elsewhere}")
-    text_table(_HEADER, rows)
+    required = [must_hold.in_force(scenario.study.selected) for scenario in session.scenarios]
+    if any(required):
+        rows = [[*row[:2], own or "–", *row[2:]] for row, own in zip(rows, required, strict=True)]
+    text_table([*_HEADER[:2], *["Must hold"] * any(required), *_HEADER[2:]], rows)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         with st.container(width=280):
             scenario = session.scenarios[
@@ -132,8 +137,13 @@ def _rules_judged(scenario: Scenario, handle: Handle, question: Question) -> tup
         strategy = compute(handle, strategy_from_rules, scenario.study.rules, doing="Reading your rules")
         evaluation = compute(handle, evaluate, strategy, doing="Evaluating your rules", of_model=True)
         met = _meets(evaluation, question)
+        counts = not handle.model.requirements or compute(
+            handle, meets_requirements, strategy, doing="Evaluating your rules", of_model=True
+        )
     except (InputError, NoStrategyError) as error:
         return f"Your rules cannot be played. {error}", None
+    if not counts:
+        return f"Your rules: {_MET[None] if counts is None else 'they break a requirement'}", evaluation
     if isinstance(scenario.study.ask, Thresholds):
         # A property may be strict, or about every strategy, and so asks more than its point.
         return "Your rules", evaluation
@@ -152,7 +162,7 @@ def _strategy_judged(scenario: Scenario, handle: Handle, question: Question) -> 
 
 
 def _described(scenario: Scenario, model_name: str) -> tuple[Layer, list[str]]:
-    handle, ask = Handle.of(scenario.study), scenario.study.ask
+    handle, ask = handle_of(scenario.study), scenario.study.ask
     assert ask
     ruling = ruling_on(handle, ask)
     question = ruling.answer.question
@@ -168,6 +178,8 @@ def _described(scenario: Scenario, model_name: str) -> tuple[Layer, list[str]]:
         if isinstance(ask, Thresholds)
         else demands(question.target, objectives)
     )
+    if isinstance(ask, Thresholds) and ask.optimises:
+        target = "; ".join(filter(None, (must_hold.wish(ask, objectives), target)))
     row = [
         scenario.name,
         model_name,

@@ -41,6 +41,8 @@ def _forced(before: Study, after: Study, meant: Sequence[Objective]) -> Iterator
         yield f"The view is now Expectation, since {before.view.capitalize()} cannot be asked of a sum."
     if before.asked:
         yield "The property is no longer asked."
+    if before.weights or before.priority:
+        yield f"A target is now asked in place of the {'weights' if before.weights else 'best'}."
 
 
 def _name(objective: Objective) -> str:

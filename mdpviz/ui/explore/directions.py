@@ -13,6 +13,7 @@ from mdpviz.study.source import Source
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import compute, if_ready
 from mdpviz.ui.explore import consequences, measure_menu
+from mdpviz.ui.explore.must_hold import conflicts
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from solver.errors import InputError
@@ -76,7 +77,9 @@ def _refused(session: Session) -> bool:
 
     def attempt() -> bool:
         try:
-            view_sets(session.handle, "expectation")
+            # Requirements that conflict are no fault of the objectives.
+            if not conflicts.found(session):
+                view_sets(session.handle, "expectation")
         except InputError:
             return True
         return False

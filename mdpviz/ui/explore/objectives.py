@@ -79,7 +79,7 @@ def _menu(session: Session, title: str = "Look at") -> None:
 
     st.multiselect(
         title,
-        list(dict.fromkeys([*own, *model.labels, *sources])),
+        list(dict.fromkeys([*own, *model.labels, *model.formulas, *sources])),
         format_func=lambda name: f"{name} (label)" if name in model.labels and name not in own else name,
         max_selections=limits.OBJECTIVES.value,
         **bound("objectives", sources, picked),
@@ -146,6 +146,11 @@ def _own_conditions(session: Session) -> None:
 
 def _remove(session: Session, name: str) -> None:
     study = replace(session.study, labels=tuple(x for x in session.study.labels if x[0] != name))
+    try:
+        _ = replace(study, objectives=()).selected
+    except InputError:
+        st.toast("A requirement or a formula needs it. Remove that first.", icon=":material/error:")
+        return
     model, chosen = study.model, session.objectives
     if any(name in (objective.source, objective.label) for objective in chosen):
         left = [o for o in chosen if name not in (o.source, o.label)]

@@ -20,13 +20,17 @@ _LEGEND = (
     "$x$ of an action is its share of all steps in the long run. All are at least 0. "
     "Variables that the solution uses are **bold**."
 )
+_REQUIRED = (
+    "The requirements have rows of their own. A formula's row counts the runs that settle where it can be "
+    "kept, and a state also holds how far a run has come with it."
+)
 
 
 def show(results: Results) -> None:
     question, mec = results.question, None
     row = st.container(horizontal=True, vertical_alignment="bottom")
     small = results.model.n_actions <= TYPESET_UP_TO
-    if question.view == "satisfaction" and small:
+    if question.view == "satisfaction" and small and not results.model.requirements:
         names = results.compute(programs.program_mecs, doing="Listing the end components")
         titles = [f"Is the end component of {name} good?" for name in names]
         with row, st.container(width=420):
@@ -43,8 +47,10 @@ def show(results: Results) -> None:
         return
     typeset = results.compute(programs.typeset, question, mec, doing="Solving the linear program")
     st.markdown(f"{_reading(results, typeset, mec)} {_LEGEND}")
-    if notes := _measure_notes(results.model.objectives):
+    if notes := _measure_notes([*results.model.objectives, *(r.objective for r in results.model.requirements)]):
         st.markdown(notes)
+    if results.model.requirements:
+        st.markdown(_REQUIRED)
     left, right = st.columns([8, 3])
     with left, st.container(key="typeset", gap="medium"):
         st.latex(typeset.objective, width="content")

@@ -7,6 +7,7 @@ import streamlit as st
 
 from mdpviz.study.reading import entries_of, with_entry
 from mdpviz.study.study import PropertyFile, Study
+from mdpviz.ui.explore.must_hold.changing import checked
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from solver.errors import InputError
@@ -20,6 +21,35 @@ MOST_LISTED = 30
 @dataclass
 class _Asking:
     problem: str = ""
+    required: tuple[str, ...] = ()
+    """What the last property's thresholds became. The next property replaces them."""
+    notes: tuple[str, ...] = ()
+    about: tuple = ()
+
+
+def require_thresholds(session: Session) -> None:
+    """Beside `=?`, thresholds become requirements. A requirement cannot be strict, so those keep their axes."""
+    study, asking = session.study, session.part(_Asking)
+    if not (study.asked and study.asked.thresholds.cuts_the_curve and not (study.target or study.weights)):
+        return
+    try:
+        new = checked(study.requiring_thresholds())
+    except InputError:
+        return
+    new = new.optimising(priority=(0,)) if len(new.objectives) == 1 else new
+    asking.required = tuple(text for text in new.requirements if text not in study.requirements)
+    asking.notes = ("The property's thresholds are now under Must hold, as numbers.", *study.asked.notes)
+    asking.about = new.source, new.objectives, new.requirements
+    if session.entry.visiting:
+        session.entry.visiting = new
+    else:
+        session.show(new)
+
+
+def show_notes(session: Session) -> None:
+    study, asking = session.study, session.part(_Asking)
+    if asking.about == (study.source, study.objectives, study.requirements):
+        st.caption(md(" ".join(asking.notes)))
 
 
 def show(session: Session) -> None:
@@ -70,7 +100,9 @@ def _choice(session: Session, file: PropertyFile, supported: "list[Property]") -
     def ask() -> None:
         given = {name: st.session_state[key] for name, key in keys.items() if st.session_state[key].strip()}
         try:
-            session.show(with_entry(session.study, entry, given))
+            own = [text for text in session.study.requirements if text not in asking.required]
+            session.show(with_entry(session.study.requiring([]), entry, given).requiring(own))
+            asking.required = ()
         except InputError as error:
             asking.problem = str(error)
 

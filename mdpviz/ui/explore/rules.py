@@ -46,7 +46,7 @@ def show(results: Results) -> None:
                     st.caption(
                         "A name such as step.2 is the second command of that name that a state offers."
                     )
-                describe_value(results, found.evaluation, "They get")
+                describe_value(results, found.strategy, found.evaluation, "They get")
                 _downloads(results, text, "found")
             else:
                 st.markdown("**No short list of rules was found that gets the task done.**")
@@ -81,7 +81,7 @@ def _own_rules(results: Results, found: str) -> Evaluation | None:
     strategy = results.compute(strategy_from_rules, text, doing="Reading your rules")
     evaluation = results.compute(evaluate, strategy, doing="Evaluating your rules", of_model=True)
     with st.container(key="own_rules_value"):
-        describe_value(results, evaluation, "Your rules get", judged=True)
+        describe_value(results, strategy, evaluation, "Your rules get", judged=True)
         if idle := results.compute(idle_rules, text, doing="Reading your rules"):
             st.caption(md(f"These decide no state's move: {'; '.join(rules_to_text(idle).splitlines())}"))
     _downloads(results, text, "own")

@@ -41,6 +41,8 @@ def show(results: Results) -> None:
         if len(question.aim) <= 3:
             grid = results.later(exports.grid_table, results.epsilon, satisfaction)
             download("ε-grid (CSV)", f"{name}.grid.csv", grid, "grid_csv", disabled=question.view == "both")
+        if session.study.requirements:
+            st.caption("These are under the requirements, which a CSV file does not name. The report does.")
         st.caption("Every chart downloads as SVG or PNG from the buttons that appear at its top right.")
     with model:
         st.markdown("**The model**")

@@ -91,7 +91,8 @@ def _vector(
 ) -> None:
     def moved(index: int, value: Fraction) -> None:
         old = getattr(session.study, field) or values
-        session.choose(suggestion=None, **{field: (*old[:index], value, *old[index + 1 :])})
+        new = (*old[:index], value, *old[index + 1 :])
+        session.choose(suggestion=None, weights=None, priority=(), **{field: new})
         is_floor = field == "target" and session.study.view == "both"
         possible.note_move(session, -1 if is_floor else index)
 

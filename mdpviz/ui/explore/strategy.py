@@ -15,6 +15,7 @@ from mdpviz.report.wording import quantities, strategies, verdicts
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import rules
+from mdpviz.ui.explore.must_hold import stages
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
@@ -29,6 +30,9 @@ SIMPLEST = "simplest"
 
 def show(results: Results) -> None:
     """Rules come first wherever the model has variables to write them in."""
+    if results.model.requirements or results.model.measured_formulas:
+        with st.container(), section():
+            stages.show(results)
     if not results.model.variables:
         _in_full(results)
         return

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from mdpviz.analysis.stages import has_formulas, staged_run
 from mdpviz.report.figures.standalone import flat_chart
 from mdpviz.report.panels.maps import run_on_board
 from mdpviz.ui.components.run_player import run_player
@@ -32,6 +33,8 @@ def show(results: Results) -> None:
         run, board = results.compute(
             run_on_board, results.request, view, STEPS, seed, is_dark(), doing="Playing a run"
         )
+    if has_formulas(results.model) and len(run.memory_names) == 1:
+        run = results.compute(staged_run, witness.strategy, STEPS, seed, doing="Playing a run", of_model=True)
     with player:
         figure = flat_chart(replace(results.chart, epsilon=None), axes)
         run_player(results.model, run, figure, (axes[0], axes[1] if len(axes) > 1 else None), "player", board)

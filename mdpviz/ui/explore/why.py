@@ -8,6 +8,7 @@ from mdpviz.report.figures.graph_model import mec_name
 from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
 from mdpviz.report.wording import measures, quantities, verdicts
 from mdpviz.ui.components.plot import plot
+from mdpviz.ui.explore.must_hold.conflicts import on_average
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
@@ -24,7 +25,11 @@ def show(results: Results) -> None:
     answer, objectives = results.answer, results.model.objectives
     if results.question.view != "satisfaction":
         _by_weights(results)
-    if results.floor:
+    if results.model.requirements:
+        st.markdown("Here a strategy means one that meets the requirements. Others may pass these limits.")
+    if results.floor and on_average(results.session):
+        st.info("A requirement on average ties the end components together, so they are not judged one by one.")
+    elif results.floor:
         _by_end_components(results)
     st.caption(md(f"{verdicts.margin(answer, results.advice, objectives)} {verdicts.precision_note(answer)}"))
 
@@ -39,6 +44,13 @@ def _by_weights(results: Results) -> None:
             "whose best value is known. Your target "
             "is past that value, so no strategy can meet it. The dashed line on the chart is this bound."
         )
+    elif answer.achievable and (results.model.requirements or results.model.measured_formulas):
+        st.markdown(
+            "Each corner of the curve is a strategy, which may need chance and memory. Choosing among a few of "
+            "them at random gives any point in between, and one such point is at least as good as your target. "
+            "Visits that must recur can be ever rarer, so the very edge may be met only within ε."
+        )
+        st.markdown(f"**The nearest limit.** {md(bound)}")
     elif answer.achievable:
         watching = has_monitors(results.model)
         given = ", given what the run has visited and how long it has lasted" if watching else ""

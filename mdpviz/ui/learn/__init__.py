@@ -10,6 +10,7 @@ from mdpviz.library.lessons import find_lessons
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import charts, sliders, verdict
+from mdpviz.ui.explore.must_hold import conflicts, listing, with_answer
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.learn import extras, navigation, task
 from mdpviz.ui.learn.progress import session_for
@@ -38,6 +39,14 @@ def page() -> None:
     reading, doing = st.columns([6, 5], gap="medium")
     reading.markdown(_text(lesson))
     session = session_for(name, lesson)
+    if "requirements" in lesson.extras:
+        with st.sidebar:
+            st.markdown("**Must hold**")
+            listing.show(session)
+    if not conflicts.leave_an_answer(session):
+        doing.markdown(f"**Your task.** {md(lesson.task.text)}")
+        doing.button("Start again", key="restart", on_click=session.show, args=(lesson.start,))
+        return
     sets = view_sets(session.handle, session.study.view)
     results = Results.of(session, sets)
     solved = False
@@ -81,6 +90,8 @@ def _explore(lesson: Lesson, results: Results, sets: AchievableSets, solved: boo
             sliders.grid_step(results)
     with st.container(key="verdict"), section():
         verdict.show(results)
+        with_answer.in_force(results)
+        with_answer.split_runs(results)
         if solved:
             # From down here the task may be out of sight.
             st.markdown(":green[**✓ This solves the task.**]")

@@ -12,10 +12,12 @@ from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.formats.text.files import errors_from
 from mdpviz.report.figures.chart import TARGET
 from mdpviz.report.figures.standalone import flat_chart
-from mdpviz.report.wording import measures, quantities, rules, verdicts
+from mdpviz.report.wording import measures, must_hold, quantities, rules, verdicts
 from mdpviz.ui.asking import chart_of, ruling_on
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
+from mdpviz.ui.explore.must_hold import with_answer
+from mdpviz.ui.explore.optimum import wish_of
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
@@ -23,12 +25,20 @@ from mdpviz.ui.widgets import bound
 from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import Vector, parse_number, quoted
+from solver.queries.judging import Judgement, all_of, judgements
 from solver.queries.question import Expectation
 from solver.strategies.evaluation import Evaluation, evaluate
 from solver.strategies.strategy import Strategy, weighted_evenly
 
 STATES_PER_PAGE = 6
-_MARKS = {True: ":material/check_circle:", False: ":material/cancel:", None: ":material/help:"}
+_OFF_THE_CURVE = {
+    False: "That breaks a requirement, so it does not count towards the curve.",
+    None: "Rounding hides whether that meets the requirements.",
+}
+_BUT = {
+    False: "The target is met, but not every requirement.",
+    None: "The target is met, but a requirement is too close to call.",
+}
 
 
 @dataclass
@@ -90,41 +100,49 @@ def _by_hand(results: Results) -> tuple[tuple[int, Fraction], ...]:
     return tuple(weights)
 
 
-def describe_value(results: Results, evaluation: Evaluation, subject: str, judged: bool = False) -> Vector:
+def describe_value(results: Results, strategy: Strategy, evaluation: Evaluation, subject: str, judged: bool = False) -> Vector:
     """Say what a strategy achieves and how far that is from the curve. Returns its proven averages.
 
-    If it is `judged`, say also whether it meets the target.
+    If it is `judged`, say also whether it meets the target and each requirement.
     """
     objectives = results.model.objectives
     proven = tuple(
         value - o.sign * error
         for value, error, o in zip(evaluation.expectation, evaluation.error, objectives, strict=True)
     )
-    ruling = ruling_on(results.handle, Expectation(proven))
-    answer, advice = ruling.answer, ruling.advice
-    room = list(verdicts.improvements(answer, advice, objectives).values())
-    distance = (
-        f"With the rest held, {quantities.listed(room, 'or')}."
-        if room
-        else "That is on the Pareto curve."
-        if answer.pareto_optimal
-        else "That is within rounding of the Pareto curve."
-    )
+    fared: tuple[Judgement, ...] = ()
+    if results.model.requirements:
+        fared = results.compute(judgements, strategy, doing=with_answer.DOING, of_model=True)
+    counts = all_of(own.met for own in fared)
+    distance = _distance(results, proven) if counts else _OFF_THE_CURVE[counts]
     st.markdown(f"{subject} **{md(verdicts.expected(evaluation, objectives))}**. {md(distance)}")
-    if judged:
+    if judged and (wish := wish_of(results)):
+        best = quantities.achievable_amounts(results.question.aim, objectives)
+        st.markdown(md(f"The best that you ask for ({must_hold.wish(wish, objectives)}) has {best}."))
+    elif judged:
         meets = held(evaluation, results.ask, None).meets
-        st.markdown(f"{_MARKS[meets]} **{rules.MEETS[meets]}**")
+        said = _BUT[counts] if meets and not counts else rules.MEETS[meets]
+        st.markdown(f"{with_answer.MARKS[all_of([meets, counts])]} **{said}**")
+    if judged or not counts:
+        with_answer.judged(results, fared)
     if results.floor:
         chance = quantities.chance(evaluation.chance_of(results.floor))
         st.markdown(md(f"{chance} of runs have {quantities.run_demands(results.floor, objectives)}."))
     return proven
 
 
+def _distance(results: Results, proven: Vector) -> str:
+    ruling = ruling_on(results.handle, Expectation(proven))
+    if room := verdicts.improvements(ruling.answer, ruling.advice, results.model.objectives):
+        return f"With the rest held, {quantities.listed(room.values(), 'or')}."
+    return f"That is {'on' if ruling.answer.pareto_optimal else 'within rounding of'} the Pareto curve."
+
+
 def _landing(results: Results, strategy: Strategy) -> None:
     evaluation = results.compute(evaluate, strategy, doing="Evaluating your strategy", of_model=True)
     with st.container(key="own_value"):
         verb = "averages" if measures.all_averages(results.model.objectives) else "gets"
-        proven = describe_value(results, evaluation, f"Your strategy {verb}", judged=True)
+        proven = describe_value(results, strategy, evaluation, f"Your strategy {verb}", judged=True)
     axes = pick_axes(results.names, "own_axes")
     chart = chart_of(results.handle, Expectation(proven))
     figure = flat_chart(replace(chart, evaluation=evaluation), axes)

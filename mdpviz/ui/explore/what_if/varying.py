@@ -78,4 +78,5 @@ def family(results: Results) -> Family:
 
 def family_key(results: Results) -> Hashable:
     study = results.session.study
-    return study.source, study.labels, study.objectives, study.asked, study.target is None
+    measured = study.labels, study.formulas, study.objectives, study.requirements
+    return study.source, measured, study.asked, study.target is None
