@@ -217,4 +217,6 @@ def _condition(value: Any, place: str, start: Study) -> Condition:
     if (requirement := given("requirement", _words)) is not None:
         with errors_from(place):
             read_requirement(start.model, requirement)
-    return Condition(check, wanted, view, index, low, high, given("feedback", _words) or "", requirement or "")
+    return Condition(
+        check, wanted, view, index, low, high, given("feedback", _words) or "", requirement or ""
+    )

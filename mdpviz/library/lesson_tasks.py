@@ -45,7 +45,10 @@ class Attempt:
 def _includes(given: Requirement, asked: Requirement) -> bool:
     """Whether it bounds the same measure at least as tightly, however it is written."""
     tight = all(
-        any(own.sense == side.sense and own.objective.sign * (own.threshold - side.threshold) >= 0 for own in given.sides)
+        any(
+            own.sense == side.sense and own.objective.sign * (own.threshold - side.threshold) >= 0
+            for own in given.sides
+        )
         for side in asked.sides
     )
     return tight and given.every_run >= asked.every_run and _measured(given) == _measured(asked)

@@ -58,7 +58,9 @@ PATTERNS = (
 
 def place_text(model: Model, name: str) -> str:
     """A label's name, or else a condition, as part of a formula."""
-    return f'"{name}"' if name in model.labels and '"' not in name else f"({model.conditions.get(name, name)})"
+    return (
+        f'"{name}"' if name in model.labels and '"' not in name else f"({model.conditions.get(name, name)})"
+    )
 
 
 def formula_in_words(formula: str) -> str:

@@ -23,7 +23,9 @@ def model_downloads(study: Study, stem: str, light: bool, *, keep_all: bool = Fa
         about = "They are not on screen, so a file that has them opens with another curve."
         if st.checkbox(label, keep_all, help=about, key=f"all_rewards_{keep_all}"):
             texts = (*study.objectives, *(objective.text for objective in hidden))
-            model = study.source.kept((study.labels, study.formulas, texts), lambda: study.model.select(texts))
+            model = study.source.kept(
+                (study.labels, study.formulas, texts), lambda: study.model.select(texts)
+            )
     shortfalls = study.source.kept((model_downloads, model), lambda: _shortfalls(model))
     write: Callable[..., bytes] = partial(run_now, light, current().visitor, formats.write, model)
     with st.container(horizontal=True):

@@ -21,7 +21,9 @@ def read(data=SAVED):
 
 def checked(study, conditions):
     analysis = Analysis(study.selected)
-    return check_task(analysis, conditions, Attempt.of(study, analysis.share_of_scale(study.grid), conditions))
+    return check_task(
+        analysis, conditions, Attempt.of(study, analysis.share_of_scale(study.grid), conditions)
+    )
 
 
 def test_a_saved_lesson_of_version_2_still_reads_and_its_solution_solves_it():
@@ -30,7 +32,10 @@ def test_a_saved_lesson_of_version_2_still_reads_and_its_solution_solves_it():
     assert (start.requirements, start.formulas) == (("vault >= 0.1", "lab >= 0.1"), (("home", 'G F "dock"'),))
     assert checked(start, conditions) == (False, False, False, True)
     assert checked(lesson.task.solution, conditions) == (True,) * 4
-    assert describe(conditions[2], start.chosen, start.model) == "You require: visit dock again and again, surely"
+    assert (
+        describe(conditions[2], start.chosen, start.model)
+        == "You require: visit dock again and again, surely"
+    )
 
 
 @pytest.mark.parametrize(

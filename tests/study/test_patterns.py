@@ -25,7 +25,8 @@ def test_each_pattern_is_a_formula_that_reads_back_as_its_words():
 
 
 @pytest.mark.parametrize(
-    "formula", ['(G F "lab") | (G F "dock")', '(G F "lab") & (X "dock")', 'G F "lab" & "dock"', 'G !(x=0) | (y=1)']
+    "formula",
+    ['(G F "lab") | (G F "dock")', '(G F "lab") & (X "dock")', 'G F "lab" & "dock"', "G !(x=0) | (y=1)"],
 )
 def test_what_only_resembles_a_pattern_is_shown_as_it_is(formula):
     assert must_hold.requirement(read_requirement(MODEL, formula)) == f"{formula}, surely"
@@ -37,7 +38,7 @@ def test_what_only_resembles_a_pattern_is_shown_as_it_is(formula):
         ('G !"stairs"', "max", 'P>=0.25 [G !"stairs"]'),
         ('P<=0.1 [F "lab"]', "min", 'P<=0.25 [F "lab"]'),
         ("lab:reach >= 1", "max", "lab:reach >= 0.25"),
-        ('every run: S>=0.5 [x>=1]', "max", "every run: S>=0.25 [x>=1]"),
+        ("every run: S>=0.5 [x>=1]", "max", "every run: S>=0.25 [x>=1]"),
         ('R{"energy"}<=0.1 [S]', "min", 'R{"energy"}<=0.25 [S]'),
         ("every run: 0.5 <= lab <= 0.6", "max", "every run: 0.25 <= lab <= 0.6"),
     ],

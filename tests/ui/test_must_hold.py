@@ -42,7 +42,9 @@ class Page:
         assert not (widget or self.app).run().exception
 
     def find(self, kind, label):
-        return next(widget for widget in getattr(self.app, kind) if widget.label.replace("\\", "").startswith(label))
+        return next(
+            widget for widget in getattr(self.app, kind) if widget.label.replace("\\", "").startswith(label)
+        )
 
     def set(self, kind, label, value):
         self.run(self.find(kind, label).set_value(value))
@@ -64,7 +66,11 @@ def test_a_band_on_a_share_is_asked_of_every_run_first_and_changes_the_verdict()
     assert "Achievable" in page.said("success") and "Only strategies that meet this" not in page.said()
     page.set("selectbox", "Keep a bound on", "dock")
     assert page.find("radio", "It must hold").value == "on every run"
-    for low, high, cause in (("", "", "needs a lower"), ("20", "", "add %"), ("0.3", "0.2", "is above its upper")):
+    for low, high, cause in (
+        ("", "", "needs a lower"),
+        ("20", "", "add %"),
+        ("0.3", "0.2", "is above its upper"),
+    ):
         page.find("text_input", "At least").set_value(low)
         page.find("text_input", "At most").set_value(high)
         page.press("Require it")
@@ -146,7 +152,9 @@ def test_shares_among_the_objectives_that_split_the_runs_lead_to_satisfaction():
 
 def test_typed_rules_are_judged_against_each_requirement_also_when_pinned():
     rules = "x < 2 -> east\notherwise -> wait"
-    page = Page(requirements=['G !"stairs"', 'G F "lab"'], target=[90, 45], rules=rules, state={"tab": "Strategy"})
+    page = Page(
+        requirements=['G !"stairs"', 'G F "lab"'], target=[90, 45], rules=rules, state={"tab": "Strategy"}
+    )
     assert "The target is met, but not every requirement" in page.said()
     assert "Not met: visit lab again and again" in page.said() and "Met: never stairs" in page.said()
     assert "it visits lab once in" in page.said()

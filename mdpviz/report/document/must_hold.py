@@ -40,8 +40,13 @@ def _rows(subject: Subject) -> list[list[str]]:
         costs = [price(own, model.objectives) for own in prices(subject.analysis, question)]
     except InputError as error:
         costs = [f"Not worked out. {error}"] * len(model.requirements)
-    return [[words.requirement(own), own.text, cost] for own, cost in zip(model.requirements, costs, strict=True)]
+    return [
+        [words.requirement(own), own.text, cost] for own, cost in zip(model.requirements, costs, strict=True)
+    ]
 
 
 def _fared(model: Model, strategy: Strategy) -> list[str]:
-    return [*map(words.judgement, model.requirements, judgements(model, strategy)), *visit_lines(model, strategy)]
+    return [
+        *map(words.judgement, model.requirements, judgements(model, strategy)),
+        *visit_lines(model, strategy),
+    ]

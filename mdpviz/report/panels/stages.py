@@ -44,6 +44,8 @@ def stage_pictures(
     """Maps, or without a view each stage's busiest states."""
     strategy, pictures = requested_frequencies(analysis, request).strategy, []
     for stage in stages_of(analysis.model, strategy, memories):
-        drawing = StrategyMap(stage.frequencies, view, dark) if view else BusiestStates(stage.frequencies, dark)
+        drawing = (
+            StrategyMap(stage.frequencies, view, dark) if view else BusiestStates(stage.frequencies, dark)
+        )
         pictures.append(StagePicture(stage.name, stage.share, drawing.picture().figure))
     return pictures

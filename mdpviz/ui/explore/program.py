@@ -47,7 +47,9 @@ def show(results: Results) -> None:
         return
     typeset = results.compute(programs.typeset, question, mec, doing="Solving the linear program")
     st.markdown(f"{_reading(results, typeset, mec)} {_LEGEND}")
-    if notes := _measure_notes([*results.model.objectives, *(r.objective for r in results.model.requirements)]):
+    if notes := _measure_notes(
+        [*results.model.objectives, *(r.objective for r in results.model.requirements)]
+    ):
         st.markdown(notes)
     if results.model.requirements:
         st.markdown(_REQUIRED)

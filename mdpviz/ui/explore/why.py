@@ -28,7 +28,9 @@ def show(results: Results) -> None:
     if results.model.requirements:
         st.markdown("Here a strategy means one that meets the requirements. Others may pass these limits.")
     if results.floor and on_average(results.session):
-        st.info("A requirement on average ties the end components together, so they are not judged one by one.")
+        st.info(
+            "A requirement on average ties the end components together, so they are not judged one by one."
+        )
     elif results.floor:
         _by_end_components(results)
     st.caption(md(f"{verdicts.margin(answer, results.advice, objectives)} {verdicts.precision_note(answer)}"))

@@ -17,10 +17,15 @@ def show(name: str, lesson: Lesson, results: Results) -> bool:
     task, session = lesson.task, results.session
     st.markdown(f"**Your task.** {md(task.text)}")
     met = results.compute(
-        check_task, task.conditions, Attempt.of(session.study, results.epsilon, task.conditions), doing="Checking your answer"
+        check_task,
+        task.conditions,
+        Attempt.of(session.study, results.epsilon, task.conditions),
+        doing="Checking your answer",
     )
     checked = list(zip(task.conditions, met, strict=True))
-    st.markdown("  \n".join(f"{_MARKS[ok]} {md(describe(c, session.objectives, session.model))}" for c, ok in checked))
+    st.markdown(
+        "  \n".join(f"{_MARKS[ok]} {md(describe(c, session.objectives, session.model))}" for c, ok in checked)
+    )
     failed = [condition for condition, ok in checked if ok is False]
     with st.container(key="lesson_feedback"):
         if all(met):

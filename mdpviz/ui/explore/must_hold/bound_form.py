@@ -72,7 +72,10 @@ def _measure(model: Model, objective: Objective) -> tuple[Measure, list[tuple[Se
     measure, keys = ways[way], []
     for setting in measure.menu_entry.settings:
         value = getattr(measure, setting.field)
-        look: dict[str, Any] = {"help": setting.help, "key": key_for("bound", objective.source, way, setting.field)}
+        look: dict[str, Any] = {
+            "help": setting.help,
+            "key": key_for("bound", objective.source, way, setting.field),
+        }
         keys.append((setting, look["key"]))
         if setting.form == "number":
             st.text_input(setting.prompt, typed(value), **look)

@@ -77,7 +77,9 @@ def _conflict(session: Session, conflict: Unmet) -> None:
             for way in conflict.concessions:
                 if way.requirement == own.text:
                     _concede(session, own, way)
-            st.button("Remove it", key_for("drop", own.text), on_click=changing.remove, args=(session, own.text))
+            st.button(
+                "Remove it", key_for("drop", own.text), on_click=changing.remove, args=(session, own.text)
+            )
     if others := [words.requirement(own) for own in every if own not in members]:
         st.caption(md(f"Also required, and not part of this conflict: {'; '.join(others)}."))
 
@@ -108,6 +110,8 @@ def _no_levels(session: Session) -> None:
     with st.container(horizontal=True):
         if all(own.objective.measure.is_average for own in loose):
             stricter = {own.text: of_every_run(own.text) for own in loose}
-            st.button("Ask it of every run", "every_run", on_click=changing.exchange, args=(session, stricter))
+            st.button(
+                "Ask it of every run", "every_run", on_click=changing.exchange, args=(session, stricter)
+            )
         for view in ("both", "expectation"):
             st.button(f"Go to {view.capitalize()}", f"go_{view}", on_click=session.switch_view, args=(view,))

@@ -40,7 +40,9 @@ def _formulas(session: Session) -> None:
     for name, text in session.study.formulas:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.caption(md(text if name == text else f"{name}: {text}"))
-            st.button("Remove", key_for("forget", name), type="tertiary", on_click=_forget, args=(session, name))
+            st.button(
+                "Remove", key_for("forget", name), type="tertiary", on_click=_forget, args=(session, name)
+            )
 
 
 def _forget(session: Session, name: str) -> None:

@@ -42,7 +42,9 @@ def _maps(results: Results, names: tuple[str, ...]) -> None:
     mappable = results.compute(has_map, doing="Reading the state variables")
     view = map_controls.chosen_view(results) if mappable else None
     memories = range(count)[page * PER_PAGE :][:PER_PAGE]
-    pictures = results.compute(stage_pictures, results.request, memories, view, is_dark(), doing="Drawing the stages")
+    pictures = results.compute(
+        stage_pictures, results.request, memories, view, is_dark(), doing="Drawing the stages"
+    )
     for first in range(0, len(pictures), PER_ROW):
         for index, column in zip(range(first, len(pictures)), st.columns(PER_ROW), strict=False):
             own = pictures[index]
@@ -50,4 +52,6 @@ def _maps(results: Results, names: tuple[str, ...]) -> None:
             with column:
                 st.markdown(f"**{md(own.name)}**  \n:gray[{md(share)}]")
                 label = f"What is played in the stage: {own.name}"
-                plot(own.figure, f"stage_{index}", height=300, view=f"{results.handle.key} {view}", label=label)
+                plot(
+                    own.figure, f"stage_{index}", height=300, view=f"{results.handle.key} {view}", label=label
+                )

@@ -30,7 +30,9 @@ DOING = "Checking the strategy against each requirement"
 def in_force(results: Results) -> None:
     if results.model.requirements:
         with st.container(key="in_force"):
-            st.markdown(f":material/rule: **Only strategies that meet this count:** {md(words.in_force(results.model))}.")
+            st.markdown(
+                f":material/rule: **Only strategies that meet this count:** {md(words.in_force(results.model))}."
+            )
 
 
 def judged(results: Results, found: Sequence[Judgement]) -> None:
@@ -51,7 +53,9 @@ def _split_runs(results: Results) -> None:
     session, sentences, act = results.session, [], None
     if any(own.objective.measure.is_average for own in on_average(session)) and results.witness:
         found = if_ready(partial(results.compute, requested_judgements, results.request, doing=DOING))
-        pairs = [pair for pair in zip(results.model.requirements, found or (), strict=False) if pair[1].splits_runs]
+        pairs = [
+            pair for pair in zip(results.model.requirements, found or (), strict=False) if pair[1].splits_runs
+        ]
         sentences = [words.split(asked.objective, own.lowest or 0, own.highest or 0) for asked, own in pairs]
         act = partial(changing.exchange, session, {own.text: of_every_run(own.text) for own, _ in pairs})
     if not sentences:
@@ -96,12 +100,16 @@ def _costs(results: Results) -> None:
         for own, cost in zip(model.requirements, found, strict=True):
             # In floats two solves of one optimum differ by rounding.
             noise = [size / 10**5 * bool(results.answer.inexact_because) for size in results.scale]
-            gain = tuple(g if g is None or g > n else Fraction(0) for g, n in zip(cost.gain, noise, strict=True))
+            gain = tuple(
+                g if g is None or g > n else Fraction(0) for g, n in zip(cost.gain, noise, strict=True)
+            )
             with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 said = price(replace(cost, gain=gain), model.objectives)
                 st.markdown(f"**{md(words.requirement(own))}.** {md(said)}")
                 key = key_for("buy", own.text)
-                st.button("Remove it", key, type="tertiary", on_click=changing.remove, args=(session, own.text))
+                st.button(
+                    "Remove it", key, type="tertiary", on_click=changing.remove, args=(session, own.text)
+                )
         whose = "the nearest achievable target" if results.shows_nearest else "your target"
         held = f"the other objectives stay at {whose}" if question else "the other objectives are ignored"
         st.caption(

@@ -100,7 +100,9 @@ def _by_hand(results: Results) -> tuple[tuple[int, Fraction], ...]:
     return tuple(weights)
 
 
-def describe_value(results: Results, strategy: Strategy, evaluation: Evaluation, subject: str, judged: bool = False) -> Vector:
+def describe_value(
+    results: Results, strategy: Strategy, evaluation: Evaluation, subject: str, judged: bool = False
+) -> Vector:
     """Say what a strategy achieves and how far that is from the curve. Returns its proven averages.
 
     If it is `judged`, say also whether it meets the target and each requirement.
