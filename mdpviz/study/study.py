@@ -83,7 +83,7 @@ class Study:
     priority: tuple[int, ...] = ()
     """Places among the objectives. In the view of expectation, this or `weights` replaces the target."""
     lapsed: tuple[str, ...] = field(default=(), compare=False)
-    """Why the latest edit cost it a formula or a requirement."""
+    """Why edits cost it a formula, a requirement or its weights."""
 
     @staticmethod
     def of(source: Source, objectives: Sequence[str | Objective] | None = None) -> "Study":
@@ -363,7 +363,10 @@ class Study:
                 study = study.requiring([*study.requirements, text])
             except InputError as error:
                 lapsed.append(f"{error} It is no longer required.")
-        return replace(study, lapsed=tuple(lapsed))
+        if (self.weights or self.priority) and not (study.weights or study.priority):
+            lapsed.append("The objectives have changed, so a target is asked in place of the best.")
+        # Several edits may pass before the answer is looked at.
+        return replace(study, lapsed=tuple(dict.fromkeys([*self.lapsed, *lapsed])))
 
     def _following(self, source: Source) -> "Study":
         study = replace(self, source=source, labels=(), formulas=())

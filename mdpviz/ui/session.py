@@ -21,7 +21,7 @@ Part = TypeVar("Part")
 
 
 def handle_of(study: Study) -> Handle:
-    """`Handle.of` knows a study by its labels and objectives, so it is given a source that has kept nothing."""
+    """`Handle.of` knows a study by its labels and objectives, so it gets a source that keeps nothing."""
 
     def described() -> Handle:
         handle = Handle.of(replace(study, source=replace(study.source)))

@@ -195,7 +195,7 @@ def test_a_changed_model_is_read_again_and_a_lesson_replaces_its_namesake(folder
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 2", "version 2 of the format"),
+        ("version = 1", "version = 3", "version 3 of the format"),
         ("title =", "titel =", "The lesson: the key 'title' is missing. Is 'titel' meant to be it?"),
         ("hint =", "hnit =", "[task]: the unknown key 'hnit' is not allowed. Did you mean 'hint'?"),
         ("[start]", "[start", "(at line 11, column 7)"),

@@ -18,8 +18,8 @@ from mdpviz.ui.explore.tabs import TABS
 from mdpviz.ui.session import Session
 
 APP = str(Path(__file__).parents[2] / "app.py")
-# A guard that parks has (watch, energy) of (0, 0) at the dock, (60, 10) on the balcony, (100, 40) in the hall,
-# and (0, 10) in either room. Walking between them can be as rare as one likes.
+# A guard that parks has (watch, energy) of (0, 0) at the dock, (60, 10) on the balcony, (100, 40) in the
+# hall, and (0, 10) in either room. Walking between them can be as rare as one likes.
 GUARD = Source.read(Origin((FOLDER / "guard.prism").read_bytes(), "guard.prism"))
 
 
@@ -191,6 +191,17 @@ def test_a_propertys_thresholds_become_requirements_and_the_optimum_leads():
     assert "The highest watch is 80" in page.said("success")
 
 
+def test_an_edit_keeps_what_fits_and_names_what_it_cost_however_many_edits_follow():
+    study = study_from_document(GUARD, {"target": [45, 20], "requirements": ['G F "lab"', 'G !"stairs"']})
+    text = GUARD.origin.data.replace(b'"stairs"', b'"steps"')
+    for data in (text, text + b"\n"):
+        study = study.following(Source.read(Origin(data, "guard.prism")))
+    page = Page(study)
+    assert page.required == ('G F "lab"',) and "no longer required" in page.said("info")
+    page.press("Dismiss")
+    assert "no longer required" not in page.said("info")
+
+
 QUESTIONS = {
     "formulas": {"requirements": ['G !"stairs"', '(G F "vault") & (G F "lab")']},
     "every run": {"requirements": ["every run: dock >= 0.1", 'G F "lab"'], "view": "satisfaction", "nu": 0.5},
@@ -206,7 +217,8 @@ def test_every_part_of_every_tab_works_under_requirements(name):
     page = Page(study, {"costs_drawer": True, "strategy_drawer": True, "must_hold_drawer": False})
     page.session.scenarios = (Scenario("pinned", study),)
     for title, tab in TABS.items():
-        for part in tab.parts:
+        # These two solve the model again for every number, so one question will do.
+        for part in (p for p in tab.parts if study.weights or p.name not in ("Sweep", "What matters most")):
             page.state |= {"tab": title, tab.key: part.name}
             page.run()
             assert "Only strategies that meet this count" in page.said(), part.name

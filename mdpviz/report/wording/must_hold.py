@@ -94,4 +94,5 @@ def staying_best(
             span = f"from {least} to {most}" if most else f"{least} or more"
             parts.append(f"one unit of {subject(objectives[index])} is worth {span}")
     held = ", each with the other rates held" * (len(parts) > 1)
-    return f"This strategy stays best while {quantities.listed(parts, 'or')} of {subject(objectives[unit])}{held}."
+    rates = f"{quantities.listed(parts, 'or')} of {subject(objectives[unit])}"
+    return f"This strategy stays best while {rates}{held}."

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from mdpviz.analysis.thresholds import Ruling, Worst
-from mdpviz.report.wording import quantities, verdicts
+from mdpviz.report.wording import must_hold, quantities, verdicts
 from mdpviz.report.wording.measures import event, over_runs, quantity
 from mdpviz.study.questions import Thresholds
 from solver.model import Objective
@@ -46,11 +46,23 @@ def demands(thresholds: Thresholds, objectives: Sequence[Objective]) -> str:
     return quantities.listed(parts) + over_runs(asked) if parts else ""
 
 
+def _singles_out(thresholds: Thresholds | None) -> bool:
+    """Whether weights or a priority choose between several objectives."""
+    return bool(thresholds and thresholds.optimises and len(thresholds.values) > 1)
+
+
+def _by(thresholds: Thresholds) -> str:
+    return "if" if thresholds.weights else "putting"
+
+
 def question(ruling: Ruling, objectives: Sequence[Objective]) -> str:
     thresholds = ruling.thresholds
     if thresholds is None:
         return verdicts.question(ruling.answer.question, objectives)
     asked = demands(thresholds, objectives)
+    if _singles_out(thresholds):
+        wish = must_hold.wish(thresholds, objectives)
+        return f"What is best{asked and f' with {asked}'}, {_by(thresholds)} {wish}?"
     if not thresholds.open:
         return f"{'Does every' if thresholds.universal else 'Can a'} strategy have {asked}?"
     wanted = quantities.listed(quantity(objectives[index]) for index in thresholds.open)
@@ -64,6 +76,8 @@ def headline(ruling: Ruling, objectives: Sequence[Objective], unreachable: Seque
     if ruling.worst:
         return verdicts.HOLDS[ruling.worst.holds]
     thresholds, answer = ruling.thresholds, ruling.answer
+    if _singles_out(thresholds) and answer.achievable:
+        return f"The best has {quantities.achievable_amounts(answer.question.aim, objectives)}."
     if not (thresholds and thresholds.open and answer.achievable):
         return verdicts.headline(answer)
     if len(thresholds.open) > 1:
@@ -101,7 +115,10 @@ def _sentence(ruling: Ruling, objectives: Sequence[Objective], witness: Witness 
     elif answer.achievable is None:
         some = verdicts.sentence(answer, objectives)
     elif not answer.achievable:
-        some = f"No strategy has {asked}."
+        some = f"No strategy has {asked}." if asked or not answer.conflict else "The requirements conflict."
+    elif _singles_out(thresholds):
+        wish = f"{_by(thresholds)} {must_hold.wish(thresholds, objectives)}{asked and f', with {asked}'}"
+        some = f"That is {wish}." + (f" {verdicts.sentence(answer, objectives, witness)}" if witness else "")
     elif not thresholds.open:
         some = f"Some strategy has {asked}."
     else:

@@ -56,6 +56,7 @@ def page() -> None:
             optimum.staying_best(results)
             directions.warn_of_hopeless_goals(session, sets)
             consequences.show(session)
+            with_answer.dismiss_lapsed(results)
             properties.show_notes(session)
         time.sleep(HEAD_START_SECONDS)
     # On a phone the sidebar covers the page, so the sliders go under the verdict.

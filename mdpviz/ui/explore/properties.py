@@ -28,7 +28,7 @@ class _Asking:
 
 
 def require_thresholds(session: Session) -> None:
-    """Beside `=?`, thresholds become requirements. A requirement cannot be strict, so those keep their axes."""
+    """Beside `=?`, thresholds become requirements. Strict ones cannot, and keep their axes."""
     study, asking = session.study, session.part(_Asking)
     if not (study.asked and study.asked.thresholds.cuts_the_curve and not (study.target or study.weights)):
         return

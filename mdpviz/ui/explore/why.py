@@ -48,8 +48,8 @@ def _by_weights(results: Results) -> None:
         )
     elif answer.achievable and (results.model.requirements or results.model.measured_formulas):
         st.markdown(
-            "Each corner of the curve is a strategy, which may need chance and memory. Choosing among a few of "
-            "them at random gives any point in between, and one such point is at least as good as your target. "
+            "Each corner of the curve is a strategy, which may need chance and memory. Choosing among "
+            "a few of them at random gives any point in between, and one such point meets your target. "
             "Visits that must recur can be ever rarer, so the very edge may be met only within ε."
         )
         st.markdown(f"**The nearest limit.** {md(bound)}")

@@ -103,7 +103,8 @@ def _no_levels(session: Session) -> None:
     loose = on_average(session)
     st.warning(
         "**Satisfaction has no curve under a requirement on average, or with a chance.** Some runs then make "
-        "up for others, so the best chance changes gradually with the target. Both can answer for single runs.",
+        "up for others, so the best chance changes gradually with the target. "
+        "The view Both still answers for single runs.",
         icon=":material/help:",
     )
     st.markdown(md(f"This is about: {'; '.join(map(words.requirement, loose))}."))

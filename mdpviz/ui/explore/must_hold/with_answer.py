@@ -29,10 +29,15 @@ DOING = "Checking the strategy against each requirement"
 
 def in_force(results: Results) -> None:
     if results.model.requirements:
+        listed = md(words.in_force(results.model))
         with st.container(key="in_force"):
-            st.markdown(
-                f":material/rule: **Only strategies that meet this count:** {md(words.in_force(results.model))}."
-            )
+            st.markdown(f":material/rule: **Only strategies that meet this count:** {listed}.")
+
+
+def dismiss_lapsed(results: Results) -> None:
+    """Follows the notes on what edits have cost the question."""
+    if results.session.study.lapsed:
+        st.button("Dismiss", "dismiss_lapsed", on_click=results.session.choose, kwargs={"lapsed": ()})
 
 
 def judged(results: Results, found: Sequence[Judgement]) -> None:
