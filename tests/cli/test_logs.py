@@ -44,7 +44,7 @@ def test_the_strategy_of_a_log_has_ranges_that_hold_its_known_models_figures(run
     assert today["expectation"][0] == pytest.approx(161, abs=0.5)
     assert saving["expectation"][0] == pytest.approx(today["expectation"][0] - found["expectation"][0])
     assert 0 < saving["low"][0] < saving["expectation"][0] < saving["high"][0] and found["beats_today"]
-    assert {"state": "4", "action": "replace", "seen": 5} in found["thin"]
+    assert found["thin"] == [{"state": "2", "action": "service", "seen": 34}]
     assert run("evaluate", LOG, tmp_path / "s.json", COST, "--json")["expectation"] == found["expectation"]
     assert run("strategy", LOG, COST, "--kind=rules", "--json")["rules"][-1]["when"] == "true"
 
@@ -80,7 +80,7 @@ def test_info_shows_how_often_each_action_was_seen(run):
 def test_a_frame_gives_the_commands_recommendation(run):
     found = mdpviz.Explorer(mdpviz.from_log(pd.read_csv(LOG)), ["cost:min"]).recommend()
     assert list(found.value.high) == pytest.approx(run("strategy", LOG, COST, "--json")["high"])
-    assert "which was seen 5 times" in repr(found) and list(found.to_frame())[1] == "Today"
+    assert "which was seen 34 times" in repr(found) and list(found.to_frame())[1] == "Today"
     with pytest.raises(mdpviz.InputError, match="does not come from a log"):
         mdpviz.Explorer(mdpviz.load("server")).recommend([4, 12])
 

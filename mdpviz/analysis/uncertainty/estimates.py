@@ -11,7 +11,7 @@ from solver.arrays import BoolArray, FloatArray
 from solver.model import Model
 
 # A move that was seen less often is pointed out.
-THIN = 30
+THIN = 50
 MORE_STEPS, MOST_NEEDS, LEAST_NARROWING = 100, 3, 0.01
 
 
