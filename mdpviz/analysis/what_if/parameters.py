@@ -16,6 +16,8 @@ from solver.numbers import parse_number, quoted
 # Names may hold colons, so a text is cut in every way, up to so many.
 MOST_READINGS = 200
 ARROW = "->"
+# An outcome with more different rewards, as in a log, is a spread: its parts are not offered one by one.
+MOST_WAYS = 4
 
 
 @dataclass(frozen=True)
@@ -137,20 +139,33 @@ def entry_names(model: Model, action: int) -> dict[str, int]:
     return names
 
 
+def _is_spread(model: Model, action: int) -> bool:
+    if not (stored := model.outcome_rewards):
+        return False
+    ways = Counter(stored.outcome[variations.stored_entries(model, action)].tolist())
+    return max(ways.values(), default=0) > MOST_WAYS
+
+
+def varies(model: Model, action: int, name: str) -> bool:
+    """Whether the action's outcomes differ in the objective's reward."""
+    stored = model.outcome_rewards
+    paid = stored.paid.get(next(o.source for o in model.objectives if o.name == name)) if stored else None
+    return paid is not None and len(set(paid[variations.stored_entries(model, action)].tolist())) > 1
+
+
 def rewards_of(model: Model, action: int, name: str) -> list[Reward]:
     """The action's reward, or that of each of its outcomes if they differ in it."""
-    entries, stored = entry_names(model, action), model.outcome_rewards
-    paid = stored.paid.get(next(o.source for o in model.objectives if o.name == name)) if stored else None
-    if paid is None or len(set(paid[list(entries.values())].tolist())) < 2:
+    if not varies(model, action, name) or _is_spread(model, action):
         return [Reward.at(model, action, name)]
-    return [Reward.of_entry(model, action, entry, name) for entry in entries]
+    return [Reward.of_entry(model, action, entry, name) for entry in entry_names(model, action)]
 
 
 def probabilities_of(model: Model, action: int) -> list[Probability]:
-    """In the order of the action's entries in `outcomes_of`."""
-    return [Probability.of_entry(model, action, entry) for entry in entry_names(model, action)] or [
-        Probability.at(model, outcome) for outcome in model.outcomes_of(action)
-    ]
+    """Those that can be changed: of entering each state, and of each of a few ways to enter the same."""
+    wholes = [Probability.at(model, outcome) for outcome in model.outcomes_of(action)]
+    names = () if _is_spread(model, action) else entry_names(model, action)
+    ways = [way for name in names if (way := Probability.of_entry(model, action, name)) not in wholes]
+    return ways if len(wholes) == 1 else wholes + ways
 
 
 def _names(model: Model, action: int) -> tuple[str, str]:

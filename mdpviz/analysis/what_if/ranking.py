@@ -8,12 +8,12 @@ import numpy as np
 
 from mdpviz.analysis.what_if.family import Family
 from mdpviz.analysis.what_if.parameters import (
+    MOST_WAYS,
     Constant,
     Parameter,
     Probability,
     Reward,
-    probabilities_of,
-    rewards_of,
+    entry_names,
 )
 from mdpviz.analysis.what_if.sensitivity import (
     Effect,
@@ -25,7 +25,7 @@ from mdpviz.analysis.what_if.sensitivity import (
 )
 from mdpviz.analysis.what_if.sweeps import outcome
 from mdpviz.analysis.witnesses import StrategyRequest, witness_for
-from solver.arrays import FloatArray, IntArray
+from solver.arrays import BoolArray, FloatArray, IntArray, owners
 from solver.errors import InputError, MdpvizError
 from solver.model import Model
 from solver.model.outcomes import Outcomes, outcomes_of
@@ -99,11 +99,12 @@ class _Entries:
     """For each chosen objective and each of `columns`, 1 if the objective measures it."""
     entries: Outcomes
     rewards: tuple[IntArray, IntArray]
-    """An entry and a place in `columns`. An action's first entry stands for all, if they pay the same."""
-    weights: FloatArray
-    """How much each of `rewards` counts in its action's mean."""
+    """An entry and a place in `columns`."""
+    apart: BoolArray
+    """Whether each of `rewards` is its entry's own. If not, it is the action's."""
     outcomes: IntArray
-    """The entries whose probabilities are ranked."""
+    ways: IntArray
+    """The entries whose chances are ranked beside the outcomes', as one of a few ways to enter a state."""
 
     @staticmethod
     def of(model: Model, chosen: Model) -> "_Entries":
@@ -117,45 +118,68 @@ class _Entries:
         columns = [index for index, o in enumerate(model.objectives) if o.source in used]
         feeds = np.array([[name == model.objectives[c].source for c in columns] for name in measured], float)
         entries = outcomes_of(model, exact=False)
-        owner, chances, paid = entries.action, entries.probabilities, entries.rewards[:, columns]
-        count, first = np.diff(entries.start)[owner], entries.start[owner]
-        apart = np.logical_or.reduceat(paid != paid[first], entries.start[:-1])[owner]
-        rows, places = np.nonzero(apart | (np.arange(len(owner)) == first)[:, None])
-        weights = np.where(apart[rows, places], chances[rows], 1)
-        # An action with two outcomes has one free number, which is listed as the less likely one.
-        rarer = first + (chances[first] > 0.5)
-        free = (count > 2) | ((count == 2) & (np.arange(len(owner)) == rarer))
-        return _Entries(model, columns, feeds, entries, (rows, places), weights, np.flatnonzero(free))
+        owner, starts, paid = entries.action, entries.start[:-1], entries.rewards[:, columns]
+        ways = np.bincount(entries.outcome)[entries.outcome]
+        few = (np.maximum.reduceat(ways, starts) <= MOST_WAYS)[owner]
+        apart = np.logical_or.reduceat(paid != paid[starts[owner]], starts)[owner] & few[:, None]
+        rewards = np.nonzero(apart | (np.arange(len(owner)) == starts[owner])[:, None])
+        return _Entries(
+            model,
+            columns,
+            feeds,
+            entries,
+            (rewards[0], rewards[1]),
+            apart[rewards],
+            np.flatnonzero(_free(model.outcome_start, model.probabilities)),
+            np.flatnonzero(_free(entries.start, entries.probabilities) & few & (ways > 1)),
+        )
 
     @property
     def _rewards(self) -> int:
-        return len(self.weights)
+        return len(self.apart)
 
     def _entry(self, number: int) -> tuple[Reward | Probability, Fraction]:
-        model, is_reward = self.model, number < self._rewards
-        entry = self.rewards[0][number] if is_reward else self.outcomes[number - self._rewards]
-        action = int(self.entries.action[entry])
-        own: Sequence[Reward | Probability] = (
-            rewards_of(model, action, model.objectives[self.columns[self.rewards[1][number]]].name)
-            if is_reward
-            else probabilities_of(model, action)
-        )
-        found = own[entry - self.entries.start[action]]
+        model, chance = self.model, number - self._rewards
+        found: Reward | Probability
+        if chance < 0:
+            entry, place = self.rewards[0][number], self.rewards[1][number]
+            action, name = int(self.entries.action[entry]), model.objectives[self.columns[place]].name
+            found = Reward.at(model, action, name)
+            if self.apart[number]:
+                found = Reward.of_entry(model, action, self._name(entry), name)
+        elif chance < len(self.outcomes):
+            found = Probability.at(model, int(self.outcomes[chance]))
+        else:
+            entry = self.ways[chance - len(self.outcomes)]
+            found = Probability.of_entry(model, int(self.entries.action[entry]), self._name(entry))
         return found, found.value(model)
 
-    def _flat(self, by_reward: FloatArray, by_outcome: FloatArray) -> FloatArray:
-        """From a row for each action, about its mean, and a number for each entry."""
+    def _name(self, entry: int) -> str:
+        action = int(self.entries.action[entry])
+        return list(entry_names(self.model, action))[entry - self.entries.start[action]]
+
+    def _flat(self, by_reward: FloatArray, by_outcome: FloatArray, by_entry: FloatArray) -> FloatArray:
+        """`by_reward` has a row for each action, of which an entry's own reward gets its share."""
         rows, places = self.rewards
-        own = by_reward[self.entries.action[rows], places] * self.weights
-        return np.concatenate([own, by_outcome[self.outcomes]])
+        shares = np.where(self.apart, self.entries.probabilities[rows], 1)
+        own = by_reward[self.entries.action[rows], places] * shares
+        return np.concatenate([own, by_outcome[self.outcomes], by_entry[self.ways]])
 
     @property
     def _values(self) -> FloatArray:
-        paid = self.entries.rewards[:, self.columns][self.rewards]
-        return np.concatenate([paid, self.entries.probabilities[self.outcomes]])
+        entries, rows, columns = self.entries, self.rewards[0], np.array(self.columns, int)[self.rewards[1]]
+        paid = np.where(
+            self.apart, entries.rewards[rows, columns], self.model.rewards[entries.action[rows], columns]
+        )
+        return np.concatenate(
+            [paid, self.model.probabilities[self.outcomes], entries.probabilities[self.ways]]
+        )
+
+    def _slopes(self, rates: Rates) -> FloatArray:
+        return self._flat(rates.rewards @ self.feeds, rates.probabilities, rates.entries)
 
     def by_formula(self, rates: Rates, most: int) -> list[Effect]:
-        slopes = self._flat(rates.rewards @ self.feeds, rates.probabilities)
+        slopes = self._slopes(rates)
         sizes, effects = abs(slopes * self._values), []
         for kind in np.split(np.arange(len(slopes)), [self._rewards]):
             real = kind[abs(slopes[kind]) > NOISE * abs(slopes[kind]).max(initial=0)]
@@ -172,13 +196,21 @@ class _Entries:
         numbers = np.flatnonzero(values)
         if len(numbers) > budget:
             if rates:
-                promise = abs(self._flat(rates.rewards @ self.feeds, rates.probabilities) * values)
+                promise = abs(self._slopes(rates) * values)
             else:
                 use, rewards = _use(analysis, question), abs(model.rewards[:, self.columns])
                 by_reward = use[:, None] * rewards / np.maximum(rewards.max(axis=0), 1e-300)
-                promise = self._flat(by_reward, use[self.entries.action] * self.entries.probabilities)
+                by_entry = use[self.entries.action] * self.entries.probabilities
+                promise = self._flat(by_reward, use[model.action_of_outcome] * model.probabilities, by_entry)
             numbers = numbers[np.argsort(-promise[numbers], kind="stable")]
         return [self._entry(number)[0] for number in numbers[:budget].tolist()], len(numbers[budget:])
+
+
+def _free(start: IntArray, chances: FloatArray) -> BoolArray:
+    """An action with two outcomes has one free number, which is listed as the less likely one."""
+    owner = owners(start)
+    count, first = np.diff(start)[owner], start[owner]
+    return (count > 2) | ((count == 2) & (np.arange(len(owner)) == first + (chances[first] > 0.5)))
 
 
 def _use(analysis: Analysis, question: Question) -> FloatArray:

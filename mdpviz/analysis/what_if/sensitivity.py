@@ -93,7 +93,8 @@ class Rates:
 
     rewards: FloatArray
     probabilities: FloatArray
-    """For each entry of `outcomes_of`."""
+    entries: FloatArray
+    """Like `probabilities`, for each entry of `outcomes_of`."""
     at_corner: bool
     """The rates are then those of one of the facets that meet there."""
 
@@ -143,13 +144,16 @@ def rates_of(analysis: Analysis, question: Question, index: int) -> Rates | None
     weights = analysis.normalisation.vector(normalised(facet, analysis.scale)[0])
     shares = np.array([weight / weights[index] for weight in weights], dtype=float)
     entries = outcomes_of(model, exact=False)
-    frequency, probabilities = np.zeros(model.n_actions), np.zeros(len(entries.outcome))
+    frequency, by_outcome, by_entry = map(
+        np.zeros, (model.n_actions, model.n_transitions, len(entries.outcome))
+    )
     for point, share in refinement.under.mixture(aim, direction).items():
         own = _policy_rates(model, entries, _lifted(analysis, refinement.policies[point]), shares)
         frequency += float(share) * own[0]
-        probabilities += float(share) * own[1]
+        by_outcome += float(share) * own[1]
+        by_entry += float(share) * own[2]
     corner = _is_corner(analysis, facet, moved(aim, direction, distance))
-    return Rates(np.outer(frequency, shares), probabilities, corner)
+    return Rates(np.outer(frequency, shares), by_outcome, by_entry, corner)
 
 
 def _is_corner(analysis: Analysis, hit: Halfspace, point: Vector) -> bool:
@@ -172,17 +176,26 @@ def _lifted(analysis: Analysis, policy: Policy) -> Policy:
 
 def _policy_rates(
     model: Model, entries: Outcomes, policy: Policy, weights: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Each action's frequency, and the rate at which the weighted mean grows with each probability."""
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Each action's frequency, and the weighted mean's rate in each outcome's and entry's chance."""
     chain, states = reachable_part(policy_chain(model, policy, exact=False))
     actions, spent = model.chosen(policy)[states], occupation(chain)
     x, y = np.zeros((2, model.n_actions))
     gain, bias = np.zeros((2, model.n_states))
     x[actions], y[actions] = spent.frequency, spent.visits
     gain[states], bias[states] = _gain_and_bias(chain, spent.frequency, model.rewards[actions] @ weights)
-    later, owner = _lead(entries, bias[entries.successors]), entries.action
-    at_once = _lead(entries, entries.rewards @ weights) if model.outcome_rewards else 0
-    return x, x[owner] * (at_once + later) + y[owner] * _lead(entries, gain[entries.successors])
+
+    def rates(start: IntArray, chances: FloatArray, entered: IntArray, paid: FloatArray | None) -> FloatArray:
+        owner, at_once = owners(start), 0 if paid is None else _lead(start, chances, paid)
+        soon, in_the_end = _lead(start, chances, bias[entered]), _lead(start, chances, gain[entered])
+        return x[owner] * (at_once + soon) + y[owner] * in_the_end
+
+    outcomes = model.outcome_start, model.probabilities, model.successors
+    if not model.outcome_rewards:
+        return x, (same := rates(*outcomes, None)), same
+    paid = entries.rewards @ weights
+    means = np.bincount(entries.outcome, entries.probabilities * paid) / model.probabilities
+    return x, rates(*outcomes, means), rates(entries.start, entries.probabilities, entries.successors, paid)
 
 
 def _gain_and_bias(chain: Chain, frequency: FloatArray, rewards: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -215,10 +228,10 @@ def _total_until_leaving(chain: Chain, states: IntArray, rewards: FloatArray) ->
     return System(matrix, DOUBLES, Costs()).solve(right, 1e-12 * np.abs(right).max())
 
 
-def _lead(entries: Outcomes, values: FloatArray) -> FloatArray:
-    """For each entry, its value less the mean over its action's other entries."""
-    owner, chances = entries.action, entries.probabilities
-    likeliest = np.lexsort((-chances, owner))[entries.start[:-1]]
+def _lead(start: IntArray, chances: FloatArray, values: FloatArray) -> FloatArray:
+    """For each outcome, its value less the mean over its action's other outcomes."""
+    owner = owners(start)
+    likeliest = np.lexsort((-chances, owner))[start[:-1]]
     # Measured from the likeliest outcome, whose 1 − p is summed from the others and so keeps its digits.
     ahead = values - values[likeliest][owner]
     rest, unlikely = 1 - chances, chances.copy()

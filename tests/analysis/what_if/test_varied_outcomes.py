@@ -6,7 +6,7 @@ from fractions import Fraction as F
 import pytest
 
 import mdpviz
-from mdpviz.analysis.what_if.parameters import read_entry, with_entries
+from mdpviz.analysis.what_if.parameters import probabilities_of, read_entry, rewards_of, with_entries
 from tests.formats.models import TESTS
 
 RARE_FAILURE = TESTS / "inputs" / "tables" / "rare-failure.csv"
@@ -58,7 +58,27 @@ def test_the_formula_agrees_with_differences():
     target = [(2 * left + right) / 3 for left, right in zip(*vertices[:2], strict=True)]
     effects, step = mdpviz.sensitivity(model, "a", target, most=100).effects, F(1, 10**9)
     assert any("#" in effect.name and effect.parameter.kind == "probability" for effect in effects)
-    for effect in effects[::2]:
+    for effect in effects:
         moved = with_entries(model, {effect.parameter: effect.value + step})
         change = mdpviz.Explorer(moved).advise(target).best[0] - target[0]
         assert effect.rate == pytest.approx(float(change / step), rel=1e-4)
+
+
+def test_a_spread_of_many_rewards_is_varied_as_a_whole():
+    """A step from 'a' costs 4.5, or 100 with the chance p = 0.2 of leaving for one step."""
+    table = {
+        "a": {"go": [*((0.08, "a", cost) for cost in range(10)), (0.2, "b", 100)]},
+        "b": {"go": [(1, "a")]},
+    }
+    model = mdpviz.from_successors("a", table.get, objectives=["cost:min"])
+    assert [*map(str, rewards_of(model, 0, "cost") + probabilities_of(model, 0))] == [
+        "reward:a:go:cost",
+        "probability:a:go:a",
+        "probability:a:go:b",
+    ]
+    assert {e.name: e.rate for e in mdpviz.sensitivity(model, "cost", [50]).effects} == {
+        "reward:a:go:cost": pytest.approx(1 / 1.2),
+        "reward:b:go:cost": pytest.approx(0.2 / 1.2),
+        # The derivative of (4.5 + 95.5 p) / (1 + p).
+        "probability:a:go:b": pytest.approx(91 / 1.2**2),
+    }

@@ -27,9 +27,11 @@ function captions(action) {
   };
   const paid = paidBy(action);
   const fault = problemsAt(action.id).find((problem) => problem.blocking)?.brief;
-  const chances = action.outcomes.map((outcome) =>
-    [shortened(chanceText(action, outcome), 9), shortened(paidBy(outcome) || "", 20)].join(" ").trim(),
-  );
+  const chances = action.outcomes.map((outcome) => {
+    const sharing = action.by_outcome ? action.outcomes.filter((other) => other.to === outcome.to) : [];
+    if (sharing.length > 1) return sharing[0] === outcome ? `${sharing.length} outcomes` : "";
+    return [shortened(chanceText(action, outcome), 9), shortened(paidBy(outcome) || "", 20)].join(" ").trim();
+  });
   return {
     lines: [shortened(action.name, 20) || " ", paid && shortened(paid, 30), fault].filter(Boolean),
     chances: chances.join() === "1" ? [""] : chances,

@@ -12,6 +12,7 @@ from mdpviz.analysis.what_if.parameters import (
     entry_names,
     probabilities_of,
     rewards_of,
+    varies,
     with_entries,
 )
 from mdpviz.formats.origin import Origin
@@ -153,17 +154,18 @@ def _in_action(results: Results, kind: str) -> Source | None:
             entries = dict(enumerate(entry_names(model, action)))
             reward = own[chosen := pick("When it leads to", "change_paying", entries)]
             move += f", leading to {entries[chosen]},"
+        elif varies(model, action, name):
+            st.caption("This is the mean of many different rewards, which all move by the same amount.")
         now = reward.value(model)
         sizes = [Fraction(float(abs(model.rewards[:, index]).max())), *(abs(one.value(model)) for one in own)]
         value = _slider(results, "New reward", (reward,), now, *_around(now, max(sizes) or Fraction(1)))
         change = f"{name} of {move} is {exact_text(value)}, not {exact_text(now)}"
         return source if value == now else made(change, _with_entry, reward, value)
-    chances = probabilities_of(model, action)
-    with columns[2]:
-        chance = chances[pick("Next state", "change_outcome", {n: own.to for n, own in enumerate(chances)})]
-    if len(chances) == 1:
+    if not (chances := probabilities_of(model, action)):
         st.info("This action has only one outcome, so its probability is always 1. Choose another.")
         return None
+    with columns[2]:
+        chance = chances[pick("Next state", "change_outcome", {n: own.to for n, own in enumerate(chances)})]
     now = chance.value(model)
     value = _slider(
         results,
