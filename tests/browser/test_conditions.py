@@ -84,7 +84,7 @@ def test_a_condition_holds_for_a_changed_constant(page, server):
     switch_to(page, "Change the model")
     wait_for_text(page, "New value of N")
     type_in(page, "change", "7")
-    page.locator('button:enabled:has-text("Keep this change")').click()
+    press(page, "Keep this change")
     wait_for_text(page, "8 states and")
     settle(page)
     assert most(page) == pytest.approx(6 / 8)

@@ -92,7 +92,7 @@ def test_a_student_solves_the_first_six_lessons_with_the_chart_and_the_controls(
     enter(page, "epsilon", "1")
     onwards("system-l", (0.05, 1.5))
     assert page.locator(".st-key-typeset .katex-html").last.inner_text().count("tight") == 2
-    click_at(page, "pareto", 0.1, 1)
+    click_at(page, "pareto", 0.11, 1.25)
     assert page.locator(".st-key-typeset .katex-html").last.inner_text().count("tight") == 1
     assert feedback(page).startswith("Solved.")
     page.go_back()
