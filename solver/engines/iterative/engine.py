@@ -1,6 +1,7 @@
 """Mean payoff by MEC decomposition: solve every MEC, choose the MEC to end in, and evaluate that policy."""
 
 from functools import cached_property
+from hashlib import blake2b
 
 import numpy as np
 
@@ -10,17 +11,22 @@ from solver.chains.floats.bias import ClosedSets
 from solver.chains.floats.payoffs import payoff_bounds
 from solver.chains.floats.solving import Costs
 from solver.engines.interface import Optimum
-from solver.engines.iterative.gain import Gains, GainSolver
+from solver.engines.iterative.dependent_rows import evaluate_in_turn
+from solver.engines.iterative.gain import FOCUS_FROM, Gains, GainSolver
 from solver.engines.iterative.scaling import Scale
 from solver.engines.iterative.stopping import Route, StoppingSolver
 from solver.engines.iterative.sub_mdp import MecSubMdp
 from solver.model import Model, Policy
-from solver.numbers import Vector
+from solver.numbers import Vector, dot
 
 
 def _weighted(shares: FloatArray, rows: FloatArray) -> FloatArray:
     # Not `@`, whose threads spin against the other engines'.
     return np.einsum("i,ij->j", shares, rows)
+
+
+def _digest(policy: Policy) -> bytes:
+    return blake2b(policy.tobytes()).digest()
 
 
 class IterativeEngine:
@@ -34,6 +40,9 @@ class IterativeEngine:
         self._gains = GainSolver(self._sub_mdp.process, self._sub_mdp.mecs)
         self._biases = np.zeros((len(model.objectives), len(self._sub_mdp.states)))
         self._costs = Costs()
+        # Half of a curve's solves only confirm their start. On a large model it pays to know its point.
+        self._large = len(self._sub_mdp.states) >= FOCUS_FROM
+        self._points: dict[bytes, Vector] = {}
 
     @cached_property
     def _scale(self) -> Scale:
@@ -46,11 +55,15 @@ class IterativeEngine:
 
     def optimise(self, weights: Vector, tolerance: float, start: Policy | None = None) -> Optimum[Policy]:
         sub_mdp, scale = self._sub_mdp, self._scale
+        known = self._points.get(_digest(start)) if self._points and start is not None else None
+        enough = scale.upper(weights, dot(weights, known), tolerance) if known else -np.inf
         shares, tolerance = scale.shares(weights, tolerance)
         actions = self._latest if start is None else sub_mdp.adopt(self._model.chosen(start), self._latest)
-        gains = self._gains.solve(_weighted(shares, scale.rows), actions, tolerance / 2)
+        gains = self._gains.solve(_weighted(shares, scale.rows), actions, tolerance / 2, enough)
         self._latest = gains.actions
-        actions, recurrent, payoffs = self._keep_one_class_per_mec(gains, tolerance / 4)
+        if known and start is not None and gains.upper.max() <= enough:
+            return Optimum(known, scale.bound(weights, gains.upper.max()), start)
+        actions, recurrent, payoffs = self._keep_one_class_per_mec(gains, shares, tolerance / 4)
         if self._mecs.count == 1:
             route, upper, point, used = None, gains.upper[0], payoffs[:, 0], recurrent
         else:
@@ -58,7 +71,10 @@ class IterativeEngine:
             upper, point = route.upper, route.point
             used = recurrent[route.ends_in[sub_mdp.mecs.of_state[recurrent]]]
         policy = self._policy(actions, route)
-        return Optimum(scale.point(point, actions[used]), scale.bound(weights, upper), policy)
+        found = Optimum(scale.point(point, actions[used]), scale.bound(weights, upper), policy)
+        if self._large:
+            self._points[_digest(policy)] = found.point
+        return found
 
     def optimise_reachability(
         self, terminal_rewards: NumberArray, weights: Vector, tolerance: float
@@ -74,7 +90,7 @@ class IterativeEngine:
         return Optimum(point, bound, self._policy(self._latest, route))
 
     def _keep_one_class_per_mec(
-        self, gains: Gains, tolerance: float
+        self, gains: Gains, shares: FloatArray, tolerance: float
     ) -> tuple[IntArray, IntArray, FloatArray]:
         """Leave one bottom class in each MEC. Returns the actions, the classes' states and their payoffs."""
         sub_mdp = self._sub_mdp
@@ -82,7 +98,17 @@ class IterativeEngine:
         closed_sets = ClosedSets(sub_mdp.mecs.of_state[recurrent], sub_mdp.mecs.n_sets)
         rewards = self._scale.rows.take(actions[recurrent], axis=1)
         biases = self._biases.take(recurrent, axis=1)
-        low, _ = payoff_bounds(matrix, closed_sets, rewards, biases, tolerance, self._costs)
+        low = np.empty((len(rewards), closed_sets.n_sets))
+
+        def evaluate(rows: list[int]) -> None:
+            own = biases[rows]
+            low[rows] = payoff_bounds(matrix, closed_sets, rewards[rows], own, tolerance, self._costs)[0]
+            biases[rows] = own
+
+        if self._large:
+            evaluate_in_turn(rewards, biases, shares, self._gains.bias[recurrent], evaluate)
+        else:
+            evaluate(list(range(len(rewards))))
         self._biases[:, recurrent] = biases
         return actions, recurrent, low
 

@@ -17,19 +17,24 @@ from solver.chains.floats.arithmetic import DOUBLES
 from solver.chains.floats.bias import ClosedSets
 from solver.chains.floats.linear_system import part_of, policy_matrix
 from solver.chains.floats.solving import Costs, System
+from solver.engines.iterative import bellman
 from solver.graph import Backwards, Process
 from solver.kernels import Flags, Ints, Kernel, Longs, Real, Reals, WritableReals
 
 FIRST_TOLL, TOLL_GROWTH = 1 / 32, 2
 MOST_ROUNDS = 100
 # The toll is not raised after a round that adds more than this share of states.
-UNSETTLED = 0.02
+UNSETTLED = 0.1
 # With a larger share of the states kept, the whole model is solved as quickly.
 MOST_KEPT = 0.4
 # A state that gains more than its MEC seems to would be raised for ever.
 RAISES = 6
 # Visits to a state between two jumps, from which on it belongs to the core.
-CORE_VISITS = 0.1
+CORE_VISITS = 1e-3
+# Sweeps of value iteration before each round's first evaluation. They give the new states sensible actions.
+FIRST_SWEEPS = 8
+# About what a jump saves a run. Where this for each jump is within the tolerance, the toll is high enough.
+JUMP_SAVES = 0.2
 
 # From a process, its MECs, rewards, a policy, a bias and a tolerance: the best gains, policy and bias.
 Solve = Callable[
@@ -58,24 +63,26 @@ def focus(
     best, tops = np.maximum.reduceat(rewards, actions), np.zeros(mecs.n_sets)
     np.maximum.at(tops, mec, best)
     kept, bias, toll = best == tops[mec], np.zeros(size), FIRST_TOLL
-    at_lower_toll = np.full(mecs.n_sets, np.inf)
+    gains, at_lower_toll = tops, np.full(mecs.n_sets, np.inf)
     for _ in range(MOST_ROUNDS):
         states = np.flatnonzero(kept)
         if len(states) > MOST_KEPT * size:
             return None
         relaxed = _Relaxed(process, mecs, states, bias[states])
         gains, actions[states], bias[states] = relaxed.solve(
-            solve, rewards, tops - toll, actions[states], tolerance / 4
+            solve, rewards, tops - toll, actions[states], gains, tolerance / 4
         )
         added = _raise_others(*process, *backwards.arrays, rewards, mec, gains, tolerance / 8, kept, bias)
         kept[added] = True
         if len(added) > UNSETTLED * len(states):
             continue
-        if np.abs(at_lower_toll - gains).max() > tolerance / 4:
+        visits = relaxed.visits()
+        rare_jumps = np.bincount(mec[states], visits) * tolerance >= JUMP_SAVES
+        if not (rare_jumps | (np.abs(at_lower_toll - gains) <= tolerance / 4)).all():
             toll, at_lower_toll = toll * TOLL_GROWTH, gains
         elif not len(added):
             core = np.zeros(size, dtype=bool)
-            core[states] = relaxed.visits() >= CORE_VISITS
+            core[states] = visits >= CORE_VISITS
             return Focus(bias, core, actions)
     return None
 
@@ -102,15 +109,23 @@ class _Relaxed:
         self._policy = self._process.action_start[:-1].copy()
 
     def solve(
-        self, solve: Solve, rewards: FloatArray, for_jumps: FloatArray, start: IntArray, tolerance: float
+        self,
+        solve: Solve,
+        rewards: FloatArray,
+        for_jumps: FloatArray,
+        start: IntArray,
+        gains: FloatArray,
+        tolerance: float,
     ) -> tuple[FloatArray, IntArray, FloatArray]:
-        """Each MEC's gain, and each kept state's action and bias, in the whole's terms."""
+        """Each MEC's gain, and each kept state's action and bias, in the whole's terms. `gains` guess."""
         size, mec, low = self._size, self._mecs.of_state[: self._size], min(0, for_jumps.min())
         span = 1 - low
         own = (np.append(rewards[self._actions], for_jumps[np.sort(mec)]) - low) / span
         self._policy[:size] += start - self._first
+        bias, guess = self._bias / span, ((gains - low) / span)[self._mecs.of_state]
+        bellman.improve(*self._process, own, guess, bias, self._policy, tolerance, 0, FIRST_SWEEPS, True)
         gains, self._policy, bias = solve(
-            self._process, self._mecs, own, self._policy, self._bias / span, tolerance / span
+            self._process, self._mecs, own, self._policy, bias, tolerance / span
         )
         return low + span * gains, self._actions[self._policy[:size]], span * (bias[:size] - bias[size:][mec])
 

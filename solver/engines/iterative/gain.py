@@ -58,10 +58,15 @@ class GainSolver:
         self._costs = Costs()
         self._focus_credit = 2 if bias is None and process.n_states >= FOCUS_FROM else 0
 
-    def solve(self, rewards: FloatArray, actions: IntArray, tolerance: float) -> Gains:
-        """Improve on the policy that plays `actions`."""
-        search = _PolicyIteration(self, DOUBLES, rewards, actions, self.bias, tolerance, self._costs)
+    def solve(
+        self, rewards: FloatArray, actions: IntArray, tolerance: float, enough: float = -np.inf
+    ) -> Gains:
+        """Improve on the policy that plays `actions`. With bounds of `enough` or less, none is needed."""
+        search = _PolicyIteration(self, DOUBLES, rewards, actions, self.bias, tolerance, self._costs, enough)
         best = search.run()
+        if best.upper.max() <= enough:
+            self.bias = search.bias
+            return best
         self.bias = search.bias if best.gap <= tolerance else np.zeros(len(actions))
         costs = Costs()
         with suppress(TooCostlyError):
@@ -123,6 +128,7 @@ class _PolicyIteration:
         bias: FloatArray,
         tolerance: float,
         costs: Costs,
+        enough: float = -np.inf,
     ) -> None:
         self._solver, self._arithmetic, self._tolerance, self._costs = solver, arithmetic, tolerance, costs
         self._process = solver.process._replace(probabilities=arithmetic.array(solver.process.probabilities))
@@ -130,7 +136,7 @@ class _PolicyIteration:
         self._actions, self.bias = actions.copy(), arithmetic.array(bias)
         self._base, self._error_bounds = np.zeros(len(bias)), np.zeros(0)
         self._accuracy = max(FIRST_ACCURACY, tolerance / 4)
-        self._effort = 0.0
+        self._effort, self._enough = 0.0, enough
         self._rounds = self._surveys = 0
         self._may_focus = arithmetic is DOUBLES
 
@@ -149,6 +155,8 @@ class _PolicyIteration:
             while stalled < PATIENCE:
                 if self._may_focus and self._costs.along_flow:
                     upper = np.minimum(upper, self._focus())
+                    if upper.max() + allowance <= self._enough:
+                        return replace(best, upper=upper + allowance, actions=self._actions)
                 try:
                     residuals, accuracy = self._evaluate(horizon)
                 except SlowMixingError:

@@ -12,6 +12,7 @@ import mdpviz
 from benchmarks.generators import GENERATORS
 from solver.chains.floats.solving import Costs
 from solver.engines.iterative import gain, inductive_bound
+from solver.engines.iterative.dependent_rows import evaluate_in_turn
 from solver.engines.iterative.engine import IterativeEngine
 from solver.engines.iterative.focusing import Focus
 from solver.graph import end_components
@@ -221,6 +222,42 @@ def test_focusing_keeps_the_bounds_true_with_several_mecs_and_tiny_chances(focus
         assert found.bound >= max(dot(weights, point) for point in oracle.points), seed
         assert gap(found, weights) <= 1e-6, seed
     assert sum(attempt is not None for attempt in focused) > 30
+
+
+def test_a_start_that_is_still_best_is_confirmed_and_any_other_is_improved(focused, monkeypatch):
+    monkeypatch.setattr("solver.engines.iterative.engine.FOCUS_FROM", 0)
+    monkeypatch.setattr("solver.engines.iterative.focusing.MOST_KEPT", 1)
+    confirmed = improved = 0
+    for seed in range(40):
+        model, oracle = solved(seed)
+        spans = [np.ptp(column) or abs(column[0]) or 1 for column in model.exact.rewards.T]
+        engine, start, draw = engine_for(in_floats(model)), None, random.Random(seed)
+        for _ in range(4):
+            weights = tuple(Fraction(draw.randint(1, 9), 10) / span for span in spans)
+            found = engine.optimise(weights, 1e-6, start)
+            value = mean(classes_of(model, found.policy))
+            assert all(low <= true for low, true in zip(found.point, value, strict=True)), seed
+            assert found.bound >= max(dot(weights, point) for point in oracle.points), seed
+            assert gap(found, weights) <= 1.001e-6, seed
+            confirmed += found.policy is start
+            improved += start is not None and (found.policy != start).any()
+            start = found.policy
+    assert confirmed > 20 and improved > 5
+
+
+def test_mirrored_and_weighted_biases_are_derived_from_the_others():
+    rows = np.random.default_rng(0).random((3, 5))
+    rows, shares = np.vstack([rows, 1 - rows[2]]), np.array([0.5, 0.2, 0.1, 0.2])
+    biases, solved_rows = np.zeros((4, 5)), []
+    # In a chain that jumps to a uniformly random state, the bias is the reward less its mean.
+    truth = rows - rows.mean(axis=1, keepdims=True)
+
+    def evaluate(own):
+        solved_rows.extend(row for row in own if not np.allclose(biases[row], truth[row]))
+        biases[own] = truth[own]
+
+    evaluate_in_turn(rows, biases, shares, shares @ truth, evaluate)
+    assert solved_rows == [1, 2] and np.allclose(biases, truth)
 
 
 def test_a_misleading_focus_costs_only_time(focused, monkeypatch):
