@@ -20,7 +20,10 @@ from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, text_table
 from solver.errors import InputError, LimitError, NoStrategyError
+from solver.measures.budget import AtLeast, AtMost
 from solver.model import Objective
+from solver.model.measure import Measure
+from solver.numbers import exact_text
 from solver.queries.risk import Period, Risk, clock_name, has_totals
 from solver.strategies.strategy import Strategy
 
@@ -77,13 +80,25 @@ def _period_text(results: Results) -> str:
     return _typed(results).period or str(max(bounds, default=USUAL_STEPS))
 
 
+def _budget_text(results: Results, objective: Objective) -> str:
+    """At first, the budget of another objective that is the chance of this total keeping to it."""
+    kind, within = AtMost if objective.sense == "min" else AtLeast, objective.measure.within
+    budgets = (
+        exact_text(own.measure.budget)
+        for own in results.model.objectives
+        if isinstance(own.measure, kind) and own.measure.kind == kind.KIND and own.source == objective.source
+        if objective.measure == Measure("total", within=within) and own.measure.within == within
+    )
+    return _typed(results).budgets.get(words.total(objective), next(budgets, ""))
+
+
 def _clock(results: Results) -> str:
     return own if (own := _typed(results).clock) == clock_name(results.model) else ""
 
 
 def _request(results: Results) -> RiskRequest:
     def budget(objective: Objective) -> Fraction | None:
-        text = _typed(results).budgets.get(words.total(objective), "").strip()
+        text = _budget_text(results, objective).strip()
         return entered_number(text, f"The budget for {words.total(objective)}") if text else None
 
     period = Period(entered_number(_period_text(results), "The period"), _clock(results))
@@ -106,7 +121,7 @@ def _controls(results: Results) -> None:
             if not objective.measure.is_chance:
                 what, side = words.total(objective), "at most" if objective.sense == "min" else "at least"
                 keep = partial(typed.budgets.__setitem__, what)
-                budget = bound(f"risk_budget_{index}", typed.budgets.get(what, ""), keep)
+                budget = bound(f"risk_budget_{index}", _budget_text(results, objective), keep)
                 st.text_input(md(f"Budget: {what} {side}"), placeholder="none", width=260, **budget)
 
 
