@@ -8,8 +8,10 @@ from string import Template
 from plotly.io.json import to_json_plotly
 from plotly.offline import get_plotlyjs
 
+from mdpviz.analysis.risk import RiskRequest
 from mdpviz.formats.tables.spreadsheet import table_to_csv
-from mdpviz.report.document.sections import SECTIONS
+from mdpviz.report.document.risk import period_risk
+from mdpviz.report.document.sections import SECTIONS, charts
 from mdpviz.report.document.subject import Shown, Subject
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.wording.rounding import achievable_floats
@@ -45,9 +47,11 @@ def grid_table(analysis: Analysis, epsilon: Vector, satisfaction: bool) -> bytes
     return table_to_csv(header, [achievable_floats(point, objectives) for point in points])
 
 
-def report(analysis: Analysis, shown: Shown) -> bytes:
+def report(analysis: Analysis, shown: Shown, risk: RiskRequest | None = None) -> bytes:
     subject, model = Subject(analysis, shown), analysis.model
-    sections = [section for write in SECTIONS if (section := write(subject))]
+    writers = SECTIONS.copy()
+    writers.insert(writers.index(charts), partial(period_risk, risk))
+    sections = [section for write in writers if (section := write(subject))]
     body = "\n".join(
         f"<section><h2>{escape(section.title)}</h2>{section.html}"
         f'<div class="charts">{"<div></div>" * len(section.charts)}</div></section>'

@@ -31,7 +31,7 @@ NAMES = [
     "infinite-memory",
     "system-l",
     "map",
-    "measures",
+    "measures", "risk",
     "log",
 ]
 explorer_of = cache(Explorer)

@@ -52,10 +52,15 @@ def expected_demands(target: Vector, objectives: Sequence[Objective]) -> str:
     return demands(target, objectives) + over_runs(objectives)
 
 
+def _long_run(objectives: Sequence[Objective]) -> str:
+    """A promise about a run's averages says nothing of any one period."""
+    return " in the long run" * any(objective.measure.is_average for objective in objectives)
+
+
 def question(asked: Question, objectives: Sequence[Objective]) -> str:
     if isinstance(asked, Expectation):
         return f"Can a strategy have {expected_demands(asked.target, objectives)}?"
-    target = run_demands(asked.target, objectives)
+    target = run_demands(asked.target, objectives) + _long_run(objectives)
     also = f", and {expected_demands(asked.expect, objectives)}" if isinstance(asked, Both) else ""
     return f"Can a run have {target} with a chance of {percent(asked.nu)}{also}?"
 
@@ -72,14 +77,16 @@ def target(reached: Question, objectives: Sequence[Objective]) -> str:
     average = expected_demands(eased(reached.aim), objectives)
     if isinstance(reached, Expectation):
         return average
-    runs = f"{run_demands(eased(reached.target), objectives)} with a chance of {percent(reached.nu, DOWN)}"
+    floor = run_demands(eased(reached.target), objectives) + _long_run(objectives)
+    runs = f"{floor} with a chance of {percent(reached.nu, DOWN)}"
     return f"{runs}, and {average}" if isinstance(reached, Both) else runs
 
 
 def sentence(answer: Answer, objectives: Sequence[Objective], witness: Witness | None = None) -> str:
     """The verdict in one sentence. A strategy's figures are its evaluated ones."""
     question, best = answer.question, answer.max_probability
-    asked, aim = run_demands(question.target, objectives), expected_demands(question.aim, objectives)
+    asked = run_demands(question.target, objectives) + _long_run(objectives)
+    aim = expected_demands(question.aim, objectives)
     if answer.achievable is None:
         return f"The target lies within the proven error of the curve, because {answer.inexact_because}."
     if witness and not witness.confirmed:

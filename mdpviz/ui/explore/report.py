@@ -8,6 +8,7 @@ from mdpviz.report import exports
 from mdpviz.report.document.subject import Shown
 from mdpviz.study.source import Source
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.explore.risk import asked_risk
 from mdpviz.ui.widgets import download
 
 # A sample's edit is about its size. Naming every move of a far larger model would take long and say little.
@@ -25,7 +26,7 @@ def report_button(results: Results) -> None:
         _edited_sample(study.source),
     )
     name = study.source.sample or study.model.name or "model"
-    download("Report (HTML)", f"{name}.report.html", results.later(exports.report, shown), "report")
+    download("Report (HTML)", f"{name}.report.html", results.later(exports.report, shown, asked_risk(results)), "report")
 
 
 def _edited_sample(source: Source) -> Source | None:

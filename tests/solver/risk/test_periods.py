@@ -9,6 +9,7 @@ import mdpviz
 from mdpviz.analysis.risk import paths_table, read_request, risk
 from mdpviz.library.samples import load_sample
 from mdpviz.report.wording import risk as words
+from mdpviz.report.wording import verdicts
 from solver.errors import InputError
 from solver.risk.tails import estimated_loss
 from tests.paying import model_of, random_rows, totals
@@ -137,3 +138,16 @@ def test_paths_list_what_each_step_paid(tmp_path):
 def test_a_question_that_makes_no_sense_is_refused(arguments, cause, tmp_path):
     with pytest.raises(InputError, match=cause):
         risk_of(model_of(RARE, tmp_path), "true -> run", **arguments)
+
+
+def test_a_sure_promise_about_single_runs_says_that_it_is_for_the_long_run(tmp_path):
+    explorer = mdpviz.Explorer(model_of(RARE, tmp_path))
+    said = verdicts.sentence(explorer.check([110], nu=1), explorer.model.objectives)
+    assert said == "A run can have cost ≤ 110 in the long run with a chance of 100%."
+
+
+def test_ever_longer_rounds_are_simulated():
+    explorer = mdpviz.Explorer(load_sample("needs-infinite-memory"))
+    strategy = explorer.strategy(["1/2", "1/2"], nu=1, kind="infinite-memory").strategy
+    found = risk(explorer.model, strategy, read_request(explorer.model, 2_000, None, 0.95, None), runs=200)
+    assert found.exact == (False, False) and found.mean == pytest.approx([1_000, 1_000], rel=0.1)
