@@ -58,6 +58,7 @@ if TYPE_CHECKING:
 
     from mdpviz.analysis.uncertainty.recommendation import Recommendation
     from mdpviz.formats.saved.rules import Rules
+    from solver.queries.risk import Risk
 
 Result = TypeVar("Result")
 
@@ -336,6 +337,43 @@ class Explorer:
         goal, wanted = read_vector(self.model, target, "The target"), read_probability(nu)
         return simulation.horizon(self.model, self._played(strategy), goal, wanted, runs, steps, seed)
 
+    def risk(
+        self,
+        strategy: Strategy | Witness,
+        steps: int | None = None,
+        level: Number = 0.95,
+        budget: Numbers | None = None,
+        *,
+        duration: Number | None = None,
+        runs: int | None = None,
+        seed: int = 0,
+    ) -> Risk:
+        """Work out how each objective's total over a period is spread.
+
+        Args:
+            strategy: A strategy, or a witness.
+            steps, duration: The period: in steps, or in units of the objectives' clock.
+            level: The chance that a total is no worse than its quantile.
+            budget: One number, or one per objective. None, or a name left out, is no budget.
+            runs, seed: For what has to be simulated.
+
+        Returns:
+            By objective: `mean`, `sd`, `quantile`, `tail_mean`, `over_budget`, and whether they are `exact`.
+        """
+        from mdpviz.analysis.risk import read_request, risk
+        from mdpviz.report.wording import risk as _  # noqa: F401 (it teaches the result to print)
+
+        asked = read_request(self.model, steps, duration, level, budget)
+        return risk(self.model, self._own(strategy), asked, runs, seed)
+
+    def export_paths(
+        self, strategy: Strategy | Witness, path: FilePath, runs: int = 100, steps: int = 100, seed: int = 0
+    ) -> None:
+        """Write the runs that `simulate` plays with these arguments to `path` as CSV, a row for each step."""
+        from mdpviz.analysis.risk import paths_table
+
+        write_file(path, paths_table(self.model, self._own(strategy), runs, steps, seed))
+
     def save_strategy(self, strategy: Strategy, path: FilePath) -> None:
         """Write `strategy` to `path` as JSON, in the model's own names."""
         write_file(path, write_strategy(self.model, own_strategy(self.model, strategy)))
@@ -438,8 +476,11 @@ class Explorer:
         return self._ask(settled, read_ask(self.model, target, nu, expect))
 
     def _played(self, strategy: Strategy | Witness) -> Strategy | Witness:
-        own_strategy(self.model, strategy.strategy if isinstance(strategy, Witness) else strategy)
+        self._own(strategy)
         return strategy
+
+    def _own(self, strategy: Strategy | Witness) -> Strategy:
+        return own_strategy(self.model, strategy.strategy if isinstance(strategy, Witness) else strategy)
 
     def _precision(self, precision: Numbers | None) -> Vector | None:
         if precision is None:

@@ -53,6 +53,10 @@ SIGNATURES = {
     "Explorer.probability": "self, strategy, target, epsilon=0",
     "Explorer.simulate": "self, strategy, runs=100, steps=None, seed=0",
     "Explorer.horizon": "self, strategy, target, nu=0.9, runs=500, steps=None, seed=0",
+    "Explorer.risk": (
+        "self, strategy, steps=None, level=0.95, budget=None, *, duration=None, runs=None, seed=0"
+    ),
+    "Explorer.export_paths": "self, strategy, path, runs=100, steps=100, seed=0",
     "Explorer.save_strategy": "self, strategy, path",
     "Explorer.load_strategy": "self, path",
     "Explorer.save_program": f"self, path, {QUESTION}",
@@ -79,7 +83,8 @@ FLAGS = {
     "pareto": f"{REQUIRING} --view --precision --grid --pure --csv",
     "strategy": f"{OPTIMISING} --target --nu --expect --kind --epsilon -o --output --export",
     "evaluate": f"{REQUIRING} STRATEGY --target --epsilon",
-    "simulate": f"{SHARED_FLAGS} STRATEGY --runs --steps --seed --csv",
+    "simulate": f"{SHARED_FLAGS} STRATEGY --runs --steps --seed --csv --paths",
+    "risk": f"{SHARED_FLAGS} STRATEGY --steps --duration --level --budget --runs --seed",
     "sweep": f"{OPTIMISING} --target --nu --expect --vary --hold --hold-rules --csv",
     "sensitivity": f"{REQUIRING} --target --nu --expect --best --most",
     "horizon": f"{SHARED_FLAGS} STRATEGY --target --nu --runs --steps --seed --csv",

@@ -8,7 +8,16 @@ from mdpviz import __version__
 
 KINDS = ("memoryless", "two-memory", "deterministic-update", "three-memory", "infinite-memory")
 WITHOUT_MEMORY = ("pure", "rules")
-_TAKE_NUMBERS = ("--target", "--expect", "--nu", "--epsilon", "--grid", "--precision", "--weights")
+_TAKE_NUMBERS = (
+    "--target",
+    "--expect",
+    "--nu",
+    "--epsilon",
+    "--grid",
+    "--precision",
+    "--weights",
+    "--budget",
+)
 _REQUIRE = (
     """repeatable; what must hold: 'S>=0.1 ["a"]', '0.1 <= a <= 0.2', 'every run: a >= 0.1' or 'G !"bad"'"""
 )
@@ -106,6 +115,17 @@ def build_parser() -> argparse.ArgumentParser:
     simulate.add_argument("--steps", type=count, metavar="T", help="default: until the runs settle")
     simulate.add_argument("--seed", type=count, default=0, metavar="S")
     simulate.add_argument("--csv", metavar="FILE", help="also write each run's averages as a table")
+    simulate.add_argument("--paths", metavar="FILE", help="with --steps: also write every step as a table")
+
+    risk = command("risk", "work out how a saved strategy's totals over a period are spread")
+    risk.add_argument("strategy", metavar="STRATEGY")
+    period = risk.add_mutually_exclusive_group(required=True)
+    period.add_argument("--steps", type=count, metavar="N")
+    period.add_argument("--duration", metavar="T", help="in units of the objectives' clock")
+    risk.add_argument("--level", default="0.95", metavar="A", help="of the quantile; default: 0.95")
+    risk.add_argument("--budget", metavar="B", help="one number, or one per objective with - for none")
+    risk.add_argument("--runs", type=count, metavar="N", help="if it has to be simulated")
+    risk.add_argument("--seed", type=count, default=0, metavar="S")
 
     sweep = command("sweep", "check a target at each value of a constant, a reward or a probability")
     _add_question(sweep)
@@ -168,7 +188,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     words: list[str] = []
     for word in argv or ["app"]:
         # argparse would take the -1 of "--target -1,2" for a flag.
-        if words and words[-1] in _TAKE_NUMBERS and re.match(r"-[0-9.]", word):
+        if words and words[-1] in _TAKE_NUMBERS and re.match(r"-[0-9.,]", word):
             words[-1] += f"={word}"
         else:
             words.append(word)

@@ -17,6 +17,7 @@ from mdpviz.cli.checking import chance_keys, shown_infinite, shown_ruling
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
 from mdpviz.cli.output import counter, fractions, show, table, warn
 from mdpviz.cli.requirements import shown_judgements, shown_optimum, shown_unmet
+from mdpviz.cli.risk import risk as risk
 from mdpviz.cli.what_if import shown_sensitivity, shown_sweep
 from mdpviz.explorer import Explorer, analysis_of, describe
 from mdpviz.formats.tables.spreadsheet import table_to_csv
@@ -262,12 +263,15 @@ def evaluate(options: Namespace) -> None:
 
 
 def simulate(options: Namespace) -> None:
+    if options.paths and options.steps is None:
+        raise InputError("--paths needs --steps, since each step of each run is a row.")
     study = opening.study_from(options)
     explorer = opening.explorer_for(study, options)
     _note_unused_thresholds(study, options, "Runs cannot settle that; 'mdpviz evaluate' does.")
-    runs = explorer.simulate(
-        explorer.load_strategy(options.strategy), options.runs, options.steps, options.seed
-    )
+    played = explorer.load_strategy(options.strategy)
+    if options.paths:
+        explorer.export_paths(played, options.paths, options.runs, options.steps, options.seed)
+    runs = explorer.simulate(played, options.runs, options.steps, options.seed)
     if not runs.settled:
         warn(f"The runs have not settled after {runs.steps:,} steps; --steps makes them longer.")
     names, averages = [objective.name for objective in explorer.model.objectives], runs.averages.tolist()

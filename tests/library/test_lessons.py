@@ -31,7 +31,8 @@ NAMES = [
     "infinite-memory",
     "system-l",
     "map",
-    "measures", "risk",
+    "measures",
+    "risk",
     "log",
 ]
 explorer_of = cache(Explorer)

@@ -26,7 +26,12 @@ def report_button(results: Results) -> None:
         _edited_sample(study.source),
     )
     name = study.source.sample or study.model.name or "model"
-    download("Report (HTML)", f"{name}.report.html", results.later(exports.report, shown, asked_risk(results)), "report")
+    download(
+        "Report (HTML)",
+        f"{name}.report.html",
+        results.later(exports.report, shown, asked_risk(results)),
+        "report",
+    )
 
 
 def _edited_sample(source: Source) -> Source | None:
