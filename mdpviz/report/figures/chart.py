@@ -19,7 +19,7 @@ from solver.queries.signs import Region, Ticks
 from solver.strategies.evaluation import Evaluation
 
 Figure = dict[str, Any]
-TARGET, CURVE = "Target", "Pareto curve"
+TARGET, CURVE, FREE = "Target", "Pareto curve", "Without requirements"
 MOST_ENDINGS = 40
 
 
@@ -45,6 +45,10 @@ class Chart:
     grid: Grid | None = None
     """Given only when the chart is `crowded`."""
     marks: tuple[Marks, ...] = ()
+    free: AchievableSets | None = None
+    """The same view without the requirements."""
+    weights: Vector | None = None
+    """Those by which the aim is the best."""
 
     @property
     def colours(self) -> Palette:
@@ -67,6 +71,10 @@ class Chart:
     @property
     def regions(self) -> list[Region]:
         return self.sets.regions(self.nu)
+
+    @property
+    def free_regions(self) -> list[Region]:
+        return self.free.regions(self.nu) if self.free else []
 
     @property
     def aim(self) -> Vector:

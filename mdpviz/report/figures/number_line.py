@@ -1,6 +1,6 @@
 """The Pareto chart for one objective: a number line, with the best chance above it under satisfaction."""
 
-from mdpviz.report.figures.chart import CURVE, Chart, Figure, figure, line
+from mdpviz.report.figures.chart import CURVE, FREE, Chart, Figure, figure, line
 from mdpviz.report.figures.frame import Trace
 from mdpviz.report.figures.pareto import grid_of
 from mdpviz.report.wording import quantities
@@ -29,6 +29,11 @@ def number_line(chart: Chart) -> Figure:
             ticks = [float(tick) for tick, level in zip(grid.ticks[0], grid.level, strict=True) if level]
             dots = {"mode": "markers", "marker": {"size": 3}}
             traces.append(line("ε-grid", colours.muted, x=ticks, y=[0] * len(ticks)) | dots)
+    if bests := [frame.objectives[0].sign * region.best[0] for region in chart.free_regions]:
+        free = frame.objectives[0].sign * max(bests)
+        mark = {"mode": "markers", "marker": {"size": 30, "symbol": "line-ns-open", "line": {"width": 3}}}
+        hover = {"hovertext": [f"<b>{FREE}</b><br>{chart.describe([free])}"], "hoverinfo": "text"}
+        traces.append(line(FREE, colours.muted, x=[float(free)], y=[height]) | mark | hover)
     if question:
         traces.append(
             {"type": "scatter", **chart.target_look(), "x": [float(question.aim[0])], "y": [height]}

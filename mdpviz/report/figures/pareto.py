@@ -1,15 +1,16 @@
 """The Pareto chart in two dimensions: the whole picture for two objectives, a slice for more."""
 
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
-from mdpviz.report.figures.chart import CURVE, Chart, Figure, figure, line
+from mdpviz.report.figures.chart import CURVE, FREE, Chart, Figure, figure, line
 from mdpviz.report.figures.frame import Plane, Trace, clipped
 from mdpviz.report.figures.style import translucent
 from mdpviz.report.wording import quantities
 from mdpviz.report.wording.rounding import DOWN
-from solver.numbers import Vector
+from solver.numbers import Vector, dot
 from solver.pareto.grid import Grid
 from solver.queries.achievable_sets import AchievableSets
 from solver.queries.question import Both
@@ -22,6 +23,9 @@ def pareto_chart(chart: Chart, axes: tuple[int, int] = (0, 1)) -> Figure:
     plane = Plane.through(chart.frame, axes, chart.aim)
     whole = len(chart.aim) == 2
     traces = _grid(chart, plane) if chart.epsilon else []
+    if chart.free:
+        edge = plane.path(*plane.outline(chart.free_regions))
+        traces.append(line(FREE, translucent(chart.colours.muted, 0.6), 4, **edge))
     traces += _regions(chart, plane)
     if chart.satisfaction:
         traces += _pieces(chart, plane) if whole else []
@@ -146,6 +150,13 @@ def _pieces(chart: Chart, plane: Plane) -> list[Trace]:
     return traces
 
 
+def _level(plane: Plane, weights: Vector, level: Fraction) -> Trace:
+    """The line on which the weighted sum has this value."""
+    halfplane = plane.halfplanes(np.array([[*(-w for w in weights), level]], dtype=float))
+    corners = clipped(halfplane)
+    return plane.path(corners[np.abs(corners @ halfplane[0, :2] - halfplane[0, 2]) < 1e-9])
+
+
 def _markers(chart: Chart, plane: Plane) -> list[Trace]:
     question, answer, colours, traces = chart.question, chart.answer, chart.colours, []
     if isinstance(question, Both):
@@ -155,11 +166,15 @@ def _markers(chart: Chart, plane: Plane) -> list[Trace]:
     if answer is not None and answer.achievable is False and answer.proof and any(answer.proof.weights):
         proof = answer.proof
         level = proof.bound - proof.chance_weight * chart.nu
-        facet = np.array([[*(-w for w in proof.weights), level]], dtype=float)
-        halfplane = plane.halfplanes(facet)
-        corners = clipped(halfplane)
-        on_line = corners[np.abs(corners @ halfplane[0, :2] - halfplane[0, 2]) < 1e-9]
-        traces.append(line("No strategy passes", colours.no, 1.8, "dash", **plane.path(on_line)))
+        traces.append(
+            line("No strategy passes", colours.no, 1.8, "dash", **_level(plane, proof.weights, level))
+        )
+    if chart.weights and chart.weights[plane.x] + chart.weights[plane.y]:
+        signed = tuple(
+            o.sign * weight for o, weight in zip(chart.frame.objectives, chart.weights, strict=True)
+        )
+        touching = _level(plane, signed, dot(signed, chart.aim))
+        traces.append(line("As good by your weights", colours.ink, 1.8, "dot", **touching))
     if question:
         # A chance of 0 or 1 lies on the frame's edge, where half of its marker would be cut off.
         whole = (

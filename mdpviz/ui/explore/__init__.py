@@ -52,7 +52,6 @@ def page() -> None:
     if results and sets:
         with st.container(key="verdict"), section():
             verdict.show(results)
-            with_answer.in_force(results)
             optimum.staying_best(results)
             directions.warn_of_hopeless_goals(session, sets)
             consequences.show(session)

@@ -91,7 +91,9 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
             [[]] if chart.satisfaction and chart.nu == 0 else [*map(plane.user_halfplanes, chart.regions)]
         )
         drag = None if chart.grid else DragTarget(TARGET, regions)
-        figure = with_band(focused(flat_chart(chart, axes), chart, axes), chart, band, axes)
+        figure = flat_chart(chart, axes)
+        # A view of the curve alone would cut off the one without requirements.
+        figure = with_band(figure if chart.free else focused(figure, chart, axes), chart, band, axes)
         show(figure, on_pick=partial(_picked, results, chart.frame, axes), drag=drag)
 
 

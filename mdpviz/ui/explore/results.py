@@ -17,7 +17,7 @@ from mdpviz.report.figures.frame import grid_steps, spans
 from mdpviz.report.wording import verdicts
 from mdpviz.report.wording.quantities import modest
 from mdpviz.study.questions import Ask, Thresholds
-from mdpviz.ui.asking import chart_of, ruling_on
+from mdpviz.ui.asking import chart_of, ruling_on, with_free_curve
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready, run_now
 from mdpviz.ui.explore import first_target, pace
@@ -65,7 +65,8 @@ class Results:
         handle = session.handle
         ask = session.study.ask
         assert ask
-        question = session.answered = session.study.question or ruling_on(handle, ask).answer.question
+        given = None if isinstance(ask, Thresholds) and ask.optimises else session.study.question
+        question = session.answered = given or ruling_on(handle, ask).answer.question
         return Results(session, handle, ask, question, spans(sets), grid_steps(sets, session.study.grid))
 
     @property
@@ -247,7 +248,8 @@ class Results:
     @cached_property
     def chart(self) -> Chart:
         return replace(
-            chart_of(self.handle, self.question, self.session.study.grid),
+            with_free_curve(self.handle, chart_of(self.handle, self.question, self.session.study.grid)),
+            weights=self.ask.weights if isinstance(self.ask, Thresholds) else None,
             answer=if_ready(lambda: self.answer),
             evaluation=self.shown_witness.evaluation if self.shown_witness else None,
         )

@@ -11,6 +11,7 @@ from mdpviz.report.wording import quantities, rules, rulings, uncertainty, verdi
 from mdpviz.report.wording.rounding import DOWN, worse
 from mdpviz.study.reading import caveats
 from mdpviz.ui.explore import estimate
+from mdpviz.ui.explore.must_hold import with_answer
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from solver.queries.answer import Advice
@@ -32,6 +33,7 @@ def show(results: Results) -> None:
     box, icon = _BOXES[rulings.tone(ruling, goals)]
     estimate.reserve(results)
     slot = st.empty()
+    with_answer.in_force(results)
 
     def say(witness: Witness | None) -> None:
         sentence = md(rulings.sentence(ruling, objectives, witness, goals))

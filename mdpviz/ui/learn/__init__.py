@@ -90,7 +90,6 @@ def _explore(lesson: Lesson, results: Results, sets: AchievableSets, solved: boo
             sliders.grid_step(results)
     with st.container(key="verdict"), section():
         verdict.show(results)
-        with_answer.in_force(results)
         with_answer.split_runs(results)
         if solved:
             # From down here the task may be out of sight.
