@@ -59,7 +59,7 @@ def judgement(own: Requirement, found: Judgement) -> str:
 
 def split(objective: Objective, lowest: Fraction | float, highest: Fraction | float) -> str:
     least, most = (value(float(number), objective) for number in (lowest, highest))
-    return f"With this strategy, {subject(objective)} is {least} on some runs and {most} on others."
+    return f"{subject(objective)} is {least} on some runs and {most} on others"
 
 
 def currency(weights: Vector) -> int:

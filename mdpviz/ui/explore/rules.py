@@ -64,6 +64,8 @@ def show(results: Results) -> None:
         with place:
             view = f"{results.handle.key} {axes}"
             plot(flat_chart(chart, axes), "simplicity", height=380, view=view, label="What simplicity costs")
+        if results.model.requirements:
+            st.caption("Rules that break a requirement are drawn too, and may lie beyond the curve.")
 
 
 def _own_rules(results: Results, found: str) -> Evaluation | None:

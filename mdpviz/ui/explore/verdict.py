@@ -60,6 +60,8 @@ def show(results: Results) -> None:
                 help=md(verdicts.precision_note(answer)),
                 width="content",
             )
+    if results.model.requirements or results.model.measured_formulas:
+        with_answer.given_up(results)
     for caveat in caveats(results.session.study):
         st.info(md(caveat), icon=":material/info:")
 

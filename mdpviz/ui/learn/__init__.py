@@ -95,6 +95,7 @@ def _explore(lesson: Lesson, results: Results, sets: AchievableSets, solved: boo
             # From down here the task may be out of sight.
             st.markdown(":green[**✓ This solves the task.**]")
     for extra, show in extras.PANELS.items():
-        if extra in lesson.extras:
+        # The strategy's own panel includes that of the requirements.
+        if extra in lesson.extras and not (extra == "requirements" and "strategy" in lesson.extras):
             with st.container(key=f"lesson_{extra}"), section():
                 show(results)

@@ -7,6 +7,7 @@ import streamlit as st
 from mdpviz.report.figures.chart import endings
 from mdpviz.report.wording import quantities
 from mdpviz.ui.explore import program, strategy
+from mdpviz.ui.explore.must_hold import stages
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 
@@ -28,6 +29,7 @@ def _endings(results: Results) -> None:
 
 PANELS: dict[str, Callable[[Results], None]] = {
     "endings": _endings,
+    "requirements": stages.show,
     "strategy": strategy.show,
     "program": program.show,
 }

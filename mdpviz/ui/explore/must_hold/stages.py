@@ -14,11 +14,13 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 
-PER_ROW, PER_PAGE = 3, 6
+PER_ROW, PER_PAGE = 2, 8
 
 
 def show(results: Results) -> None:
     model = results.model
+    if not (model.requirements or has_formulas(model)):
+        return
     if not (witness := results.witness_or_reason("build_for_stages")):
         return
     with st.container(key="fared"):

@@ -34,6 +34,16 @@ def in_force(results: Results) -> None:
             st.markdown(f":material/rule: **Only strategies that meet this count:** {listed}.")
 
 
+def given_up(results: Results) -> None:
+    """On the edge of the curve, ε pays for the visits. Elsewhere an expectation is met in full."""
+    witness = results.witness
+    if witness and any(witness.epsilon) and isinstance(results.question, Expectation):
+        st.caption(
+            "The visits that must recur, or the mixing on every run, cost a little, so this strategy is only "
+            "within ε of the target. A smaller ε makes them rarer."
+        )
+
+
 def dismiss_lapsed(results: Results) -> None:
     """Follows the notes on what edits have cost the question."""
     if results.session.study.lapsed:
@@ -67,7 +77,7 @@ def _split_runs(results: Results) -> None:
         sentences = _split_shares(results)
         act = partial(results.go_to, Satisfaction(results.question.target, Fraction(1)))
     if sentences:
-        st.info(f"**It is met only on average.** {md(' '.join(sentences))}", icon=":material/call_split:")
+        st.info(f"**It is met only on average.** With this strategy, {md('; '.join(sentences))}.", icon=":material/call_split:")
         if changing.allows_every_run(session.study):
             st.button("Ask it of every run", key="every_run", on_click=act)
 
