@@ -41,6 +41,8 @@ CASES = [
 ]
 # The band takes several times as long as all else, so it is tried on every so-manieth log.
 BAND_EVERY = 4
+# The method was shaped on lower seeds.
+FIRST_SEED = 1_000
 COLUMNS = {
     "value": "Value",
     "today": "Today",
@@ -86,7 +88,7 @@ def _holds(found: Range, truth: FloatArray) -> float:
 
 def measure(case: Case, logs: int) -> dict[str, float]:
     """The mean of each figure."""
-    trials = [trial(case, seed, seed % BAND_EVERY == 0) for seed in range(logs)]
+    trials = [trial(case, seed, seed % BAND_EVERY == 0) for seed in range(FIRST_SEED, FIRST_SEED + logs)]
     return {key: float(np.mean([own[key] for own in trials if key in own])) for key in trials[0]}
 
 
@@ -98,7 +100,7 @@ def main(logs: int) -> None:
     for case in CASES:
         found = measure(case, logs)
         shares = " | ".join(f"{found[key]:.0%}" for key in COLUMNS)
-        print(f"| {case.name} | {shares} | {found['seconds']:.1f} |", flush=True)
+        print(f"| {case.name} | {shares} | {found['seconds']:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -18,6 +18,9 @@ from mdpviz.report.document.estimate import recommendation
 from mdpviz.report.document.subject import Shown, Subject
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import Frame
+from mdpviz.study.source import Source
+from mdpviz.study.study import Study
+from mdpviz.study.workspace import Workspace, read_workspace, write_workspace
 from solver.queries.achievable_sets import sets_for
 from solver.queries.analysis import Analysis
 
@@ -109,10 +112,6 @@ def test_a_saved_log_opens_and_a_spoilt_one_names_the_place():
 
 
 def test_counts_survive_in_a_workspace():
-    from mdpviz.study.source import Source
-    from mdpviz.study.study import Study
-    from mdpviz.study.workspace import Workspace, read_workspace, write_workspace
-
     study = Study.first_look(Source.read(formats.Origin.of_path(LOG)))
     again = read_workspace(write_workspace(Workspace(study)), find_sample).study
     assert again.selected.evidence.seen == study.model.evidence.seen
@@ -126,6 +125,7 @@ def test_the_report_opens_with_the_saving_the_rules_the_chart_and_what_is_assume
     shown = Shown(study, chart, rule_on(analysis, study.ask), study.question, None)
     section = recommendation(Subject(analysis, shown))
     assert all(words in section.html for words in ("saves", "In state 3, play service.", "This assumes"))
+    assert re.search("A bad year.*In one period in twenty, total cost", section.html)
     assert {"95% band", "Today", "Recommended"} <= {trace["name"] for trace in section.charts[0]["data"]}
     single = replace(shown, study=study.viewing("satisfaction"))
     assert "has no range" in recommendation(Subject(analysis, single)).html

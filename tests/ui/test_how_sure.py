@@ -1,0 +1,41 @@
+"""The panel that says how sure an answer is, without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+from mdpviz.library.samples import catalogue
+from mdpviz.ui.explore import tabs
+from mdpviz.ui.explore.what_if import how_sure
+from mdpviz.ui.session import Session
+from tests.analysis.uncertainty.test_constants import FAMILY
+from tests.ui.test_pages_on_odd_models import APP
+
+
+def opened(study, monkeypatch):
+    monkeypatch.setattr("mdpviz.ui.computing.PATIENCE_SECONDS", 120)
+    part = tabs.Part(how_sure.NAME, how_sure.show, how_sure.offered)
+    monkeypatch.setattr(tabs, "TABS", {"What if": tabs.Tab("what_if", [part])})
+    app = AppTest.from_file(APP, default_timeout=120)
+    app.session_state["session"] = Session(study)
+    return app.run()
+
+
+def text(app):
+    assert not app.exception
+    return " ".join(element.value for element in (*app.markdown, *app.caption, *app.error)).replace("\\", "")
+
+
+def test_a_log_shows_its_rules_what_was_learned_and_what_is_assumed(monkeypatch):
+    said = text(opened(catalogue()["pumps"].study, monkeypatch))
+    for words in ("recommendation saves", "In state 3, play service", "1,236 of 1,248 rows", "This assumes"):
+        assert words in said
+
+
+def test_a_constants_range_gives_the_chance_that_the_strategy_meets_the_target(monkeypatch):
+    """It pays the price, which meets the target of 8 in four fifths of the range."""
+    app = opened(FAMILY.study, monkeypatch)
+    app.multiselect(key="uncertain").select("price").run()
+    app.text_input(key="uncertain_from_price").set_value("0").run()
+    app.text_input(key="uncertain_to_price").set_value("ten").run()
+    assert "The range of 'price'" in text(app)
+    app.text_input(key="uncertain_to_price").set_value("10").run()
+    assert "about 80%: in 64 of 80 draws" in text(app) and not app.error
