@@ -7,6 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from mdpviz.formats.omissions import formula_refusal
 from mdpviz.formats.reading import Reading
 from mdpviz.formats.signatures import FileStart
 from solver.errors import InputError
@@ -59,7 +60,7 @@ class Format:
     writer: Callable[[Model], bytes] | None = None
     omits: Callable[[Model], list[str]] = lambda _: []
     """Short phrases for what of a model is lost when it is written and opened again."""
-    refusal: Callable[[Model], str] = lambda _: ""
+    refusal: Callable[[Model], str] = formula_refusal
     """Why a model cannot be written at all, or "" if it can."""
 
     @property

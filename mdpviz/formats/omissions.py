@@ -12,10 +12,20 @@ def needed_labels(model: Model) -> list[str]:
     return list(dict.fromkeys(objective.label for objective in model.objectives if objective.label))
 
 
+def formula_refusal(model: Model) -> str:
+    """No model file holds a formula, and written as a reward its chance would be read back as 0."""
+    for index in model.measured_formulas:
+        return (
+            f"The objective {quoted(model.objectives[index].name)} is the chance of a formula, which a "
+            "model's file cannot hold. Save the model with other objectives."
+        )
+    return ""
+
+
 def from_model_file(model: Model) -> list[str]:
     needed = needed_labels(model)
     lost = any(label not in needed and not members.any() for label, members in model.labels.items())
-    return ["labels that no state has"] if lost else []
+    return ["labels that no state has"] * lost + _formulas(model)
 
 
 def from_table(model: Model) -> list[str]:
@@ -27,7 +37,7 @@ def from_table(model: Model) -> list[str]:
         lost.append("other labels" if needed else "labels")
     if _has_unicode_twins(model.state_names) or _has_unicode_twins(model.action_names):
         lost.append("the difference between names that differ only in Unicode form")
-    return lost + _positions(model)
+    return lost + _formulas(model) + _positions(model)
 
 
 def from_prism(model: Model) -> list[str]:
@@ -36,7 +46,7 @@ def from_prism(model: Model) -> list[str]:
     lost = [] if reachable_states(model).all() else ["states that no run reaches"]
     if model.outcome_rewards:
         lost.append("the rewards of single outcomes (each action gets their mean)")
-    return lost + _positions(model)
+    return lost + _formulas(model) + _positions(model)
 
 
 def from_drawing(_: Model) -> list[str]:
@@ -47,6 +57,10 @@ def _has_unicode_twins(names: Sequence[str]) -> bool:
     # Names that are made on demand come from a program's identifiers, and may be millions.
     distinct = set(names) if isinstance(names, tuple | list) else set()
     return len({unicodedata.normalize("NFC", name) for name in distinct}) < len(distinct)
+
+
+def _formulas(model: Model) -> list[str]:
+    return ["temporal formulas"] if model.formulas else []
 
 
 def _positions(model: Model) -> list[str]:

@@ -6,7 +6,12 @@ from fractions import Fraction
 from itertools import islice
 
 from mdpviz.analysis.what_if.family import Family
-from mdpviz.analysis.what_if.parameters import Constant, Parameter, Probability, Reward
+from mdpviz.analysis.what_if.parameters import (
+    Constant,
+    Parameter,
+    probabilities_of,
+    rewards_of,
+)
 from mdpviz.analysis.what_if.ranking import rank
 from mdpviz.analysis.what_if.sensitivity import Sensitivity
 from mdpviz.analysis.what_if.sweeping import Hold, curves, run_sweep
@@ -49,8 +54,8 @@ def menu(family: Family) -> dict[str, str]:
 
     def entries() -> Iterator[Parameter]:
         for action in range(model.n_actions):
-            yield from (Reward.at(model, action, objective.name) for objective in model.objectives)
-            if len(outcomes := model.outcomes_of(action)) > 1:
-                yield from (Probability.at(model, outcome) for outcome in outcomes)
+            for objective in model.objectives:
+                yield from rewards_of(model, action, objective.name)
+            yield from probabilities_of(model, action)
 
     return {str(one): label(one) for one in (*map(Constant, family.constants), *islice(entries(), LISTED))}

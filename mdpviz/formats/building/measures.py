@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from mdpviz.formats.omissions import formula_refusal
 from solver.arrays import NumberArray
 from solver.errors import InputError
 from solver.model import Model, Objective
@@ -42,6 +43,8 @@ def without_measures(model: Model) -> tuple[Model, dict[str, str]]:
     """A model of plain rewards, its clocks among them, and the texts that `with_measures` undoes it by."""
     if model.plain and not model.clocks and not model.default_clock:
         return model, {}
+    if reason := formula_refusal(model):
+        raise InputError(reason)
     rewards = model.numbers(exact=True)[1]
     columns = {objective.name: rewards[:, index] for index, objective in enumerate(model.objectives)}
     objectives = [Objective(o.name, o.sense, o.unit) for o in model.objectives]

@@ -9,6 +9,7 @@ from typing import Any
 from mdpviz.formats.building.measures import with_measures, without_measures
 from mdpviz.formats.building.names import numbered_apart
 from mdpviz.formats.building.transitions import Transition, actions_from_transitions
+from mdpviz.formats.omissions import formula_refusal
 from mdpviz.formats.reading import Findings, Reading
 from mdpviz.formats.tables.cells import Row, cell_name, is_blank, is_number
 from mdpviz.formats.tables.columns import (
@@ -219,7 +220,7 @@ def refusal(model: Model) -> str:
                 f"The objective {quoted(objective.name)} needs the label {quoted(objective.label)}, "
                 "and a table holds no labels. Save the model as JSON or PRISM."
             )
-    return ""
+    return formula_refusal(model)
 
 
 def sheet_refusal(model: Model) -> str:

@@ -1,6 +1,6 @@
 """Watch one run on the model's graph or the strategy's map, and its running average on the Pareto chart."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,6 +33,8 @@ class Run(Protocol):
     def rewards(self) -> np.ndarray | None: ...
     @property
     def durations(self) -> np.ndarray | None: ...
+    @property
+    def assured(self) -> Mapping[int, np.ndarray]: ...
 
 
 def run_player(
@@ -58,7 +60,9 @@ def run_player(
     focus = int(states[visits.argmax()])
     figure = board.figure if board else model_graph(model, focus=focus, dark=is_dark())
     outlines, routes = (board.outlines, {}) if board else _shapes(model, focus, states, actions)
-    so_far = None if model.plain else figures_so_far(model, visited, played, None, run.rewards, run.durations)
+    so_far = None
+    if not model.plain:
+        so_far = figures_so_far(model, visited, played, run.assured, run.rewards, run.durations)
     data = {
         "graph": figure_json(figure),
         "label": "The run on the strategy's map" if board else "The run on the model's graph",

@@ -3,6 +3,7 @@
 from solver.errors import LimitError
 from solver.limits import DRAWN_OBJECTIVES, DRAWN_STATES, DRAWN_TRANSITIONS
 from solver.model import Model
+from solver.model.outcomes import count_entries
 
 
 def check_size(states: int, transitions: int, objectives: int, subject: str) -> None:
@@ -13,7 +14,7 @@ def check_size(states: int, transitions: int, objectives: int, subject: str) -> 
 
 def can_be_drawn(model: Model) -> bool:
     try:
-        check_size(model.n_states, model.n_transitions, len(model.objectives), "It has")
+        check_size(model.n_states, count_entries(model), len(model.objectives), "It has")
     except LimitError:
         return False
     return True
