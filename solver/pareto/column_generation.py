@@ -150,10 +150,10 @@ class AboveFloors(Generic[PolicyT]):
         while True:
             shares, value, priced = master(working)
             prices = priced if weights is None else moved(priced, weights, -1)
-            level = dot(priced, pool.point(shares)) + tolerance / 4
+            level = dot(priced, pool.point(shares)) + tolerance / 8
             if dot(priced, pool.found[best := pool.best(priced)].point) <= level:
                 paid = dot((prices[index] for index in self.floors), self.floors.values())
-                bounds.append(pool.bound(priced, tolerance / 2) - paid)
+                bounds.append(pool.bound(priced, tolerance * 7 / 8) - paid)
                 settled = decide and not pool.exact and (min(bounds) < 0 or min(bounds) < 2 * value)
                 if settled or min(bounds) - value <= tolerance:
                     return shares, value, min(bounds)

@@ -123,6 +123,18 @@ class MecRegions:
         return AboveFloors(self.free(group).pool, {**dict(enumerate(floor)), **self._floors})
 
 
+class _KeptRegions(MecRegions):
+    """Of the MECs that `endings` allows. Each is the region on whose evidence it was allowed."""
+
+    def __init__(self, endings: Endings, whole: MecRegions, floors: Floors) -> None:
+        super().__init__(endings.preprocessed, floors)
+        self._endings, self._whole = endings, whole
+
+    def _free(self, group: int) -> AboveFloors[Policy]:
+        mec = self._endings.mec_of_whole(self.components.groups[group].mecs[0])
+        return self._whole.free(int(self._whole.components.group_of_mec[mec]))
+
+
 class ConstrainedMdp:
     """`joint` has all the columns, and knows of no requirement."""
 
@@ -178,8 +190,11 @@ class ConstrainedMdp:
         return self._regions_of(self.endings)
 
     def _regions_of(self, endings: Endings) -> MecRegions:
-        same = endings.preprocessed is self.joint
-        return self._joint_regions if same else MecRegions(endings.preprocessed, self.demands.every_run)
+        if endings.preprocessed is self.joint:
+            return self._joint_regions
+        if floors := self.demands.every_run:
+            return _KeptRegions(endings, self._joint_regions, floors)
+        return MecRegions(endings.preprocessed, floors)
 
     @cached_property
     def region(self) -> AboveFloors[Any]:
@@ -250,7 +265,7 @@ class _Routes:
         for group, choices in self._choices.items():
             offers, limits = [], []
             for region, guaranteed in choices:
-                found = region.optimise(own, tolerance / 2)
+                found = region.optimise(own, tolerance * 7 / 8)
                 limits.append(found.bound + bonus * guaranteed)
                 if region.feasible or not guaranteed:
                     point = (*found.point, *[Fraction(guaranteed)] * self._has_floor)
@@ -262,5 +277,5 @@ class _Routes:
         rows = [targets.get(group, worst) for group in range(len(self._components.groups))]
         terminal_rewards = np.array(rows, dtype=object)[self._components.group_of_mec]
         terminal_rewards[~self.endings.allowed_mecs] = worst
-        way = self.endings.mended(part.engine.optimise_reachability(terminal_rewards, weights, tolerance / 2))
+        way = self.endings.mended(part.engine.optimise_reachability(terminal_rewards, weights, tolerance / 8))
         return Optimum(way.point, way.bound + gap, Route(way.policy, aims))

@@ -12,6 +12,7 @@ import numpy as np
 
 from solver.arrays import BoolArray, IntArray, NumberArray
 from solver.chains.chain import policy_chain
+from solver.chains.floats.arithmetic import INPUT_ERROR
 from solver.engines.interface import Optimum
 from solver.graph import EndComponents, bottom_classes, number_in_order, reachable, reverse, walk_towards
 from solver.measures.finiteness import final_components, surely_ending
@@ -56,7 +57,15 @@ class Endings:
             mecs = EndComponents(of_state, np.where(self.recurring, of_state[model.state_of_action], -1))
         elif forbidden.any():
             model = model.with_rewards(model.objectives, self._penalised(model, forbidden))
-        return PreprocessedModel(model, whole.engine_name, whole.scale, mecs)
+        found = PreprocessedModel(model, whole.engine_name, whole.scale, mecs)
+        if whole.exact:
+            # Its answers are taken as exact, so a penalty's longer fractions must not tip it into floats.
+            found.exact, found.uses_programs, found.inexact_because = True, True, ""
+        return found
+
+    def mec_of_whole(self, mec: int) -> int:
+        """An allowed MEC is the same in both, action for action."""
+        return int(self._whole.mecs.of_action[self._kept[self.preprocessed.mecs.actions[mec][0]]])
 
     @cached_property
     def allowed_mecs(self) -> BoolArray:
@@ -74,8 +83,9 @@ class Endings:
         if clock is not None:
             # An action may earn while no time passes, so only a solve bounds the worst average.
             lows = -self._greatest_averages(model.with_rewards(model.objectives, -rewards))
-        pairs = zip(lows, self._whole.scale, strict=True)
-        row = np.array([(Fraction(low) // size - 1) * size for low, size in pairs], dtype=rewards.dtype)
+        # The floats may lie above the true rewards by more than the scale, if those are large and close.
+        pairs = zip(lows - 2 * INPUT_ERROR * np.abs(lows), self._whole.scale, strict=True)
+        row = np.array([(round(Fraction(low) / size) - 1) * size for low, size in pairs], dtype=rewards.dtype)
         rewards[forbidden] = row if clock is None else clock[forbidden, None] * row
         return rewards
 

@@ -70,7 +70,8 @@ class Scale:
     def upper(self, weights: Vector, value: Fraction, tolerance: float) -> float:
         """The mean under `shares` whose `bound` is `tolerance` above the value, up to rounding."""
         least, total = dot(weights, self._lows) + dot(weights, self._errors), dot(weights, self._spans)
-        return float(min((value + Fraction(min(tolerance, 1e300)) - least) / total, 1)) if total else -np.inf
+        above = value + Fraction(min(tolerance, 1e300)) - least
+        return float(max(-total, min(above, total)) / total) if total else -np.inf
 
     def point(self, lower: FloatArray, used: IntArray) -> Vector:
         """From lower bounds on the mean of each row, taken over the entries `used`."""

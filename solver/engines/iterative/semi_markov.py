@@ -57,6 +57,24 @@ class Ratios:
         return Ratios(upper, nearer.payoffs, nearer.actions)
 
 
+def rounded_residuals(
+    earned: NumberArray,
+    charged: NumberArray,
+    terms: NumberArray,
+    first: IntArray,
+    counts: NumberArray,
+    arithmetic: Arithmetic,
+) -> tuple[NumberArray, NumberArray]:
+    """Each action's residual, from its `counts` terms that begin at `first`, and how far off it may be.
+
+    The allowance for the inputs is a share of the rewards, and the terms may be far larger than those.
+    """
+    # A term has a subtraction, a product and an addition; the charge a product and a subtraction.
+    magnitudes = abs(earned) + abs(charged) + np.add.reduceat(abs(terms), first)
+    rounding = (counts + 4) * (arithmetic.unit * magnitudes + arithmetic.tiny)
+    return earned - charged + np.add.reduceat(terms, first), rounding
+
+
 class SemiMarkovSolver:
     """`rewards` has a column per average. Actions are numbered as in the sub-MDP."""
 
@@ -120,10 +138,8 @@ class SemiMarkovSolver:
             ratio = total / duration
             bias, charged = totals - ratio[state_mec] * times, ratio[mec] * clock
             terms = chances * (bias[process.successors] - bias[self._source])
-            residuals = earned - charged + np.add.reduceat(terms, first)
-            # A term has a subtraction, a product and an addition; the charge a product and a subtraction.
-            magnitudes = abs(earned) + abs(charged) + np.add.reduceat(abs(terms), first)
-            failed = ~(residuals + (counts + 4) * (arithmetic.unit * magnitudes + arithmetic.tiny) <= 0)
+            residuals, rounding = rounded_residuals(earned, charged, terms, first, counts, arithmetic)
+            failed = ~(residuals + rounding <= 0)
             level = ratio.astype(float)
             proven = np.bincount(mec, failed) == 0
             upper[proven] = np.fmin(upper, level + self._allowance * np.abs(level) + DOUBLES.tiny)[proven]

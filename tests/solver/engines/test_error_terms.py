@@ -70,6 +70,17 @@ def test_an_actions_residual_lies_between_its_bounds(kind, side):
     assert truth <= Fraction(greatest[0])
 
 
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_semi_markov_residual_allows_for_terms_that_cancel(side):
+    chances, rises = np.array([0.1, 0.3, 0.6]), side * np.array([3e15, 5e15, -3e15])
+    earned, charged = np.ones(1), np.ones(1)
+    (residual,), (rounding,) = semi_markov.rounded_residuals(
+        earned, charged, chances * rises, np.array([0]), np.array([3.0]), DOUBLES
+    )
+    truth = sum(Fraction(chance) * Fraction(rise) for chance, rise in zip(chances, rises, strict=True))
+    assert 1e-3 < abs(Fraction(residual) - truth) <= rounding
+
+
 def steps_to_climb(ups, downs):
     """The expected steps from the foot of a ladder to past its top, by the recurrence for each rung."""
     rung = total = 0
