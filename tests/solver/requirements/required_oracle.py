@@ -73,7 +73,8 @@ def endings(model, strategy):
     """The states that a strategy visits, and each bottom class's chance and its actions' shares."""
     memories, n, moves = len(strategy.memory), model.n_states, moves_of(model)
     rules = {}
-    for memory, action, enter, to, chance in zip(*vars(strategy.updates).values(), strict=True):
+    columns = (getattr(strategy.updates, key) for key in ("memory", "action", "enter", "to", "probability"))
+    for memory, action, enter, to, chance in zip(*columns, strict=True):
         rules.setdefault((memory, action, enter), []).append((to, float(chance)))
     chain, plays = np.zeros((memories * n,) * 2), np.zeros((memories * n, model.n_actions))
     for memory, action, chance in zip(*vars(strategy.moves).values(), strict=True):
