@@ -59,6 +59,8 @@ class AtMost(Budgeted):
     )
     WORDS: ClassVar = ("over", "at most")
     """How a total is if the event does not happen, and if it does."""
+    AIM: ClassVar = "keeping {} to {}"
+    SPAN: ClassVar = "over"
 
     @property
     def options(self) -> tuple[str, ...]:
@@ -72,7 +74,8 @@ class AtMost(Budgeted):
         return f"{total} {self.WORDS[happens]} {self._amount(objective)}"
 
     def quantity(self, objective: Measured) -> str:
-        return f"chance of {self.event(objective, True)}"
+        aim = self.AIM.format(self._spent(objective), self._amount(objective))
+        return f"chance of {aim}{within_words(self.within).replace('within', self.SPAN)}"
 
     @property
     def menu_entry(self) -> MenuEntry:
@@ -91,6 +94,8 @@ class AtLeast(AtMost):
     KEYWORDS: ClassVar = {"atleast": {"total", "within"}}
     SETTINGS = (Setting("atleast", "B", "budget", "number", "At least"), WITHIN)
     WORDS: ClassVar = ("under", "at least")
+    AIM: ClassVar = "{} adding up to {}"
+    SPAN: ClassVar = "within"
 
     def holds(self, values: IntArray) -> BoolArray:
         return values == OVERSPENT
@@ -107,6 +112,7 @@ class Below(AtMost):
     KEYWORDS: ClassVar = {"below": {"total", "until", "within"}}
     SETTINGS = (Setting("below", "B", "budget", "number", "Less than"), UNTIL, WITHIN)
     WORDS: ClassVar = ("at least", "under")
+    AIM: ClassVar = "keeping {} under {}"
 
     @property
     def menu_entry(self) -> MenuEntry:
@@ -166,7 +172,7 @@ class Spending(Budgeted):
         return values == ARRIVED
 
     def _terms(self, objective: Measured) -> str:
-        bound = f"{self._spent(objective)} {'under' if self.strict else 'at most'} {self._amount(objective)}"
+        bound = f"{self._spent(objective)} {'under' if self.strict else 'up to'} {self._amount(objective)}"
         return f"{self.until}{within_words(self.within)} with {bound}"
 
     def quantity(self, objective: Measured) -> str:

@@ -25,6 +25,13 @@ def test_risk_gives_lists_by_objective_and_leads_with_a_sentence(files, capsys):
     assert "In one period in twenty, total cost is 20,000 or more." in capsys.readouterr().out
 
 
+def test_a_sweep_holds_rules_that_use_the_step_and_what_is_left(tmp_path, capsys):
+    (rules := tmp_path / "rules.txt").write_text("cost_left >= service_cost -> service\notherwise -> run")
+    asked = ["--objective", "cost:total:within=2:atmost=2", "--target", "1", "--hold-rules", str(rules)]
+    assert main(["sweep", "pump", *asked, "--vary", "service_cost=2:3:1", "--json"]) == 0
+    assert [own["expectation"] for own in json.loads(capsys.readouterr().out)["held"]] == [[1], [1]]
+
+
 def test_an_estimate_says_so_and_has_intervals(files, capsys):
     arguments = ["risk", *files, "--steps", "52", "--objective", "cost:discount=0.99", "--runs", "500"]
     assert main([*arguments, "--json"]) == 0
