@@ -2,19 +2,15 @@
 
 import os
 import time
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
-from mdpviz.formats.building.names import ValuationNames
-from mdpviz.formats.saved.rules import Rules, read_rules, rules_in_file
+from mdpviz.formats.saved.rules import Rules, read_with_model, rules_in_file
 from mdpviz.formats.saved.rules_python import rules_to_python
 from mdpviz.formats.saved.strategy import read_strategy
 from mdpviz.formats.saved.strategy_table import write_strategy_table
 from mdpviz.formats.text.files import FilePath, errors_from, read_file
-from solver.arrays import BoolArray
-from solver.errors import InputError
-from solver.model import Model
 from solver.queries.analysis import Analysis
-from solver.queries.counted import counted
+from solver.queries.counted import counted, counted_analysis
 from solver.queries.question import Question
 from solver.queries.rules import for_every_state, quickly_met, rules_applying, strategy_of_rules
 from solver.rules.rule import Menus, Rule
@@ -30,35 +26,13 @@ class RuleStrategy(Strategy):
     rules: tuple[Rule, ...] = ()
 
 
-def _with_counters(analysis: Analysis) -> Model | None:
-    """As conditions see it: with the user's labels, and the constants and formulas of its file."""
-    if not (product := counted(analysis)):
-        return None
-    model, names = analysis.model, product.model.state_names
-    if isinstance(model.state_names, ValuationNames):
-        names = ValuationNames(product.model.variables, model.state_names.program)
-    labels = {name: members[product.state_of] for name, members in model.labels.items()}
-    return replace(product.model, state_names=names, labels=labels, conditions=model.conditions)
-
-
 def rule_variables(analysis: Analysis) -> tuple[str, ...]:
     """The model's, then the step and what is left of each budget if the objectives count those."""
-    return tuple((analysis.part(_with_counters) or analysis.model).variables)
-
-
-def _read(analysis: Analysis, rules: Rules) -> tuple[Model, list[tuple[Rule, BoolArray]]]:
-    """On the user's model, unless they need its counters."""
-    rules = rules if isinstance(rules, str) else list(rules)
-    try:
-        return analysis.model, read_rules(analysis.model, rules)
-    except InputError:
-        if not (model := analysis.part(_with_counters)):
-            raise
-    return model, read_rules(model, rules)
+    return tuple((counted_analysis(analysis) or analysis).model.variables)
 
 
 def strategy_from_rules(analysis: Analysis, rules: Rules) -> RuleStrategy:
-    model, read = _read(analysis, rules)
+    model, read = read_with_model(analysis.model, rules)
     conditions = [(holds, rule.play) for rule, holds in read]
     if model is analysis.model:
         made = strategy_of_rules(analysis, conditions)
@@ -85,7 +59,7 @@ def load_played(analysis: Analysis, path: FilePath) -> Strategy:
 
 def idle_rules(analysis: Analysis, rules: Rules) -> list[Rule]:
     """Those that decide no state's move."""
-    model, read = _read(analysis, rules)
+    model, read = read_with_model(analysis.model, rules)
     if model is analysis.model:
         applying = rules_applying(analysis, [(holds, rule.play) for rule, holds in read])
     else:
@@ -103,7 +77,7 @@ def timed_quick_search(analysis: Analysis, question: Question) -> tuple[bool, fl
 
 def python_function(analysis: Analysis, rules: Rules) -> bytes:
     """Rules that leave a state without a move are refused."""
-    model, read = _read(analysis, rules)
+    model, read = read_with_model(analysis.model, rules)
     return rules_to_python(model, strategy_from_rules(analysis, [rule for rule, _ in read]).rules)
 
 
@@ -111,7 +85,7 @@ def table_of_states(analysis: Analysis, played: Strategy | str) -> bytes:
     """States that the strategy never visits get the action that loses least."""
     strategy = strategy_from_rules(analysis, played) if isinstance(played, str) else played
     if isinstance(strategy, RuleStrategy) and len(strategy.memory) > 1:
-        model, read = _read(analysis, strategy.rules)
+        model, read = read_with_model(analysis.model, strategy.rules)
         menus = model.derived(Menus)
         each = menus.strategy((holds[menus.choosing], rule.play) for rule, holds in read)
         product = counted(analysis)

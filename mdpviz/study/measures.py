@@ -116,7 +116,19 @@ def remeasured(
         return measured(other, released(other)) if other.measure.binds(measure) else other
 
     changed = [measured(o, measure) if i == index else following(o) for i, o in enumerate(objectives)]
+    changed = [
+        _directed(old, new, [*former, *model.objectives])
+        for old, new in zip(objectives, changed, strict=True)
+    ]
     return list({(o.source, o.measure): o for o in changed}.values())
+
+
+def _directed(old: Objective, new: Objective, earlier: Sequence[Objective]) -> Objective:
+    """Less of a cost is better, but more of the chance of keeping its budget."""
+    if new.measure.usual_sense == old.measure.usual_sense:
+        return new
+    senses = (o.sense for o in earlier if o.source == new.source and not o.measure.usual_sense)
+    return replace(new, sense=new.measure.usual_sense or next(senses, new.sense))
 
 
 def joined(

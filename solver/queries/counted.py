@@ -9,11 +9,7 @@ MOST_TRANSITIONS = 300_000
 
 def counted(analysis: Analysis) -> ObjectiveProduct | None:
     """None if no objective or requirement counts anything."""
-    return analysis.part(_counted)
-
-
-def _counted(analysis: Analysis) -> ObjectiveProduct | None:
-    return counted_product(analysis.joint)
+    return analysis.joint.derived(counted_product)
 
 
 def counted_analysis(analysis: Analysis) -> Analysis | None:

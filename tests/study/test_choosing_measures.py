@@ -98,3 +98,11 @@ def test_both_opens_on_a_yes_with_more_than_one_point_to_choose_from(name):
         assert explorer.check(question).achievable and question.nu > 0
         (region,) = guaranteed_sets(analysis_of(explorer), question.target).regions(question.nu)
         assert len(region.vertices) > 1
+
+
+def test_a_cost_is_minimised_and_the_chance_of_keeping_its_budget_maximised():
+    model = load("robot")
+    (time,) = model.select(["time:min:total"]).objectives
+    (kept,) = remeasured(model, [time], 0, ways_for(model, time)["atmost"])
+    (again,) = remeasured(model, [kept], 0, time.measure)
+    assert (kept.sense, again.text) == ("max", "time:min:total")

@@ -12,13 +12,19 @@ from mdpviz.ui.session import Session
 from tests.paying import model_of
 from tests.ui.test_pages_on_odd_models import APP
 
-ROWS = [(0, "run", 0, Fraction(99, 100), 0), (0, "run", 0, Fraction(1, 100), 10_000), (0, "insure", 0, 1, 150)]
+ROWS = [
+    (0, "run", 0, Fraction(99, 100), 0),
+    (0, "run", 0, Fraction(1, 100), 10_000),
+    (0, "insure", 0, 1, 150),
+]
 
 
 @pytest.fixture
 def app(tmp_path, monkeypatch):
     monkeypatch.setattr("mdpviz.ui.computing.PATIENCE_SECONDS", 120)
-    study = replace(Study.of(Source(model_of(ROWS, tmp_path))), target=(Fraction(100),), rules="true -> insure")
+    study = replace(
+        Study.of(Source(model_of(ROWS, tmp_path))), target=(Fraction(100),), rules="true -> insure"
+    )
     app = AppTest.from_file(APP, default_timeout=120)
     app.session_state["session"] = Session(study)
     app.session_state["tab"], app.session_state["runs_part"] = "Runs", "A bad year"

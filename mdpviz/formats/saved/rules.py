@@ -6,9 +6,11 @@ A line of text reads `CONDITION -> ACTION`, or `CONDITION -> 0.4:ACTION + 0.6:AC
 import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from mdpviz.formats.building.names import ValuationNames
 from mdpviz.formats.errors import LanguageError
 from mdpviz.formats.prism.language.syntax import suggestion
 from mdpviz.formats.saved.json_document import json_number, parse_json
@@ -16,7 +18,9 @@ from mdpviz.formats.saved.rule_names import RuleNames
 from mdpviz.formats.text.files import decode, errors_from
 from solver.arrays import BoolArray
 from solver.errors import InputError
+from solver.measures.product import counted_product
 from solver.model import Model
+from solver.model.requirement import with_requirement_columns
 from solver.numbers import exact_text, parse_number, quoted
 from solver.rules.rule import Play, Rule
 
@@ -47,7 +51,36 @@ def rules_to_document(rules: Sequence[Rule]) -> list[dict[str, Any]]:
 
 
 def read_rules(model: Model, given: Rules) -> list[tuple[Rule, BoolArray]]:
-    """From text, `Rule`s or their JSON form. Each comes with the states in which its condition holds."""
+    """From text, `Rule`s or their JSON form. Each comes with the states in which its condition holds.
+
+    Those are states of the model that `read_with_model` gives.
+    """
+    return read_with_model(model, given)[1]
+
+
+def read_with_model(model: Model, given: Rules) -> tuple[Model, list[tuple[Rule, BoolArray]]]:
+    """On this model or, if they need the step or what is left of a budget, on its product with those."""
+    given = given if isinstance(given, str) else list(given)
+    try:
+        return model, _read(model, given)
+    except InputError:
+        if not (counting := model.derived(_with_counters)):
+            raise
+    return counting, _read(counting, given)
+
+
+def _with_counters(model: Model) -> Model | None:
+    """As conditions see it: with the user's labels, and the constants and formulas of its file."""
+    if not (product := with_requirement_columns(model).derived(counted_product)):
+        return None
+    names = product.model.state_names
+    if isinstance(model.state_names, ValuationNames):
+        names = ValuationNames(product.model.variables, model.state_names.program)
+    labels = {name: members[product.state_of] for name, members in model.labels.items()}
+    return replace(product.model, state_names=names, labels=labels, conditions=model.conditions)
+
+
+def _read(model: Model, given: Rules) -> list[tuple[Rule, BoolArray]]:
     entries = list(given.splitlines() if isinstance(given, str) else given)
     if len(entries) > MOST_RULES:
         raise InputError(f"There are {len(entries):,} rules; the most is {MOST_RULES}.")

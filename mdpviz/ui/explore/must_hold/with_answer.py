@@ -77,7 +77,10 @@ def _split_runs(results: Results) -> None:
         sentences = _split_shares(results)
         act = partial(results.go_to, Satisfaction(results.question.target, Fraction(1)))
     if sentences:
-        st.info(f"**It is met only on average.** With this strategy, {md('; '.join(sentences))}.", icon=":material/call_split:")
+        st.info(
+            f"**It is met only on average.** With this strategy, {md('; '.join(sentences))}.",
+            icon=":material/call_split:",
+        )
         if changing.allows_every_run(session.study):
             st.button("Ask it of every run", key="every_run", on_click=act)
 
