@@ -43,7 +43,7 @@ def sample_paths(model: Model, strategy: Strategy, runs: int, steps: int, seed: 
         states,
         memory,
         strategy.moves.action[product.move[edges]],
-        model.successors[product.outcome[edges]],
+        product.model.successors[product.outcome[edges]],
         paid[..., :count],
         paid[..., count] if paid.shape[-1] > count else None,
     )

@@ -175,7 +175,9 @@ def one_run(model: Model, strategy: Strategy, steps: int, seed: int) -> Run:
     for index in model.measured_formulas:
         monitor = model.objectives[index].measure.monitor(model, index)
         assert monitor
-        values = values_along(monitor, states[:1], steps_of(model, product.outcome[edges[:-1]]), steps)
+        values = values_along(
+            monitor, states[:1], steps_of(product.model, product.outcome[edges[:-1]]), steps
+        )
         assured[index] = outlook.at(index, product.source[edges], values)[0]
         stages[index] = [monitor.name(value) for value in values.tolist()]
     return replace(run, assured=assured, stages=stages)

@@ -6,8 +6,10 @@ from itertools import accumulate
 import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray, entries_of
+from solver.measures.splitting import as_monitored
 from solver.model import Model
 from solver.model.monitor import Monitor, Steps
+from solver.model.outcomes import outcomes_of
 
 
 def figures_so_far(
@@ -23,13 +25,18 @@ def figures_so_far(
     With `Run.assured`, a formula is 1 once the strategy is bound to satisfy it; without, once any would.
     `rewards` and `durations` are those of `Run`, and may go on past the last of `actions`.
     """
+    model = model if rewards is None else as_monitored(model)
     taken, clock, columns = np.arange(len(actions)), model.clock(exact=False), []
     paid = model.rewards[actions] if rewards is None else rewards[: len(actions)]
     if durations is None:
         durations = np.ones(len(actions)) if clock is None else clock[actions]
     time = np.cumsum(durations[: len(actions)])
     outcomes, counts = entries_of(model.outcome_start, actions)
-    outcomes = outcomes[model.successors[outcomes] == np.repeat(states[1:], counts)]
+    step = taken.repeat(counts)
+    fits = model.successors[outcomes] == states[1:][step]
+    if fits.sum() > len(actions):
+        fits &= (outcomes_of(model, exact=False).rewards[outcomes] == paid[step]).all(axis=1)
+    outcomes = outcomes[fits][np.unique(step[fits], return_index=True)[1]]
     steps = Steps(states[:-1], actions, outcomes, states[1:])
     for index, objective in enumerate(model.objectives):
         measure = objective.measure

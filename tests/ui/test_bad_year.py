@@ -40,3 +40,10 @@ def test_the_proposal_stands_beside_the_visitors_rules(app):
     assert rules == "Your rules 7,800 0 7,800 7,800 under 0.01%"
     app.text_input(key="risk_budget_0").set_value("8,000").run()
     assert "could mean" in app.error[-1].value
+
+
+def test_a_promise_about_single_runs_leads_to_a_bad_year(app):
+    app.session_state["session"].choose(view="satisfaction")
+    app.session_state["runs_part"] = "Watch a run"
+    app.run().button(key="to_risk").click().run()
+    assert not app.exception and app.text_input(key="risk_period").value == "52"

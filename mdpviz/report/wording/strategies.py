@@ -141,6 +141,8 @@ def _changes(model: Model, strategy: Strategy, most: int) -> Iterator[tuple[str,
             )
         if enter != ANY:
             parts.append(f"on entering {model.state_names[enter]}")
+        if updates.paid is not None and updates.paid[row]:
+            parts.append(f"having paid {listed(f'{name} {float(own):g}' for name, own in updates.paid[row])}")
         names = strategy.memory
         yield names[updates.memory[row]], ", ".join(parts), names[updates.to[row]], updates.probability[row]
 

@@ -5,7 +5,13 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mdpviz.analysis.rules import idle_rules, python_function, strategy_from_rules, table_of_states
+from mdpviz.analysis.rules import (
+    idle_rules,
+    python_function,
+    rule_variables,
+    strategy_from_rules,
+    table_of_states,
+)
 from mdpviz.formats.saved.rules import rules_to_text
 from mdpviz.report.figures.chart import Marks
 from mdpviz.report.figures.standalone import flat_chart
@@ -69,7 +75,10 @@ def show(results: Results) -> None:
 
 
 def _own_rules(results: Results, found: str) -> Evaluation | None:
-    typed, variables = results.session.study.rules, tuple(results.model.variables)
+    typed, variables = (
+        results.session.study.rules,
+        results.compute(rule_variables, doing="Reading the state variables"),
+    )
     text = typed or found
     st.text_area(
         "Edit them, or type your own",

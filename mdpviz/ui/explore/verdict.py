@@ -13,6 +13,7 @@ from mdpviz.study.reading import caveats
 from mdpviz.ui.explore import estimate
 from mdpviz.ui.explore.must_hold import with_answer
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.explore.risk import link_to_risk
 from mdpviz.ui.text import md
 from solver.queries.answer import Advice
 from solver.queries.question import Expectation
@@ -54,6 +55,7 @@ def show(results: Results) -> None:
             _offer_the_worst(results, ruling.worst)
         else:
             _next_steps(results)
+        link_to_risk(results)
         if answer.inexact_because:
             st.caption(
                 "Floating point, with proven bounds",

@@ -15,6 +15,8 @@ from mdpviz.report.panels import maps
 from solver.errors import InputError, LimitError
 from solver.queries.counted import counted
 from solver.queries.question import Expectation
+from solver.strategies.simulation import one_run
+from solver.strategies.so_far import figures_so_far
 from tests.paying import model_of, optimum, random_rows, totals
 
 ROOT = Path(__file__).parents[3]
@@ -78,6 +80,17 @@ def test_outcomes_with_one_successor_are_told_apart_by_what_they_paid(tmp_path):
         assert mean.evaluate(mean.load_strategy(path)).expectation == (F(9, 4),)
     with pytest.raises(InputError, match="what a step paid of 'cost'"):
         Explorer(model, ["goal:reach"]).load_strategy(saved)
+
+
+def test_a_watched_run_follows_what_each_step_paid(tmp_path):
+    explorer = Explorer(model_of(TOLL, tmp_path), ["cost:total:atmost=2", "f"], formulas={"f": 'F "goal"'})
+    strategy, seen = explorer.strategy([0.75, 1]).strategy, set()
+    for seed in range(12):
+        run = one_run(explorer.model, strategy, 3, seed)
+        kept = figures_so_far(explorer.model, run.states, run.actions, None, run.rewards)[:, 0]
+        assert kept.tolist() == (run.rewards[:, 0].cumsum() <= 2).tolist()
+        seen.add(kept[-1])
+    assert seen == {0, 1}
 
 
 def test_a_requirement_on_a_budget_costs_something_on_average(tmp_path):
