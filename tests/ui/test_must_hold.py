@@ -206,6 +206,12 @@ QUESTIONS = {
     "formulas": {"requirements": ['G !"stairs"', '(G F "vault") & (G F "lab")']},
     "every run": {"requirements": ["every run: dock >= 0.1", 'G F "lab"'], "view": "satisfaction", "nu": 0.5},
     "on average": {"requirements": ["vault >= 0.1", 'P>=0.5 [F "lab"]'], "view": "both", "nu": 0.5},
+    "axis": {
+        "requirements": ['G !"stairs"'],
+        "formulas": {"round": 'F ("vault" & (F "lab"))'},
+        "objectives": ["round:max", "energy:min"],
+        "target": [0.9, 20],
+    },
     "weights": {"requirements": ["dock >= 0.1"], "weights": [1, 2]},
 }
 
