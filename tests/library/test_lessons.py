@@ -34,6 +34,7 @@ NAMES = [
     "measures",
     "risk",
     "log",
+    "requirements",
 ]
 explorer_of = cache(Explorer)
 
@@ -59,8 +60,9 @@ def read(data):
 
 
 def results(model, conditions, choices):
-    analysis = analysis_of(explorer_of(model, choices.objectives))
-    return check_task(analysis, conditions, Attempt.of(choices, analysis.share_of_scale(choices.grid)))
+    analysis = analysis_of(explorer_of(model, choices.objectives, require=choices.requirements))
+    attempt = Attempt.of(choices, analysis.share_of_scale(choices.grid), conditions)
+    return check_task(analysis, conditions, attempt)
 
 
 def solves(lesson, choices, **changes):

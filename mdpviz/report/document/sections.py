@@ -11,6 +11,7 @@ from mdpviz.analysis.ways_on import unreachable_goals
 from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.report.document.estimate import recommendation
 from mdpviz.report.document.markup import Section, folded, items, paragraph, table
+from mdpviz.report.document.must_hold import what_must_hold
 from mdpviz.report.document.subject import Subject
 from mdpviz.report.figures.graph import fits
 from mdpviz.report.figures.runs import endings_chart, running_averages_chart
@@ -156,6 +157,7 @@ def model_table(subject: Subject) -> Section:
 SECTIONS: list[Callable[[Subject], Section | None]] = [
     recommendation,
     verdict,
+    what_must_hold,
     nearest_target,
     what_to_play,
     constants_and_changes,
