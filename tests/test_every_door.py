@@ -230,7 +230,7 @@ def test_the_page(case, monkeypatch):
     yes = case.achievable if case.holds is None else case.holds
     (verdict,) = app.success if yes else app.error
     assert verdict.value.startswith(f"**{case.says}")
-    assert session.study == study
+    assert session.study == study.requiring_thresholds()
 
 
 @every_case

@@ -37,7 +37,7 @@ def from_table(model: Model) -> list[str]:
         lost.append("other labels" if needed else "labels")
     if _has_unicode_twins(model.state_names) or _has_unicode_twins(model.action_names):
         lost.append("the difference between names that differ only in Unicode form")
-    return lost + _formulas(model) + _positions(model)
+    return lost + _counts(model) + _formulas(model) + _positions(model)
 
 
 def from_prism(model: Model) -> list[str]:
@@ -46,7 +46,7 @@ def from_prism(model: Model) -> list[str]:
     lost = [] if reachable_states(model).all() else ["states that no run reaches"]
     if model.outcome_rewards:
         lost.append("the rewards of single outcomes (each action gets their mean)")
-    return lost + _formulas(model) + _positions(model)
+    return lost + _counts(model) + _formulas(model) + _positions(model)
 
 
 def from_drawing(_: Model) -> list[str]:
@@ -57,6 +57,10 @@ def _has_unicode_twins(names: Sequence[str]) -> bool:
     # Names that are made on demand come from a program's identifiers, and may be millions.
     distinct = set(names) if isinstance(names, tuple | list) else set()
     return len({unicodedata.normalize("NFC", name) for name in distinct}) < len(distinct)
+
+
+def _counts(model: Model) -> list[str]:
+    return ["counts from the log, on which error bars rest"] if model.evidence else []
 
 
 def _formulas(model: Model) -> list[str]:

@@ -52,6 +52,8 @@ def study_to_document(study: Study) -> dict[str, Any]:
         "weights": study.weights and [*map(json_number, study.weights)],
         "priority": [study.chosen[index].name for index in study.priority] or None,
         "rules": study.rules or None,
+        "guessed": list(study.guessed) or None,
+        "period": dict(study.period) or None,
         "remembered": [*map(_remembered_to_document, study.remembered)] or None,
     }
     return {key: value for key, value in document.items() if value is not None}
@@ -100,6 +102,10 @@ def study_from_document(source: Source, document: Any) -> Study:
         study = replace(study, properties=PropertyFile(name, text))
     remembered = expect_list(members.get("remembered", []), "'remembered'")[:MOST_REMEMBERED]
     study = replace(study, remembered=tuple(map(_remembered, remembered)))
+    guessed = [
+        expect_text(name, "'guessed'") for name in expect_list(members.get("guessed", []), "'guessed'")
+    ]
+    study = replace(study, guessed=tuple(guessed), period=_pairs(members.get("period", {}), "'period'"))
     grid = expect_number(members.get("grid", study.grid), "'grid'")
     if not FINEST_GRID <= grid <= COARSEST_GRID:
         raise InputError(

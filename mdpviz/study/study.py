@@ -84,6 +84,10 @@ class Study:
     """Places among the objectives. In the view of expectation, this or `weights` replaces the target."""
     lapsed: tuple[str, ...] = field(default=(), compare=False)
     """Why edits cost it a formula, a requirement or its weights."""
+    guessed: tuple[str, ...] = ()
+    """The rewards whose direction the page guessed, until the user has said that it is right."""
+    period: Pairs = ()
+    """As typed for a period's risk: its `length`, its `clock`, and a `budget: NAME` for each total."""
 
     @staticmethod
     def of(source: Source, objectives: Sequence[str | Objective] | None = None) -> "Study":
@@ -113,7 +117,7 @@ class Study:
             replace(o, sense=likely_sense(o.source, o.sense)) if o.source in source.undirected else o
             for o in study.selected.objectives
         ]
-        return study.selecting(telling(source.model, guessed))
+        return replace(study.selecting(telling(source.model, guessed)), guessed=source.undirected)
 
     @property
     def model(self) -> Model:
@@ -386,6 +390,7 @@ class Study:
             first = replace(
                 first, labels=study.labels or first.labels, properties=properties, rules=self.rules
             )
+            first = replace(first, guessed=first.guessed or self.guessed, period=self.period)
             if objectives:
                 asked = {objective.source for objective in self.chosen}
                 kept = {o.source: o for o in objectives if o.source in asked}

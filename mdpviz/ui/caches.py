@@ -35,7 +35,7 @@ class Handle:
 
     @staticmethod
     def of(study: Study) -> "Handle":
-        return study.source.kept((Handle, study.labels, study.objectives), lambda: _described(study.selected))
+        return study.selected.derived(_described)
 
     def run(self, task: Callable[..., Result], arguments: tuple, of_model: bool = False) -> Result:
         """Call `task(analysis, *arguments)` here. A task that needs just the model holds nobody up."""
@@ -64,6 +64,8 @@ def _described(model: Model) -> Handle:
         and model.n_actions <= LIGHT_ACTIONS.get(len(model.objectives), 0)
         # A counter of steps multiplies the states.
         and not any(objective.measure.has_counter for objective in model.objectives)
+        # So does a formula's automaton, and each requirement multiplies the work.
+        and not (model.requirements or model.measured_formulas)
         and not why_not_exact(model)
         and end_components(model).count <= LIGHT_MECS
     )

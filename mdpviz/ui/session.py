@@ -20,18 +20,6 @@ from solver.queries.question import Question, View
 Part = TypeVar("Part")
 
 
-def handle_of(study: Study) -> Handle:
-    """`Handle.of` knows a study by its labels and objectives, so it gets a source that keeps nothing."""
-
-    def described() -> Handle:
-        handle = Handle.of(replace(study, source=replace(study.source)))
-        # A formula's automaton multiplies the states, and each requirement the work.
-        return replace(handle, light=handle.light and not (study.requirements or study.formulas))
-
-    key = handle_of, study.labels, study.formulas, study.objectives, study.requirements
-    return study.source.kept(key, described)
-
-
 class Session:
     def __init__(self, study: Study, scenarios: tuple[Scenario, ...] = (), visitor: str = "") -> None:
         self.models, self.scenarios = MyModels(study), scenarios
@@ -62,7 +50,7 @@ class Session:
 
     @property
     def handle(self) -> Handle:
-        return handle_of(self.study)
+        return Handle.of(self.study)
 
     @property
     def objectives(self) -> tuple[Objective, ...]:

@@ -71,6 +71,7 @@ def check_round_trips(model, extensions=REOPENED):
             "labels": again.labels.keys() != model.labels.keys(),
             "positions": again.positions != model.positions,
             "states": again.n_states != model.n_states,
+            "counts": bool(again.evidence) != bool(model.evidence),
             "the": bool(again.outcome_rewards) != bool(model.outcome_rewards),
         }
         assert sorted(phrase.split()[0] for phrase in omitted) == sorted(filter(lost.get, lost))

@@ -1,6 +1,7 @@
 """Strategies, workspaces and links: what was saved opens whole, and what is broken is refused clearly."""
 
 import json
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from urllib.parse import parse_qs, urlencode
@@ -221,3 +222,10 @@ def test_a_version_3_workspace_and_link_ask_their_property():
     parameters = parse_qs((FIXTURES / "link-v3.txt").read_text().strip())
     linked = linked_study(study.source, parameters)
     assert linked.ask == study.ask and link_parameters(linked) == parameters
+
+
+def test_an_unanswered_direction_and_a_typed_period_are_saved():
+    study = Study.first_look(Source(load(FIXTURES / "van.prism"), undirected=("fuel",)))
+    saved = write_workspace(Workspace(replace(study, period=(("length", "26"),))))
+    again = read_workspace(saved).study
+    assert (again.guessed, again.period) == (("fuel",), (("length", "26"),))

@@ -12,7 +12,7 @@ from mdpviz.analysis.uncertainty.counts import NoRangeError
 from mdpviz.analysis.uncertainty.estimates import Range, signs_of
 from mdpviz.analysis.what_if.family import Case, Family
 from mdpviz.analysis.what_if.parameters import Parameter
-from mdpviz.analysis.what_if.sweeping import Hold, _fixed
+from mdpviz.analysis.what_if.sweeping import Hold, held_fixed
 from mdpviz.study.reading import required_ask
 from solver.arrays import FloatArray
 from solver.errors import InputError
@@ -68,7 +68,7 @@ def spread(
 ) -> Spread:
     """Raises InputError if some draw gives no model, since leaving it out would bias the rest."""
     present = Analysis(family.study.selected, family.engine)
-    fixed, signs = _fixed(present, hold), signs_of(present.model)
+    fixed, signs = held_fixed(present, hold), signs_of(present.model)
     now = fixed.on(Case.of(present, required_ask(family.study)))
     weights = directions(_corners(present) * signs) * signs
     results, best, achievable = [], [], 0

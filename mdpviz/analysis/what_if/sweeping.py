@@ -43,12 +43,12 @@ class _Fixed:
             return Held(problem=f"{error} {self.advice}".strip())
 
 
-def _fixed(present: Analysis, hold: Hold) -> _Fixed:
+def held_fixed(present: Analysis, hold: Hold) -> _Fixed:
     """Rules apply to whatever states there are. A strategy carries over by the names of its own."""
     if isinstance(hold, RuleStrategy):
         hold = hold.rules
     if isinstance(hold, Witness):
-        return replace(_fixed(present, hold.rules or hold.strategy), epsilon=hold.epsilon)
+        return replace(held_fixed(present, hold.rules or hold.strategy), epsilon=hold.epsilon)
     if not isinstance(hold, Strategy):
         rules = [rule for rule, _ in read_rules(present.model, hold)]
         return _Fixed(lambda analysis: strategy_from_rules(analysis, rules))
@@ -68,7 +68,7 @@ def run_sweep(
     present, ask = Analysis(family.study.selected, family.engine), required_ask(family.study)
     thresholds = ask if isinstance(ask, Thresholds) else None
     sweep = Sweep(spans, present.model.objectives, settled(present, ask, "loose"), thresholds=thresholds)
-    fixed = None if hold is None else _fixed(present, hold)
+    fixed = None if hold is None else held_fixed(present, hold)
     start: tuple[Vector, ...] = ()
     for point in sweep.points:
         try:

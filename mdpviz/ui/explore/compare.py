@@ -17,7 +17,6 @@ from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import compute
 from mdpviz.ui.explore.pickers import pick, pick_axes
 from mdpviz.ui.explore.results import Results
-from mdpviz.ui.session import handle_of
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import text_table
@@ -162,7 +161,7 @@ def _strategy_judged(scenario: Scenario, handle: Handle, question: Question) -> 
 
 
 def _described(scenario: Scenario, model_name: str) -> tuple[Layer, list[str]]:
-    handle, ask = handle_of(scenario.study), scenario.study.ask
+    handle, ask = Handle.of(scenario.study), scenario.study.ask
     assert ask
     ruling = ruling_on(handle, ask)
     question = ruling.answer.question

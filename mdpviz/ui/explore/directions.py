@@ -1,7 +1,5 @@
 """What must be settled about the objectives before the answer means anything."""
 
-from dataclasses import dataclass, field
-
 import streamlit as st
 
 from mdpviz.formats.prism.language.comments import Comments
@@ -21,13 +19,6 @@ from solver.queries.achievable_sets import AchievableSets
 from solver.queries.question import Both
 
 MOST_DOUBTS = 3
-
-
-@dataclass
-class _Confirmed:
-    """By the objectives' names, so that a changed constant does not ask again."""
-
-    names: set[tuple[str, ...]] = field(default_factory=set)
 
 
 def ask(session: Session) -> None:
@@ -121,12 +112,11 @@ def _offer_totals(session: Session) -> None:
 
 
 def _ask_directions(session: Session) -> None:
-    confirmed, undirected = session.part(_Confirmed).names, session.source.undirected
-    if not undirected or undirected in confirmed or session.study.asked:
+    if not session.study.guessed or session.study.asked:
         return
     with st.container(border=True, key="directions"):
         st.markdown("**Which way is better?** The file does not say, so these are guesses from the names.")
         with st.container(horizontal=True, vertical_alignment="bottom"):
             for index, objective in enumerate(session.objectives):
                 measure_menu.sense(session, index, "direction", measures.quantity(objective))
-            st.button("That is right", type="primary", on_click=confirmed.add, args=(undirected,))
+            st.button("That is right", type="primary", on_click=lambda: session.choose(guessed=()))

@@ -34,21 +34,16 @@ QUICK_WORK = 20_000
 
 
 @dataclass
-class _Typed:
-    period: str = ""
-    clock: str = ""
-    budgets: dict[str, str] = field(default_factory=dict)
-    """By what is added up."""
-    seen: bool = False
+class _Seen:
+    models: set[str] = field(default_factory=set)
 
 
-@dataclass
-class _ByModel:
-    typed: dict[str, _Typed] = field(default_factory=dict)
+def _typed(results: Results) -> dict[str, str]:
+    return dict(results.session.study.period)
 
 
-def _typed(results: Results) -> _Typed:
-    return results.session.part(_ByModel).typed.setdefault(results.model.name, _Typed())
+def _keep(results: Results, key: str, text: str) -> None:
+    results.session.choose(period=tuple((_typed(results) | {key: text}).items()))
 
 
 def offered(results: Results) -> bool:
@@ -69,15 +64,16 @@ def link_to_risk(results: Results) -> None:
 
 def asked_risk(results: Results) -> RiskRequest | None:
     """For the report: what the boxes say, once the visitor has looked at them."""
+    seen = _typed(results) or results.model.name in results.session.part(_Seen).models
     try:
-        return _request(results) if _typed(results).seen and offered(results) else None
+        return _request(results) if seen and offered(results) else None
     except InputError:
         return None
 
 
 def _period_text(results: Results) -> str:
     bounds = [o.measure.within for o in results.model.objectives if o.measure.within]
-    return _typed(results).period or str(max(bounds, default=USUAL_STEPS))
+    return _typed(results).get("length") or str(max(bounds, default=USUAL_STEPS))
 
 
 def _budget_text(results: Results, objective: Objective) -> str:
@@ -89,11 +85,11 @@ def _budget_text(results: Results, objective: Objective) -> str:
         if isinstance(own.measure, kind) and own.measure.kind == kind.KIND and own.source == objective.source
         if objective.measure == Measure("total", within=within) and own.measure.within == within
     )
-    return _typed(results).budgets.get(words.total(objective), next(budgets, ""))
+    return _typed(results).get(f"budget: {words.total(objective)}", next(budgets, ""))
 
 
 def _clock(results: Results) -> str:
-    return own if (own := _typed(results).clock) == clock_name(results.model) else ""
+    return own if (own := _typed(results).get("clock", "")) == clock_name(results.model) else ""
 
 
 def _request(results: Results) -> RiskRequest:
@@ -108,19 +104,19 @@ def _request(results: Results) -> RiskRequest:
 
 
 def _controls(results: Results) -> None:
-    typed, clock = _typed(results), clock_name(results.model)
-    typed.seen = True
+    clock = clock_name(results.model)
+    results.session.part(_Seen).models.add(results.model.name)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        period = bound("risk_period", _period_text(results), partial(setattr, typed, "period"))
+        period = bound("risk_period", _period_text(results), partial(_keep, results, "length"))
         st.text_input("Period" if clock else "Period, in steps", width=140, **period)
         if clock:
             units = {"": "steps", clock: f"units of {clock}"}
-            chosen = bound("risk_clock", _clock(results), partial(setattr, typed, "clock"))
+            chosen = bound("risk_clock", _clock(results), partial(_keep, results, "clock"))
             st.selectbox("Counted in", list(units), format_func=units.__getitem__, width=170, **chosen)
         for index, objective in enumerate(results.model.objectives):
             if not objective.measure.is_chance:
                 what, side = words.total(objective), "at most" if objective.sense == "min" else "at least"
-                keep = partial(typed.budgets.__setitem__, what)
+                keep = partial(_keep, results, f"budget: {what}")
                 budget = bound(f"risk_budget_{index}", _budget_text(results, objective), keep)
                 st.text_input(md(f"Budget: {what} {side}"), placeholder="none", width=260, **budget)
 

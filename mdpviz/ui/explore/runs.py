@@ -57,7 +57,7 @@ def show(results: Results) -> None:
             if not runs.settled:
                 st.info(
                     f"These runs have not settled after {quantities.counted(runs.steps, 'step')}. "
-                    "The exact figures are their limits."
+                    "The figures beside them are their limits."
                 )
             _beside_exact(results, witness, runs)
     drawer(
@@ -148,7 +148,7 @@ def _beside_exact(results: Results, witness: Witness, runs: Runs) -> None:
         for cells, end in zip(rows[:-1], ends, strict=False):
             cells.insert(1, wording.ending_meets(end.classes, witness, floor))
         rows[-1].insert(1, quantities.chance(evaluation.chance_of(floor)))
-    source = "exact" if evaluation.exact else "computed"
+    source = "estimated" if results.model.evidence else "exact" if evaluation.exact else "computed"
     text_table(
         [
             "",

@@ -8,7 +8,7 @@ import streamlit as st
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import compare, program, risk, runs, share, strategy, watch, why
 from mdpviz.ui.explore.results import Results
-from mdpviz.ui.explore.what_if import best, changed_model, horizon, own_strategy, ranking, sweep
+from mdpviz.ui.explore.what_if import best, changed_model, horizon, how_sure, own_strategy, ranking, sweep
 from mdpviz.ui.explore.what_if.varying import SWEEP, TOOL_KEY
 from mdpviz.ui.widgets import switch
 
@@ -56,6 +56,7 @@ TABS = {
             Part("Change the model", changed_model.show),
             Part(SWEEP, sweep.show),
             Part("What matters most", ranking.show),
+            Part(how_sure.NAME, how_sure.show, how_sure.offered),
             # Single runs say nothing about a target for the expectation of a sum.
             Part("How long is the long run?", horizon.show, lambda results: not results.model.sums.any()),
             Part("Try my own strategy", own_strategy.show),
