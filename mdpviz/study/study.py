@@ -9,7 +9,6 @@ from typing import Any
 from mdpviz.formats.prism.conditions import with_labels, without_labels
 from mdpviz.formats.prism.formulas import with_formulas
 from mdpviz.study.directions import likely_sense
-from mdpviz.study.edits import ALL_OBJECTIVES_UP_TO, objectives_on
 from mdpviz.study.fitting import fitted, is_lexicographic, select_both_ways
 from mdpviz.study.measures import telling
 from mdpviz.study.questions import Ask, Thresholds, optimising
@@ -26,6 +25,7 @@ from solver.strategies.strategy import Kind
 DEFAULT_NU = Fraction(9, 10)
 # ε as a share of each objective's range. The finest keeps a grid to a size that a browser draws at once.
 FINEST_GRID, DEFAULT_GRID, COARSEST_GRID = Fraction(1, 200), Fraction(1, 25), Fraction(1, 5)
+ALL_OBJECTIVES_UP_TO = 4
 Pairs = tuple[tuple[str, str], ...]
 
 
@@ -281,10 +281,10 @@ class Study:
 
     def measuring(self, objectives: Sequence[Objective]) -> "Study":
         """As `selecting`, but each objective keeps its numbers, or gets back those that it had."""
-        return self._carried_to(self.selecting(objectives))
+        return self.carried_to(self.selecting(objectives))
 
-    def _carried_to(self, other: "Study") -> "Study":
-        """Sums are asked about in expectation."""
+    def carried_to(self, other: "Study") -> "Study":
+        """The other study, with this one's numbers. Sums are asked about in expectation."""
         view = "expectation" if why_no_satisfaction(other.chosen) else other.view
         return other._recalling(self._history, view, self.untouched)
 
@@ -352,56 +352,6 @@ class Study:
             formulas=again.formulas,
             asked=again.asked,
         )
-
-    def following(self, source: Source) -> "Study":
-        """After an edit: all that still makes sense. What the edit itself says of an objective wins."""
-        study, lapsed = replace(self, requirements=())._following(source), list[str]()
-        for name, text in self.formulas:
-            if name not in dict(study.formulas) and not (self.asked and name in self.asked.formulas):
-                try:
-                    study = study.with_formulas({name: text})
-                except InputError as error:
-                    lapsed.append(f"{error} It is left out.")
-        for text in self.requirements:
-            try:
-                study = study.requiring([*study.requirements, text])
-            except InputError as error:
-                lapsed.append(f"{error} It is no longer required.")
-        if (self.weights or self.priority) and not (study.weights or study.priority):
-            lapsed.append("The objectives have changed, so a target is asked in place of the best.")
-        # Several edits may pass before the answer is looked at.
-        return replace(study, lapsed=tuple(dict.fromkeys([*self.lapsed, *lapsed])))
-
-    def _following(self, source: Source) -> "Study":
-        study = replace(self, source=source, labels=(), formulas=())
-        for label in self.labels:
-            with suppress(InputError):
-                _ = (more := replace(study, labels=(*study.labels, label))).model
-                study = more
-        for formula in self.formulas:
-            with suppress(InputError):
-                study = study.with_formulas(dict([formula]))
-        objectives = objectives_on(study.model, self.model, self.chosen)
-        # Where nothing was chosen, the edited model's own order and defaults hold.
-        unchosen = self.asked is None and self.objectives == Study.default(self.source).objectives
-        if not objectives or (unchosen and self.objectives != Study.default(source).objectives):
-            first = Study.first_look(source)
-            properties = first.properties or self.properties
-            first = replace(
-                first, labels=study.labels or first.labels, properties=properties, rules=self.rules
-            )
-            first = replace(first, guessed=first.guessed or self.guessed, period=self.period)
-            if objectives:
-                asked = {objective.source for objective in self.chosen}
-                kept = {o.source: o for o in objectives if o.source in asked}
-                with suppress(InputError):
-                    first = first.selecting([kept.get(o.source, o) for o in first.chosen])
-                first = replace(first, view=self.view, nu=self.nu, grid=self.grid)
-            return self._carried_to(first)
-        if tuple(objective.text for objective in objectives) == self.objectives:
-            with suppress(InputError):
-                return replace(self, labels=study.labels, formulas=study.formulas).about(source)
-        return self._carried_to(study.selecting(objectives))
 
 
 def relabelled(model: Model, labels: Mapping[str, str]) -> Model:

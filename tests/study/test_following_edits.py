@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from mdpviz.formats import Origin
+from mdpviz.study.edits import following
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 
@@ -32,5 +33,5 @@ def source(text):
     ids=["a new label", "a new number", "a direction in the text", "a new reward", "a new name"],
 )
 def test_a_chosen_direction_outlasts_an_edit(edited, objectives, target):
-    study = replace(Study.of(source(TEXT), ["cost:min", "gain"]), target=(1, 2)).following(source(edited))
+    study = following(replace(Study.of(source(TEXT), ["cost:min", "gain"]), target=(1, 2)), source(edited))
     assert (study.objectives, study.target) == (objectives, target)

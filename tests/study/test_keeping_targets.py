@@ -11,6 +11,7 @@ from mdpviz.explorer import analysis_of
 from mdpviz.library.samples import catalogue
 from mdpviz.report.figures.frame import Frame
 from mdpviz.study.document import study_from_document, study_to_document
+from mdpviz.study.edits import following
 from mdpviz.study.measures import joined, remeasured, ways_for
 from mdpviz.study.study import Study
 from mdpviz.ui.explore.first_target import suggest
@@ -80,7 +81,7 @@ def test_turning_removing_and_adding_an_objective_keep_the_others_targets():
 @pytest.mark.parametrize("objectives", [None, ["cost:min", "gain"]])
 def test_an_edit_that_adds_a_reward_keeps_the_question(objectives):
     study = Study.of(source(TEXT), objectives).asking(Satisfaction((F(1), F(2)), F(1, 3)))
-    edited = study.following(source(TEXT + 'rewards "more" true : 1; endrewards'))
+    edited = following(study, source(TEXT + 'rewards "more" true : 1; endrewards'))
     assert edited.completed((F(7), F(8), F(9))).question == Satisfaction((1, 2, 9), F(1, 3))
 
 

@@ -11,6 +11,7 @@ from mdpviz.formats.origin import Origin
 from mdpviz.library.samples import find_sample, origin_of
 from mdpviz.report.wording import requirements as words
 from mdpviz.study.document import version_for
+from mdpviz.study.edits import following
 from mdpviz.study.reading import Wanted, caveats, open_study
 from mdpviz.study.requirements import read_requirement, requirement_text
 from mdpviz.study.source import Source
@@ -89,7 +90,7 @@ def test_an_edit_keeps_what_still_fits_and_says_what_does_not():
         objectives=TWO, require=["charger >= 0.1", "rounds >= 0.5"], formulas={"rounds": 'G F "a"'}
     )
     text = PATROL.read_text().replace('label "charger"', 'label "dock"')
-    edited = study.following(Source.read(Origin(text.encode(), "patrol.prism")))
+    edited = following(study, Source.read(Origin(text.encode(), "patrol.prism")))
     assert edited.requirements == ("rounds >= 0.5",) and len(edited.selected.requirements) == 1
     assert "charger >= 0.1" in caveats(edited)[0]
 

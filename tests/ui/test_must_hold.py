@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 from mdpviz.formats.origin import Origin
 from mdpviz.library.samples import FOLDER
 from mdpviz.study.document import study_from_document
+from mdpviz.study.edits import following
 from mdpviz.study.link import linked_study
 from mdpviz.study.source import Source
 from mdpviz.study.study import AskedProperty
@@ -195,7 +196,7 @@ def test_an_edit_keeps_what_fits_and_names_what_it_cost_however_many_edits_follo
     study = study_from_document(GUARD, {"target": [45, 20], "requirements": ['G F "lab"', 'G !"stairs"']})
     text = GUARD.origin.data.replace(b'"stairs"', b'"steps"')
     for data in (text, text + b"\n"):
-        study = study.following(Source.read(Origin(data, "guard.prism")))
+        study = following(study, Source.read(Origin(data, "guard.prism")))
     page = Page(study)
     assert page.required == ('G F "lab"',) and "no longer required" in page.said("info")
     page.press("Dismiss")

@@ -64,7 +64,7 @@ def running_averages_chart(chart: Chart, runs: Runs, shown: Sequence[int]) -> Fi
         exact, target = float(chart.evaluation.expectation[index]), float(chart.question.target[index])
         levels = [
             line("Target", colours.ink, 2, "dash", x=ends, y=[target] * 2),
-            line("Exact expectation", colours.achieved, 2, x=ends, y=[exact] * 2),
+            line("Expectation", colours.achieved, 2, x=ends, y=[exact] * 2),
         ]
         panels.append((_panel_title(objectives[index]), [*_so_far(chart, runs, index), *levels]))
     if runs.finished is not None and has_arrivals(objectives, runs):
@@ -159,7 +159,7 @@ def endings_chart(chart: Chart, runs: Runs, shown: Sequence[int]) -> Figure:
         ),
         dots("A run", x_runs, y_runs, size=sizes, color=translucent(colours.curve, 0.5), line={"width": 0}),
         dots(
-            "Exact limit" if limits else "Exact expectation",
+            "Limit" if limits else "Expectation",
             exact[:, x].tolist(),
             y_exact,
             size=15,

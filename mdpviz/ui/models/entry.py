@@ -8,6 +8,7 @@ from typing import Any, Literal
 from mdpviz.formats.origin import Origin
 from mdpviz.library.samples import opening_study
 from mdpviz.study.document import study_to_document
+from mdpviz.study.edits import following
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from mdpviz.study.workspace import saved_study
@@ -148,14 +149,14 @@ class Entry:
 
     def reread(self, source: Source) -> None:
         """Its file, with another encoding or a further companion."""
-        self.ask(self.shown.following(source))
+        self.ask(following(self.shown, source))
         self.editor, self.text = Editor(), SourceText()
 
     def open(self, model: Model, origin: Origin | None = None) -> None:
         """Take an edit of the model. It stays the very one given, by which an editor knows its work."""
         before = self.source
         self.ask(
-            self.shown.following(Source(model, origin=origin, changes=(EDITED,) if before.changes else ()))
+            following(self.shown, Source(model, origin=origin, changes=(EDITED,) if before.changes else ()))
         )
         if model.name and before.model.name != model.name:
             self.name = model.name
