@@ -13,6 +13,7 @@ from mdpviz.study.questions import Numbers, Thresholds
 from solver.errors import LimitError
 from solver.numbers import Vector
 from solver.pareto.pieces import Piece
+from solver.queries.trade_offs import gradual_epsilon
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,7 @@ def satisfaction_curve(explorer: Explorer, precision: str | None) -> Printed:
     try:
         curve = explorer.satisfaction_curve(precision)
     except LimitError as error:
-        warn(f"{error} Here is the ε-grid in its place.")
-        return grid_points(explorer, precision, "satisfaction")
+        return _grid_instead(explorer, precision, error)
     pieces = [
         {
             "nu": float_towards(piece.nu, DOWN),
@@ -114,6 +114,15 @@ def satisfaction_curve(explorer: Explorer, precision: str | None) -> Printed:
     return Printed(
         {"pieces": pieces, "error": floats_towards(curve.error, UP)}, lines, ["ν", *_names(explorer)], points
     )
+
+
+def _grid_instead(explorer: Explorer, precision: str | None, error: LimitError) -> Printed:
+    analysis, step = analysis_of(explorer), ""
+    if precision is None and analysis.gradual:
+        step = f" Its steps are {quantities.listed([*map(quantities.number, gradual_epsilon(analysis))])}"
+        step += "; --grid sets others."
+    warn(f"{error} Here is the ε-grid in its place.{step}")
+    return grid_points(explorer, precision, "satisfaction")
 
 
 def _describe(explorer: Explorer, piece: Piece, exact: bool) -> str:

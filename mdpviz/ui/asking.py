@@ -8,6 +8,7 @@ from mdpviz.analysis.thresholds import Ruling, rule_on
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import Frame, grid_steps
 from mdpviz.study.questions import Ask
+from mdpviz.study.study import DEFAULT_GRID
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready
 from mdpviz.ui.theme import is_dark
@@ -36,6 +37,9 @@ def chart_of(handle: Handle, question: Question, grid: Fraction | None = None) -
         doing = "Working out the guarantee's cost"
         sets = compute(handle, achievable_sets.guaranteed_sets, question.target, doing=doing)
     epsilon = grid_steps(sets, grid) if grid else None
+    if sets.gradual:
+        step = epsilon or grid_steps(sets, DEFAULT_GRID)
+        sets = compute(handle, achievable_sets.solved_sets, step, doing="Solving the grid's points")
     return Chart(sets, frame_for(handle, sets, question), epsilon, question, dark=is_dark())
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import IntArray
 from solver.engines.interface import Optimum
-from solver.errors import InputError
+from solver.errors import InputError, LimitError
 from solver.geometry.polytope import axis, moved
 from solver.model import Policy
 from solver.numbers import Vector
@@ -27,7 +27,7 @@ from solver.pareto.satisfaction import (
 
 NO_LEVELS = (
     "With a requirement on average, the best chance changes gradually with the target, so there is no "
-    "satisfaction curve of levels. Check single targets, or ask the requirement of every run."
+    "satisfaction curve of levels, only a grid."
 )
 DOUBTFUL = (
     "Floating point cannot tell whether an end component meets what is required of every run. "
@@ -76,10 +76,30 @@ class CoupledSatisfaction(ConstrainedSatisfaction):
 
     def __init__(self, mdp: ConstrainedMdp) -> None:
         super().__init__(mdp)
-        self._best_chance = lru_cache(256)(self._solved_chance)
+        self._best_chance = lru_cache(4096)(self._solved_chance)
 
     def equal_mecs(self, curve_of: Callable[[PreprocessedModel], Approximation]) -> list[EqualMecs]:
-        raise InputError(NO_LEVELS)
+        raise LimitError(NO_LEVELS)
+
+    def mec_curves(self, curve_of: Callable[[PreprocessedModel], Approximation]) -> list[Approximation]:
+        """A target that lies under none of them has no chance."""
+        return [equal.curve for equal in super().equal_mecs(curve_of)]
+
+    @cached_property
+    def worst(self) -> Vector:
+        """No run does worse. Down to here a lower target may gain, by leaving room for the requirements."""
+        lows = []
+        for part in (group.preprocessed for group in self.groups):
+            model, size = part.model, len(part.model.objectives)
+            mirrored = model.with_rewards(model.objectives, -model.numbers(exact=part.exact)[1])
+            engine = PreprocessedModel(mirrored, part.engine_name).engine
+            lows.append(
+                [
+                    -engine.optimise(axis(i, size), float(own) / 10**6).bound
+                    for i, own in enumerate(part.scale)
+                ]
+            )
+        return tuple(map(min, zip(*lows, strict=True)))
 
     def best_chance(self, target: Vector) -> Chance:
         return self._best_chance(target)

@@ -22,6 +22,8 @@ class Grid:
     ticks: list[list[Fraction]]
     level: IntArray
     levels: list[Fraction]
+    coarser_by: int = 1
+    """Only every so many ticks have their best probability. The others have a lower bound on it."""
 
     def maximal_points(self) -> list[tuple[Fraction, Vector]]:
         """The ε-approximate Pareto curve: points whose every next neighbour is less likely."""

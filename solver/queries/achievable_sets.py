@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache, partial
-from operator import le
+from operator import ge, le
 
 from solver.errors import LimitError
 from solver.geometry.polytope import Polytope, at_least, axis, below, corners
@@ -23,7 +23,13 @@ from solver.queries.analysis import Analysis
 from solver.queries.conflicts import require_feasible
 from solver.queries.question import Both, Question, View
 from solver.queries.signs import Region, SignNormalisation, Ticks
-from solver.queries.trade_offs import satisfaction_grid
+from solver.queries.trade_offs import (
+    cell_count,
+    gradual_epsilon,
+    gradual_span,
+    satisfaction_grid,
+    solved_grid,
+)
 
 # Shares of the curve's extent, by number of objectives: finer than a pixel where that is affordable.
 DRAWING_PRECISION = {1: Fraction(1, 10**6), 2: Fraction(1, 10**5), 3: Fraction(1, 10**3)}
@@ -33,6 +39,9 @@ FAR_BEHIND = 50
 # Past this many cuts of a cell by a polytope, the grid is drawn in place of the levels.
 MOST_DRAWN_CUTS = 100_000
 SECONDS_BETWEEN_REPORTS = 0.4
+# A drawn grid of gradual chances gets this work, in solves times transitions, within these numbers of solves.
+DRAWN_WORK, FEWEST_DRAWN_SOLVES, MOST_DRAWN_SOLVES = 200_000, 25, 300
+MOST_SOLVED_CELLS = 50_000
 
 
 @dataclass(frozen=True)
@@ -59,6 +68,10 @@ class AchievableSets:
     """Whether there are too many levels to list."""
     guaranteed: Region | None = None
     """Under both demands: the pairs (expectation, chance of meeting the floor)."""
+    gradual: bool = False
+    """Whether the best chance changes gradually. Then it is `crowded`, and levels are solved grid points."""
+    solved_step: Vector | None = None
+    """How far apart those points are, once they are solved."""
 
     @staticmethod
     def of(normalisation: SignNormalisation, curve: Approximation) -> "AchievableSets":
@@ -82,7 +95,8 @@ class AchievableSets:
             return [self.expectation]
         if self.guaranteed:
             return [Region(part, self.normalisation) for part in _with_chance(self.guaranteed.polytope, nu)]
-        return [level.region for level in self.levels if level.nu >= nu]
+        regions = [level.region for level in self.levels if level.nu >= nu]
+        return _undominated(regions) if self.gradual else regions
 
     def ticks(self, index: int, worst: Fraction, step: Fraction) -> tuple[Fraction, ...]:
         """Multiples of the step, from `worst` to the best value."""
@@ -119,6 +133,14 @@ class AchievableSets:
             for column, low, size in zip(columns, worst, sizes, strict=True)
         ]
         return self.spanning([self.normalisation.vector([*map(end, near)]) for end in (min, max)])
+
+
+def _undominated(boxes: list[Region]) -> list[Region]:
+    kept: list[Region] = []
+    for box in sorted(boxes, key=lambda own: own.polytope.top, reverse=True):
+        if not any(all(map(ge, other.polytope.top, box.polytope.top)) for other in reversed(kept)):
+            kept.append(box)
+    return kept
 
 
 @lru_cache(64)
@@ -159,7 +181,8 @@ def sets_for(analysis: Analysis, question: Question | None) -> AchievableSets:
     """What a chart of the question shows."""
     if isinstance(question, Both):
         return guaranteed_sets(analysis, question.target)
-    return view_sets(analysis, question.view if question else "expectation")
+    sets = view_sets(analysis, question.view if question else "expectation")
+    return solved_sets(analysis, gradual_epsilon(analysis)) if sets.gradual else sets
 
 
 def _expectation_sets(analysis: Analysis, so_far: Callable[[AchievableSets], None] | None) -> AchievableSets:
@@ -194,6 +217,9 @@ def drawn_mecs(analysis: Analysis) -> list[EqualMecs]:
 
 def _satisfaction_sets(analysis: Analysis, expectation: AchievableSets) -> AchievableSets:
     normalisation, size = analysis.normalisation, len(analysis.scale)
+    if analysis.gradual:
+        span = expectation.spanning_near([*map(normalisation.vector, gradual_span(analysis))])
+        return replace(span, view="satisfaction", crowded=True, gradual=True)
     vertices = [
         vertex for mecs in drawn_mecs(analysis) for vertex in Region(mecs.curve.under, normalisation).vertices
     ]
@@ -225,5 +251,27 @@ def guaranteed_sets(analysis: Analysis, floor: Vector) -> AchievableSets:
 
 def crowded_grid(analysis: Analysis, ticks: Ticks) -> Grid:
     """The satisfaction grid where there are too many levels to classify it by."""
-    grid = satisfaction_grid(analysis.satisfaction, drawn_mecs(analysis), analysis.normalisation.ticks(ticks))
+    maximised = analysis.normalisation.ticks(ticks)
+    if analysis.gradual:
+        grid = _drawn_gradual_grid(analysis, maximised)
+    else:
+        grid = satisfaction_grid(analysis.satisfaction, drawn_mecs(analysis), maximised)
     return replace(grid, ticks=[*map(list, ticks)])
+
+
+def _drawn_gradual_grid(analysis: Analysis, ticks: list[list[Fraction]]) -> Grid:
+    affordable = DRAWN_WORK // analysis.preprocessed.model.n_transitions
+    return solved_grid(analysis, ticks, min(max(affordable, FEWEST_DRAWN_SOLVES), MOST_DRAWN_SOLVES), True)
+
+
+def solved_sets(analysis: Analysis, epsilon: Vector) -> AchievableSets:
+    """The gradual satisfaction view, with a level for each best point of the ε-grid or of a coarser one."""
+    sets, normalisation = view_sets(analysis, "satisfaction"), analysis.normalisation
+    ends = normalisation.vector(sets.low), normalisation.vector(sets.high)
+    low, high = tuple(map(min, *ends)), tuple(map(max, *ends))
+    while cell_count(low, high, epsilon) > MOST_SOLVED_CELLS:
+        epsilon = tuple(2 * step for step in epsilon)
+    grid = _drawn_gradual_grid(analysis, ticks_between(low, high, epsilon))
+    points = sorted(grid.maximal_points(), reverse=True)
+    levels = tuple(Level(nu, Region(Polytope.of([point]), normalisation)) for nu, point in points)
+    return replace(sets, levels=levels, solved_step=tuple(grid.coarser_by * step for step in epsilon))

@@ -149,6 +149,11 @@ class Analysis:
         mdp = self.constrained
         return (CoupledSatisfaction if mdp.demands.on_average else ConstrainedSatisfaction)(mdp)
 
+    @property
+    def gradual(self) -> CoupledSatisfaction | None:
+        """The solver for single runs, if their best chance changes gradually with the target."""
+        return self.satisfaction if isinstance(self.satisfaction, CoupledSatisfaction) else None
+
     def _combined(self, floor: Vector) -> Any:
         satisfaction = self.satisfaction
         if self.model.requirements:

@@ -3,15 +3,18 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from operator import gt
 
 from solver import limits
+from solver.errors import LimitError
 from solver.model.named import Named
 from solver.numbers import Vector
 from solver.pareto.approximation import Approximation
-from solver.pareto.curves import FINE, Precision
+from solver.pareto.curves import FINE, Precision, whole_curve
 from solver.pareto.extent import extent, share_of
-from solver.pareto.grid import Grid, classify, ticks_around
+from solver.pareto.gradual_grid import gradual_grid
+from solver.pareto.grid import Grid, classify, ticks_around, ticks_between
 from solver.pareto.pieces import Piece, pareto_pieces
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import EqualMecs, SatisfactionSolver
@@ -22,6 +25,8 @@ from solver.queries.conflicts import conflict
 GRID_PRECISION, COARSEST_UNDER_GRID = Fraction(1, 1000), Fraction(1, 4)
 # Shares of a curve's extent.
 DEFAULT_GRID, SLIVER = Fraction(1, 100), Fraction(1, 10**8)
+# Where the best chance changes gradually: the most solves for a grid, and the most cells of a default one.
+MOST_GRID_SOLVES, DEFAULT_GRADUAL_CELLS = 5_000, 500
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +105,9 @@ def grid_curve(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -
 
 def _grid(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> tuple[Grid, Vector]:
     """With its ε."""
+    if satisfaction and analysis.gradual:
+        epsilon = epsilon or gradual_epsilon(analysis)
+        return _whole_gradual_grid(analysis, epsilon), epsilon
 
     def curves(precision: Precision) -> list[Approximation]:
         if satisfaction:
@@ -123,6 +131,53 @@ def _grid(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> tup
     return classify(ticks, regions, lambda _: Fraction(1)), epsilon
 
 
+def _gradual_curves(analysis: Analysis) -> list[Approximation]:
+    assert analysis.gradual
+    return analysis.gradual.mec_curves(partial(whole_curve, precision=None))
+
+
+def gradual_span(analysis: Analysis) -> tuple[Vector, Vector]:
+    """The worst and the best that single runs can have, maximised."""
+    assert analysis.gradual
+    tops = (curve.outer.top for curve in analysis.part(_gradual_curves))
+    return analysis.gradual.worst, tuple(map(max, zip(*tops, strict=True)))
+
+
+def gradual_epsilon(analysis: Analysis) -> Vector:
+    """1% of the span, or as much more as leaves few enough cells to solve each."""
+    low, high = gradual_span(analysis)
+    size = extent([low, high], analysis.share_of_scale(Fraction(0)), analysis.scale)
+    sizes, share = tuple(map(max, size, (b - a for a, b in zip(low, high, strict=True)))), DEFAULT_GRID
+    while True:
+        epsilon = tuple(_round_step(share * own) for own in sizes)
+        if cell_count(low, high, epsilon) <= DEFAULT_GRADUAL_CELLS or share > 2:
+            return epsilon
+        share *= Fraction(21, 20)
+
+
+def cell_count(low: Vector, high: Vector, epsilon: Vector) -> int:
+    return math.prod(b // step - a // step + 1 for a, b, step in zip(low, high, epsilon, strict=True))
+
+
+def solved_grid(analysis: Analysis, ticks: list[list[Fraction]], most_solves: int, evenly: bool) -> Grid:
+    """The satisfaction grid under a requirement on average, for maximised ticks."""
+    assert analysis.gradual
+    possible, exact = [curve.outer for curve in analysis.part(_gradual_curves)], analysis.preprocessed.exact
+    return gradual_grid(
+        ticks, possible, analysis.gradual.best_chance, most_solves, exact=exact, evenly=evenly
+    )
+
+
+def _whole_gradual_grid(analysis: Analysis, epsilon: Vector) -> Grid:
+    grid = solved_grid(analysis, ticks_between(*gradual_span(analysis), epsilon), MOST_GRID_SOLVES, False)
+    if grid.coarser_by > 1:
+        raise LimitError(
+            f"Under a requirement on average grid points are solved one by one, and this ε takes more than "
+            f"{MOST_GRID_SOLVES:,} solves. Try one that is {grid.coarser_by} times as large."
+        )
+    return grid
+
+
 def _extent(curves: list[Approximation], scale: Vector) -> Vector:
     """Of the curves together."""
     vertices = [vertex for curve in curves for vertex in curve.under.vertices]
@@ -133,15 +188,14 @@ def _default_epsilon(curves: list[Approximation], scale: Vector) -> Vector:
     """1% of the extent; more where the curves are not known so finely, or the grid would be too large."""
     errors = [max(column) for column in zip(*(curve.error or () for curve in curves), strict=True)]
     columns = zip(*(vertex for curve in curves for vertex in curve.under.vertices), strict=True)
-    ends = [(min(column), max(column)) for column in columns]
+    low, high = zip(*((min(column), max(column)) for column in columns), strict=True)
     size, share = _extent(curves, scale), DEFAULT_GRID
     while True:
         steps = (
             max(share * own, error / COARSEST_UNDER_GRID) for own, error in zip(size, errors, strict=True)
         )
         epsilon = tuple(map(_round_step, steps))
-        cells = math.prod(b // step - a // step + 1 for (a, b), step in zip(ends, epsilon, strict=True))
-        if cells <= limits.GRID_CELLS.value or share > 1:
+        if cell_count(low, high, epsilon) <= limits.GRID_CELLS.value or share > 1:
             return epsilon
         share *= Fraction(21, 20)
 

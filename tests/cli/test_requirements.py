@@ -142,7 +142,6 @@ def test_a_requirement_is_read_anew_in_a_sweep_and_counts_in_a_ranking(run):
         (["pareto", "--require=0.3 <= a <= 0.2"], "above its upper"),
         (["pareto", "--require=a:reach >= 2"], "between 0 and 1"),
         (["pareto", '--require=multi(S>=0.1 ["a"], S>=0.1 ["b"])'], "several quantities"),
-        (["pareto", "--require=a >= 0.1", "--view=satisfaction"], "no satisfaction curve"),
         (["pareto", "--require=every run: a >= 0.1", "--require=b:total:within=3 <= 1"], "beside a sum"),
         (["check", "--weights=1,1", "--target=1,1"], "place of a target"),
         (["check", "--weights=1,1", "--priority=watch"], "not both"),
@@ -152,6 +151,16 @@ def test_a_requirement_is_read_anew_in_a_sweep_and_counts_in_a_ranking(run):
 )
 def test_what_cannot_be_honoured_is_refused(run, words, says):
     assert says in run(*words, *PATROL, status=2)
+
+
+def test_under_a_requirement_on_average_the_grid_stands_in_for_the_satisfaction_curve(capsys):
+    words = ["pareto", str(PATROL[0]), "--objective=watch", "--require=a >= 0.5", "--view=satisfaction"]
+    assert main([*words, "--json"]) == 0
+    output, errors = capsys.readouterr()
+    assert "no satisfaction curve" in errors and "Its steps are 0.02" in errors
+    # A run that watches 1 + t is in a for 1 − t of its time, and the other runs stay there.
+    chances = {watch: nu for nu, watch in json.loads(output)["points"]}
+    assert (chances[1.5], chances[2]) == (1, 0.5)
 
 
 def test_the_manuals_commands_are_answered(tmp_path, monkeypatch):

@@ -137,11 +137,21 @@ def test_runs_that_park_in_different_rooms_are_pointed_out_and_can_be_made_to_pa
     assert "time in vault is 0% on some runs and 100% on others" in page.said("info")
     page.session.switch_view("satisfaction")
     page.run()
-    assert "Satisfaction has no curve" in page.said("warning")
-    page.press("Go to Expectation")
+    assert "changes gradually" in page.said("caption") and not page.said("warning")
+    page.session.switch_view("expectation")
+    page.run()
     page.press("Ask it of every run")
     assert page.required == ("every run: vault >= 0.1", "every run: lab >= 0.1")
     assert "Achievable" in page.said("success") and "only on average" not in page.said("info")
+
+
+def test_satisfaction_is_answered_under_a_requirement_on_average():
+    # Runs that watch 100 never leave the hall, so a tenth of the runs must park in the vault.
+    page = Page(requirements=["vault >= 0.1"], view="satisfaction", target=[100, 40], nu=0.9)
+    assert "Achievable" in page.said("success") and "changes gradually" in page.said("caption")
+    page.session.choose(nu=F(91, 100))
+    page.run()
+    assert "Not achievable" in page.said("error") and "90%" in page.said("error")
 
 
 def test_shares_among_the_objectives_that_split_the_runs_lead_to_satisfaction():
@@ -207,6 +217,7 @@ QUESTIONS = {
     "formulas": {"requirements": ['G !"stairs"', '(G F "vault") & (G F "lab")']},
     "every run": {"requirements": ["every run: dock >= 0.1", 'G F "lab"'], "view": "satisfaction", "nu": 0.5},
     "on average": {"requirements": ["vault >= 0.1", 'P>=0.5 [F "lab"]'], "view": "both", "nu": 0.5},
+    "gradual": {"requirements": ["vault >= 0.1"], "view": "satisfaction", "nu": 0.5},
     "axis": {
         "requirements": ['G !"stairs"'],
         "formulas": {"round": 'F ("vault" & (F "lab"))'},

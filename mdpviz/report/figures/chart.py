@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from operator import gt
 from typing import Any
 
 import numpy as np
 
 from mdpviz.report.figures.frame import Frame, Trace
-from mdpviz.report.figures.style import Palette, base_layout, palette, plain
+from mdpviz.report.figures.style import Palette, base_layout, palette, plain, translucent
 from mdpviz.report.wording import quantities
 from solver.numbers import Vector
 from solver.pareto.grid import Grid
@@ -88,6 +89,20 @@ class Chart:
             self.sets.ticks(i, self.frame.worst[i], step) if i in axes else (self.aim[i],)
             for i, step in enumerate(self.epsilon)
         )
+
+    def grid_notes(self) -> list[Trace]:
+        """Where the chance changes gradually, an annotation on how finely it is known."""
+        steps = self.sets.solved_step
+        if self.sets.gradual and self.grid and self.epsilon:
+            steps = tuple(self.grid.coarser_by * step for step in self.epsilon)
+        if not steps:
+            return []
+        coarser = ", coarser than ε" if self.epsilon and any(map(gt, steps, self.epsilon)) else ""
+        sizes = quantities.listed([*map(quantities.decimal, steps)])
+        text = f"Solved in steps of {sizes}{coarser}.<br>In between, the chance may be higher."
+        place = {"xref": "paper", "yref": "paper", "x": 0.5, "y": 1, "yanchor": "top", "showarrow": False}
+        look = {"font": {"size": 11}, "bgcolor": translucent(self.colours.background, 0.8)}
+        return [{"text": text, **place, **look}]
 
     def describe(self, point: Any) -> str:
         pairs = zip(point, self.frame.objectives, strict=True)

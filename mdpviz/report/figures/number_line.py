@@ -44,7 +44,7 @@ def number_line(chart: Chart) -> Figure:
     for marks in chart.marks:
         places = {"x": [float(point[0]) for point in marks.points], "y": [0] * len(marks.points)}
         traces.append({"type": "scatter", **chart.marks_look(marks), **places})
-    return figure(traces, chart.dark, xaxis=frame.axis(0), yaxis=y_axis)
+    return figure(traces, chart.dark, xaxis=frame.axis(0), yaxis=y_axis, annotations=chart.grid_notes())
 
 
 def _steps(chart: Chart) -> list[Trace]:
@@ -58,4 +58,5 @@ def _steps(chart: Chart) -> list[Trace]:
         for step in steps
     ]
     marker = {"mode": "markers", "marker": {"size": 9}, "hovertext": hovers, "hoverinfo": "text"}
-    return [stairs, line(CURVE, colours.curve, x=ends, y=chances) | marker]
+    name = "Best on the grid" if chart.sets.gradual else CURVE
+    return [stairs, line(name, colours.curve, x=ends, y=chances) | marker]

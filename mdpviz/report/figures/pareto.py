@@ -32,8 +32,8 @@ def pareto_chart(chart: Chart, axes: tuple[int, int] = (0, 1)) -> Figure:
     elif whole and chart.regions:
         traces.append(_vertices(chart, plane))
     traces += _markers(chart, plane)
-    notes = []
-    if not whole and chart.regions and not any(len(plane.polygon(region)) for region in chart.regions):
+    notes, sliced = chart.grid_notes(), [] if whole or chart.crowded else chart.regions
+    if sliced and not any(len(plane.polygon(region)) for region in sliced):
         text = "Nothing is achievable here:<br>the other sliders ask for too much."
         notes.append(
             {"text": text, "xref": "paper", "yref": "paper", "x": 0.5, "y": 0.85, "showarrow": False}
@@ -79,7 +79,7 @@ def _grid(chart: Chart, plane: Plane) -> list[Trace]:
             "ticksuffix": "%",
             "outlinewidth": 0,
         }
-        hover = "best chance here: %{z}%<extra></extra>"
+        hover = f"best chance here: {'at least ' * chart.sets.gradual}%{{z}}%<extra></extra>"
         return [cells | {"colorscale": colours.sequential, "colorbar": bar, "hovertemplate": hover}]
     tint = translucent(colours.curve, 0.16)
     best = [point for _, point in grid.maximal_points()]
@@ -94,7 +94,9 @@ def _regions(chart: Chart, plane: Plane) -> list[Trace]:
     colours, sets, regions = chart.colours, chart.sets, chart.regions
     edge = plane.path(*plane.outline(regions))
     if chart.satisfaction:
-        return [line(f"Edge for ν = {quantities.percent(float(chart.nu))}", colours.ink, 1.6, "dot", **edge)]
+        name = f"{'Proven' if sets.gradual else 'Edge'} for ν = {quantities.percent(float(chart.nu))}"
+        # A slice has a finer grid of its own, with which the whole one's edge would not agree.
+        return [] if chart.grid else [line(name, colours.ink, 1.6, "dot", **edge)]
     tint = translucent(colours.curve, 0.08) if chart.epsilon else colours.region
     area = plane.path(*map(plane.polygon, regions))
     traces = [

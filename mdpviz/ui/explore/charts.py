@@ -50,7 +50,11 @@ def pareto(results: Results) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="chart_heading"):
         st.markdown("**What can be had**", width="content")
         mode = switch("Kind of chart", _modes(chart), f"chart_mode_{min(len(chart.aim), 4)}")
-        if chart.crowded:
+        if chart.sets.gradual:
+            st.caption(
+                "Under a requirement on average the best chance changes gradually, so only a grid is drawn."
+            )
+        elif chart.crowded:
             st.caption("The exact curve has too many pieces, so only the ε-grid is drawn.")
         elif _modes(chart) == [FLAT]:
             st.caption(f"Click to move the target{', or drag it' * (len(chart.aim) > 1)}.", width="content")
@@ -81,7 +85,8 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
             on_pick=partial(_picked, results, chart.frame, axes),
         )
     else:
-        if chart.crowded:
+        # With two objectives, the levels of a gradual chance are its grid already.
+        if chart.crowded and not (chart.sets.gradual and len(chart.aim) == 2):
             chart = replace(
                 chart,
                 grid=results.compute(crowded_grid, chart.ticks(axes), doing="Colouring the grid"),
@@ -90,7 +95,7 @@ def _draw(results: Results, chart: Chart, mode: str, axes: tuple[int, ...]) -> N
         regions = (
             [[]] if chart.satisfaction and chart.nu == 0 else [*map(plane.user_halfplanes, chart.regions)]
         )
-        drag = None if chart.grid else DragTarget(TARGET, regions)
+        drag = None if chart.crowded else DragTarget(TARGET, regions)
         figure = flat_chart(chart, axes)
         # A view of the curve alone would cut off the one without requirements.
         figure = with_band(figure if chart.free else focused(figure, chart, axes), chart, band, axes)

@@ -7,7 +7,7 @@ import streamlit as st
 from mdpviz.analysis.must_hold import Unmet, unmet
 from mdpviz.report.wording import must_hold as words
 from mdpviz.report.wording.rounding import DOWN, UP, rounded
-from mdpviz.study.patterns import of_every_run, with_bound
+from mdpviz.study.patterns import with_bound
 from mdpviz.study.reading import caveats
 from mdpviz.ui.computing import compute
 from mdpviz.ui.explore.must_hold import changing, listing
@@ -39,13 +39,10 @@ def leave_an_answer(session: Session) -> bool:
             st.error(f"**These requirements have no answer with these objectives.** {md(error)}")
             listing.removable(session, "drop")
         return False
-    if conflict is None and not (session.study.view == "satisfaction" and on_average(session)):
+    if conflict is None:
         return True
     with st.container(key="verdict"):
-        if conflict:
-            _conflict(session, conflict)
-        else:
-            _no_levels(session)
+        _conflict(session, conflict)
         for caveat in caveats(session.study):
             st.info(md(caveat), icon=":material/info:")
     return False
@@ -97,22 +94,3 @@ def _concede(session: Session, own: Requirement, way: Concession) -> None:
         args=(session, {own.text: with_bound(own, way.sense, bound)}),
         icon=":material/arrow_forward:",
     )
-
-
-def _no_levels(session: Session) -> None:
-    loose = on_average(session)
-    st.warning(
-        "**Satisfaction has no curve under a requirement on average, or with a chance.** Some runs then make "
-        "up for others, so the best chance changes gradually with the target. "
-        "The view Both still answers for single runs.",
-        icon=":material/help:",
-    )
-    st.markdown(md(f"This is about: {'; '.join(map(words.requirement, loose))}."))
-    with st.container(horizontal=True):
-        if all(own.objective.measure.is_average for own in loose):
-            stricter = {own.text: of_every_run(own.text) for own in loose}
-            st.button(
-                "Ask it of every run", "every_run", on_click=changing.exchange, args=(session, stricter)
-            )
-        for view in ("both", "expectation"):
-            st.button(f"Go to {view.capitalize()}", f"go_{view}", on_click=session.switch_view, args=(view,))
