@@ -230,7 +230,9 @@ def test_the_page(case, monkeypatch):
     yes = case.achievable if case.holds is None else case.holds
     (verdict,) = app.success if yes else app.error
     assert verdict.value.startswith(f"**{case.says}")
-    assert session.study == study.requiring_thresholds()
+    # Beside =?, the page makes thresholds requirements, and asks for the optimum of what is left.
+    expected = study.requiring_thresholds()
+    assert session.study == (study if expected is study else expected.optimising(priority=(0,)))
 
 
 @every_case

@@ -84,13 +84,16 @@ def check_round_trips(model, extensions=REOPENED):
 def sample(name):
     model = mdpviz.load(name)
     far = np.arange(model.n_states) == model.successors[model.successors != model.initial][0]
-    return replace(model, labels={**model.labels, "far": far})
+    return replace(
+        model, labels={**model.labels, "far": far, **({"near": ~far} if len(model.objectives) < 2 else {})}
+    )
 
 
 @pytest.mark.parametrize(("name", "selection"), CASES)
 def test_every_sample_comes_back_with_its_curve(name, selection):
     model = sample(name)
-    a, b = (objective.name for objective in model.objectives[:2])
+    # With one reward, a label stands in for a second.
+    a, b = [*(objective.name for objective in model.objectives), "near"][:2]
     # The three tables share their rows, so one of them is enough for a large model.
     extensions = REOPENED if model.n_states < 20 else (".json", ".csv", ".prism")
     check_round_trips(model.select([text.format(a=a, b=b) for text in selection]), extensions)

@@ -37,7 +37,9 @@ def played_densely(model, strategy):
     """The bottom classes' averages and the chance of each, for finite memory, by squaring the matrix."""
     n, moves, updates = model.n_states, strategy.moves, strategy.updates
     rules = {}
-    for memory, action, enter, to, chance in zip(*vars(updates).values(), strict=True):
+    *columns, paid = vars(updates).values()
+    assert paid is None
+    for memory, action, enter, to, chance in zip(*columns, strict=True):
         rules.setdefault((memory, action, enter), []).append((to, float(chance)))
     step, reward = (
         np.eye(n * len(strategy.memory)),

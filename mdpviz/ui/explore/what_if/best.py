@@ -26,6 +26,7 @@ def show(results: Results) -> None:
         text = what_if.best_value(objectives, chart.aim, index, best)
         st.markdown(f"**{md(text)}**", width="content")
         st.button("Go there", on_click=results.aim_at, args=({index: results.presentable(best, index)},))
-    for paid in range(len(objectives)):
+    # The steps of a solved grid say nothing of the true edge's slope.
+    for paid in () if chart.sets.gradual else range(len(objectives)):
         if paid != index and (rate := exchange_rate(chart.regions, chart.aim, index, paid)):
             st.markdown(md(verdicts.exchange_rate(rate, objectives, index, paid)))
