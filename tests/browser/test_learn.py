@@ -5,6 +5,7 @@ import pytest
 
 from tests.browser.driving import click_at, drag_between, read_chart, settle, trace, visit
 from tests.browser.serving import serving
+from tests.library.test_lessons import NAMES
 
 AWKWARD = "<img src=x> **a** $x$ :red[x] %{x} =1+1"
 
@@ -120,7 +121,7 @@ def test_a_teachers_lesson_shows_as_typed_and_never_costs_the_visitor_a_model(cl
     text = page.get_by_test_id("stMain").inner_text()
     assert "There is no lesson '../awkward'" in text and "broken.lesson.toml: This is not valid TOML" in text
     press(page, "All lessons")
-    press(page, "9. Title")
+    press(page, f"{len(NAMES) + 1}. Title")
     press(page, "Hint")
     text = page.locator("body").inner_text()
     for place in ("Title", "Text", "Task", "Hint", "Feedback", "The target for"):

@@ -20,6 +20,7 @@ from tests.browser.exploring import (
     verdict,
 )
 from tests.browser.test_persistence import reload
+from tests.library.test_lessons import NAMES
 from tests.ui.editing.canvas import expect
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "browser-v1.json"
@@ -129,10 +130,10 @@ def test_compare_names_a_change_and_judges_pinned_rules(page, server):
 def test_progress_survives_a_reload_and_the_course_ends(page, server):
     visit(page, f"{server}/learn")
     press(page, "All lessons")
-    page.locator(".st-key-open_lesson_7 button").click()
+    page.locator(f".st-key-open_lesson_{len(NAMES) - 1} button").click()
     settle(page)
     press(page, "Show a solution")
-    assert "You have solved 1 of 8" in main_text(page)
+    assert f"You have solved 1 of {len(NAMES)}" in main_text(page)
     visit(page, f"{server}/learn?lesson=averages")
     type_in(page, "target_0", "2.5")
     reload(page)

@@ -136,10 +136,15 @@ def test_other_paths_are_asked_as_formulas(expression):
 BUDGET = {"reward-bounds": [{"exp": "cost", "accumulate": ["steps"], "bounds": {"upper": 6}}]}
 
 
+def test_a_bound_on_a_reward_becomes_a_budget():
+    origin = climb({"p": at_start(op("Pmax", op("F", "top", **BUDGET)))})
+    (entry,) = read_properties(origin.properties_text())
+    assert entry.goals and 'F{"cost"}<=6' in entry.text.replace(" ", "").replace("(", "").replace(")", "")
+
+
 @pytest.mark.parametrize(
     ("expression", "name"),
     [
-        (at_start(op("Pmax", op("F", "top", **BUDGET))), "bound on a reward"),
         (at_start(op("Emax", "rent", **{"step-instant": 2})), "one instant"),
         (at_start(op("∀", op("F", "top"))), "on all paths"),
         (op("filter", fun="min", states="top", values=ARRIVE), "filter"),
