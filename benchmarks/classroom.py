@@ -71,7 +71,7 @@ class Visitor:
                 break
             if message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
-            elif element.HasField("slider") and not element.slider.id.endswith("epsilon_slider"):
+            elif element.HasField("slider") and "epsilon_position" not in element.slider.id:
                 self.sliders[element.slider.id] = element.slider
             elif element.HasField("exception"):
                 self.tally.errors.append(element.exception.message)

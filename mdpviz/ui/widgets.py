@@ -22,6 +22,7 @@ LISTED_ROWS = 14
 class _Box:
     number: Fraction
     edition: int = 0
+    entries: int = 0
     refusal: str = ""
 
 
@@ -70,15 +71,17 @@ def number_slider(
             least, most = limits if strict else (Fraction(0), Fraction(1))
             if (strict or proportion) and not least <= number <= most:
                 raise InputError(f"{label}: {typed(number)} is not between {typed(least)} and {typed(most)}.")
-            box.number = number
+            box.number, box.entries = number, box.entries + 1
             report(number)
         except InputError as error:
             box.refusal = str(error)
 
     row = st.container(horizontal=True, vertical_alignment="bottom", wrap=False)
     shown = float(min(high, max(low, value)))
-    position = bound(f"{key}_slider", shown, slid)
-    row.slider(
+    # The browser is told a position once. If it misses that, it repeats the old one, which would count as a
+    # move and undo the typed number. So a typed number gets a new slider.
+    position = bound(f"{key}_position_{box.entries}", shown, slid)
+    row.container(key=f"{key}_slider", gap=None).slider(
         md(label), float(low), float(high), shown, step=float(step), format="%.4g", help=help, **position
     )
     # Each message from the browser repeats the box's text. One that left before the box was updated would

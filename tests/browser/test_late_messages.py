@@ -3,7 +3,7 @@
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from tests.browser.driving import settle, visit
-from tests.browser.exploring import main_text, two_loops, upload, verdict, wait_for_text
+from tests.browser.exploring import box, explore, main_text, two_loops, type_in, upload, verdict, wait_for_text
 from tests.browser.serving import ROOT, serving
 
 RECORD = """() => {
@@ -43,6 +43,14 @@ def test_a_late_message_does_not_undo_an_upload(page, server):
     assert "plums" in before
     send_again(page, late)
     assert verdict(page) == before
+
+
+def test_a_sliders_old_position_does_not_undo_a_typed_number(page, server):
+    explore(page, server, "sample=needs-memory&target=0.5,0.5")
+    page.evaluate(RECORD)
+    type_in(page, "target_0", "0.25")
+    send_again(page, page.evaluate("sent[0]"))
+    assert box(page, "target_0").input_value() == "0.25" and "target=0.25" in page.url
 
 
 def test_a_late_poll_does_not_move_a_slider_back(page, tmp_path):

@@ -149,6 +149,8 @@ def test_a_short_walk_in_two_tabs_loses_no_model_number_or_pin(new_page, server)
             visit(tab, server)
         for step in range(4):
             tab = (first, second)[step % 2]
+            # A tab behind another draws one frame a second.
+            tab.bring_to_front()
             upload(tab, "loops.json", two_loops(name := f"Loops {step}"))
             # A report of the other tab's work is a request too, so `upload` may return early.
             expect(tab.get_by_test_id("stMain")).to_contain_text(name)
@@ -165,6 +167,7 @@ def test_a_short_walk_in_two_tabs_loses_no_model_number_or_pin(new_page, server)
                     reload(tab)
                 case "sample":
                     choose(tab, "Model", "Fishery")
+        first.bring_to_front()
         reload(first)
         for name, number in numbers.items():
             choose(first, "Model", f"Yours: {name}")
