@@ -115,6 +115,14 @@ def workers_of(server):
     return [child for child in process.children() if "workers.child" in " ".join(child.cmdline())]
 
 
+def try_again(page):
+    page.get_by_role("button", name="Try again").click()
+    # The stopped work's progress stays until this run ends, and would pass for the new one's.
+    page.get_by_role("button", name="Cancel").wait_for(timeout=120_000)
+    settle(page, workers=False)
+    wait_for_text(page, "strategies found so far")
+
+
 def test_long_work_shows_progress_spares_others_and_can_be_cancelled_or_killed(new_page, tmp_path):
     page = new_page()
     (tmp_path / "slow.json").write_text(json.dumps(slow_model()))
@@ -129,13 +137,11 @@ def test_long_work_shows_progress_spares_others_and_can_be_cancelled_or_killed(n
 
         page.get_by_role("button", name="Cancel").click()
         wait_for_text(page, "You cancelled it")
-        page.get_by_role("button", name="Try again").click()
-        wait_for_text(page, "strategies found so far")
+        try_again(page)
         (worker,) = workers_of(server)
         worker.kill()
         wait_for_text(page, "stopped from outside")
-        page.get_by_role("button", name="Try again").click()
-        wait_for_text(page, "strategies found so far")
+        try_again(page)
 
         (worker,) = workers_of(server)
         page.close()
