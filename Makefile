@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.installed
 INSTALL := $(BIN)/pip install --quiet --no-compile --only-binary stormpy --editable
+SLOW := browser cli/test_requirements.py cli/test_temporal_cases.py formats/building formats/exports \
+	formats/objects formats/test_round_trips.py solver/test_families.py solver/test_interrupts.py \
+	solver/test_measure_pairs.py ui/test_must_hold.py ui/test_pages_on_odd_models.py
 
 # Without cached bytecode every command and test takes twice as long to start.
 unexport PYTHONDONTWRITEBYTECODE
@@ -15,7 +18,7 @@ test: kernels
 	$(BIN)/pytest -n 2 --dist worksteal $(ARGS)
 
 quick: kernels
-	MDPVIZ_TEST_MODELS=12 $(BIN)/pytest -n 2 --ignore tests/browser $(ARGS)
+	MDPVIZ_TEST_MODELS=4 $(BIN)/pytest -n 2 --dist worksteal $(SLOW:%=--ignore tests/%) $(ARGS)
 
 install: $(READY)
 
