@@ -3,7 +3,16 @@
 from streamlit.proto.BackMsg_pb2 import BackMsg
 
 from tests.browser.driving import settle, visit
-from tests.browser.exploring import box, explore, main_text, two_loops, type_in, upload, verdict, wait_for_text
+from tests.browser.exploring import (
+    box,
+    explore,
+    main_text,
+    two_loops,
+    type_in,
+    upload,
+    verdict,
+    wait_for_text,
+)
 from tests.browser.serving import ROOT, serving
 
 RECORD = """() => {
