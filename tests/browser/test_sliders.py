@@ -20,6 +20,13 @@ def mark(page, key):
     return page.locator(f".st-key-{key}_slider").evaluate(style)
 
 
+def test_the_mark_spans_its_slider(page, server):
+    explore(page, server, "sample=server")
+    slider = page.locator(".st-key-target_0_slider")
+    width = slider.evaluate("node => parseFloat(getComputedStyle(node, '::after').width)")
+    assert width > 0.9 * slider.bounding_box()["width"]
+
+
 def test_each_slider_marks_what_is_possible_and_one_can_give_way(page, server):
     explore(page, server, "sample=needs-memory&target=0.25,0.5")
     assert main_text(page).startswith("mdpviz shows")

@@ -108,7 +108,7 @@ def _rule(key: str, start: float, end: float, words: str) -> str:
     bar = f"linear-gradient(90deg, {stops})"
     return (
         f'.st-key-{key}_slider::after {{ content: "{words}"; display: block; '
-        "margin: -0.95rem 0.4rem 0; "
+        "align-self: stretch; margin: -0.95rem 0.4rem 0; "
         f"padding-top: 4px; font-size: 0.75rem; line-height: 1.2; color: {colours.muted}; "
         "text-align: center; "
         f"background: {bar} top / 100% 4px no-repeat; position: relative; pointer-events: none; }}"
