@@ -117,5 +117,5 @@ class Backwards:
         """Where the goal is ahead, the allowed action that is likeliest to bring it nearer."""
         chosen = otherwise.copy()
         flags = np.ascontiguousarray(goal), np.ascontiguousarray(allowed)
-        compiled.walk(*self._process, *self.arrays, *flags, chosen)
+        compiled.walk(*self._process, *self.arrays, *flags, chosen, *np.empty((2, len(goal)), np.int32))
         return chosen

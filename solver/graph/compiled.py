@@ -3,14 +3,28 @@
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray
-from solver.kernels import Count, Flags, Ints, Kernel, Longs, Reals, WritableFlags, WritableLongs
+from solver.kernels import (
+    Count,
+    Flags,
+    Ints,
+    Kernel,
+    Longs,
+    Reals,
+    WritableFlags,
+    WritableInts,
+    WritableLongs,
+)
 from solver.model import Model
 
 
+def reachable(start: IntArray, successors: IntArray, roots: IntArray) -> BoolArray:
+    found = np.zeros(len(start) - 1, bool)
+    _reach(start, successors, roots, found, np.empty(len(found), np.int32))
+    return found
+
+
 @Kernel
-def reachable(start: Longs, successors: Ints, roots: Longs) -> BoolArray:
-    found = np.zeros(len(start) - 1, dtype=np.bool_)
-    queue = np.empty(len(found), dtype=np.int32)
+def _reach(start: Longs, successors: Ints, roots: Longs, found: WritableFlags, queue: WritableInts) -> None:
     done = size = 0
     for root in roots:
         if not found[root]:
@@ -25,19 +39,28 @@ def reachable(start: Longs, successors: Ints, roots: Longs) -> BoolArray:
                 found[successors[edge]] = True
                 queue[size] = successors[edge]
                 size += 1
-    return found
+
+
+def strong_components(start: IntArray, successors: IntArray) -> IntArray:
+    """No edge leads to a component with a higher number."""
+    size = len(start) - 1
+    low, stack, path = np.zeros(size, np.int32), np.empty(size, np.int32), np.empty(size, np.int32)
+    _tarjan(start, successors, low, stack, path, np.empty(size, np.int64))
+    return low
 
 
 @Kernel
-def strong_components(start: Longs, successors: Ints) -> IntArray:
-    """Tarjan's search with one number per node. No edge leads to a component with a higher number."""
-    size = len(start) - 1
+def _tarjan(
+    start: Longs,
+    successors: Ints,
+    low: WritableInts,
+    stack: WritableInts,
+    path: WritableInts,
+    next_edge: WritableLongs,
+) -> None:
+    """Tarjan's search with one number per node, `low`, which ends as the node's component."""
     # 0: unseen. Up to `size`: the lowest stack position reached, plus one. Beyond: a finished component.
-    low = np.zeros(size, dtype=np.int32)
-    stack = np.empty(size, dtype=np.int32)
-    path = np.empty(size, dtype=np.int32)
-    next_edge = np.empty(size, dtype=np.int64)
-    finished = size
+    finished = size = len(low)
     for root in range(size):
         if low[root]:
             continue
@@ -67,31 +90,36 @@ def strong_components(start: Longs, successors: Ints) -> IntArray:
                     low[stack[height]] = finished
     for node in range(size):
         low[node] -= size + 1
-    return low
+
+
+def reverse(start: IntArray, targets: IntArray, count: int) -> tuple[IntArray, IntArray]:
+    """For each of `count` targets, the rows that name it."""
+    offsets, rows = np.zeros(count + 2, np.int64), np.empty(len(targets), np.int32)
+    _counting_sort(start, targets, offsets, rows)
+    return offsets[:-1], rows
 
 
 @Kernel
-def reverse(start: Longs, targets: Ints, count: Count) -> tuple[IntArray, IntArray]:
-    """For each of `count` targets, the rows that name it."""
-    offsets = np.zeros(count + 2, dtype=np.int64)
+def _counting_sort(start: Longs, targets: Ints, offsets: WritableLongs, rows: WritableInts) -> None:
     for target in targets:
         offsets[target + 2] += 1
-    for target in range(count):
+    for target in range(len(offsets) - 2):
         offsets[target + 2] += offsets[target + 1]
-    rows = np.empty(len(targets), dtype=np.int32)
     for row in range(len(start) - 1):
         for entry in range(start[row], start[row + 1]):
             rows[offsets[targets[entry] + 1]] = row
             offsets[targets[entry] + 1] += 1
-    return offsets[: count + 1], rows
 
 
 @Kernel
 def _live_graph(
-    action_start: Longs, outcome_start: Longs, successors: Ints, inside: Flags
-) -> tuple[IntArray, IntArray]:
-    start = np.zeros(len(action_start), dtype=np.int64)
-    targets = np.empty(len(successors), dtype=np.int32)
+    action_start: Longs,
+    outcome_start: Longs,
+    successors: Ints,
+    inside: Flags,
+    start: WritableLongs,
+    targets: WritableInts,
+) -> None:
     size = 0
     for state in range(len(start) - 1):
         for action in range(action_start[state], action_start[state + 1]):
@@ -100,15 +128,18 @@ def _live_graph(
                     targets[size] = successors[outcome]
                     size += 1
         start[state + 1] = size
-    return start, targets[:size]
 
 
 @Kernel
 def _drop_leaving(
-    action_start: Longs, outcome_start: Longs, successors: Ints, component: Ints, inside: WritableFlags
-) -> BoolArray:
-    """Drop the actions that may leave their component, and say which states lost one."""
-    touched = np.zeros(len(component), dtype=np.bool_)
+    action_start: Longs,
+    outcome_start: Longs,
+    successors: Ints,
+    component: Ints,
+    inside: WritableFlags,
+    touched: WritableFlags,
+) -> None:
+    """Drop the actions that may leave their component, and mark the states that lose one."""
     for state in range(len(component)):
         for action in range(action_start[state], action_start[state + 1]):
             if inside[action]:
@@ -116,7 +147,6 @@ def _drop_leaving(
                     if component[successors[outcome]] != component[state]:
                         inside[action] = False
                         touched[state] = True
-    return touched
 
 
 @Kernel
@@ -130,13 +160,13 @@ def _seal_traps(
     waiting: WritableFlags,
     inside: WritableFlags,
     effort: Count,
+    stack: WritableInts,
+    found: WritableInts,
+    seen_in: WritableLongs,
+    sealed: WritableFlags,
 ) -> None:
     """Look from each waiting state for a small set that cannot be left, and drop the actions into it."""
     size = len(waiting)
-    stack = np.empty(size, dtype=np.int32)
-    found = np.empty(size, dtype=np.int32)
-    seen_in = np.zeros(size, dtype=np.int64)
-    sealed = np.zeros(size, dtype=np.bool_)
     height = search = 0
     for state in range(size):
         if waiting[state]:
@@ -184,15 +214,17 @@ def prune_to_end_components(model: Model, inside: BoolArray) -> tuple[IntArray, 
     longer with each round, peel the thin layers in between.
     """
     graph = model.action_start, model.outcome_start, model.successors
-    entering, effort = None, 8
+    size, entering, effort = model.n_states, None, 8
+    start, targets = np.zeros(size + 1, np.int64), np.empty(len(model.successors), np.int32)
     while True:
-        start, targets = _live_graph(*graph, inside)
-        component = strong_components(start, targets)
-        touched = _drop_leaving(*graph, component, inside)
+        _live_graph(*graph, inside, start, targets)
+        component, touched = strong_components(start, targets[: start[-1]]), np.zeros(size, bool)
+        _drop_leaving(*graph, component, inside, touched)
         if not touched.any():
             return component, start[1:] > start[:-1]
         entering = entering or reverse(model.outcome_start, model.successors, model.n_states)
-        _seal_traps(*graph, model.state_of_action, *entering, touched, inside, effort)
+        scratch = *np.empty((2, size), np.int32), np.zeros(size, np.int64), np.zeros(size, bool)
+        _seal_traps(*graph, model.state_of_action, *entering, touched, inside, effort, *scratch)
         effort += effort // 2
 
 
@@ -208,12 +240,13 @@ def walk(
     goal: Flags,
     allowed: Flags,
     chosen: WritableLongs,
+    distance: WritableInts,
+    queue: WritableInts,
 ) -> None:
     size = len(goal)
-    distance = np.full(size, size, dtype=np.int32)
-    queue = np.empty(size, dtype=np.int32)
     done = count = 0
     for state in range(size):
+        distance[state] = size
         if goal[state]:
             distance[state], queue[count] = 0, state
             count += 1

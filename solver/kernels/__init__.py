@@ -33,8 +33,10 @@ Flags = Annotated[BoolArray, ArrayOf(np.dtype(bool))]
 Reals = Annotated[NumberArray, ArrayOf(np.dtype(float))]
 Table = Annotated[FloatArray, ArrayOf(np.dtype(float), dimensions=2)]
 WritableLongs = Annotated[IntArray, ArrayOf(np.dtype(np.int64), writable=True)]
+WritableInts = Annotated[IntArray, ArrayOf(np.dtype(np.int32), writable=True)]
 WritableFlags = Annotated[BoolArray, ArrayOf(np.dtype(bool), writable=True)]
 WritableReals = Annotated[NumberArray, ArrayOf(np.dtype(float), writable=True)]
+WritableTable = Annotated[FloatArray, ArrayOf(np.dtype(float), dimensions=2, writable=True)]
 Real = Annotated[Any, signatures.real]
 Count = Annotated[int, signatures.count]
 Flag = Annotated[bool, signatures.flag]
@@ -146,7 +148,8 @@ class Kernel(Generic[Arguments, Result]):
     def _work(self, arguments: list[Any]) -> float:
         if self.steps:
             return self.steps(**dict(zip(self.function.__code__.co_varnames, arguments, strict=False)))
-        return sum(each.size for each in arguments if isinstance(each, np.ndarray))
+        given = zip(self._signature, arguments, strict=True)
+        return sum(each.size for kind, each in given if isinstance(kind, ArrayOf) and not kind.writable)
 
     def plain(self, *arguments: Any) -> Result:
         began = time.thread_time()

@@ -8,7 +8,17 @@ import numpy as np
 
 from solver import graph
 from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray, floats_from, starts_from
-from solver.kernels import Ints, Kernel, Longs, Reals, Table
+from solver.kernels import (
+    Ints,
+    Kernel,
+    Longs,
+    Reals,
+    Table,
+    WritableFlags,
+    WritableInts,
+    WritableLongs,
+    WritableReals,
+)
 from solver.model import ExactNumbers, Model, PickedNames
 from solver.reductions import partition
 from solver.reductions.reduction import Reduction
@@ -55,7 +65,7 @@ def merge_bisimilar(model: Model) -> Reduction:
         probabilities = floats_from(float, exact.probabilities)
     else:
         lumped = partition.lump(*rows, model.probabilities, np.inf, block, np.arange(model.n_actions))
-        if not _twins_agree(*lumped, model.rewards, twin, block):
+        if not _twins_agree(*lumped, model.rewards, twin, np.full(len(states), -1), np.empty(len(states))):
             return unchanged
     quotient = replace(
         model,
@@ -78,20 +88,32 @@ def _residues(numbers: NumberArray) -> FloatArray:
     return floats_from(lambda number: number.numerator * inverse(number.denominator) % _PRIME, numbers)
 
 
-@Kernel
 def _pair_actions(
-    action_start: Longs, block: Ints, signatures: Longs
+    action_start: IntArray, block: IntArray, signatures: IntArray
 ) -> tuple[IntArray, IntArray, BoolArray]:
     """Each block's first state; each action's twin there; and whether it is its own state's first such.
 
     Some twin is -1 unless every state has a match for each action of its block's first state.
     """
-    states = np.full(len(block), -1, np.int64)
-    sizes, kinds = np.zeros(len(block), np.int32), np.zeros(len(block), np.int32)
-    for own in block:
-        sizes[own] += 1
-    twin, mapped = np.full(len(signatures), -1, np.int64), np.zeros(len(signatures), np.bool_)
-    claimed_by = np.full(len(signatures), -1, np.int32)
+    sizes, n_actions = np.bincount(block), len(signatures)
+    states, twin, mapped = np.empty(len(sizes), np.int64), np.full(n_actions, -1), np.zeros(n_actions, bool)
+    scratch = np.zeros(len(sizes), np.int32), np.full(n_actions, -1, np.int32)
+    _find_twins(action_start, block, sizes, signatures, states, twin, mapped, *scratch)
+    return states, twin, mapped
+
+
+@Kernel
+def _find_twins(
+    action_start: Longs,
+    block: Ints,
+    sizes: Longs,
+    signatures: Longs,
+    states: WritableLongs,
+    twin: WritableLongs,
+    mapped: WritableFlags,
+    kinds: WritableInts,
+    claimed_by: WritableInts,
+) -> None:
     n_blocks = 0
     for state, own in enumerate(block):
         if own == n_blocks:
@@ -111,12 +133,18 @@ def _pair_actions(
             kinds[own] = found
         elif found != kinds[own]:
             twin[action_start[state]] = -1
-    return states[:n_blocks], twin, mapped
 
 
 @Kernel
-def _twins_agree(start: Longs, blocks: Ints, sums: Reals, rewards: Table, twin: Longs, block: Ints) -> bool:
-    marked_by, chance = np.full(len(block), -1, np.int64), np.empty(len(block))
+def _twins_agree(
+    start: Longs,
+    blocks: Ints,
+    sums: Reals,
+    rewards: Table,
+    twin: Longs,
+    marked_by: WritableLongs,
+    chance: WritableReals,
+) -> bool:
     for action, other in enumerate(twin):
         if other == action:
             continue

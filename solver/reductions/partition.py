@@ -6,16 +6,31 @@ largest part of a block keeps its number, so a state changes block at most log n
 Unsigned indices spare the check for negative ones, which is a fifth of the work.
 """
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from solver.arrays import FloatArray, IntArray
-from solver.kernels import Ints, Kernel, Longs, Real, Reals, Table, subroutine
+from solver.kernels import (
+    ArrayOf,
+    Ints,
+    Kernel,
+    Longs,
+    Real,
+    Reals,
+    Table,
+    WritableInts,
+    WritableLongs,
+    WritableReals,
+    WritableTable,
+    subroutine,
+)
 
 _SHORT = 16
 # When more than one state in so many has moved, signing them all is quicker than finding those affected.
 _MANY = 16
+_IntRows = Annotated[IntArray, ArrayOf(np.dtype(np.int32), dimensions=2, writable=True)]
+_LongRows = Annotated[IntArray, ArrayOf(np.dtype(np.int64), dimensions=2, writable=True)]
 
 
 @subroutine
@@ -37,31 +52,56 @@ def _entry_hash(block: int, weight: float) -> Any:
     return _mix(np.int64(block + 1) * 0x2545F4914F6CDD1D + _bits(weight))
 
 
-@Kernel
-def label_rows(table: Table) -> IntArray:
+def label_rows(table: FloatArray) -> IntArray:
     labels = np.empty(len(table), np.int64)
+    _hash_rows(table, labels)
+    return labels
+
+
+@Kernel
+def _hash_rows(table: Table, labels: WritableLongs) -> None:
     for row in range(len(table)):
         label = 1
         for column in range(table.shape[1]):
             label = _mix(label + _bits(table[row, column])) + 1
         labels[row] = label
-    return labels
 
 
-@Kernel
 def lump(
-    outcome_start: Longs, successors: Ints, weights: Reals, modulus: Real, block: Ints, actions: Longs
+    outcome_start: IntArray,
+    successors: IntArray,
+    weights: FloatArray,
+    modulus: float,
+    block: IntArray,
+    actions: IntArray,
 ) -> tuple[IntArray, IntArray, FloatArray]:
     """The blocks that each action may enter, and its total weight into each."""
     start = np.zeros(len(actions) + 1, np.int64)
     blocks, sums = np.empty(len(successors), np.int32), np.empty(len(successors))
-    place, lost = np.zeros(len(block), np.int32), np.empty(len(block))
+    scratch = np.zeros(len(block), np.int32), np.empty(len(block))
+    _lump_actions(outcome_start, successors, weights, modulus, block, actions, start, blocks, sums, *scratch)
+    return start, blocks[: start[-1]], sums[: start[-1]]
+
+
+@Kernel
+def _lump_actions(
+    outcome_start: Longs,
+    successors: Ints,
+    weights: Reals,
+    modulus: Real,
+    block: Ints,
+    actions: Longs,
+    start: WritableLongs,
+    blocks: WritableInts,
+    sums: WritableReals,
+    place: WritableInts,
+    lost: WritableReals,
+) -> None:
     for index, action in enumerate(actions):
         at = start[index]
         first, end = outcome_start[action], outcome_start[action + 1]
         count = _lump(successors, weights, modulus, block, first, end, place, lost, blocks, sums, at)
         start[index + 1] = at + count
-    return start, blocks[: start[-1]], sums[: start[-1]]
 
 
 @subroutine
@@ -96,8 +136,31 @@ def _lump(
     return count
 
 
-@Kernel
 def refine(
+    action_start: IntArray,
+    outcome_start: IntArray,
+    successors: IntArray,
+    weights: FloatArray,
+    modulus: float,
+    labels: IntArray,
+    entering_start: IntArray,
+    entering: IntArray,
+    owner: IntArray,
+) -> tuple[IntArray, IntArray]:
+    """Each state's block, and the signature of each action of the states that share one."""
+    size = len(action_start) - 1
+    block, action_hash = np.zeros(size, np.int32), np.zeros(len(labels), np.int64)
+    scratch = [
+        np.zeros((rows, size + 1), dtype) for rows, dtype in ((12, np.int32), (2, np.int64), (2, float))
+    ]
+    table = np.empty(4 * max(size, len(labels)), np.int32)
+    graph = action_start, outcome_start, successors, weights, modulus, labels, entering_start, entering, owner
+    _refine(*graph, block, action_hash, *scratch, table)
+    return block, action_hash
+
+
+@Kernel
+def _refine(
     action_start: Longs,
     outcome_start: Longs,
     successors: Ints,
@@ -107,21 +170,21 @@ def refine(
     entering_start: Longs,
     entering: Ints,
     owner: Ints,
-) -> tuple[IntArray, IntArray]:
-    """Each state's block, and the signature of each action of the states that share one."""
-    size = len(action_start) - 1
-    block = np.zeros(size, np.int32)
+    block: WritableInts,
+    action_hash: WritableLongs,
+    ints: _IntRows,
+    hashes: _LongRows,
+    reals: WritableTable,
+    table: WritableInts,
+) -> None:
+    size = len(block)
     # Block b is members[begin[b]:finish[b]], and its first n_stale[b] members must be signed again.
-    members, position = np.arange(size).astype(np.int32), np.arange(size).astype(np.int32)
-    begin, finish, n_stale = np.zeros(size, np.int32), np.zeros(size, np.int32), np.zeros(size, np.int32)
+    members, position, begin, finish, n_stale = ints[0], ints[1], ints[2], ints[3], ints[4]
+    pending, moved, place, blocks, part, copied = ints[5], ints[6], ints[7], ints[8], ints[9], ints[10]
+    part_end, state_hash, part_hash, lost, sums = ints[11], hashes[0], hashes[1], reals[0], reals[1]
+    for state in range(size):
+        members[state] = position[state] = state
     finish[0] = n_stale[0] = size
-    action_hash, state_hash = np.zeros(len(labels), np.int64), np.zeros(size, np.int64)
-    pending, moved = np.zeros(size, np.int32), np.empty(size, np.int32)
-    place, lost = np.zeros(size, np.int32), np.empty(size)
-    blocks, sums = np.empty(size, np.int32), np.empty(size)
-    table = np.empty(4 * max(size, len(labels)), np.int32)
-    part, copied = np.empty(size, np.int32), np.empty(size, np.int32)
-    part_hash, part_end = np.empty(size + 1, np.int64), np.empty(size + 1, np.int32)
     n_blocks = n_pending = 1
     everything = True
     while n_pending:
@@ -223,7 +286,6 @@ def refine(
                     members[position[state]], position[other] = other, position[state]
                     members[boundary], position[state] = state, boundary
                     n_stale[own] += 1
-    return block, action_hash
 
 
 @subroutine

@@ -1,23 +1,41 @@
 """The compiled loop of the forward pass, over the joint distribution of the state and the sum."""
 
+from typing import Annotated
+
 import numpy as np
 
-from solver.arrays import FloatArray
-from solver.kernels import Count, Kernel, Longs, Reals
+from solver.arrays import FloatArray, IntArray
+from solver.kernels import ArrayOf, Count, Kernel, Longs, Reals
 
 # A sum at either end is dropped once it is less likely than this.
 NEGLIGIBLE = 1e-24
+_TwoTables = Annotated[FloatArray, ArrayOf(np.dtype(float), dimensions=3, writable=True)]
+
+
+def chances_of_sums(
+    start: IntArray,
+    sources: IntArray,
+    chances: FloatArray,
+    shifts: IntArray,
+    initial: FloatArray,
+    steps: int,
+    most: int,
+) -> FloatArray:
+    """State t is entered by the edges `start[t]:start[t + 1]`, which add `shifts`, from 0 to `most`."""
+    joint = np.zeros((2, len(initial), steps * most + 1))
+    joint[0, :, 0] = initial
+    low, high = _advance(start, sources, chances, shifts, steps, most, joint)
+    found = np.zeros(steps * most + 1)
+    found[low:high] = joint[steps % 2, :, low:high].sum(axis=0)
+    return found
 
 
 @Kernel
-def chances_of_sums(
-    start: Longs, sources: Longs, chances: Reals, shifts: Longs, initial: Reals, steps: Count, most: Count
-) -> FloatArray:
-    """State t is entered by the edges `start[t]:start[t + 1]`, which add `shifts`, from 0 to `most`."""
-    size, low, high = len(initial), 0, 1
-    joint = np.zeros((2, size, steps * most + 1))
-    for state in range(size):
-        joint[0, state, 0] = initial[state]
+def _advance(
+    start: Longs, sources: Longs, chances: Reals, shifts: Longs, steps: Count, most: Count, joint: _TwoTables
+) -> tuple[int, int]:
+    """Returns the range of sums that is kept in the last step's table."""
+    size, low, high = joint.shape[1], 0, 1
     for step in range(steps):
         old, new = joint[step % 2], joint[1 - step % 2]
         for state in range(size):
@@ -37,11 +55,7 @@ def chances_of_sums(
                 if mass > NEGLIGIBLE:
                     break
                 low, high = low + 1 - end, high - end
-    found = np.zeros(steps * most + 1)
-    for state in range(size):
-        for place in range(low, high):
-            found[place] += joint[steps % 2, state, place]
-    return found
+    return low, high
 
 
-chances_of_sums.steps = lambda sources, steps, most, **_: len(sources) * steps * (steps * most // 20 + 1)
+_advance.steps = lambda sources, steps, most, **_: len(sources) * steps * (steps * most // 20 + 1)

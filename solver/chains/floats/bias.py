@@ -13,7 +13,7 @@ from solver.arrays import FloatArray, IntArray, NumberArray
 from solver.chains.floats.arithmetic import INPUT_ULPS, Arithmetic
 from solver.chains.floats.linear_system import ChainMatrix
 from solver.chains.floats.solving import MOST_PASSES, Costs, System
-from solver.kernels import AHEAD, Count, Ints, Kernel, Longs, Real, Reals, WritableReals, fetch_ahead
+from solver.kernels import AHEAD, Ints, Kernel, Longs, Real, Reals, WritableInts, WritableReals, fetch_ahead
 
 
 class ClosedSets(NamedTuple):
@@ -61,8 +61,11 @@ class Smoother:
         )
 
     def residuals(self, rewards: NumberArray, bias: NumberArray) -> Residuals:
-        rows, unit = self.system.matrix[:3], self._arithmetic.unit
-        return Residuals(*_bellman_residuals(*rows, rewards, bias, *self._closed_sets, unit))
+        size, (of_state, n_sets) = len(bias), self._closed_sets
+        values, low, high = np.empty(size, bias.dtype), np.empty(n_sets), np.empty(n_sets)
+        top, unit = np.empty(n_sets, np.int32), self._arithmetic.unit
+        _bellman_residuals(*self.system.matrix[:3], rewards, bias, of_state, unit, values, low, high, top)
+        return Residuals(values, low, high, top.take(of_state))
 
     def smooth(
         self, rewards: NumberArray, bias: NumberArray, target: float, solves: int, rough: float = 0
@@ -78,7 +81,7 @@ class Smoother:
                 break
             right = residuals.values - residuals.values[residuals.anchors]
             step = self.system.solve(right, max(target, rough) / 4, residuals.anchors)
-            _advance(bias, step, residuals.anchors, self._arithmetic.largest)
+            _advance(bias, bias.copy(), step, residuals.anchors, self._arithmetic.largest)
             residuals, before = self.residuals(rewards, bias), spread
             spread = residuals.spread
             if solve and spread > before / 2:
@@ -94,14 +97,15 @@ def _bellman_residuals(
     rewards: Reals,
     bias: Reals,
     set_of_state: Ints,
-    n_sets: Count,
     unit: Real,
-) -> tuple[NumberArray, FloatArray, FloatArray, IntArray]:
-    size = len(bias)
-    residuals = np.empty(size, bias.dtype)
-    low, high = np.full(n_sets, np.inf), np.full(n_sets, -np.inf)
-    top = np.full(n_sets, -1, np.int32)
-    for state in range(size):
+    residuals: WritableReals,
+    low: WritableReals,
+    high: WritableReals,
+    top: WritableInts,
+) -> None:
+    for own in range(len(top)):
+        low[own], high[own], top[own] = np.inf, -np.inf, -1
+    for state in range(len(bias)):
         total, own = rewards[state], set_of_state[state]
         magnitude = abs(total)
         for entry in range(start[state], start[state + 1]):
@@ -116,16 +120,11 @@ def _bellman_residuals(
         low[own], high[own] = min(low[own], float(total - error)), max(high[own], float(total + error))
         if top[own] < 0 or bias[state] > bias[top[own]]:
             top[own] = state
-    anchors = np.empty(size, np.int32)
-    for state in range(size):
-        anchors[state] = top[set_of_state[state]]
-    return residuals, low, high, anchors
 
 
 @Kernel
-def _advance(bias: WritableReals, step: Reals, anchors: Ints, largest: Real) -> None:
+def _advance(bias: WritableReals, before: Reals, step: Reals, anchors: Ints, largest: Real) -> None:
     """Keeps the bias small near the anchors, where precision matters most, and finite everywhere."""
-    before = bias.copy()
     for state in range(len(bias)):
         anchor = anchors[state]
         moved = (before[state] - before[anchor]) + (step[state] - step[anchor])

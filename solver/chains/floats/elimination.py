@@ -14,7 +14,18 @@ import numpy as np
 from solver.arrays import NumberArray
 from solver.chains.floats.arithmetic import DOUBLES, Arithmetic
 from solver.chains.floats.linear_system import ChainMatrix, Triangle
-from solver.kernels import Count, Ints, Kernel, Longs, Real, Reals, subroutine
+from solver.kernels import (
+    Count,
+    Ints,
+    Kernel,
+    Longs,
+    Real,
+    Reals,
+    WritableFlags,
+    WritableInts,
+    WritableReals,
+    subroutine,
+)
 
 _DONE, _OVER_BUDGET, _OUT_OF_ROOM = range(3)
 # Entries that the factors may take beyond the matrix's own, at about 50 bytes each.
@@ -55,37 +66,65 @@ class Factors:
 
 def factorise(matrix: ChainMatrix, arithmetic: Arithmetic, budget: int) -> Factors | None:
     """None if it would take more than `budget` operations, or too much memory."""
-    room, most = 3 * matrix.size + 4096, 3 * matrix.size + MAX_FILL
+    size, room, most = len(matrix.exit_probability), 3 * matrix.size + 4096, 3 * matrix.size + MAX_FILL
     while True:
         try:
-            status, work, lower, pivots, upper = _eliminate(*matrix, arithmetic.tiny, budget, room)
+            lower, upper, pool = (_with_room(room, matrix.values.dtype) for _ in range(3))
+            exits, pivots = matrix.exit_probability.copy(), np.empty(size, matrix.values.dtype)
+            scratch = np.zeros(9 * size, np.int32), np.zeros(size, bool)
         except MemoryError:
             return None
+        status, work, n_low, n_up = _eliminate(
+            *matrix[:3], arithmetic.tiny, budget, exits, pivots, *lower, *upper, *pool, *scratch
+        )
         if status == _DONE:
-            return Factors(Triangle(*lower), pivots, Triangle(*upper), work, arithmetic)
+            return Factors(_first(n_low, lower), pivots, _first(n_up, upper), work, arithmetic)
         if status == _OVER_BUDGET or room == most:
             return None
         room = min(6 * room, most)
 
 
+def _with_room(room: int, dtype: np.dtype[Any]) -> Triangle:
+    return Triangle(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype))
+
+
+def _first(count: int, entries: Triangle) -> Triangle:
+    return Triangle(entries.rows[:count], entries.columns[:count], entries.weights[:count])
+
+
 @Kernel
 def _eliminate(
-    start: Longs, columns: Ints, values: Reals, exits: Reals, tiny: Real, budget: Count, room: Count
-) -> tuple[int, int, Any, NumberArray, Any]:
-    size, dtype = len(exits), values.dtype
-    matrix, pivots = (start, columns, values, exits.copy()), np.empty(size, dtype)
-    lower = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype)
-    upper = np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype)
+    start: Longs,
+    columns: Ints,
+    values: Reals,
+    tiny: Real,
+    budget: Count,
+    exit_probability: WritableReals,
+    pivots: WritableReals,
+    low_rows: WritableInts,
+    low_columns: WritableInts,
+    low: WritableReals,
+    up_rows: WritableInts,
+    up_columns: WritableInts,
+    up: WritableReals,
+    sources: WritableInts,
+    pool_column: WritableInts,
+    pool: WritableReals,
+    scratch: WritableInts,
+    gone: WritableFlags,
+) -> tuple[int, int, int, int]:
+    """Returns the status, the work, and the number of entries in each factor."""
+    size, room = len(pivots), len(pool)
+    matrix, upper = (start, columns, values, exit_probability), (up_rows, up_columns, up)
     # Rows and lists of predecessors live in pools, each with a start, an end and a limit per state.
-    spans, entering, gone = np.empty((6, size), np.int32), np.zeros(size, np.int32), np.zeros(size, np.bool_)
-    rows = spans[0], spans[1], spans[2], np.empty(room, np.int32), np.empty(room, dtype)
-    incoming = spans[3], spans[4], spans[5], np.empty(room, np.int32), entering, gone
-    left, where = np.empty(size, np.int32), np.empty(size, np.int32)
+    row_at, row_end, row_limit = scratch, scratch[size:], scratch[2 * size :]
+    in_at, in_end, in_limit = scratch[3 * size :], scratch[4 * size :], scratch[5 * size :]
+    entering, left, where = scratch[6 * size :], scratch[7 * size :], scratch[8 * size :]
+    rows = row_at, row_end, row_limit, pool_column, pool
+    incoming = in_at, in_end, in_limit, sources, entering, gone
     n_up = _remove_unentered(matrix, tiny, entering, gone, left, pivots, upper)
     n_left, n_pool, n_sources = _fill_pools(matrix, rows, incoming, left, where)
-    row_at, row_end, _, pool_column, pool = rows
-    in_at, in_end, _, sources, _, _ = incoming
-    exit_probability, n_low, work = matrix[3], 0, 3 * size + len(columns)
+    n_low, work = 0, 3 * size + len(columns)
 
     # Each pass removes the states whose removal adds at most `cheap` entries.
     status, cheap = _DONE, 1
@@ -119,7 +158,7 @@ def _eliminate(
                 n_pool = _make_room(rows, source, end - first, n_pool)
                 if n_pool <= room:
                     share, n_sources = _bypass(rows, incoming, where, source, state, pivot, n_sources)
-                    lower[0][n_low], lower[1][n_low], lower[2][n_low] = source, state, share
+                    low_rows[n_low], low_columns[n_low], low[n_low] = source, state, share
                     n_low += 1
                     exit_probability[source] += share * exit_probability[state]
                 if max(n_pool, n_sources) > room:
@@ -131,8 +170,7 @@ def _eliminate(
         n_left = n_kept
         if status == _DONE and work + n_left * min(cheap, cheapest) > budget:
             status = _OVER_BUDGET
-    low = lower[0][:n_low], lower[1][:n_low], lower[2][:n_low]
-    return status, work, low, pivots, (upper[0][:n_up], upper[1][:n_up], upper[2][:n_up])
+    return status, work, n_low, n_up
 
 
 @subroutine

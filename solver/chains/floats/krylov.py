@@ -12,7 +12,21 @@ import numpy as np
 
 from solver.arrays import FloatArray, IntArray
 from solver.chains.floats.linear_system import ChainMatrix, Triangle
-from solver.kernels import AHEAD, Count, Ints, Kernel, Longs, Real, Reals, fetch_ahead, subroutine
+from solver.kernels import (
+    AHEAD,
+    Count,
+    Ints,
+    Kernel,
+    Longs,
+    Real,
+    Reals,
+    WritableFlags,
+    WritableInts,
+    WritableReals,
+    WritableTable,
+    fetch_ahead,
+    subroutine,
+)
 
 NO_ANCHORS = np.empty(0, dtype=np.int32)
 _RELAXATION = 0.9
@@ -42,12 +56,14 @@ class Splitting:
 
         That also lowers the diagonal until the preconditioner nearly keeps row sums (modified ILU).
         """
-        order = (
-            _downstream_first(*matrix[:3])
-            if along_flow
-            else np.arange(len(matrix.exit_probability), dtype=np.int32)
-        )
-        lower, upper, scale, slack = _split(*matrix, order, _RELAXATION * along_flow)
+        size, total = len(matrix.exit_probability), len(matrix.columns)
+        order = np.arange(size, dtype=np.int32)
+        if along_flow:
+            _downstream_first(*matrix[:3], order, np.zeros(size, bool), np.empty(size, np.int32))
+        entries = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total)
+        scale, slack, upward = np.ones(size), np.zeros(size), np.full(size, -1.0)
+        n_lower = _split(*matrix, order, _RELAXATION * along_flow, *entries, scale, slack, upward)
+        lower, upper = (each[:n_lower] for each in entries), (each[n_lower:] for each in entries)
         return cls(Triangle(*lower), Triangle(*upper), scale, slack)
 
     def solve(
@@ -62,8 +78,9 @@ class Splitting:
         if transposed:
             lower, upper = _transposed(upper), _transposed(lower)
         scaled = right if transposed else right * self.scale
-        solution, made, first, least = _iterate(
-            *lower, *upper, self.scale, self.slack, anchors, scaled, accuracy, passes
+        solution, scratch = np.zeros(len(right)), np.zeros((7, len(right)))
+        made, first, least = _iterate(
+            *lower, *upper, self.scale, self.slack, anchors, scaled, accuracy, passes, solution, scratch
         )
         digits = math.log10(max(first, accuracy) / max(least, accuracy / 10))
         return KrylovResult(
@@ -76,12 +93,12 @@ def _transposed(triangle: Triangle) -> Triangle:
 
 
 @Kernel
-def _downstream_first(start: Longs, columns: Ints, values: Reals) -> IntArray:
+def _downstream_first(
+    start: Longs, columns: Ints, values: Reals, order: WritableInts, seen: WritableFlags, path: WritableInts
+) -> None:
     """An order in which each state comes after its likeliest successor, except once on each cycle."""
-    size = len(start) - 1
-    seen, order, path = np.zeros(size, np.bool_), np.empty(size, np.int32), np.empty(size, np.int32)
     placed = 0
-    for first in range(size):
+    for first in range(len(order)):
         state, length = first, 0
         while not seen[state]:
             seen[state], path[length] = True, state
@@ -93,19 +110,28 @@ def _downstream_first(start: Longs, columns: Ints, values: Reals) -> IntArray:
         for index in range(length):
             order[placed + index] = path[length - 1 - index]
         placed += length
-    return order
 
 
 @Kernel
 def _split(
-    start: Longs, columns: Ints, values: Reals, exit_probability: Reals, order: Ints, relaxation: Real
-) -> tuple[Any, Any, FloatArray, FloatArray]:
-    size, total = len(exit_probability), len(columns)
-    rows, targets, weights = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total)
-    scale, slack = np.ones(size), np.zeros(size)
-    # The sum of each row of U, or −1 for a row that is yet to come.
-    upward = np.full(size, -1.0)
-    front, back = 0, total
+    start: Longs,
+    columns: Ints,
+    values: Reals,
+    exit_probability: Reals,
+    order: Ints,
+    relaxation: Real,
+    rows: WritableInts,
+    targets: WritableInts,
+    weights: WritableReals,
+    scale: WritableReals,
+    slack: WritableReals,
+    upward: WritableReals,
+) -> int:
+    """List the entries of L and then those of U, and count the former.
+
+    `upward` has the sum of each row of U, or −1 for a row that is yet to come.
+    """
+    front, back = 0, len(columns)
     for row in order:
         diagonal, returning, later = exit_probability[row], 0.0, 0.0
         for entry in range(start[row], start[row + 1]):
@@ -124,8 +150,7 @@ def _split(
             front += below
             rows[place], targets[place], weights[place] = row, columns[entry], values[entry] * scale[row]
         upward[row] = later * scale[row]
-    lower = rows[:front], targets[:front], weights[:front]
-    return lower, (rows[front:], targets[front:], weights[front:]), scale, slack
+    return front
 
 
 @subroutine
@@ -165,17 +190,21 @@ def _iterate(
     right: Reals,
     accuracy: Real,
     passes: Count,
-) -> tuple[FloatArray, int, float, float]:
+    best: WritableReals,
+    scratch: WritableTable,
+) -> tuple[int, float, float]:
+    """Returns the passes made, and the first and the least residual. `best` and `scratch` start at zero."""
     size = len(right)
     lower, upper = (low_rows, low_columns, low), (up_rows, up_columns, up)
     matrix = lower, upper, scale, slack, anchors
-    residual = right.copy()
+    residual, shadow, direction, solution = scratch[0], scratch[1], scratch[2], scratch[3]
+    moved, turned, swept = scratch[4], scratch[5], scratch[6]
+    for row in range(size):
+        residual[row] = right[row]
     _sweep(lower, residual)
-    shadow, direction = residual.copy(), residual.copy()
-    solution, best = np.zeros(size), np.zeros(size)
-    moved, turned, swept = np.empty(size), np.empty(size), np.empty(size)
     rho = least = 0.0
     for row in range(size):
+        shadow[row] = direction[row] = residual[row]
         rho += residual[row] * residual[row]
         least = max(least, abs(residual[row]))
     made, first = 0, least
@@ -221,4 +250,4 @@ def _iterate(
                 shadow[row] = direction[row] = residual[row]
             rho = squares
     _sweep(upper, best)
-    return best, made, first, least
+    return made, first, least

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import IntArray, NumberArray
-from solver.kernels import Flag, Ints, Kernel, Longs, Reals, WritableReals
+from solver.kernels import Flag, Ints, Kernel, Longs, Reals, WritableInts, WritableLongs, WritableReals
 
 
 class ChainMatrix(NamedTuple):
@@ -24,17 +24,38 @@ class ChainMatrix(NamedTuple):
         return len(self.exit_probability) + len(self.columns)
 
 
-@Kernel
 def _gather(
-    start: Longs, successors: Ints, probabilities: Reals, rows: Longs, position: Ints
-) -> tuple[IntArray, IntArray, NumberArray, NumberArray]:
-    room = 0
+    start: IntArray, successors: IntArray, probabilities: NumberArray, rows: IntArray, position: IntArray
+) -> ChainMatrix:
+    room = _count_entries(start, rows)
+    offsets, exit_probability = np.zeros(len(rows) + 1, np.int64), np.zeros(len(rows), probabilities.dtype)
+    columns, values = np.empty(room, np.int32), np.empty(room, probabilities.dtype)
+    size = _copy_rows(
+        start, successors, probabilities, rows, position, offsets, columns, values, exit_probability
+    )
+    return ChainMatrix(offsets, columns[:size], values[:size], exit_probability)
+
+
+@Kernel
+def _count_entries(start: Longs, rows: Longs) -> int:
+    count = 0
     for row in rows:
-        room += start[row + 1] - start[row]
-    offsets = np.zeros(len(rows) + 1, dtype=np.int64)
-    columns = np.empty(room, dtype=np.int32)
-    values = np.empty(room, dtype=probabilities.dtype)
-    exit_probability = np.zeros(len(rows), dtype=probabilities.dtype)
+        count += start[row + 1] - start[row]
+    return count
+
+
+@Kernel
+def _copy_rows(
+    start: Longs,
+    successors: Ints,
+    probabilities: Reals,
+    rows: Longs,
+    position: Ints,
+    offsets: WritableLongs,
+    columns: WritableInts,
+    values: WritableReals,
+    exit_probability: WritableReals,
+) -> int:
     size = 0
     for index in range(len(rows)):
         for entry in range(start[rows[index]], start[rows[index] + 1]):
@@ -45,21 +66,21 @@ def _gather(
                 columns[size], values[size] = column, probabilities[entry]
                 size += 1
         offsets[index + 1] = size
-    return offsets, columns[:size], values[:size], exit_probability
+    return size
 
 
 def policy_matrix(
     start: IntArray, successors: IntArray, probabilities: NumberArray, rows: IntArray
 ) -> ChainMatrix:
     """The chain in which state i moves as `rows[i]` does."""
-    return ChainMatrix(*_gather(start, successors, probabilities, rows, np.empty(0, dtype=np.int32)))
+    return _gather(start, successors, probabilities, rows, np.empty(0, dtype=np.int32))
 
 
 def part_of(start: IntArray, successors: IntArray, probabilities: NumberArray, kept: IntArray) -> ChainMatrix:
     """A chain's part on the kept states. A move out of it is an exit."""
     position = np.full(len(start) - 1, -1, dtype=np.int32)
     position[kept] = np.arange(len(kept), dtype=np.int32)
-    return ChainMatrix(*_gather(start, successors, probabilities, kept, position))
+    return _gather(start, successors, probabilities, kept, position)
 
 
 class Triangle(NamedTuple):
@@ -78,5 +99,6 @@ class Triangle(NamedTuple):
 
 @Kernel
 def _substitute(rows: Ints, columns: Ints, weights: Reals, vector: WritableReals, backwards: Flag) -> None:
-    for entry in range(len(rows) - 1, -1, -1) if backwards else range(0, len(rows), 1):
+    for step in range(len(rows)):
+        entry = len(rows) - 1 - step if backwards else step
         vector[rows[entry]] += weights[entry] * vector[columns[entry]]

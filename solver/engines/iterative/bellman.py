@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from solver.arrays import FloatArray
+from solver.arrays import FloatArray, IntArray, NumberArray
 from solver.chains.floats.arithmetic import EPSILON, INPUT_ULPS
+from solver.graph import Process
 from solver.kernels import (
     AHEAD,
     Count,
@@ -19,17 +20,26 @@ from solver.kernels import (
 )
 
 
-@Kernel
 def action_residuals(
+    process: Process, rewards: FloatArray, bias: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """An upper bound on each action's Bellman residual, and how far below it the residual may be."""
+    residuals, error_bounds = np.empty(len(rewards)), np.empty(len(rewards))
+    _action_residuals(*process, rewards, bias, residuals, error_bounds)
+    return residuals, error_bounds
+
+
+@Kernel
+def _action_residuals(
     action_start: Longs,
     outcome_start: Longs,
     successors: Ints,
     probabilities: Reals,
     rewards: Reals,
     bias: Reals,
-) -> tuple[FloatArray, FloatArray]:
-    """An upper bound on each action's Bellman residual, and how far below it the residual may be."""
-    residuals, error_bounds = np.empty(len(rewards)), np.empty(len(rewards))
+    residuals: WritableReals,
+    error_bounds: WritableReals,
+) -> None:
     for state in range(len(bias)):
         for action in range(action_start[state], action_start[state + 1]):
             total = magnitude = rewards[action]
@@ -40,11 +50,19 @@ def action_residuals(
                 magnitude += abs(term)
             error = (end - first + INPUT_ULPS + 4) * EPSILON * magnitude
             residuals[action], error_bounds[action] = total + error, 2 * error
-    return residuals, error_bounds
+
+
+def greatest_residual(
+    process: Process, rewards: NumberArray, bias: NumberArray, set_of_state: IntArray, n_sets: int, unit: Real
+) -> FloatArray:
+    """An upper bound on the residual of every action, per MEC."""
+    greatest = np.full(n_sets, -np.inf)
+    _greatest_residual(*process, rewards, bias, set_of_state, unit, greatest)
+    return greatest
 
 
 @Kernel
-def greatest_residual(
+def _greatest_residual(
     action_start: Longs,
     outcome_start: Longs,
     successors: Ints,
@@ -52,11 +70,9 @@ def greatest_residual(
     rewards: Reals,
     bias: Reals,
     set_of_state: Ints,
-    n_sets: Count,
     unit: Real,
-) -> FloatArray:
-    """An upper bound on the residual of every action, per MEC."""
-    greatest = np.full(n_sets, -np.inf)
+    greatest: WritableReals,
+) -> None:
     for state in range(len(bias)):
         here, most = bias[state], greatest[set_of_state[state]]
         for action in range(action_start[state], action_start[state + 1]):
@@ -70,7 +86,6 @@ def greatest_residual(
                 magnitude += abs(term)
             most = max(most, float(total + int(end - first + INPUT_ULPS + 3) * unit * magnitude))
         greatest[set_of_state[state]] = most
-    return greatest
 
 
 @Kernel

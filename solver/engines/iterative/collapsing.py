@@ -7,7 +7,17 @@ import numpy as np
 
 from solver import graph
 from solver.arrays import BoolArray, FloatArray, IntArray
-from solver.kernels import Flags, Ints, Kernel, Longs, Reals, WritableLongs
+from solver.kernels import (
+    Flags,
+    Ints,
+    Kernel,
+    Longs,
+    Reals,
+    WritableFlags,
+    WritableInts,
+    WritableLongs,
+    WritableReals,
+)
 from solver.model import Model
 
 
@@ -38,15 +48,23 @@ def collapse(model: Model, mecs: graph.EndComponents) -> Collapsed:
     size = mecs.count + int(outside.sum())
     rows = graph.Process.of(model)[1:]
     # An action that never leaves its node is of no use: if it lies in no MEC, that is because it costs.
-    moves = np.flatnonzero(_may_leave(model.action_start, *rows[:2], node))
+    leaves = np.zeros(model.n_actions, bool)
+    _may_leave(model.action_start, *rows[:2], node, leaves)
+    moves = np.flatnonzero(leaves)
     original = np.concatenate([np.full(mecs.count, -1), moves])
     owner = np.concatenate([np.arange(mecs.count, dtype=np.int32), node[model.state_of_action[moves]]])
 
     def laid_out(number: IntArray) -> tuple[graph.Process, IntArray, FloatArray]:
         action_start, order = graph.reverse(np.arange(len(owner) + 1), number[owner], size)
         actions = original[order]
-        start, successors, chances, leaving = _leaving(*rows, model.state_of_action, actions, number[node])
-        return graph.Process(action_start, start, successors, chances), actions, leaving
+        start, leaving = np.zeros(len(actions) + 1, np.int64), np.ones(len(actions))
+        targets, chances = np.empty(len(model.successors), np.int32), np.empty(len(model.successors))
+        end = _leaving(*rows, model.state_of_action, actions, number[node], start, targets, chances, leaving)
+        return (
+            graph.Process(action_start, start, targets[:end].copy(), chances[:end].copy()),
+            actions,
+            leaving,
+        )
 
     unordered, *_ = laid_out(np.arange(size, dtype=np.int32))
     component = graph.strong_components(unordered.outcome_start[unordered.action_start], unordered.successors)
@@ -58,21 +76,28 @@ def collapse(model: Model, mecs: graph.EndComponents) -> Collapsed:
 
 
 @Kernel
-def _may_leave(action_start: Longs, outcome_start: Longs, successors: Ints, node: Ints) -> BoolArray:
-    leaves = np.zeros(len(outcome_start) - 1, np.bool_)
+def _may_leave(
+    action_start: Longs, outcome_start: Longs, successors: Ints, node: Ints, leaves: WritableFlags
+) -> None:
     for state in range(len(node)):
         for action in range(action_start[state], action_start[state + 1]):
             for outcome in range(outcome_start[action], outcome_start[action + 1]):
                 leaves[action] |= node[successors[outcome]] != node[state]
-    return leaves
 
 
 @Kernel
 def _leaving(
-    outcome_start: Longs, successors: Ints, probabilities: Reals, owner: Ints, actions: Longs, node: Ints
-) -> tuple[IntArray, IntArray, FloatArray, FloatArray]:
-    start, leaving = np.zeros(len(actions) + 1, np.int64), np.ones(len(actions))
-    targets, chances = np.empty(len(successors), np.int32), np.empty(len(successors))
+    outcome_start: Longs,
+    successors: Ints,
+    probabilities: Reals,
+    owner: Ints,
+    actions: Longs,
+    node: Ints,
+    start: WritableLongs,
+    targets: WritableInts,
+    chances: WritableReals,
+    leaving: WritableReals,
+) -> int:
     size = 0
     for index, action in enumerate(actions):
         if action >= 0:
@@ -86,12 +111,16 @@ def _leaving(
                 chances[entry] /= total
             leaving[index] = total
         start[index + 1] = size
-    return start, targets[:size].copy(), chances[:size].copy(), leaving
+    return size
 
 
 def surely_reaching(collapsed: Collapsed, goal: BoolArray, choices: IntArray) -> BoolArray:
     """The nodes that can stop in the goal with probability 1. Their `choices` are set to do so."""
-    return _avoid_failure(*collapsed.process[:2], *collapsed.backwards.arrays, goal, choices)
+    process, size = collapsed.process, len(goal)
+    sure, risky = np.ones(size, bool), np.zeros(len(process.outcome_start) - 1, bool)
+    scratch = risky, np.empty(size, np.int64), np.empty(size, np.int32)
+    _avoid_failure(*process[:2], *collapsed.backwards.arrays, goal, choices, sure, *scratch)
+    return sure
 
 
 @Kernel
@@ -103,13 +132,12 @@ def _avoid_failure(
     entering: Ints,
     goal: Flags,
     choices: WritableLongs,
-) -> BoolArray:
-    size = len(goal)
-    risky = np.zeros(len(owner), np.bool_)
-    safe_actions = np.empty(size, np.int64)
-    sure = np.ones(size, np.bool_)
-    stack = np.empty(size, np.int32)
-    height = 0
+    sure: WritableFlags,
+    risky: WritableFlags,
+    safe_actions: WritableLongs,
+    stack: WritableInts,
+) -> None:
+    size, height = len(goal), 0
     for node in range(size):
         first = action_start[node]
         risky[first] = outcome_start[first] == outcome_start[first + 1] and not goal[node]
@@ -133,4 +161,3 @@ def _avoid_failure(
             choices[node] = action_start[node]
             while risky[choices[node]]:
                 choices[node] += 1
-    return sure

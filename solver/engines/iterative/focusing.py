@@ -19,7 +19,7 @@ from solver.chains.floats.linear_system import part_of, policy_matrix
 from solver.chains.floats.solving import Costs, System
 from solver.engines.iterative import bellman
 from solver.graph import Backwards, Process
-from solver.kernels import Flags, Ints, Kernel, Longs, Real, Reals, WritableReals
+from solver.kernels import Flags, Ints, Kernel, Longs, Real, Reals, WritableFlags, WritableInts, WritableReals
 
 FIRST_TOLL, TOLL_GROWTH = 1 / 32, 2
 MOST_ROUNDS = 100
@@ -72,7 +72,12 @@ def focus(
         gains, actions[states], bias[states] = relaxed.solve(
             solve, rewards, tops - toll, actions[states], gains, tolerance / 4
         )
-        added = _raise_others(*process, *backwards.arrays, rewards, mec, gains, tolerance / 8, kept, bias)
+        raised, ring = np.empty(size, np.int32), np.empty(size + 1, np.int32)
+        scratch = ring, np.zeros(size, bool), np.zeros(size, np.int32)
+        count = _raise_others(
+            *process, *backwards.arrays, rewards, mec, gains, tolerance / 8, kept, bias, raised, *scratch
+        )
+        added = raised[:count]
         kept[added] = True
         if len(added) > UNSETTLED * len(states):
             continue
@@ -153,11 +158,16 @@ def _raise_others(
     slack: Real,
     kept: Flags,
     bias: WritableReals,
-) -> IntArray:
-    """Raise the bias of the states that are not kept and whose residual exceeds the gain, and list them."""
+    raised: WritableInts,
+    ring: WritableInts,
+    waiting: WritableFlags,
+    raises: WritableInts,
+) -> int:
+    """Raise the bias of the states that are not kept and whose residual exceeds the gain, and list them.
+
+    Returns how many are listed in `raised`.
+    """
     size = len(bias)
-    ring, raised = np.empty(size + 1, np.int32), np.empty(size, np.int32)
-    waiting, raises = np.zeros(size, np.bool_), np.zeros(size, np.int8)
     head = tail = count = 0
     for state in range(size):
         if not kept[state]:
@@ -183,4 +193,4 @@ def _raise_others(
                 if not (kept[other] or waiting[other]) and raises[other] < RAISES:
                     ring[tail], waiting[other] = other, True
                     tail = tail + 1 if tail < size else 0
-    return raised[:count].copy()
+    return count

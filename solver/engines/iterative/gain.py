@@ -164,7 +164,7 @@ class _PolicyIteration:
                         self._survey()
                     continue
                 greatest = bellman.greatest_residual(
-                    *self._process, self._rewards, self.bias, *mecs, arithmetic.unit
+                    self._process, self._rewards, self.bias, *mecs, arithmetic.unit
                 )
                 upper = np.minimum(upper, greatest)
                 gap = float((upper - np.maximum(residuals.low, 0)).max())
@@ -216,7 +216,7 @@ class _PolicyIteration:
         self._actions, self._accuracy = self._solver.walk(found.core, found.actions), self._tolerance / 4
         self._rewards, self._error_bounds = self._given_rewards, np.zeros(0)
         self._base, self.bias, self._surveys = np.zeros(len(found.bias)), found.bias, SURVEYS
-        return bellman.greatest_residual(*self._process, self._rewards, found.bias, *mecs, DOUBLES.unit)
+        return bellman.greatest_residual(self._process, self._rewards, found.bias, *mecs, DOUBLES.unit)
 
     def _survey(self) -> None:
         """Judge a policy that has many slow parts by a short horizon, and head for the best of them."""
@@ -228,9 +228,7 @@ class _PolicyIteration:
 
     def _rebase(self, base: FloatArray) -> None:
         self._base, self.bias = base, np.zeros(len(base))
-        self._rewards, self._error_bounds = bellman.action_residuals(
-            *self._process, self._given_rewards, base
-        )
+        self._rewards, self._error_bounds = bellman.action_residuals(self._process, self._given_rewards, base)
 
     def _improve(self, residuals: Residuals, gap: float) -> bool:
         """Sweep for about as long as the evaluation took, and longer as the rounds go by."""

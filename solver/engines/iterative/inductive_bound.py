@@ -49,7 +49,7 @@ def inductive_upper_bound(
     bound = np.inf
     if arithmetic is DOUBLES:
         passes(terminal_rewards, raised, SWEEPS)
-        missed, costs = missed_by(*process, terminal_rewards, raised), Costs()
+        missed, costs = missed_by(process, terminal_rewards, raised), Costs()
         for margin in MARGINS:
             padded = missed + margin * (missed != 0)
             _, extra = maximise(process, padded, choices, margin / 8, DOUBLES, costs)
@@ -103,17 +103,23 @@ def raise_values(
     return False
 
 
+def missed_by(process: Process, rewards: FloatArray, values: FloatArray) -> FloatArray:
+    """An upper bound on how much each action raises the values in expectation; exactly 0 on a plateau."""
+    missed = np.empty(len(rewards))
+    _missed_by(*process, rewards, values, missed)
+    return missed
+
+
 @Kernel
-def missed_by(
+def _missed_by(
     action_start: Longs,
     outcome_start: Longs,
     successors: Ints,
     probabilities: Reals,
     rewards: Reals,
     values: Reals,
-) -> FloatArray:
-    """An upper bound on how much each action raises the values in expectation; exactly 0 on a plateau."""
-    missed = np.empty(len(rewards))
+    missed: WritableReals,
+) -> None:
     for node in range(len(values)):
         for action in range(action_start[node], action_start[node + 1]):
             first, end = outcome_start[action], outcome_start[action + 1]
@@ -127,4 +133,3 @@ def missed_by(
             missed[action] = (
                 rise + (end - first + INPUT_ULPS + 4) * EPSILON * magnitude + (0 if flat else 1e-300)
             )
-    return missed

@@ -98,7 +98,7 @@ def _with_second_vector(
     enough: float,
     costs: Costs,
 ) -> float:
-    missed, bound = missed_by(*process, rewards, values), np.inf
+    missed, bound = missed_by(process, rewards, values), np.inf
     for share in MARGINS:
         margin = share * max(missed.max(), EPSILON * abs(values[initial]), 1e-280)
         _, extra = best_policy(process, missed + margin, choices, costs, margin / 8)

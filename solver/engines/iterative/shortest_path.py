@@ -13,7 +13,18 @@ from solver.chains.floats.linear_system import policy_matrix
 from solver.chains.floats.solving import Costs
 from solver.engines.iterative.bellman import improve
 from solver.engines.iterative.total_reward import MOST_ROUNDS, PolicyChain
-from solver.kernels import Ints, Kernel, Longs, Real, Reals, Table
+from solver.kernels import (
+    Ints,
+    Kernel,
+    Longs,
+    Real,
+    Reals,
+    Table,
+    WritableFlags,
+    WritableLongs,
+    WritableReals,
+    WritableTable,
+)
 
 # The reward for stopping where a run may not. Values are kept far above it.
 FORBIDDEN, LARGEST = -1e250, 1e200
@@ -63,14 +74,24 @@ def _stopping(process: graph.Process, choices: IntArray, otherwise: IntArray) ->
     return np.where(graph.reachable(*backwards, stops), choices, otherwise)
 
 
-@Kernel
-def solve_acyclic(
-    action_start: Longs, outcome_start: Longs, successors: Ints, probabilities: Reals, rewards: Reals
-) -> tuple[IntArray, FloatArray]:
+def solve_acyclic(process: graph.Process, rewards: FloatArray) -> tuple[IntArray, FloatArray]:
     """The best choices and upper bounds on their values, where every node follows its successors."""
-    size = len(action_start) - 1
-    choices, upper = np.empty(size, np.int64), np.empty(size)
-    for node in range(size):
+    choices, upper = np.empty(process.n_states, np.int64), np.empty(process.n_states)
+    _solve_acyclic(*process, rewards, choices, upper)
+    return choices, upper
+
+
+@Kernel
+def _solve_acyclic(
+    action_start: Longs,
+    outcome_start: Longs,
+    successors: Ints,
+    probabilities: Reals,
+    rewards: Reals,
+    choices: WritableLongs,
+    upper: WritableReals,
+) -> None:
+    for node in range(len(upper)):
         best = -np.inf
         for action in range(action_start[node], action_start[node + 1]):
             first, end = outcome_start[action], outcome_start[action + 1]
@@ -90,22 +111,31 @@ def solve_acyclic(
             if total > best:
                 best, choices[node] = total, action
         upper[node] = best
-    return choices, upper
+
+
+def evaluate_acyclic(process: graph.Process, choices: IntArray, rewards: FloatArray) -> FloatArray:
+    """Lower bounds on the totals from the last node of `choices`. `rewards` has a row for each action."""
+    lower = np.empty((len(choices), rewards.shape[1]))
+    _evaluate_acyclic(*process[1:], choices, rewards, lower, np.zeros(len(choices), bool))
+    return lower[-1].copy()
 
 
 @Kernel
-def evaluate_acyclic(
-    outcome_start: Longs, successors: Ints, probabilities: Reals, choices: Longs, rewards: Table
-) -> FloatArray:
-    """Lower bounds on the totals from the last node. `rewards` has a row for each action."""
-    size, count = len(choices), rewards.shape[1]
-    reached = np.zeros(size, np.bool_)
+def _evaluate_acyclic(
+    outcome_start: Longs,
+    successors: Ints,
+    probabilities: Reals,
+    choices: Longs,
+    rewards: Table,
+    lower: WritableTable,
+    reached: WritableFlags,
+) -> None:
+    size, count = lower.shape
     reached[size - 1] = True
     for node in range(size - 1, -1, -1):
         if reached[node]:
             for outcome in range(outcome_start[choices[node]], outcome_start[choices[node] + 1]):
                 reached[successors[outcome]] = True
-    lower = np.empty((size, count))
     for node in range(size):
         if not reached[node]:
             continue
@@ -123,4 +153,3 @@ def evaluate_acyclic(
                 if reward >= 0:
                     total = max(total, bottom)
             lower[node, column] = total
-    return lower[size - 1].copy()

@@ -186,7 +186,7 @@ class _Routes:
         """Sets `choices`, and returns their values."""
         process = self.collapsed.process
         if self.acyclic:
-            self.choices, values = shortest_path.solve_acyclic(*process, rewards)
+            self.choices, values = shortest_path.solve_acyclic(process, rewards)
         else:
             self.choices, values = shortest_path.best_policy(process, rewards, self.choices, self._costs[0])
         return values
@@ -227,7 +227,7 @@ class _Routes:
         process, initial, table = self.collapsed.process, self.collapsed.initial, self._table
         table[np.ix_(self._stop_of_mec, ~self._sums)] = payoffs
         if self.acyclic:
-            return shortest_path.evaluate_acyclic(*process[1:], self.choices[: initial + 1], table)
+            return shortest_path.evaluate_acyclic(process, self.choices[: initial + 1], table)
         matrix = policy_matrix(*process[1:], self.choices)
         nodes = np.flatnonzero(graph.reachable(*matrix[:2], np.array([initial])))
         matrix, rows = part_of(*matrix[:3], nodes), table[self.choices[nodes]]

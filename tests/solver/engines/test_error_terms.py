@@ -64,9 +64,9 @@ def test_a_chains_residual_lies_between_its_bounds(kind, side):
 def test_an_actions_residual_lies_between_its_bounds(kind, side):
     process, bias, truth = star(kind, side)
     rewards = np.zeros(len(bias))
-    upper, below = bellman.action_residuals(*process, rewards, bias)
+    upper, below = bellman.action_residuals(process, rewards, bias)
     assert Fraction(upper[0]) - Fraction(below[0]) <= truth <= Fraction(upper[0])
-    greatest = bellman.greatest_residual(*process, rewards, bias, *one_set_each(process), EPSILON)
+    greatest = bellman.greatest_residual(process, rewards, bias, *one_set_each(process), EPSILON)
     assert truth <= Fraction(greatest[0])
 
 

@@ -155,5 +155,5 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch):
     mdpviz.Explorer(task.model, task.objectives, engine="iterative").pareto(0.05)
     twins = [mdpviz.Action(s, "go", {"a": 0.25, "b": 0.75}, {"r": -1.5}) for s in "ab"]
     assert merge_bisimilar(mdpviz.build_model("a", ["r"], twins)).model.n_states == 1
-    assert {"refine", "lump", "strong_components", "_eliminate", "_leaving", "play"} <= compared
+    assert {"_refine", "_lump_actions", "_tarjan", "_eliminate", "_leaving", "_play"} <= compared
     assert "_raise_others" in compared

@@ -182,3 +182,6 @@ def _search(
                     found += _enter(keys, slots, words, found)
         done += 1
     return done, found
+
+
+_search.steps = lambda keys, slots, **_: len(keys) + len(slots)
