@@ -1,21 +1,48 @@
 """The values of pure memoryless strategies that no other such strategy beats."""
 
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from operator import le, lt
 
 from solver.chains.exact.budget import why_not_exact
-from solver.errors import LimitError
+from solver.errors import InfiniteTotalError, LimitError
+from solver.geometry.hypervolume import hypervolume
+from solver.geometry.polytope import Polytope, axis, first_hit
+from solver.model import Objective
 from solver.model.requirement import sides_of
 from solver.numbers import LARGEST, Vector
 from solver.queries.analysis import Analysis
 from solver.queries.judging import meets_requirements
+from solver.queries.signs import SignNormalisation
 from solver.reductions.reduction import drop_unreachable
 from solver.strategies.evaluation import evaluate
-from solver.strategies.pure import expecting, pure_proposals
+from solver.strategies.pure import Wanted, pure_expecting
 
 
 def pure_points(analysis: Analysis) -> list[Vector]:
     """Exact, sorted and in the user's signs. Raises LimitError unless the model is small."""
+    return list(analysis.part(_search))
+
+
+def dominated_volume(
+    objectives: Sequence[Objective], points: Iterable[Vector], reference: Vector
+) -> Fraction:
+    """The hypervolume between the points and the reference, which are in the user's signs."""
+    maximised = SignNormalisation.of(objectives).vector
+    return hypervolume(map(maximised, points), maximised(reference))
+
+
+def found_by_weights(analysis: Analysis, points: Iterable[Vector]) -> list[bool]:
+    """Whether each point is best for some positive weights, which is so if no mixture of them beats it."""
+    own = [*map(analysis.normalisation.vector, points)]
+    if not own:
+        return []
+    hull = Polytope.of(own)
+    axes = [axis(index, len(analysis.scale)) for index in range(len(analysis.scale))]
+    return [all(first_hit(hull.facets, point, along)[0] <= 0 for along in axes) for point in own]
+
+
+def _search(analysis: Analysis) -> list[Vector]:
     if analysis.feasible is False:
         return []
     model, size = analysis.joint.maximising(), len(analysis.scale)
@@ -28,24 +55,47 @@ def pure_points(analysis: Analysis) -> list[Vector]:
     ]
     if reason := why_not_exact(model) or why_not_exact(analysis.product.model):
         raise LimitError(f"The pure trade-offs are listed only in exact arithmetic, and {reason}.")
-    points: list[Vector] = []
-    # A value is new exactly when it beats one of these corners in every objective.
-    corners = [tuple(Fraction(low) - 1 for low in model.numbers(exact=True)[1].min(axis=0)[:size])]
-    if not model.plain:
-        corners = [(Fraction(-(LARGEST**2)),) * size]
-    for strategy in pure_proposals(
-        model,
-        scale,
-        lambda node: expecting(node, [(*c, *floors) for c in corners], strictly=True),
-        floats=False,
-    ):
-        point = evaluate(model, strategy).expectation[:size]
-        if not any(all(map(le, point, other)) for other in points) and meets_requirements(
-            analysis.model, strategy
-        ):
-            points = [other for other in points if not all(map(le, other, point))] + [point]
-            corners[:] = _corners_around(corners, point)
-    return sorted(map(analysis.normalisation.vector, points))
+    lowest = (Fraction(-(LARGEST**2)),) * size
+    if model.plain:
+        lowest = tuple(Fraction(low) - 1 for low in model.numbers(exact=True)[1].min(axis=0)[:size])
+    front = _Front(lowest, tuple(floors))
+    for strategy in pure_expecting(model, scale, front, floats=False):
+        try:
+            point = evaluate(model, strategy).expectation[:size]
+        except InfiniteTotalError:
+            continue
+        if front.is_new(point) and meets_requirements(analysis.model, strategy):
+            front.add(point)
+    return sorted(map(analysis.normalisation.vector, front.points))
+
+
+class _Front(Wanted):
+    """The best points so far. What is wanted is new, and above the requirements' floors."""
+
+    strictly = True
+
+    def __init__(self, lowest: Vector, floors: Vector) -> None:
+        self.points: list[Vector] = []
+        self._floors = floors
+        # A value is new exactly when it beats one of the corners in every objective. With many objectives
+        # there are very many, so they are brought up to date only when they are asked for.
+        self._corners, self._added = [lowest], list[Vector]()
+
+    def is_new(self, point: Vector) -> bool:
+        return not any(all(map(le, point, other)) for other in self.points)
+
+    def add(self, point: Vector) -> None:
+        self.points = [other for other in self.points if not all(map(le, other, point))] + [point]
+        self._added.append(point)
+
+    def holds(self, point: Vector) -> bool:
+        size = len(point) - len(self._floors)
+        return self.meets(point[size:], self._floors) and self.is_new(point[:size])
+
+    def targets(self) -> list[Vector]:
+        while self._added:
+            self._corners = _corners_around(self._corners, self._added.pop())
+        return [(*corner, *self._floors) for corner in self._corners]
 
 
 def _corners_around(corners: list[Vector], point: Vector) -> list[Vector]:

@@ -4,16 +4,22 @@ A node is the model with some actions forbidden. It is dropped when a proven bou
 any kind would do there. Otherwise the policies of a mixture that would do are tried, and the node is split
 on a state in which they differ. A proof of "none" needs the unmerged model, since bisimilar states may
 choose different actions.
+
+That bound is convex, so it cannot rule out a target in a hollow between pure strategies. For expectations,
+the search therefore takes turns with `bound_sets`, which can.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
+from itertools import chain, islice, repeat
+from operator import le, lt
 
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray
 from solver.chains.chain import policy_chain
+from solver.chains.exact.budget import why_not_exact
 from solver.errors import InfiniteTotalError
 from solver.graph import reachable
 from solver.limits import PURE_SEARCH
@@ -31,6 +37,12 @@ from solver.strategies.strategy import Strategy, indicator, memoryless
 NODE_COST = 500
 # From this many states on, bounds are quicker in floats. They are proven either way.
 FLOATS_FROM = 25
+# Most searches end within so many nodes, and need no bound sets.
+FIRST_NODES = 4
+# For each unit that a node costs, the bound sets get this much work, which takes about as long.
+SET_WORK = 30
+# Their first turn is as long as this many.
+HEAD_START = 8
 
 # Policies worth trying in a node. None at all is a proof that the node holds nothing that is wanted.
 Relaxation = Callable[[PreprocessedModel], list[Policy]]
@@ -43,7 +55,76 @@ def pure_proposals(
 
     Given `most_nodes` it stops there quietly, and so proves nothing.
     """
-    nodes, seen, work = [np.ones(model.n_actions, dtype=bool)], set(), 0
+    return _strategies(model, chain.from_iterable(_branch_and_bound(model, scale, relax, most_nodes, floats)))
+
+
+class Wanted:
+    """The expectations that a search is after: those that meet a target."""
+
+    strictly = False
+    """Whether they must beat it in every objective."""
+
+    def __init__(self, target: Vector) -> None:
+        self._target = target
+
+    def targets(self) -> list[Vector]:
+        return [self._target]
+
+    def holds(self, point: Vector) -> bool:
+        return any(self.meets(point, target) for target in self.targets())
+
+    def meets(self, point: Vector, target: Vector) -> bool:
+        return all(map(lt if self.strictly else le, target, point))
+
+
+def pure_expecting(model: Model, scale: Vector, wanted: Wanted, floats: bool = True) -> Iterator[Strategy]:
+    """As `pure_proposals`, for expectations. The caller may come to want less between proposals."""
+    return _strategies(model, _with_bound_sets(model, scale, wanted, floats))
+
+
+def _with_bound_sets(model: Model, scale: Vector, wanted: Wanted, floats: bool) -> Iterator[IntArray]:
+    ceilings: list[Vector] = []
+
+    def relax(node: PreprocessedModel) -> list[Policy]:
+        targets = [t for t in wanted.targets() if not ceilings or any(wanted.meets(c, t) for c in ceilings)]
+        return expecting(node, targets, wanted.strictly)
+
+    nodes, count = _branch_and_bound(model, scale, relax, math.inf, floats), 0
+    for proposals in islice(nodes, FIRST_NODES):
+        count += 1
+        yield from proposals
+    if count < FIRST_NODES or why_not_exact((product := product_of(model)).model):
+        yield from chain.from_iterable(nodes)
+        return
+    from solver.strategies.bound_sets import BoundSets
+
+    sets = BoundSets(PreprocessedModel(product.model, "auto", scale))
+    turn = SET_WORK * (NODE_COST + product.model.n_transitions)
+    for work in chain([HEAD_START * turn], repeat(turn)):
+        if sets.tighten(work):
+            ceilings = sets.ceilings
+            for ceiling in filter(wanted.holds, ceilings):
+                if (actions := sets.actions_towards(ceiling)) is not None:
+                    yield np.setdiff1d(product.action_of[actions], [ENDED])
+        if not any(map(wanted.holds, ceilings)) or (node := next(nodes, None)) is None:
+            return
+        yield from node
+
+
+def _strategies(model: Model, proposals: Iterable[IntArray]) -> Iterator[Strategy]:
+    seen = set()
+    for actions in proposals:
+        # A policy of the product may play differently in two copies of a state.
+        if np.diff(model.state_of_action[actions]).all() and (key := actions.tobytes()) not in seen:
+            seen.add(key)
+            yield memoryless(model, indicator(actions, model.n_actions, exact=True))
+
+
+def _branch_and_bound(
+    model: Model, scale: Vector, relax: Relaxation, most_nodes: float, floats: bool
+) -> Iterator[list[IntArray]]:
+    """For each node, the actions of the policies that are worth trying."""
+    nodes, work = [np.ones(model.n_actions, dtype=bool)], 0
     while nodes and (most_nodes := most_nodes - 1) >= 0:
         PURE_SEARCH.check(work, "The search among pure strategies gave up undecided after")
         allowed = nodes.pop()
@@ -57,19 +138,15 @@ def pure_proposals(
         engine: EngineName = "iterative" if floats and part.n_states >= FLOATS_FROM else "auto"
         policies = relax(PreprocessedModel(part, engine, scale))
         played = [np.setdiff1d(original[_played(part, policy)], [ENDED]) for policy in policies]
-        for actions in played:
-            # A policy of the product may play differently in two copies of a state.
-            if np.diff(model.state_of_action[actions]).all() and (key := actions.tobytes()) not in seen:
-                seen.add(key)
-                yield memoryless(model, indicator(actions, model.n_actions, exact=True))
+        yield played
         if played and (contested := _contested(model, played, np.setdiff1d(original, [ENDED]))) is not None:
             nodes += _split(model, allowed, contested)
 
 
 def _played(model: Model, policy: Policy) -> IntArray:
     """The policy's actions in the states that it visits."""
-    chain = policy_chain(model, policy, exact=False)
-    return model.chosen(policy)[reachable(chain.start, chain.successors, np.array([model.initial]))]
+    induced = policy_chain(model, policy, exact=False)
+    return model.chosen(policy)[reachable(induced.start, induced.successors, np.array([model.initial]))]
 
 
 def _contested(model: Model, played: list[IntArray], usable: IntArray) -> int | None:
