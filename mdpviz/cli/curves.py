@@ -1,5 +1,6 @@
 """The things that `mdpviz pareto` can print."""
 
+import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -7,12 +8,13 @@ from typing import Any, Literal
 from mdpviz.analysis.thresholds import rule_on
 from mdpviz.cli.output import fractions, progress_bar, table, warn
 from mdpviz.explorer import Explorer, analysis_of
-from mdpviz.report.wording import quantities, rulings, verdicts
+from mdpviz.report.wording import pure, quantities, rulings, verdicts
 from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards, worse
-from mdpviz.study.questions import Numbers, Thresholds
+from mdpviz.study.questions import Numbers, Thresholds, read_vector
 from solver.errors import LimitError
 from solver.numbers import Vector
 from solver.pareto.pieces import Piece
+from solver.queries.pure_points import dominated_volume
 from solver.queries.trade_offs import gradual_epsilon
 
 
@@ -78,10 +80,18 @@ def grid_points(
     return Printed({"points": rows}, lines, header, rows)
 
 
-def pure_points(explorer: Explorer, cut: Thresholds | None) -> Printed:
+def pure_points(explorer: Explorer, cut: Thresholds | None, reference: Numbers | None = None) -> Printed:
+    objectives = explorer.model.objectives
+    corner = None if reference is None else read_vector(explorer.model, reference, "The reference point")
     points, header = _meeting(explorer, explorer.pure_points(), cut), _names(explorer)
     rows, lines = _floats(explorer, points), table(header, [_cells(explorer, p, True) for p in points])
-    return Printed({"points": rows, "exact": [*map(fractions, points)]}, lines, header, rows)
+    document: dict[str, Any] = {"points": rows, "exact": [*map(fractions, points)]}
+    if corner is not None:
+        volume = dominated_volume(objectives, points, corner)
+        document |= {"reference": [*map(float, corner)], "exact_hypervolume": fractions([volume])[0]}
+        document["hypervolume"] = float(volume) if volume < sys.float_info.max else None
+        lines = [*lines, pure.hypervolume(volume, points, corner, objectives)]
+    return Printed(document, lines, header, rows)
 
 
 def satisfaction_curve(explorer: Explorer, precision: str | None) -> Printed:

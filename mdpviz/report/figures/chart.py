@@ -32,6 +32,7 @@ class Marks:
     points: Sequence[Vector]
     labels: Sequence[str]
     symbol: str
+    stressed: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +138,9 @@ class Chart:
 
     def marks_look(self, marks: Marks) -> Trace:
         colours = self.colours
-        colour = colours.achieved if marks.symbol == "star" else colours.ink
+        colour = (
+            colours.achieved if marks.symbol == "star" else colours.unsure if marks.stressed else colours.ink
+        )
         return {
             "name": marks.name,
             "mode": "markers+text",
@@ -146,7 +149,7 @@ class Chart:
             "marker": {
                 "symbol": marks.symbol,
                 "color": colour,
-                "size": 8 if marks.symbol == "circle" else 15,
+                "size": 8 if marks.symbol == "circle" else 11 if marks.stressed else 15,
                 "line": {"color": colours.background, "width": 1},
             },
             "hovertext": [f"<b>{marks.name}</b><br>{self.describe(point)}" for point in marks.points],

@@ -18,7 +18,7 @@ from mdpviz.report.wording.quantities import counted
 from mdpviz.ui.caches import Handle
 from mdpviz.ui.components.plot import DragTarget, plot
 from mdpviz.ui.computing import section
-from mdpviz.ui.explore import estimate, model_panel
+from mdpviz.ui.explore import estimate, model_panel, pure_dots
 from mdpviz.ui.explore.pickers import pick_axes, pick_objective
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.theme import is_dark
@@ -58,11 +58,15 @@ def pareto(results: Results) -> None:
             st.caption("The exact curve has too many pieces, so only the ε-grid is drawn.")
         elif _modes(chart) == [FLAT]:
             st.caption(f"Click to move the target{', or drag it' * (len(chart.aim) > 1)}.", width="content")
+        wanted = mode in (FLAT, SLICE, SURFACE) and pure_dots.beside_chart(results)
     place = st.container()
     axes = pick_axes(results.names, "slice") if mode in (FLAT, SLICE) else ()
     if mode == COST:
         with st.container(width=275):
             axes = (pick_objective(results.names, "Cost in", "cost"),)
+    if wanted:
+        with section():
+            chart = replace(chart, marks=pure_dots.show(results))
     with place:
         _draw(results, chart, mode, axes)
 

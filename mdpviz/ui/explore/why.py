@@ -8,6 +8,7 @@ from mdpviz.report.figures.graph_model import mec_name
 from mdpviz.report.figures.overlay import Layer, overlay_chart, target_on
 from mdpviz.report.wording import measures, quantities, verdicts
 from mdpviz.ui.components.plot import plot
+from mdpviz.ui.explore import pure_dots
 from mdpviz.ui.explore.must_hold.conflicts import on_average
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
@@ -25,6 +26,7 @@ def show(results: Results) -> None:
     answer, objectives = results.answer, results.model.objectives
     if results.question.view != "satisfaction":
         _by_weights(results)
+        pure_dots.toggle(results, "Mark on the chart what can be had with no coin and no memory", "why_pure")
     if results.model.requirements:
         st.markdown("Here a strategy means one that meets the requirements. Others may pass these limits.")
     if results.floor and on_average(results.session):
