@@ -12,7 +12,7 @@ from mdpviz.report.figures.maps.busiest import BusiestStates
 from mdpviz.report.figures.maps.hovers import Losses
 from mdpviz.report.figures.maps.strategy_map import Picture, StrategyMap
 from mdpviz.report.figures.maps.tiles import corners
-from mdpviz.report.figures.maps.view import MapVariables, View, map_variables, ranked_variables
+from mdpviz.report.figures.maps.view import MapVariables, View, grid_variables, map_variables, moves_in, ranked_variables
 from solver.model import Model
 from solver.model.requirement import with_requirement_columns
 from solver.queries.achievable_sets import view_sets
@@ -34,6 +34,8 @@ class Board:
 
     figure: dict[str, Any]
     outlines: dict[int, list[tuple[float, float]]]
+    walkable: bool = False
+    """Whether it is a grid world, on which the run leaves a trail."""
 
 
 def has_map(analysis: Analysis) -> bool:
@@ -41,10 +43,12 @@ def has_map(analysis: Analysis) -> bool:
 
 
 def graph_reads_well(model: Model, mappable: bool) -> bool:
-    """A graph cannot show how a strategy depends on what is left of a budget."""
+    """A graph cannot show how a strategy depends on what is left of a budget, and a grid is its own picture."""
     if mappable and any(own.measure.reads_rewards for own in with_requirement_columns(model).objectives):
         return False
-    return model.n_states <= (GRAPH_BEATS_MAP if mappable else GRAPH_BEATS_LIST)
+    if not mappable:
+        return model.n_states <= GRAPH_BEATS_LIST
+    return model.n_states <= GRAPH_BEATS_MAP and not grid_variables(model)
 
 
 def variables_for_map(analysis: Analysis, request: StrategyRequest) -> MapVariables:
@@ -110,10 +114,20 @@ def run_on_board(
     frequencies = requested_frequencies(analysis, request)
     if view and counted_analysis(analysis):
         # A run is followed from state to state of the model itself.
-        view = map_variables(frequencies).view if ranked_variables(analysis.model) else None
+        view = _without_counters(view, frequencies)
     run, drawing = (
         one_run(analysis.model, frequencies.strategy, steps, seed),
         _drawing(frequencies, view, dark),
     )
     boxes = {state: drawing.box_of(state) for state in np.unique(run.states).tolist()}
-    return run, Board(drawing.picture().figure, {s: corners(box) for s, box in boxes.items() if box})
+    outlines = {state: corners(box) for state, box in boxes.items() if box}
+    return run, Board(drawing.picture().figure, outlines, bool(view and moves_in(analysis.model, view)))
+
+
+def _without_counters(view: View, frequencies: ActionFrequencies) -> View | None:
+    if not ranked_variables(frequencies.model):
+        return None
+    found, names = map_variables(frequencies), [axis.variable for axis in view.axes]
+    if not set(names) <= set(found.axes):
+        return found.view
+    return View(tuple(found.axes[name] for name in names), flipped=view.flipped)

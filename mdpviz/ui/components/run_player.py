@@ -68,6 +68,7 @@ def run_player(
         "label": "The run on the strategy's map" if board else "The run on the model's graph",
         "chart": figure_json(chart),
         "height": height,
+        "walks": bool(board and board.walkable),
         "axes": [None if axis is None else int(axis) for axis in axes],
         "objectives": [
             {"name": objective.name, "unit": measures.unit(objective)} for objective in model.objectives

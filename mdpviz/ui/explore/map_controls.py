@@ -27,15 +27,19 @@ class _Choices:
     axes: dict[str, Axis] = field(default_factory=dict)
     fixed: dict[str, int] = field(default_factory=dict)
     pinned: str = NOTHING
+    flipped: bool = False
 
     @property
     def view(self) -> View:
         names = [name for name in (self.across, self.up) if name]
         held = [(name, rank) for name, rank in self.fixed.items() if rank != AVERAGE and name not in names]
-        return View(tuple(self.axes[name] for name in names), tuple(held))
+        return View(tuple(self.axes[name] for name in names), tuple(held), self.flipped)
 
     def put_across(self, name: str) -> None:
         self.across, self.up = name, self.across if name == self.up else self.up
+
+    def flip(self) -> None:
+        self.flipped = not self.flipped
 
 
 def _choices(results: Results) -> _Choices:
@@ -44,7 +48,9 @@ def _choices(results: Results) -> _Choices:
         found = results.compute(variables_for_map, results.request, doing="Choosing the map's axes")
         choices.handle, choices.found, choices.fixed = results.handle.key, found, {}
         choices.axes = dict(found.axes)
-        choices.across, choices.up = (*found.telling, NOTHING)[:2]
+        # A grid stays turned as it was while its numbers or its objectives are changed.
+        if not (found.grid and {choices.across, choices.up} == set(found.telling)):
+            choices.across, choices.up, choices.flipped = *(*found.telling, NOTHING)[:2], False
     return choices
 
 
@@ -57,9 +63,18 @@ def show(results: Results, with_axes: bool) -> tuple[View | None, Strategy | Non
     if with_axes:
         choices = _choices(results)
         view, variables = choices.view, choices.found.variables if choices.found else {}
+        if choices.found and choices.found.grid and choices.up:
+            with st.container(horizontal=True):
+                _turning(choices)
         if len(variables) > 1 or any(len(variable) > MOST_CELLS[2] for variable in variables.values()):
             drawer("Axes and other variables", "map_drawer", ":material/tune:", partial(_variables, choices))
     return view, _pinned(results)
+
+
+def _turning(choices: _Choices) -> None:
+    swap = partial(choices.put_across, choices.up)
+    st.button("Flip", "map_flip", "Turn the map upside down", choices.flip, type="tertiary", icon=":material/swap_vert:")
+    st.button("Swap the axes", "map_swap", on_click=swap, type="tertiary", icon=":material/swap_horiz:")
 
 
 def _variables(choices: _Choices) -> None:

@@ -1,4 +1,4 @@
-"""The strategy over two variables as a map, and over one as a step chart."""
+"""The strategy over two variables as a map, with arrows if it is a grid world, and over one as a step chart."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,13 +8,12 @@ import numpy as np
 from mdpviz.analysis.frequencies import NEGLIGIBLE, ActionFrequencies, action_kinds
 from mdpviz.report.figures.graph_traces import shortened
 from mdpviz.report.figures.maps import hovers, tiles
+from mdpviz.report.figures.maps.grid import Grid
 from mdpviz.report.figures.maps.tiles import Box, Trace
 from mdpviz.report.figures.maps.view import Cells, View
 from mdpviz.report.figures.style import palette, translucent
 
 NEVER, MIXES, TIME, CHANGED = "never visited", "mixes actions", "share of time", "differs from pinned"
-# The plot's size in pixels, roughly, by which the dots are sized.
-_WIDTH, _HEIGHT = 420, 290
 # A thinner slice of a cell would not show.
 _THINNEST = 0.02
 _MOST_STEPS = 24
@@ -31,7 +30,7 @@ class StrategyMap:
     def __init__(self, frequencies: ActionFrequencies, view: View, dark: bool = False) -> None:
         self.frequencies, self.dark, self.colours = frequencies, dark, palette(dark)
         self.cells = cells = Cells(frequencies.model, view)
-        self.flat = len(view.axes) == 2
+        self.flat, self.grid = len(view.axes) == 2, Grid.of(frequencies.model, cells, dark)
         self.sizes, self.time = cells.sum(np.ones(frequencies.model.n_states)), cells.sum(frequencies.time)
         self.visited = cells.sum(frequencies.visited) > 0
         self.names, kinds = action_kinds(frequencies.model)
@@ -48,6 +47,8 @@ class StrategyMap:
         return column - 0.5, row - 0.5, column + 0.5, (row + 0.5 if self.flat else len(self.steps) - 0.5)
 
     def box_of(self, state: int) -> Box | None:
+        if self.grid:
+            return self.grid.box_of(state)
         cell = int(self.cells.of_state[state])
         return self.box(cell) if cell >= 0 else None
 
@@ -62,11 +63,14 @@ class StrategyMap:
     ) -> Picture:
         cells, colours = self.cells, self.colours
         changed = cells.sum(self.frequencies.differs_from(pinned)) > 0 if pinned else None
+        if self.grid:
+            return Picture(self._world(self.grid, self._hovers(losses, pinned), changed), self._notes(changed))
         traces = self._tiles(changed) if self.flat else self._steps()
         if never := self._boxes((self.sizes > 0) & ~self.visited):
             traces.append(tiles.filled(NEVER, never, translucent(colours.muted, 0.22)))
         if self.flat:
-            traces.append(self._borders())
+            line = {"color": colours.background, "width": min(3, 16 / max(cells.columns, cells.rows))}
+            traces.append(tiles.borders(cells.columns, cells.rows, line))
         if changed is None:
             traces += tiles.framed(MIXES, self._boxes(cells.sum(self.frequencies.mixes) > 0), colours.ink)
         else:
@@ -74,9 +78,8 @@ class StrategyMap:
         texts, axes = self._hovers(losses, pinned), cells.view.axes
         layout = {"xaxis": tiles.category_axis(axes[0].variable, cells.ticks[0])}
         if self.flat:
-            rows = [texts[start : start + cells.columns] for start in range(0, cells.count, cells.columns)]
-            traces += [self._dots(), tiles.pointable(rows)]
-            layout["yaxis"] = tiles.category_axis(axes[1].variable, cells.ticks[1])
+            traces += [self._dots(colours.ink, 0.8), tiles.pointable(cells.in_rows(texts))]
+            layout = tiles.plane(cells)
         else:
             traces += [*self._bars(texts, pinned), tiles.pointable([texts], y=[-0.5, len(self.steps) - 0.5])]
             names = [shortened(self._name(kind), 18) for kind in self.steps]
@@ -84,6 +87,18 @@ class StrategyMap:
             layout["yaxis2"] = {"domain": [0, 0.27], "title": {"text": "time"}, "tickformat": ".3~%"}
             layout["xaxis"]["anchor"] = "y2"
         return Picture(tiles.figure(traces, self.dark, **layout), self._notes(changed))
+
+    def _world(self, grid: Grid, texts: list[str | None], changed: np.ndarray | None) -> dict[str, Any]:
+        frequencies, colours, squares = self.frequencies, self.colours, grid.squares
+        unseen = (squares.sum(~frequencies.visited) > 0) & (squares.sum(frequencies.visited) == 0)
+        never = grid.boxes(unseen)
+        traces = [tiles.filled(NEVER, never, translucent(colours.muted, 0.13))] * bool(never)
+        traces += [*grid.lines(), *grid.ground(), self._dots(colours.muted, 0.3)]
+        traces += grid.arrows.traces(frequencies.chances * frequencies.weight[frequencies.model.state_of_action])
+        if changed is not None:
+            traces += tiles.framed(CHANGED, self._boxes(changed), colours.no)
+        traces.append(tiles.pointable(self.cells.in_rows(texts)))
+        return tiles.figure(traces, self.dark, **grid.squared(tiles.plane(self.cells)))
 
     def _tiles(self, changed: np.ndarray | None) -> list[Trace]:
         """A cell is sliced in proportion to its actions. Beside a pinned strategy, what is the same fades."""
@@ -114,19 +129,12 @@ class StrategyMap:
             )
         return traces
 
-    def _borders(self) -> Trace:
-        columns, rows = self.cells.columns, self.cells.rows
-        strips = [(column - 0.5, -0.5, column + 0.5, rows - 0.5) for column in range(0, columns, 2)]
-        strips += [(-0.5, row - 0.5, columns - 0.5, row + 0.5) for row in range(0, rows, 2)]
-        line = {"color": self.colours.background, "width": min(3, 16 / max(columns, rows))}
-        return tiles.outlines("borders", strips) | {"line": line, "showlegend": False}
-
-    def _dots(self) -> Trace:
+    def _dots(self, colour: str, opacity: float) -> Trace:
         cells, longest = self.cells, max(self.time.max(), NEGLIGIBLE)
-        widest = min(0.8 * _WIDTH / cells.columns, 0.8 * _HEIGHT / cells.rows, 30)
+        widest = min(0.8 * tiles.cell_pixels(cells.columns, cells.rows), 44 if self.grid else 30)
         diameters = widest * np.sqrt(self.time / longest)
         shown = np.flatnonzero((diameters > 0.8) & (self.time > NEGLIGIBLE))
-        marker = {"size": diameters[shown].round(1).tolist(), "color": self.colours.ink, "opacity": 0.8}
+        marker = {"size": diameters[shown].round(1).tolist(), "color": colour, "opacity": opacity}
         return {
             "type": "scatter",
             "name": TIME,
@@ -155,6 +163,7 @@ class StrategyMap:
         texts: list[str | None] = [None] * cells.count
         for cell, state in zip(occupied.tolist(), busiest[occupied].tolist(), strict=True):
             lines = [hovers.state_heading(frequencies.model.state_names[state])]
+            lines += self.grid.label_line(state) if self.grid else []
             lines += [hovers.time_words(frequencies.time[state], frequencies.visited[state])]
             lines += hovers.action_lines(frequencies, state, losses)
             lines += [hovers.pinned_line(pinned, state)] if pinned else []
@@ -175,11 +184,13 @@ class StrategyMap:
 
     def _notes(self, changed: np.ndarray | None) -> list[str]:
         outside = 1 - self.time.sum()
+        blocks = self.grid is not None and self.cells.in_blocks
         notes = {
             "No state has these values.": not self.sizes.any(),
             "A cell with several states is divided by how often each action is played there.": (
-                self.sizes.max() > 1
+                self.sizes.max() > 1 and not blocks
             ),
+            "An arrow is the commonest move in a block of squares. Narrow the axes to see each square.": blocks,
             "This strategy has memory: the map shows what it plays in the long run.": (
                 len(self.frequencies.strategy.memory) > 1
             ),

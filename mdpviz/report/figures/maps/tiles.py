@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from mdpviz.report.figures.graph_traces import shortened
+from mdpviz.report.figures.maps.view import Cells
 from mdpviz.report.figures.style import base_layout, palette, plain, translucent
 from solver.arrays import FloatArray, IntArray
 
@@ -17,6 +18,12 @@ MOST_NAMED = 12
 OTHERS = "other actions"
 # Seven patterns and eight colours make 56 looks before one repeats.
 _PATTERNS = ("/", "\\", "x", "-", "|", "+", ".")
+# The plot's size in pixels, roughly, by which dots and texts are sized.
+_WIDTH, _HEIGHT = 420, 290
+
+
+def cell_pixels(columns: int, rows: int) -> float:
+    return min(_WIDTH / columns, _HEIGHT / rows)
 
 
 def corners(box: Box) -> list[tuple[float, float]]:
@@ -28,6 +35,13 @@ def outlines(name: str, boxes: Iterable[Box]) -> Trace:
     points = [point for box in boxes for point in (*corners(box), (None, None))]
     x, y = [point[0] for point in points], [point[1] for point in points]
     return {"type": "scatter", "name": name, "x": x, "y": y, "mode": "lines", "hoverinfo": "skip"}
+
+
+def borders(columns: int, rows: int, line: dict[str, Any]) -> Trace:
+    strips = [(column - 0.5, -0.5, column + 0.5, rows - 0.5) for column in range(0, columns, 2)]
+    strips += [(-0.5, row - 0.5, columns - 0.5, row + 0.5) for row in range(0, rows, 2)]
+    whole = (-0.5, -0.5, columns - 0.5, rows - 0.5)
+    return outlines("borders", [*strips, whole]) | {"line": line, "showlegend": False}
 
 
 def framed(name: str, boxes: Sequence[Box], colour: str, **line: Any) -> list[Trace]:
@@ -93,6 +107,13 @@ def category_axis(title: str, labels: Sequence[str], most: int = 12) -> dict[str
         "ticktext": [plain(shortened(label, 44)) for label in labels[::step]],
         "showgrid": False,
     }
+
+
+def plane(cells: Cells) -> dict[str, Any]:
+    """The two axes of a map."""
+    axes = zip(cells.view.axes, cells.ticks, strict=True)
+    across, up = (category_axis(axis.variable, ticks) for axis, ticks in axes)
+    return {"xaxis": across, "yaxis": up | {"range": up["range"][:: -1 if cells.view.flipped else 1]}}
 
 
 def figure(traces: list[Trace], dark: bool, **layout: Any) -> dict[str, Any]:

@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from itertools import combinations
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mdpviz.analysis.frequencies import ActionFrequencies, action_kinds
+from mdpviz.report.figures.maps.moves import Moves, moves_over
 from solver.arrays import BoolArray, FloatArray, IntArray, entries_of
 from solver.model import Model
 
@@ -15,10 +17,11 @@ MOST_CELLS = {1: 120, 2: 42}
 # An axis with more values than fit starts on those that hold all but this share of the time.
 TIME_OUT_OF_VIEW = 1e-4
 _FEWEST_IN_VIEW = 24
-_STATES_WEIGHED, _VARIABLES_PAIRED = 20_000, 16
+_STATES_WEIGHED, _VARIABLES_PAIRED, _VARIABLES_MOVED = 20_000, 16, 3
 # A clock can predict the action as well as a position does, but it is the position that explains it.
 _STEERING_BONUS = 0.25
 _ODD = "other"
+_Entry = TypeVar("_Entry")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +55,8 @@ class View:
 
     axes: tuple[Axis, ...]
     fixed: tuple[tuple[str, int], ...] = ()
+    flipped: bool = False
+    """Whether the second axis runs downwards, as the rows of a matrix do."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +66,8 @@ class MapVariables:
     variables: dict[str, Variable]
     axes: dict[str, Axis]
     telling: tuple[str, ...]
+    grid: bool = False
+    """Whether the actions move over the telling pair."""
 
     @property
     def view(self) -> View:
@@ -83,13 +90,49 @@ def _ranked(model: Model) -> dict[str, tuple[Variable, IntArray]]:
     return found
 
 
+def grid_variables(model: Model) -> tuple[str, ...]:
+    """The two variables that the actions move over, in the model's order; none if it is no grid world."""
+    found = model.derived(_grid)
+    return found[0] if found else ()
+
+
+def moves_in(model: Model, view: View) -> Moves | None:
+    """Each action's way across and up, if the view's axes are those of the grid."""
+    found, shown = model.derived(_grid), tuple(axis.variable for axis in view.axes)
+    if not found or set(shown) != set(found[0]):
+        return None
+    return found[1] if shown == found[0] else found[1].swapped()
+
+
+def _grid(model: Model) -> tuple[tuple[str, ...], Moves] | None:
+    ranked = ranked_variables(model)
+    actions = np.flatnonzero((np.diff(model.action_start) > 1)[model.state_of_action])
+    if len(ranked) < 2 or not len(actions):
+        return None
+    actions = np.random.default_rng(0).permutation(actions)[:_STATES_WEIGHED]
+    steered = {
+        name: _steers(model, ranks, actions).mean()
+        for name, (variable, ranks) in ranked.items()
+        if variable.values.dtype != bool
+    }
+    best = sorted(steered, key=steered.__getitem__, reverse=True)[:_VARIABLES_MOVED]
+    for first, second in combinations([name for name in best if steered[name] > 0], 2):
+        across, up = (name for name in ranked if name in (first, second))
+        moves = moves_over(model, ranked[across][1], ranked[up][1])
+        # Two processes that take turns, each counting up, are no world to walk in: that needs a way back.
+        if moves and (len(ranked) == 2 or len(set(np.unique(moves.codes).tolist()) - {4}) > 2):
+            return (across, up), moves
+    return None
+
+
 def map_variables(frequencies: ActionFrequencies) -> MapVariables:
-    ranked = ranked_variables(frequencies.model)
+    ranked, grid = ranked_variables(frequencies.model), grid_variables(frequencies.model)
     axes = {
         name: _busy_part(name, np.bincount(ranks, frequencies.time)) for name, (_, ranks) in ranked.items()
     }
-    telling = tuple(ranked) if len(ranked) <= 2 else _telling_pair(frequencies)
-    return MapVariables({name: variable for name, (variable, _) in ranked.items()}, axes, telling)
+    axes |= {name: Axis(name, 0, len(ranked[name][0]) - 1) for name in grid}
+    telling = grid or (tuple(ranked) if len(ranked) <= 2 else _telling_pair(frequencies))
+    return MapVariables({name: own for name, (own, _) in ranked.items()}, axes, telling, bool(grid))
 
 
 def _busy_part(name: str, time: NDArray) -> Axis:
@@ -153,8 +196,10 @@ def _steers(model: Model, ranks: IntArray, actions: IntArray) -> BoolArray:
 class Cells:
     """Cell number `row * columns + column` is the unit square around (column, row)."""
 
-    def __init__(self, model: Model, view: View) -> None:
+    def __init__(self, model: Model, view: View, most: int | None = None) -> None:
         ranked = ranked_variables(model)
+        self.most = most or MOST_CELLS[len(view.axes)]
+        self.widths: list[int] = []
         inside = np.ones(model.n_states, dtype=bool)
         for name, rank in view.fixed:
             inside &= ranked[name][1] == rank
@@ -163,7 +208,8 @@ class Cells:
         cell, stride = np.zeros(model.n_states, dtype=np.int64), 1
         for axis in view.axes:
             variable, ranks = ranked[axis.variable]
-            width = -(-(axis.last - axis.first + 1) // MOST_CELLS[len(view.axes)])
+            width = -(-(axis.last - axis.first + 1) // self.most)
+            self.widths.append(width)
             starts = range(axis.first, axis.last + 1, width)
             ends = [(variable.label(s), variable.label(min(s + width - 1, axis.last))) for s in starts]
             self.labels.append([low if low == high else f"{low} to {high}" for low, high in ends])
@@ -176,8 +222,16 @@ class Cells:
         self.of_state = np.where(inside, cell, -1)
         self.states = np.flatnonzero(inside)
 
+    @property
+    def in_blocks(self) -> bool:
+        """Whether several values of an axis share a cell."""
+        return max(self.widths) > 1
+
     def sum(self, of_states: NDArray) -> FloatArray:
         return np.bincount(self.of_state[self.states], of_states[self.states], self.count).astype(float)
+
+    def in_rows(self, of_cells: list[_Entry]) -> list[list[_Entry]]:
+        return [of_cells[start : start + self.columns] for start in range(0, self.count, self.columns)]
 
     def name(self, cell: int) -> str:
         places = zip(self.view.axes, self.labels, (cell % self.columns, cell // self.columns), strict=False)

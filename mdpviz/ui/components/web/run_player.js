@@ -6,6 +6,7 @@ import { element } from "./runtime.js";
 import { Transport } from "./transport.js";
 
 const TRAIL_POINTS = 500;
+const FOOTSTEPS = 12;
 
 const number = (value) => String(Number(value.toPrecision(4)));
 
@@ -26,6 +27,17 @@ function trailSteps(step) {
   const growth = step ** (1 / TRAIL_POINTS);
   for (let t = 1; t < step; t = Math.max(t + 1, Math.floor(t * growth))) steps.push(t);
   return [...steps, step];
+}
+
+// The middles of the last few cells, back to where the run was last out of view.
+function footsteps({ run, states }, step) {
+  const middles = [];
+  for (let t = step; t >= Math.max(0, step - FOOTSTEPS); t--) {
+    const outline = states[run.states[t]].outline;
+    if (!outline) break;
+    middles.push([0, 1].map((axis) => (outline[0][axis] + outline[2][axis]) / 2));
+  }
+  return middles;
 }
 
 export default function (host) {
@@ -63,7 +75,7 @@ export default function (host) {
     readout.ariaLive = playing ? "off" : "polite";
     for (const [name, text] of Object.entries(texts)) fields[name].textContent = text ?? "–";
 
-    onGraph.line("mdpviz-move", action?.routes[run.states[step]]);
+    onGraph.line("mdpviz-move", data.walks ? footsteps(data, step) : action?.routes[run.states[step]]);
     onGraph.line("mdpviz-state", state.outline);
     const [x, y] = data.axes;
     const trail = step ? trailSteps(step).map((t) => [averages[t][x], y === null ? 0 : averages[t][y]]) : [];
