@@ -12,7 +12,14 @@ from mdpviz.report.figures.maps.busiest import BusiestStates
 from mdpviz.report.figures.maps.hovers import Losses
 from mdpviz.report.figures.maps.strategy_map import Picture, StrategyMap
 from mdpviz.report.figures.maps.tiles import corners
-from mdpviz.report.figures.maps.view import MapVariables, View, grid_variables, map_variables, moves_in, ranked_variables
+from mdpviz.report.figures.maps.view import (
+    MapVariables,
+    View,
+    grid_variables,
+    map_variables,
+    moves_in,
+    ranked_variables,
+)
 from solver.model import Model
 from solver.model.requirement import with_requirement_columns
 from solver.queries.achievable_sets import view_sets
@@ -43,7 +50,7 @@ def has_map(analysis: Analysis) -> bool:
 
 
 def graph_reads_well(model: Model, mappable: bool) -> bool:
-    """A graph cannot show how a strategy depends on what is left of a budget, and a grid is its own picture."""
+    """A graph cannot show how a strategy depends on what is left of a budget, nor a grid's shape."""
     if mappable and any(own.measure.reads_rewards for own in with_requirement_columns(model).objectives):
         return False
     if not mappable:

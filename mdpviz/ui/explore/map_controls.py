@@ -73,7 +73,9 @@ def show(results: Results, with_axes: bool) -> tuple[View | None, Strategy | Non
 
 def _turning(choices: _Choices) -> None:
     swap = partial(choices.put_across, choices.up)
-    st.button("Flip", "map_flip", "Turn the map upside down", choices.flip, type="tertiary", icon=":material/swap_vert:")
+    st.button(
+        "Flip vertically", "map_flip", on_click=choices.flip, type="tertiary", icon=":material/swap_vert:"
+    )
     st.button("Swap the axes", "map_swap", on_click=swap, type="tertiary", icon=":material/swap_horiz:")
 
 

@@ -40,7 +40,8 @@ def test_an_action_heads_its_own_way_on_ice_and_against_a_wall(slip):
 
 def test_queues_and_stocks_are_no_grids_and_a_dash_goes_either_way():
     assert [grid_variables(sample(name)) for name in ("ward", "inventory", "battery", "sensor")] == [()] * 4
-    assert grid_variables(sample("robot")) == grid_variables(guard := sample("guard")) == ("x", "y")
+    guard = sample("guard")
+    assert grid_variables(sample("robot")) == grid_variables(guard) == ("x", "y")
     headings = moves_in(guard, View((Axis("x", 0, 4), Axis("y", 0, 2)))).headings
     dashes = [action for action, name in enumerate(guard.action_names) if name == "dash"]
     found = {int(guard.variables["x"][guard.state_of_action[a]]): headings[a].tolist() for a in dashes}

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mdpviz.analysis.frequencies import action_kinds
 from mdpviz.report.figures.graph_traces import shortened
 from mdpviz.report.figures.maps import tiles
-from mdpviz.report.figures.maps.moves import Moves
+from mdpviz.report.figures.maps.moves import NO_HEADING, Moves
 from mdpviz.report.figures.maps.tiles import Trace
 from mdpviz.report.figures.maps.view import Cells
 from mdpviz.report.figures.style import palette, plain, translucent
@@ -22,7 +22,7 @@ _ARROW = np.array([-1 + 0.13j, 0.15 + 0.13j, 0.15 + 0.55j, 1, 0.15 - 0.55j, 0.15
 _DART = np.array([-0.8 + 0.7j, 1, -0.8 - 0.7j, -0.35])
 _SQUARE = 0.36 * np.array([1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j])
 _DIAMOND = 0.6 * np.array([1, 1j, -1, -1j])
-_STAYS, _ELSEWHERE = 4, 9
+_STAYS, _ELSEWHERE = NO_HEADING, 9
 _RAREST = 0.005
 # With more cells than this along a side, an arrow's shaft would be under a pixel wide.
 _MOST_WITH_SHAFTS = 16
@@ -50,7 +50,7 @@ class Arrows:
         self.rivals = self._rivals()
 
     def _rivals(self) -> IntArray:
-        """For each kind, how many earlier kinds go the same way from one state. Looks must tell them apart."""
+        """For each kind, how many earlier kinds go the same way from one state. Those need another look."""
         owner, rivals = self.model.state_of_action, np.zeros(len(self.names), dtype=np.int64)
         free = np.flatnonzero(~self.stuck[owner])
         places = owner[free].astype(np.int64) * 10 + self.ways[free]
@@ -72,7 +72,9 @@ class Arrows:
             return found.only(order[_position_in_run(cells[order]) == 0])
         return found.only(found.shares >= _RAREST)
 
-    def traces(self, weights: FloatArray, chances: bool = True, size: float = 1, lift: float = 0) -> list[Trace]:
+    def traces(
+        self, weights: FloatArray, chances: bool = True, size: float = 1, lift: float = 0
+    ) -> list[Trace]:
         """`size` and `lift` shrink the arrows and move them up in their cells, to leave room for a text."""
         played, cells = self.played(weights), self.cells
         centres = played.cells % cells.columns + 1j * (played.cells // cells.columns + lift)
@@ -86,7 +88,7 @@ class Arrows:
         alone = np.bincount(played.cells)[played.cells] == 1
         one_way = np.bincount(played.cells)[played.cells] == abreast[of_place]
         shafts = max(cells.columns, cells.rows) <= _MOST_WITH_SHAFTS
-        lengths = size * np.where(alone, 0.3 if shafts else 0.42, 0.21)
+        lengths = size * np.where(alone, 0.3 if shafts else 0.34, 0.21)
         middles = centres + size * turns * (0.25 * (headed & ~one_way) + 0.26j * side)
         traces = []
         kinds = played.kinds if len(self.names) <= tiles.MOST_NAMED else np.full(len(places), -1)

@@ -21,7 +21,7 @@ _MOST_SQUARES = 300
 _MOST_WITH_NAMES = 9
 _LONGEST_NAME = 9
 _MOST_LETTERED = 400
-# The order in which labels take the palette's colours: green and red-orange first.
+# Labels take the palette's colours in this order, the rarest first: green for a goal, then red-orange.
 _TINTS = (2, 5, 6, 1, 4, 3, 7, 0)
 _MOST_OBLONG = 5
 
@@ -67,15 +67,15 @@ class Grid:
         return walls.ravel()
 
     def labelled(self) -> dict[str, BoolArray]:
-        """A square shows the rarest label that all its states have. One that most squares have is no place."""
+        """A square shows the rarest label that all its states have, unless most squares have it."""
         sizes = self.squares.sum(np.ones(self.model.n_states))
         free = sizes > 0
         whole = {name: free & (self.squares.sum(own) == sizes) for name, own in self.model.labels.items()}
-        most, found = 0.6 * free.sum(), {}
+        most, found = 0.6 * free.sum(), dict[str, BoolArray]()
         for name in sorted(whole, key=lambda name: whole[name].sum()):
             if (own := whole[name] & free).any() and whole[name].sum() <= most and len(found) < MOST_LABELS:
                 found[name], free = own, free & ~own
-        return {name: found[name] for name in whole if name in found}
+        return found
 
     def ground(self, tinted: bool = True) -> list[Trace]:
         """Under a layer of colours the labels are framed and not `tinted`."""
@@ -87,7 +87,9 @@ class Grid:
         for (name, own), tint in zip(labelled.items(), _TINTS, strict=False):
             colour, boxes = colours.categorical[tint], self.boxes(own)
             text = shortened(name, _LONGEST_NAME) if named else name[:1].upper()
-            title = plain(shortened(name, 24)) + ("" if named or self.cells.in_blocks else f" ({plain(text)})")
+            title = plain(shortened(name, 24)) + (
+                "" if named or self.cells.in_blocks else f" ({plain(text)})"
+            )
             trace = tiles.filled(title, boxes, translucent(colour, 0.3 * tinted))
             line = {"color": colour, "width": 1 if tinted else 2}
             traces.append(trace | {"line": line, "showlegend": text != name or not named})
@@ -98,9 +100,10 @@ class Grid:
             texts = ({start: START} if named else {}) | texts
         if texts and len(texts) <= _MOST_LETTERED and not self.cells.in_blocks:
             rows, columns = np.divmod(list(texts), self.cells.columns)
-            corner = 0.36j * self.upward if named else -0.3 + 0.28j * self.upward
+            corner = -0.46 + (0.35j if named else 0.28j) * self.upward
             spots, height = columns + 1j * rows + corner, 0.23 if named else 0.4
-            traces.append(lettering("labels", spots, [*texts.values()], height, colours.ink, self.cells))
+            names = lettering("labels", spots, [*texts.values()], height, colours.ink, self.cells)
+            traces.append(names | {"textposition": "middle right", "zorder": 1})
         return traces
 
     def lines(self) -> list[Trace]:

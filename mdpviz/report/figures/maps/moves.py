@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mdpviz.analysis.frequencies import action_kinds
-from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.arrays import BoolArray, FloatArray, IntArray, sum_by
 from solver.model import Model
 
 # A move of more cells than this is a jump, such as a return to the start.
 REACH = 2
+NO_HEADING = 4
 _SIDE = 2 * REACH + 1
 # Of the states with a choice, this share must offer two directions.
 _STEERABLE = 0.5
@@ -26,7 +27,7 @@ class Moves:
 
     @property
     def codes(self) -> IntArray:
-        """A number from 0 to 8 for each action's heading; 4 is none."""
+        """A number from 0 to 8 for each action's heading, with NO_HEADING in the middle."""
         return 3 * self.headings[:, 0] + self.headings[:, 1] + 4
 
     def swapped(self) -> "Moves":
@@ -49,7 +50,7 @@ def moves_over(model: Model, across: IntArray, up: IntArray) -> Moves | None:
     # Outcomes that differ only in other variables are one move.
     keys = action[near].astype(np.int64) * _SIDE**2 + (steps[near] + REACH) @ [_SIDE, 1]
     keys, merged = np.unique(keys, return_inverse=True)
-    movers, offsets, chances = keys // _SIDE**2, keys % _SIDE**2, np.bincount(merged, chance[near])
+    movers, offsets, chances = keys // _SIDE**2, keys % _SIDE**2, sum_by(merged, chance[near], len(keys))
     names, kinds = action_kinds(model)
     headings = _usual_headings(kinds[movers], offsets, chances, len(names))[kinds]
     likely = chances > 0.5 + 1e-9
@@ -83,7 +84,7 @@ def _usual_headings(kinds: IntArray, offsets: IntArray, chances: FloatArray, cou
 def _is_steering(model: Model, moves: Moves, choosing: BoolArray) -> bool:
     if not choosing.any():
         return False
-    first, headed = model.action_start[:-1], moves.headings.any(axis=1)
+    first, headed = model.action_start[:-1], moves.codes != NO_HEADING
     # For each state and axis, whether its headed actions differ along that axis.
     highest = np.maximum.reduceat(np.where(headed[:, None], moves.headings, -1), first)
     lowest = np.minimum.reduceat(np.where(headed[:, None], moves.headings, 1), first)

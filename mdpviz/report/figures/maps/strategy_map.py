@@ -1,4 +1,4 @@
-"""The strategy over two variables as a map, with arrows if it is a grid world, and over one as a step chart."""
+"""The strategy over two variables as a map, with arrows on a grid, and over one as a step chart."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -64,7 +64,9 @@ class StrategyMap:
         cells, colours = self.cells, self.colours
         changed = cells.sum(self.frequencies.differs_from(pinned)) > 0 if pinned else None
         if self.grid:
-            return Picture(self._world(self.grid, self._hovers(losses, pinned), changed), self._notes(changed))
+            return Picture(
+                self._world(self.grid, self._hovers(losses, pinned), changed), self._notes(changed)
+            )
         traces = self._tiles(changed) if self.flat else self._steps()
         if never := self._boxes((self.sizes > 0) & ~self.visited):
             traces.append(tiles.filled(NEVER, never, translucent(colours.muted, 0.22)))
@@ -93,8 +95,10 @@ class StrategyMap:
         unseen = (squares.sum(~frequencies.visited) > 0) & (squares.sum(frequencies.visited) == 0)
         never = grid.boxes(unseen)
         traces = [tiles.filled(NEVER, never, translucent(colours.muted, 0.13))] * bool(never)
-        traces += [*grid.lines(), *grid.ground(), self._dots(colours.muted, 0.3)]
-        traces += grid.arrows.traces(frequencies.chances * frequencies.weight[frequencies.model.state_of_action])
+        traces += [*grid.lines(), *grid.ground(), self._dots(colours.muted, 0.22)]
+        traces += grid.arrows.traces(
+            frequencies.chances * frequencies.weight[frequencies.model.state_of_action]
+        )
         if changed is not None:
             traces += tiles.framed(CHANGED, self._boxes(changed), colours.no)
         traces.append(tiles.pointable(self.cells.in_rows(texts)))
@@ -131,7 +135,7 @@ class StrategyMap:
 
     def _dots(self, colour: str, opacity: float) -> Trace:
         cells, longest = self.cells, max(self.time.max(), NEGLIGIBLE)
-        widest = min(0.8 * tiles.cell_pixels(cells.columns, cells.rows), 44 if self.grid else 30)
+        widest = min(0.8 * tiles.cell_pixels(cells.columns, cells.rows), 36 if self.grid else 30)
         diameters = widest * np.sqrt(self.time / longest)
         shown = np.flatnonzero((diameters > 0.8) & (self.time > NEGLIGIBLE))
         marker = {"size": diameters[shown].round(1).tolist(), "color": colour, "opacity": opacity}
@@ -190,7 +194,7 @@ class StrategyMap:
             "A cell with several states is divided by how often each action is played there.": (
                 self.sizes.max() > 1 and not blocks
             ),
-            "An arrow is the commonest move in a block of squares. Narrow the axes to see each square.": blocks,
+            "An arrow is the commonest move in a block of squares. Narrow the axes to see each.": blocks,
             "This strategy has memory: the map shows what it plays in the long run.": (
                 len(self.frequencies.strategy.memory) > 1
             ),

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdpviz.analysis.frequencies import ActionFrequencies, action_kinds
-from mdpviz.report.figures.maps.moves import Moves, moves_over
+from mdpviz.report.figures.maps.moves import NO_HEADING, Moves, moves_over
 from solver.arrays import BoolArray, FloatArray, IntArray, entries_of
 from solver.model import Model
 
@@ -120,7 +120,7 @@ def _grid(model: Model) -> tuple[tuple[str, ...], Moves] | None:
         across, up = (name for name in ranked if name in (first, second))
         moves = moves_over(model, ranked[across][1], ranked[up][1])
         # Two processes that take turns, each counting up, are no world to walk in: that needs a way back.
-        if moves and (len(ranked) == 2 or len(set(np.unique(moves.codes).tolist()) - {4}) > 2):
+        if moves and (len(ranked) == 2 or len(set(np.unique(moves.codes).tolist()) - {NO_HEADING}) > 2):
             return (across, up), moves
     return None
 
