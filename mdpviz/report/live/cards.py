@@ -53,7 +53,7 @@ def _words(model: Model, witness: Witness) -> dict[str, Any]:
         lines[MOST_SENTENCES:] = [f"{quantities.counted(len(lines) - MOST_SENTENCES, 'more line')} left out."]
     return {
         "title": strategies.KIND_NAMES["rules"] if witness.rules else strategies.title(strategy),
-        "gets": f"It {verdicts.achieves(witness.evaluation, model.objectives)}.",
+        "gets": verdicts.achieves(witness.evaluation, model.objectives),
         "lines": lines,
         "ordered": bool(witness.rules),
     }

@@ -17,7 +17,7 @@ from mdpviz.report.live import statements
 from mdpviz.report.live.expectation import expectation_contents
 from mdpviz.report.live.payload import packed, packed_data, payload
 from mdpviz.report.live.satisfaction import GRADUAL, satisfaction_contents
-from mdpviz.report.wording.quantities import counted, modest, worse_multiple
+from mdpviz.report.wording.quantities import modest, worse_multiple
 from mdpviz.study.questions import Ask, Thresholds
 from solver.errors import InputError
 from solver.numbers import quoted
@@ -44,7 +44,7 @@ def explorer_html(
 
     Args:
         analysis: Of the model, with its objectives and requirements.
-        question: Where the sliders start. What a property, weights or a priority ask is also answered in words.
+        question: Where the sliders start. What a property or weights ask is also answered in words.
         view: By default the question's, or else "expectation".
         precision: How finely the curve is found, as for `Analysis.curve`.
         notes: Sentences to show with the question.
@@ -117,7 +117,7 @@ def why_not_for(objectives: int, view: str) -> str:
         )
     if objectives not in OBJECTIVES[view]:
         held = " or ".join(map(str, OBJECTIVES[view]))
-        return f"Sliders in a file hold {view} with {held} objectives, and this has {counted(objectives, 'objective')}."
+        return f"Sliders in a file hold {view} with {held} objectives, and this has {objectives}."
     return ""
 
 
@@ -131,20 +131,14 @@ def _view(question: Ask | None, view: str | None) -> str:
 
 
 def _start(analysis: Analysis, question: Ask) -> Expectation | Satisfaction:
-    """Numbers that were asked for stay as they are. Those that were found are eased until they can be typed."""
+    """Numbers that were asked for stay. Those that were found are eased until they can be typed."""
     if isinstance(question, Expectation | Satisfaction):
         return question
     assert isinstance(question, Thresholds)
-    rows = zip(
-        question.values,
-        settled(analysis, question).aim,
-        analysis.model.objectives,
-        analysis.scale,
-        strict=True,
-    )
-    return Expectation(
-        tuple(found if found == given else modest(found, *rest) for given, found, *rest in rows)
-    )
+    aim, objectives = settled(analysis, question).aim, analysis.model.objectives
+    eased = map(modest, aim, objectives, analysis.scale)
+    rows = zip(question.values, aim, eased, strict=True)
+    return Expectation(tuple(found if found == given else short for given, found, short in rows))
 
 
 def _middle(sets: AchievableSets, frame: Frame) -> Expectation | Satisfaction:

@@ -56,7 +56,7 @@ def expectation_contents(
 
 def _guarantees(analysis: Analysis, aims: Sequence[Vector], span: Vector) -> Iterator[Guarantee]:
     model, signs = analysis.model, analysis.normalisation
-    affordable = bool(model.variables) and len(aims) * model.n_transitions <= RULE_WORK
+    affordable = bool(model.variables) and len(aims) * analysis.product.model.n_transitions <= RULE_WORK
     failures = 0
     for aim in aims:
         question = Expectation(signs.vector(aim))

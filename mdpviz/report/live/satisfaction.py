@@ -2,7 +2,8 @@
 
 Drawing a strategy at the start does not help a single run. But the strategies of one step take the same route
 to its end components, and there a run can play two of them in turn, ever longer (B.1 in the paper).
-Requirements and formulas have witnesses of their own, with no common route, and those are not mixed.
+Requirements and formulas have witnesses of their own, with no common route. Those are mixed only where all
+runs end in one and the same end component, and no formula counts on what is visited there.
 """
 
 import math
@@ -40,8 +41,9 @@ from solver.strategies.lifting import lifted
 from solver.strategies.remembering import on_original
 from solver.strategies.strategy import Strategy
 
-# Strategies stand about this share of the span apart, so that most targets need no turns; closer without turns.
-APART, APART_UNMIXED = Fraction(1, 16), Fraction(1, 50)
+# Strategies stand this share of the span apart, so that most targets need no turns. Without turns they stand
+# closer, unless each needs a search for a formula's tours.
+APART, APART_UNMIXED = Fraction(1, 16), Fraction(1, 80)
 # Shares of the scale that an evaluation in floats may need below a target, to confirm it.
 SLACKS = tuple(Fraction(1, 10**digits) for digits in (13, 11, 9, 7, 5))
 SPARE_CHANCE = Fraction(1, 10**7)
@@ -59,6 +61,10 @@ class _OneRoute(SatisfactionSolver):
         self._goal = groups
 
     def good(self, target: Vector) -> tuple[GroupSet, GroupSet]:
+        for part in (self.groups[group].preprocessed for group in self._goal):
+            # Its curve may have been sketched in floats, whose policies the exact refinement has yet to find.
+            if part.exact:
+                part.refinement.shoot(target, part.scale)
         return self._goal, self._goal
 
 
@@ -76,14 +82,16 @@ def satisfaction_contents(
     steps = staircase(equal, solver.chance, MOST_DRAWN_CUTS)
     if 2 * len(steps) > most:
         raise LimitError(f"The satisfaction curve has {len(steps):,} steps; sliders can hold {most // 2}.")
-    mixes = not (analysis.model.requirements or analysis.product.automata)
+    formulas = bool(analysis.product.automata)
+    routed = not (formulas or analysis.model.requirements)
+    mixes = routed or (not formulas and sum(len(group.mecs) for group in solver.groups) == 1)
     guarantees: list[Guarantee] = []
     mixables, lost, lost_chance = [], Fraction(0), Fraction(0)
     for step in steps:
         corners = thinned(step.region.vertices, span, most // len(steps))
-        aims = _spread(corners, span, APART if mixes else APART_UNMIXED, most // len(steps))
+        aims = _spread(corners, span, APART if mixes or formulas else APART_UNMIXED, most // len(steps))
         goal = _holding(equal, step)
-        if mixes:
+        if routed:
             route = _OneRoute(solver, goal)
             found = {aim: _routed(analysis, route, aim, step.nu, span) for aim in aims}
         else:

@@ -48,4 +48,5 @@ def method(analysis: Analysis, contents: Contents) -> str:
         return (
             f"{basis} Targets between the two are too close to call. The gap is about {', and '.join(gaps)}."
         )
-    return f"{basis} The two meet, so every target is decided{' for the estimated model' if model.evidence else ' exactly'}."
+    how = "for the estimated model" if model.evidence else "exactly"
+    return f"{basis} The two meet, so every target is decided {how}."

@@ -95,30 +95,29 @@ export function curveFigure(data, { target, nu, achievable, plan, proof }, axes)
 
   const edge = edgeOf(data.regions, nu);
   const empty = edge.y.every((own) => own < box[1][0]);
-  const area = { x: [...edge.x, box[0][0]], y: [...edge.y, Math.min(box[1][0], ...edge.y)] };
-  area.x.splice(-1, 0, edge.x.at(-1) ?? box[0][0]);
-  area.y.push(area.y[area.y.length - 1]);
+  const [left, bottom] = [box[0][0], Math.min(box[1][0], ...edge.y)];
+  const area = { x: [...edge.x, edge.x.at(-1) ?? left, left], y: [...edge.y, bottom, bottom] };
   const tint = translucent(colours.curve, 0.16);
   const name = data.satisfaction ? `Achievable with ${percent(nu)}` : "Achievable";
+  /** @type {object[]} */
   const traces = [
     { ...line(name, area, tint, 0), fill: "toself", fillcolor: tint },
     { ...line("Edge", edge, colours.curve, 2.5), showlegend: false },
   ];
-  /** @type {object[]} */
-  const more = [];
 
   const lower = data.regions.map(({ chance }) => chance).filter((chance) => compare(chance, nu) < 0);
   const levels = new Map(lower.sort((a, b) => compare(b, a)).map((chance) => [percent(chance, -1), chance]));
   for (const [index, chance] of [...levels.values()].slice(0, MOST_LOWER_LEVELS).entries()) {
     const faint = line("With a lower chance", edgeOf(data.regions, chance), colours.muted, 1, "dot");
     const hover = { hoverinfo: "text", hovertext: `with a chance of ${percent(chance, -1)}` };
-    more.push({ ...faint, ...hover, showlegend: !index });
+    traces.push({ ...faint, ...hover, showlegend: !index });
   }
-  if (data.outer.length) more.push(line("Proven bound", edgeOf(data.outer, nu), colours.muted, 1.5, "dash"));
+  if (data.outer.length)
+    traces.push(line("Proven bound", edgeOf(data.outer, nu), colours.muted, 1.5, "dash"));
   const vertices = data.regions[0].vertices;
   if (whole && !data.satisfaction && vertices.length <= MOST_MARKED_VERTICES) {
     const marker = { size: 6, color: colours.curve };
-    more.push({
+    traces.push({
       name: "Corners",
       ...placed(vertices),
       mode: "markers",
@@ -131,14 +130,14 @@ export function curveFigure(data, { target, nu, achievable, plan, proof }, axes)
     const size = fraction(-proof.slice(0, -1).reduce((sum, own) => sum + own));
     const plane = proof.map((own, i) => approximately(over(fraction(i < aim.length ? -own : own), size)));
     const path = upperEdge([[sliced(plane)]], [], box);
-    more.push({ ...line("No strategy passes", path, colours.no, 1.5, "dash") });
+    traces.push(line("No strategy passes", path, colours.no, 1.5, "dash"));
   }
   if (plan && whole) {
     const points = plan.parts.map(({ index }) => data.strategies[index].point.map(approximately));
     const color = points.map((_, place) => partColour(colours, place));
     const text = points.length > 1 ? [...LETTERS] : [];
     const look = { mode: "markers+text", text, textposition: "top center", marker: { size: 10, color } };
-    more.push({
+    traces.push({
       name: "Parts",
       ...placed(points),
       ...look,
@@ -150,7 +149,7 @@ export function curveFigure(data, { target, nu, achievable, plan, proof }, axes)
   const color = achievable ? colours.yes : achievable === null ? colours.unsure : colours.no;
   const symbol = achievable ? "circle-open" : achievable === null ? "diamond-open" : "x-thin-open";
   const marker = { size: 15, color, symbol, line: { width: 3 } };
-  more.push({
+  traces.push({
     name: "Your target",
     ...placed([aim]),
     mode: "markers",
@@ -168,7 +167,7 @@ export function curveFigure(data, { target, nu, achievable, plan, proof }, axes)
     ? "Nothing here can be had with this chance."
     : "The slider that is held asks for too much.";
   const annotations = empty ? [{ text, xref: "paper", yref: "paper", x: 0.5, y: 0.9, showarrow: false }] : [];
-  return { data: [...traces, ...more], layout: { ...data.layout, ...STEADY, xaxis, yaxis, annotations } };
+  return { data: traces, layout: { ...data.layout, ...STEADY, xaxis, yaxis, annotations } };
 }
 
 // The legend has room for two rows, so that the axes stay put while it changes.

@@ -22,7 +22,7 @@ import { fraction } from "./fractions.js";
  * @property {Fraction[]} point
  * @property {Fraction} chance
  * @property {string} title
- * @property {string} gets
+ * @property {string} gets Follows "It".
  * @property {string[]} lines Its rules, which are `ordered`, or its moves.
  * @property {boolean} ordered
  * @property {Figure | null} figure
@@ -40,6 +40,7 @@ import { fraction } from "./fractions.js";
  * @property {string} ending Ends a sentence about a target.
  * @property {boolean} required Whether there are requirements.
  * @property {boolean} clocked Whether time goes by a clock, and not by steps.
+ * @property {boolean} partial Whether a strategy may have no move where another's runs go.
  * @property {boolean} estimated Whether the model comes from a log.
  * @property {string[]} start The first text of each control.
  * @property {Strategy[]} strategies

@@ -31,8 +31,7 @@ class Explorer {
       const name = `${own.quantity}${own.unit && ` (${own.unit.trim()})`} at ${own.sign > 0 ? "least" : "most"}`;
       return new Control(name, own, ANY_NUMBER, changed);
     });
-    if (data.satisfaction)
-      this.controls.push(new Control("in a run, with a chance of", CHANCES, CHANCES, changed));
+    if (data.satisfaction) this.controls.push(new Control("with a chance of", CHANCES, CHANCES, changed));
     part("controls").append(...this.controls.map(({ root }) => root));
     this.cards = [...LETTERS].map(newCard);
     part("cards").append(...this.cards.map(({ root }) => root));
@@ -118,7 +117,10 @@ class Explorer {
     if (card.root.hidden) return;
     const { title, gets, lines, ordered, figure, notes } = this.data.strategies[parts[place].index];
     const name = parts.length > 1 ? `${LETTERS[place]}: ${title}.` : `${title}.`;
-    card.heading.replaceChildren(element("strong", {}, name), ` ${gets}`);
+    card.heading.replaceChildren(
+      element("strong", {}, name),
+      ` ${this.data.satisfaction ? "Over all runs it" : "It"} ${gets}.`,
+    );
     const list = element(ordered ? "ol" : "ul", {}, ...lines.map((line) => element("li", {}, line)));
     card.lines.replaceChildren(list);
     card.lines.hidden = !lines.length;

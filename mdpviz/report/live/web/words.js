@@ -160,8 +160,9 @@ export function planWords(data, { plan, nearby }) {
       ? `${LETTERS[place]} for ${percent(share)} of the ${time}`
       : `${LETTERS[place]} with a chance of ${percent(share)}`,
   );
+  const walk = data.partial ? " Where one has no move, walk inside the component to where it has." : "";
   const how = data.satisfaction
-    ? `both take the same route. Where it ends, play them in turn, longer in every round: ${listed(shares)}.`
+    ? `follow A to the end component where the run stays. There take turns, longer in every round: ${listed(shares)}.${walk}`
     : `draw once, at the start, and keep to what you draw: ${listed(shares)}.`;
   return [heading, how];
 }
