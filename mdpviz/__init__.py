@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from mdpviz.explorer import Explorer
     from mdpviz.formats import save
+    from mdpviz.formats.grid import from_grid
     from mdpviz.formats.objects import (
         from_arrays,
         from_frame,
@@ -36,6 +37,7 @@ __version__ = "0.1.0"
 _HOMES = {
     "mdpviz.explorer": "Explorer",
     "mdpviz.formats": "save",
+    "mdpviz.formats.grid": "from_grid",
     "mdpviz.formats.objects": (
         "from_arrays from_frame from_gymnasium from_log from_networkx from_successors to_frame to_networkx"
     ),

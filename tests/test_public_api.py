@@ -27,6 +27,7 @@ SIGNATURES = {
         "states=None, actions=None, initial=0, name='', discount=None"
     ),
     "from_frame": "frame, *, initial=None, name=''",
+    "from_grid": "picture, slip=None, *, legend=None, step=None, discount=None, name=''",
     "from_gymnasium": "source, *, objectives=None, initial=None, on_done='restart', name='', discount=None",
     "from_log": "frame, *, columns=None, initial=None, name=''",
     "from_networkx": "graph, *, objectives=None, initial=None, name=''",

@@ -50,13 +50,14 @@ FORMATS = (
         (".prism", ".nm", ".pm", ".sm", ".ma"),
         certain=signatures.is_prism,
         possible=signatures.starts_like_prism,
-        reader=lazy("prism.language.read"),
+        # The language's own reader and writer, but for a text that has a grid's picture.
+        reader=lazy("grid.models.read"),
         asks=("constants", "initial"),
         numeric_constants=lazy("prism.language.numeric_constants"),
         constant_notes=lazy("prism.language.constant_notes"),
         stated_directions=lazy("prism.language.stated_directions"),
-        writer=lazy("prism.writing.write"),
-        omits=omissions.from_prism,
+        writer=lazy("grid.models.write"),
+        omits=lazy("grid.models.omits"),
     ),
     Format(
         "jani",
