@@ -24,7 +24,7 @@ from solver.queries.witness import Witness, find_witness, kinds_for
 from solver.strategies.constrained import Candidates
 from solver.strategies.patrols import forgetting
 from solver.strategies.product import trimmed
-from solver.strategies.pure import expecting, pure_proposals
+from solver.strategies.pure import Wanted, pure_expecting
 from solver.strategies.remembering import on_original
 from solver.strategies.strategy import KINDS, Kind, Strategy
 
@@ -148,4 +148,4 @@ def _pure(analysis: Analysis, question: Question) -> Iterator[Strategy]:
     floors = [side.objective.sign * side.threshold for side in sides_of(analysis.model)]
     anything = (Fraction(-LARGEST),) * len(question.aim)
     target = (*(anything if isinstance(question, Satisfaction) else question.aim), *floors)
-    return pure_proposals(joint, scale, lambda node: expecting(node, [target]))
+    return pure_expecting(joint, scale, Wanted(target))

@@ -20,7 +20,7 @@ from solver.queries.question import Both, Question, Satisfaction, View
 from solver.rules.rule import Rule
 from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import trimmed
-from solver.strategies.pure import expecting, pure_proposals, satisfying
+from solver.strategies.pure import Wanted, expecting, pure_expecting, pure_proposals, satisfying
 from solver.strategies.remembering import on_original
 from solver.strategies.strategy import KINDS, Kind, Strategy
 
@@ -117,8 +117,11 @@ def _proposals(
 ) -> Iterator[tuple[Strategy, bool]]:
     """Strategies on the user's model, simplest first, and whether each gives up ε."""
     if kind == "pure":
-        for strategy in pure_proposals(
-            analysis.model.maximising(), analysis.scale, partial(_relaxed, question)
+        model, scale = analysis.model.maximising(), analysis.scale
+        for strategy in (
+            pure_expecting(model, scale, Wanted(question.aim))
+            if question.view == "expectation"
+            else pure_proposals(model, scale, partial(_relaxed, question))
         ):
             yield strategy, False
         return
