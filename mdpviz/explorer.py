@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
@@ -44,7 +45,7 @@ from solver.queries.analysis import Analysis
 from solver.queries.answer import Advice, Answer
 from solver.queries.horizon import Horizon
 from solver.queries.judging import Judgement, judgements
-from solver.queries.pure_points import pure_points
+from solver.queries.pure_points import dominated_volume, pure_points
 from solver.queries.question import Question
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
 from solver.queries.witness import Witness
@@ -206,6 +207,23 @@ class Explorer:
             LimitError: If there are too many to search.
         """
         return self._ask(pure_points)
+
+    def pure_hypervolume(self, reference: Numbers) -> Fraction:
+        """Measure all that is better than the reference and no better than one of the `pure_points`.
+
+        Args:
+            reference: A number for each objective, in its own units and sign. A point adds to the volume
+                only if it is better than this in every objective.
+
+        Returns:
+            The exact volume: an area for two objectives.
+
+        Raises:
+            InputError: If the reference is not one number for each objective.
+            LimitError: As for `pure_points`.
+        """
+        corner = read_vector(self.model, reference, "The reference point")
+        return dominated_volume(self.model.objectives, self.pure_points(), corner)
 
     def satisfaction_curve(self, precision: Numbers | None = None) -> SatisfactionCurve:
         """Find the Pareto-optimal pairs of a probability and a target for single runs.

@@ -17,6 +17,7 @@ _TAKE_NUMBERS = (
     "--precision",
     "--weights",
     "--budget",
+    "--reference",
 )
 _REQUIRE = (
     """repeatable; what must hold: 'S>=0.1 ["a"]', '0.1 <= a <= 0.2', 'every run: a >= 0.1' or 'G !"bad"'"""
@@ -91,6 +92,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     pareto.add_argument("--grid", metavar="EPS", help=f"print the ε-approximate curve; {_EPSILON}")
     pareto.add_argument("--pure", action="store_true", help="print what pure memoryless strategies achieve")
+    pareto.add_argument("--reference", metavar="V", help="with --pure: give the hypervolume from this point")
     pareto.add_argument("--csv", metavar="FILE", help="also write the points as a table")
 
     strategy = command("strategy", "build, evaluate and save a strategy for a target")

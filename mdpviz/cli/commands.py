@@ -145,11 +145,13 @@ def pareto(options: Namespace, study: Study, explorer: Explorer) -> None:
         _note_unused_thresholds(study, options, "This is the whole curve; 'mdpviz check' gives the verdict.")
     if study.asked and study.asked.thresholds.priority:
         options.notes.append("The property has an order of priority; 'mdpviz check' gives its optimum.")
+    if options.reference is not None and not options.pure:
+        raise InputError("--reference is for the hypervolume of the pure points, so it needs --pure.")
     printed: Printed
     if options.pure:
         if options.grid or options.precision or options.view != "expectation":
             raise InputError("--pure lists exact expectations, so it takes no --grid, --precision or --view.")
-        printed = pure_points(explorer, cut)
+        printed = pure_points(explorer, cut, options.reference)
     elif options.grid:
         if options.precision:
             raise InputError("--grid sets its own precision, so it takes no --precision.")
