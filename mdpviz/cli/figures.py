@@ -7,7 +7,7 @@ from mdpviz.cli import opening
 from mdpviz.cli.output import show
 from mdpviz.explorer import analysis_of
 
-_PASSED_ON = ("show", "view", "axes", "grid", "precision", "kind", "runs", "steps", "seed", "size")
+_PASSED_ON = ("show", "view", "axes", "flip", "grid", "precision", "kind", "runs", "steps", "seed", "size")
 
 
 def figure(options: Namespace) -> None:

@@ -11,13 +11,12 @@ from mdpviz.analysis.witnesses import StrategyRequest, build
 from mdpviz.report.figures.chart import TARGET, Chart
 from mdpviz.report.figures.frame import Frame
 from mdpviz.report.figures.maps.strategy_map import Picture
-from mdpviz.report.figures.maps.view import View
 from mdpviz.report.figures.runs import endings_chart, running_averages_chart
 from mdpviz.report.panels.graph import graph_figure
 from mdpviz.report.panels.maps import has_map, strategy_picture, variables_for_map
 from mdpviz.report.paper import caption
 from mdpviz.report.paper.curve import curve_picture
-from mdpviz.report.paper.model_picture import model_map
+from mdpviz.report.paper.model_picture import chosen_view, model_map
 from mdpviz.report.paper.request import FigureRequest, places_of
 from mdpviz.report.wording import quantities, requirements, rulings, verdicts
 from mdpviz.study.questions import Thresholds
@@ -32,6 +31,8 @@ _OF_THE_TARGET = (TARGET, "Meets the target", "Where the expectation must lie")
 
 
 def notebook_figure(analysis: Analysis, request: FigureRequest) -> go.Figure:
+    if request.size or request.precision:
+        raise InputError("A size and a precision are for files. This figure's `update_layout` sets its size.")
     picture = picture_of(analysis, request, printed=False)
     return go.Figure(caption.captioned(picture.figure, picture.notes * request.caption))
 
@@ -53,7 +54,7 @@ def picture_of(analysis: Analysis, request: FigureRequest, printed: bool) -> Pic
     if built.witness is None:
         raise NoStrategyError(built.refusal)
     if request.show == "map":
-        picture = _map(analysis, wanted, request.axes)
+        picture = _map(analysis, wanted, request)
     elif request.show == "graph":
         picture = _graph(analysis, wanted)
     else:
@@ -68,7 +69,9 @@ def _without_strategy(analysis: Analysis, request: FigureRequest) -> Picture:
             f"A strategy's {request.show} cannot be drawn without a target, weights or a priority."
         )
     model = analysis.model
-    picture = _graph(analysis, None) if request.show == "graph" else model_map(model, request.axes)
+    picture = (
+        _graph(analysis, None) if request.show == "graph" else model_map(model, request.axes, request.flip)
+    )
     unused = "No strategy is drawn, so the requirements play no part." * bool(model.requirements)
     return replace(
         picture, notes=[note for note in (*picture.notes, unused, caption.estimate(model)) if note]
@@ -90,17 +93,14 @@ def _about_the_strategy(
     ]
 
 
-def _map(analysis: Analysis, wanted: StrategyRequest, axes: tuple[str, ...]) -> Picture:
+def _map(analysis: Analysis, wanted: StrategyRequest, request: FigureRequest) -> Picture:
     """Without variables, the busiest states take the map's place, as in the page."""
-    if not has_map(analysis):
-        if axes:
-            raise InputError("The model's states have no variables, so its map takes no axes.")
-        return strategy_picture(analysis, wanted, None, None, False)[0]
-    variables = variables_for_map(analysis, wanted)
-    if len(axes) > 2:
-        raise InputError("A map's axes are the names of one or two variables.")
-    places_of(axes, list(variables.axes), "variables")
-    view = View(tuple(variables.axes[name] for name in axes)) if axes else variables.view
+    view = None
+    if has_map(analysis):
+        variables = variables_for_map(analysis, wanted)
+        view = chosen_view(variables.axes, request.axes or variables.telling, request.flip)
+    elif request.axes or request.flip:
+        raise InputError("The model's states have no variables, so its map has no axes to choose or flip.")
     return strategy_picture(analysis, wanted, view, None, False)[0]
 
 

@@ -46,8 +46,7 @@ def paper_figure(analysis: Analysis, request: FigureRequest, ending: str) -> byt
 
 def _made(analysis: Analysis, request: FigureRequest, ending: str) -> tuple[bytes, list[str]]:
     if ending == ".html":
-        live = live_explorer(analysis, request)
-        return live.html.encode(), list(live.notes)
+        return live_explorer(analysis, request).html.encode(), []
     if request.precision is not None:
         raise InputError("A still figure is drawn as finely as it can be seen, so it takes no precision.")
     picture = picture_of(analysis, request, printed=True)

@@ -1,10 +1,12 @@
 """A figure in print as a LaTeX document, whose numbers are the data's own and can be edited."""
 
 from collections.abc import Sequence
+from html import unescape
 from typing import Any
 
 from mdpviz.report.figures.chart import Figure
 from mdpviz.report.figures.frame import Trace
+from mdpviz.report.paper.projection import round_ticks
 from mdpviz.report.paper.tex_plots import POINTS_PER_PIXEL, Pens, number, plots
 from mdpviz.report.paper.tex_text import from_plotly, literal
 
@@ -12,11 +14,15 @@ from mdpviz.report.paper.tex_text import from_plotly, literal
 MOST_POINTS = 25_000
 # In pixels: for the ticks and the title of each axis, and for a line of words.
 _LEFT, _BELOW, _LINE = 70, 55, 16
-_LEGEND_LETTER, _LEGEND_KEY = 6.2, 34
+_LETTER, _LEGEND_KEY = 6.2, 34
+# How many times its own length an axis may be from 0.
+_MOST_OFFSET = 1000
 
 
 def pgfplots(figure: Figure, caption: Sequence[str]) -> tuple[str, list[str]]:
     """The source of a figure from `for_print`, and what to know before compiling it."""
+    for name in [key for key in figure["layout"] if key[1:].startswith("axis")]:
+        figure = _from_near_origin(figure, name)
     pens, layout = Pens(), figure["layout"]
     body = _picture(figure, caption, pens)
     foreign = sorted({sign for line in body for sign in line if not sign.isascii()})
@@ -51,6 +57,30 @@ def pgfplots(figure: Figure, caption: Sequence[str]) -> tuple[str, list[str]]:
     return "\n".join(lines) + "\n", said
 
 
+def _from_near_origin(figure: Figure, name: str) -> Figure:
+    """TeX reckons with about six digits. An axis that needs more counts from its first tick."""
+    axis, letter = figure["layout"][name], name[0]
+
+    def on_it(trace: Trace) -> bool:
+        return letter in trace and trace.get(f"{letter}axis", letter) == name.replace("axis", "")
+
+    values = [
+        value for trace in filter(on_it, figure["data"]) for value in trace[letter] if value is not None
+    ]
+    low, high = axis.get("range") or (min(values, default=0), max(values, default=0))
+    if not 0 < _MOST_OFFSET * (high - low) < abs(low):
+        return figure
+    ticks = round_ticks(low, high)
+    origin, labels = ticks[0], [f"{tick:.14g}" for tick in ticks]
+    axis = axis | {"range": [low - origin, high - origin], "ticktext": labels, "origin": labels[0]}
+    axis["tickvals"] = [tick - origin for tick in ticks]
+    traces = [
+        own | {letter: [None if v is None else v - origin for v in own[letter]]} if on_it(own) else own
+        for own in figure["data"]
+    ]
+    return {"data": traces, "layout": figure["layout"] | {name: axis}}
+
+
 def _length(pixels: float) -> str:
     return f"{POINTS_PER_PIXEL * pixels:.1f}pt"
 
@@ -61,8 +91,9 @@ def _picture(figure: Figure, caption: Sequence[str], pens: Pens) -> list[str]:
     panels = sorted((key for key in layout if key.startswith("yaxis")), key=lambda key: _domain(layout[key]))
     listed = [t for t in traces if layout.get("showlegend") and t.get("showlegend", True) and t.get("x")]
     longest = max((len(from_plotly(trace["name"])) for trace in listed), default=0)
-    width = layout["width"] - _LEFT * layout["yaxis"].get("visible", True) - 8
-    columns = max(1, int(width // (_LEGEND_KEY + _LEGEND_LETTER * min(longest, 26))))
+    names = _LETTER * max((len(unescape(str(own))) for own in layout["yaxis"].get("ticktext", ())), default=0)
+    width = max(layout["width"] - max(_LEFT, names + 20) * layout["yaxis"].get("visible", True) - 8, 80)
+    columns = max(1, int(width // (_LEGEND_KEY + _LETTER * min(longest, 26))))
     words = -(-len(listed) // columns) + len(" ".join(caption)) * 5.4 // layout["width"] + bool(caption)
     height = max(layout["height"] - _BELOW * layout["xaxis"].get("visible", True) - _LINE * words, 80)
     if layout["yaxis"].get("scaleanchor") and all("range" in layout[name] for name in ("xaxis", "yaxis")):
@@ -112,7 +143,7 @@ def _domain(axis: dict[str, Any]) -> tuple[float, float]:
 
 
 def _axis(letter: str, axis: dict[str, Any]) -> list[str]:
-    options = []
+    options = [f"% {letter} counts from {axis['origin']}"] if "origin" in axis else []
     if ends := axis.get("range") or axis.get("limits"):
         options.append(f"{letter}min={number(min(ends))}, {letter}max={number(max(ends))}")
         options += [f"{letter} dir=reverse"] * (ends[0] > ends[1])

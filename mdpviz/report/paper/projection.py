@@ -67,7 +67,7 @@ def _flat(camera: _Camera, trace: Trace) -> Trace:
     return flat
 
 
-def _ticks(low: float, high: float) -> list[float]:
+def round_ticks(low: float, high: float) -> list[float]:
     power = 10 ** math.floor(math.log10((high - low) / 5))
     step = next(own * power for own in (1, 2, 5, 10) if own * power >= (high - low) / 5)
     return [step * i for i in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
@@ -84,7 +84,7 @@ def _walls(camera: _Camera) -> tuple[list[Trace], list[Trace]]:
     for index, axis in enumerate(camera.axes):
         low, high = axis["range"]
         others = [other for other in range(3) if other != index]
-        ticks = {value: (value - low) / (high - low) for value in _ticks(low, high)}
+        ticks = {value: (value - low) / (high - low) for value in round_ticks(low, high)}
         for other in others:
             grid += [[point((index, at)), point((index, at), (other, near[other]))] for at in ticks.values()]
             edges += [[point((index, at), (other, side)) for at in (0, 1)] for side in (0, 1)]

@@ -49,6 +49,8 @@ class FigureRequest:
     nu: Fraction | None = None
     axes: tuple[str, ...] = ()
     """Objectives or, for a map, variables."""
+    flip: bool = False
+    """Whether a map's second axis runs downwards."""
     grid: Vector | None = None
     precision: Vector | None = None
     kind: Kind | None = None
@@ -70,6 +72,7 @@ def read_request(
     priority: str | Sequence[str] | None = None,
     view: CurveView | None = None,
     axes: str | Sequence[str] | None = None,
+    flip: bool = False,
     grid: Numbers | None = None,
     precision: Numbers | None = None,
     kind: Kind | None = None,
@@ -94,6 +97,7 @@ def read_request(
     of_runs = ("runs", "endings")
     for name, value, shown in (
         ("axes", axes, ("curve", *of_runs, "map")),
+        ("flip", flip or None, ("map",)),
         ("grid", grid, ("curve",)),
         ("precision", precision, ("curve",)),
         ("kind of strategy", kind, ("map", "graph", *of_runs)),
@@ -109,6 +113,7 @@ def read_request(
         view=None if ask else "satisfaction" if chance is not None else view,
         nu=chance,
         axes=_read_axes(model, axes),
+        flip=flip,
         grid=None if grid is None else read_tolerance(model, grid, "ε"),
         precision=(
             None if precision is None else read_tolerance(model, precision, "The precision", may_be_zero=True)

@@ -27,6 +27,7 @@ _PATTERNS = {
     "+": "grid",
     ".": "dots",
 }
+_SIDES = {"top": "above=5pt", "bottom": "below=5pt", "left": "left", "right": "right"}
 # Each of plotly's symbols as a mark, and the degrees by which that is turned.
 _MARKS = {
     "circle": ("*", 0),
@@ -41,7 +42,7 @@ _MARKS = {
 
 
 def number(value: float) -> str:
-    return f"{value:.9g}"
+    return f"{value:.10g}"
 
 
 def _size(pixels: float) -> str:
@@ -182,8 +183,6 @@ def plots(trace: Trace, axes: Axes, pens: Pens) -> list[str]:
 
 def _words(trace: Trace, index: int, point: Point, words: str, pens: Pens) -> str:
     font = {key: _at(value, index) for key, value in trace.get("textfont", {}).items()}
-    side = {"top": ["above=5pt"], "bottom": ["below=5pt"]}.get(
-        trace.get("textposition", "middle").split()[0], []
-    )
+    side = [_SIDES[word] for word in trace.get("textposition", "").split() if word in _SIDES][:1]
     options = ", ".join(["align=center", "inner sep=1pt", *side, *pens.font(font)])
     return rf"\node[{options}] at ({number(point[0])},{number(point[1])}) {{{words}}};"

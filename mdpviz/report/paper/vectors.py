@@ -17,7 +17,7 @@ from mdpviz.report.paper.projection import projected
 # Fonts that every system has in some form, so that an SVG file keeps its layout.
 FONT = "Helvetica, Arial, 'Liberation Sans', sans-serif"
 _FOR_THE_POINTER = ("hovertext", "hoverinfo", "hovertemplate", "customdata")
-_LARGEST_NAME = 14
+_LARGEST_WORDS = 14
 
 
 def for_print(figure: Figure, width: float, height: float) -> Figure:
@@ -31,13 +31,14 @@ def for_print(figure: Figure, width: float, height: float) -> Figure:
     for name in ("xaxis", "yaxis", *(key for key in layout if key.startswith("yaxis"))):
         layout[name] = axis | layout.get(name, {})
     traces = [part for trace in figure["data"] if _is_seen(trace) for part in _scatters(_listed(trace))]
-    return {"data": [_still(trace, layout) for trace in traces], "layout": layout}
+    traces = [_still(trace, layout) for trace in sorted(traces, key=lambda trace: trace.get("zorder", 0))]
+    return {"data": traces, "layout": layout}
 
 
 def _is_seen(trace: Trace) -> bool:
     """Some traces are there only to answer the pointer."""
     unseen = trace.get("mode") == "markers" and trace.get("marker", {}).get("opacity") == 0
-    return not unseen and trace.get("opacity") != 0 and trace.get("visible", True) is True
+    return not unseen and trace.get("opacity") != 0
 
 
 def _listed(value: Any) -> Any:
@@ -94,13 +95,14 @@ def _cells(grid: Trace) -> list[Trace]:
 
 
 def _still(trace: Trace, layout: dict[str, Any]) -> Trace:
-    """Without the blurred halo of its words, which only pixels can show. A graph's words fit its size."""
+    """Without its words' blurred halo, which only pixels can show. Words in data units get their size."""
     if "textfont" not in trace:
         return trace
     font = {key: value for key, value in trace["textfont"].items() if key != "shadow"}
-    if (height := (trace.get("meta") or {}).get("textHeight")) and "range" in layout["yaxis"]:
+    if height := (trace.get("meta") or {}).get("textHeight"):
         spans = (abs(np.ptp(layout[axis]["range"])) for axis in ("xaxis", "yaxis"))
-        rooms = layout["width"], 0.9 * layout["height"]
+        framed = layout["xaxis"].get("visible", True)
+        rooms = layout["width"] - 60 * framed, layout["height"] - 40 - 70 * framed
         scale = min(room / span for room, span in zip(rooms, spans, strict=True))
-        font["size"] = max(1, min(_LARGEST_NAME, round(float(height * scale), 1)))
-    return trace | {"textfont": font}
+        font["size"] = max(1, min(_LARGEST_WORDS, round(float(height * scale), 1)))
+    return trace | {"textfont": font, "visible": True}
