@@ -5,27 +5,27 @@ as loading would. If the cache lacks it, a background process starts to compile,
 only once plain Python proves too slow. MDPVIZ_KERNELS, "plain" or "compiled", forces one way.
 NUMBA_DISABLE_JIT=1 forces the plain one.
 
-To mean the same both ways, a kernel widens 32-bit integers before it multiplies them, and does not add one
-flag to another. One that must also work on Decimals uses no float literal and calls only subroutines.
+A kernel is compiled to a C function, so it neither allocates nor raises, and returns only numbers and flags.
+To mean the same both ways, it widens 32-bit integers before it multiplies them, and does not add one flag to
+another. One that must also work on Decimals uses no float literal and calls only subroutines.
 """
 
 import operator
 import os
-import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache
 from importlib import import_module
 from pathlib import Path
-from typing import Annotated, Any, Generic, ParamSpec, TypeVar, get_type_hints
+from typing import Annotated, Any, Generic, ParamSpec, TypeVar
 
 import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray, NumberArray
 from solver.errors import InputError
 from solver.kernels import signatures
-from solver.kernels.signatures import ArrayOf
+from solver.kernels.signatures import ArrayOf, Signature
 
 Longs = Annotated[IntArray, ArrayOf(np.dtype(np.int64))]
 Ints = Annotated[IntArray, ArrayOf(np.dtype(np.int32))]
@@ -37,10 +37,9 @@ WritableInts = Annotated[IntArray, ArrayOf(np.dtype(np.int32), writable=True)]
 WritableFlags = Annotated[BoolArray, ArrayOf(np.dtype(bool), writable=True)]
 WritableReals = Annotated[NumberArray, ArrayOf(np.dtype(float), writable=True)]
 WritableTable = Annotated[FloatArray, ArrayOf(np.dtype(float), dimensions=2, writable=True)]
-Real = Annotated[Any, signatures.real]
-Count = Annotated[int, signatures.count]
-Flag = Annotated[bool, signatures.flag]
-Random = Annotated[Any, signatures.generator]
+Real = Annotated[Any, float]
+Count = Annotated[int, int]
+Flag = Annotated[bool, bool]
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
@@ -49,7 +48,9 @@ Result = TypeVar("Result")
 LOADING_SECONDS, SECONDS_PER_ENTRY = 0.02, 5e-6
 # Work that plain Python finishes in this time never waits for the compiler.
 PLAIN_SECONDS = 1.5
-QUICKEST_COMPILING_SECONDS, SLOWEST_COMPILING_SECONDS = 0.15, 5.0
+QUICKEST_COMPILING_SECONDS, SLOWEST_COMPILING_SECONDS = 0.3, 5.0
+# A kernel that has had a few calls is in a solver's loop, and is likely to have many more.
+FEW_CALLS, MANY_CALLS = 4, 200
 # How many entries ahead a loop fetches.
 AHEAD = 48
 _PACKAGES = ("solver", "mdpviz")
@@ -62,10 +63,7 @@ announce_wait: Callable[[], None] | None = None
 
 
 def subroutine(function: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """A function that only kernels of the same file call, since the cache watches one file.
-
-    It must not allocate: counting references to its arrays would cost more than its work.
-    """
+    """A function that only kernels of the same file call, since the cache watches one file."""
     _unregistered.append(function)
     return function
 
@@ -94,21 +92,18 @@ def _jit_disabled() -> bool:
 
 
 class Kernel(Generic[Arguments, Result]):
-    _all_plain_seconds, _any_loaded = 0.0, False
+    _all_plain_seconds, _any_loaded, _any_compiled = 0.0, False, False
 
     def __init__(self, function: Callable[Arguments, Result]) -> None:
-        hints = get_type_hints(function, include_extras=True)
-        del hints["return"]
         self.function: Callable[..., Result] = function
-        self._signature = tuple(hint.__metadata__[0] for hint in hints.values())
-        self._checks = [kind.checker() if isinstance(kind, ArrayOf) else kind for kind in self._signature]
-        self._reals = next(
-            (i for i, hint in enumerate(hints.values()) if hint in (Reals, WritableReals)), None
-        )
+        self.signature = Signature.of(function)
+        self._checks = list(map(signatures.checker, self.signature.arguments))
+        hints = enumerate(function.__annotations__.values())
+        self._reals = next((index for index, hint in hints if hint is Reals or hint is WritableReals), None)
         # Read now: after an upgrade under a running server, the file no longer describes this function.
         self._source = Path(function.__code__.co_filename).read_bytes()
         self._machine_code: Callable[..., Result] | None = None
-        self._plain_seconds = 0.0
+        self._plain_seconds, self._plain_calls = 0.0, 0
         self.steps: Callable[..., float] | None = None
         """The work of a call, from its named arguments, where the sizes of the arrays do not tell it."""
         _KERNELS.append(self)
@@ -137,7 +132,10 @@ class Kernel(Generic[Arguments, Result]):
         compile_in_background()
         if own > LOADING_SECONDS:
             background.note(self.cache_name, "wanted")
-        if overall < PLAIN_SECONDS or own < QUICKEST_COMPILING_SECONDS:
+        ahead = MANY_CALLS * self._plain_seconds / self._plain_calls if self._plain_calls >= FEW_CALLS else 0
+        if own + ahead < QUICKEST_COMPILING_SECONDS:
+            return self.plain
+        if overall + ahead < PLAIN_SECONDS and not Kernel._any_compiled:
             return self.plain
         if own < SLOWEST_COMPILING_SECONDS and background.noted(self.cache_name, "taken"):
             return self.plain
@@ -148,7 +146,7 @@ class Kernel(Generic[Arguments, Result]):
     def _work(self, arguments: list[Any]) -> float:
         if self.steps:
             return self.steps(**dict(zip(self.function.__code__.co_varnames, arguments, strict=False)))
-        given = zip(self._signature, arguments, strict=True)
+        given = zip(self.signature.arguments, arguments, strict=True)
         return sum(each.size for kind, each in given if isinstance(kind, ArrayOf) and not kind.writable)
 
     def plain(self, *arguments: Any) -> Result:
@@ -157,7 +155,7 @@ class Kernel(Generic[Arguments, Result]):
         with np.errstate(all="ignore"):
             result = self.function(*arguments)
         seconds = time.thread_time() - began
-        self._plain_seconds += seconds
+        self._plain_seconds, self._plain_calls = self._plain_seconds + seconds, self._plain_calls + 1
         Kernel._all_plain_seconds += seconds
         return result
 
@@ -165,23 +163,21 @@ class Kernel(Generic[Arguments, Result]):
     def cache_name(self) -> str:
         from solver.kernels import cache
 
-        kinds = [getattr(kind, "__name__", kind) for kind in self._signature]
-        return cache.name_for(self.function, self._source, kinds)
+        return cache.name_for(self.function, self._source, self.signature)
 
     def load(self) -> Callable[..., Result] | None:
         """The machine code, if it can be had without compiling. It does not check its arguments."""
         from solver.kernels import cache, linker
 
         with _LOADING:
-            if not self._machine_code and linker.available() and (code := cache.read(self.cache_name)):
-                module = sys.modules[self.function.__module__]
-                self._machine_code = linker.linked(code, module, self.function.__name__)
-                Kernel._any_loaded = True
+            code = None if self._machine_code else cache.read(self.cache_name)
+            if code and (address := linker.linked(code, self.cache_name)):
+                self._machine_code, Kernel._any_loaded = signatures.caller(address, self.signature), True
         return self._machine_code
 
     def compile(self) -> Callable[..., Result]:
-        """As `load`, but it compiles what is missing. Where our linker cannot be used, Numba's cache is."""
-        from solver.kernels import background, cache, linker
+        """As `load`, but it compiles what is missing. If that cannot be loaded, Numba's copy is called."""
+        from solver.kernels import background, cache
 
         if _jit_disabled():
             return self.plain
@@ -193,11 +189,12 @@ class Kernel(Generic[Arguments, Result]):
 
             while _unregistered:
                 compiler.register(_unregistered.pop())
-            dispatcher = compiler.compiled(self.function, self._signature, not linker.available())
-            if linker.available() and (code := compiler.machine_code(dispatcher)):
-                cache.write(self.cache_name, code)
+            # Kept, since it owns Numba's copy.
+            self._c_function = compiler.compiled(self.function, self._source, self.signature)
+            cache.write(self.cache_name, compiler.object_file(self._c_function, self.cache_name))
             background.forget(self.cache_name)
-            self._machine_code = self.load() or dispatcher
+            Kernel._any_compiled = True
+            self._machine_code = self.load() or signatures.caller(self._c_function.address, self.signature)
             return self._machine_code
 
 
@@ -213,9 +210,9 @@ def every_kernel() -> Iterator[Kernel[..., Any]]:
 
 
 def compile_in_background() -> None:
-    from solver.kernels import background, linker
+    from solver.kernels import background
 
-    if linker.available() and not _forced():
+    if not _forced():
         background.start()
 
 

@@ -20,6 +20,8 @@ _PROGRAM = (
     "import json, runpy, sys; sys.path[:] = json.loads(sys.argv.pop(1)); "
     "runpy.run_module('solver.kernels', run_name='__main__')"
 )
+# Only Windows has these.
+_FLAGS = ("IDLE_PRIORITY_CLASS", "CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
 _asked = threading.Lock()
 
 
@@ -71,7 +73,8 @@ def start() -> None:
             stderr=subprocess.DEVNULL,
             # Out of reach of Ctrl+C. A session of its own would get a full share of Linux's processors.
             process_group=0,
+            creationflags=sum(getattr(subprocess, name, 0) for name in _FLAGS),
         )
         threading.Thread(target=process.wait, daemon=True).start()
-        if sys.platform != "win32":
+        if hasattr(os, "setpriority"):
             os.setpriority(os.PRIO_PROCESS, process.pid, 19)

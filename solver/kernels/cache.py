@@ -1,29 +1,16 @@
 """Machine code on disk, under a name that changes with anything that the code depends on."""
 
 import hashlib
-import marshal
 import os
-import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 _DIGEST_BYTES = hashlib.sha256().digest_size
-
-
-class MachineCode(NamedTuple):
-    """An object file, its entry point, and what it needs from outside."""
-
-    object_file: bytes
-    entry: str
-    imports: list[str]
-    environment: str
-    dtypes: list[str]
 
 
 def folder() -> Path:
@@ -33,25 +20,16 @@ def folder() -> Path:
     return Path(home or os.path.expanduser("~/.cache"), "mdpviz")  # noqa: PTH111 (Path's may raise)
 
 
-def numba_folder() -> Path:
-    """Found without importing Numba."""
-    spec = find_spec("numba")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("No module named 'numba'")
-    return Path(spec.origin).parent
-
-
 @cache
 def _platform() -> bytes:
+    """Numba's version is no part of it, as the code needs nothing of Numba's."""
     import llvmlite
-    from llvmlite import binding
 
-    processor = [binding.get_process_triple(), binding.get_host_cpu_name()]
-    with suppress(RuntimeError):
-        processor.append(binding.get_host_cpu_features().flatten())
+    from solver.kernels import linker
+
     settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
-    facts = repr((sys.version, np.__version__, llvmlite.__version__, processor, settings))
-    files = numba_folder() / "_version.py", Path(__file__), Path(__file__).with_name("compiler.py")
+    facts = repr((llvmlite.__version__, linker.processor(), settings))
+    files = (Path(__file__).with_name(f"{name}.py") for name in ("compiler", "linker", "signatures"))
     return hashlib.sha256(b"".join([facts.encode(), *map(Path.read_bytes, files)])).digest()
 
 
@@ -62,20 +40,23 @@ def name_for(function: Callable[..., Any], source: bytes, signature: object) -> 
     return f"{function.__name__}-{hashlib.sha256(_platform() + facts + source).hexdigest()[:24]}.kernel"
 
 
-def read(name: str) -> MachineCode | None:
+def read(name: str) -> bytes | None:
     """None if the file is missing or damaged."""
     try:
         stored = (folder() / name).read_bytes()
     except OSError:
         return None
     digest, content = stored[:_DIGEST_BYTES], stored[_DIGEST_BYTES:]
-    return MachineCode(*marshal.loads(content)) if hashlib.sha256(content).digest() == digest else None
+    return content if hashlib.sha256(content).digest() == digest else None
 
 
-def write(name: str, code: MachineCode) -> None:
+def write(name: str, content: bytes) -> None:
     """Without a folder to write in, the next process compiles again."""
-    content, draft = marshal.dumps(tuple(code)), folder() / f"{name}.{os.getpid()}"
+    draft = folder() / f"{name}.{os.getpid()}"
     with suppress(OSError):
         folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         draft.write_bytes(hashlib.sha256(content).digest() + content)
-        draft.replace(folder() / name)
+        try:
+            draft.replace(folder() / name)
+        finally:  # Windows replaces no file that another process is reading.
+            draft.unlink(missing_ok=True)

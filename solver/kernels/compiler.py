@@ -1,76 +1,96 @@
 """The only module that imports Numba, which takes longer than most models take to solve."""
 
-from collections.abc import Callable, Sequence
+import ast
+from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
-from numba.extending import lower_builtin, register_jitable, type_callable
+from numba.extending import intrinsic, overload, register_jitable
 
-from solver.kernels import fetch_ahead, signatures
-from solver.kernels.cache import MachineCode
+from solver.kernels import fetch_ahead, linker
+from solver.kernels.signatures import ArrayOf, Signature
 
-_SCALARS: dict[Any, Any] = {
-    signatures.real: types.float64,
-    signatures.count: types.int64,
-    signatures.flag: types.boolean,
-    signatures.generator: types.NumPyRandomGeneratorType("NumPyRandomGeneratorType"),
-}
+_PROTOTYPE = types.int64(*map(types.CPointer, (types.voidptr, types.int64, types.float64)))
+_INLINED: Any = {"error_model": "numpy", "forceinline": True}
+_WORD = {int: "int_words[{}]", bool: "int_words[{}]", float: "real_words[{}]"}
+register = register_jitable(**_INLINED)
 
 
-def register(subroutine: Callable[..., Any]) -> None:
-    options: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "forceinline": True}
-    register_jitable(**options)(subroutine)
+def _prefetching(_: Any, address: Any) -> Any:
+    """The processor's instruction, for which Numba has no function."""
 
-
-@type_callable(fetch_ahead)
-def _fetch_ahead_type(_: Any) -> Callable[..., Any]:
-    return lambda values, indices, entry: types.none
-
-
-@lower_builtin(fetch_ahead, types.Array, types.Array, types.int64)
-def _fetch_ahead_code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    values, indices = (context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 1))
-    entry, word = arguments[2], ir.IntType(32)
-    kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
-    prefetch = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-    with builder.if_then(builder.icmp_unsigned("<", entry, indices.nitems), likely=True):
-        address = builder.gep(values.data, [builder.load(builder.gep(indices.data, [entry]))])
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> None:
+        pointer, word = arguments[0].type, ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
         # For reading, to be kept in every level of the cache, as data.
-        builder.call(prefetch, [builder.bitcast(address, cgutils.voidptr_t), word(0), word(3), word(1)])
-    return context.get_dummy_value()
+        call = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
+        builder.call(call, [arguments[0], word(0), word(3), word(1)])
+
+    return types.void(types.voidptr), emit
 
 
-def _numba_type(kind: Any) -> Any:
-    if isinstance(kind, signatures.ArrayOf):
-        return types.Array(numba.from_dtype(kind.dtype), kind.dimensions, "C", readonly=not kind.writable)
-    return _SCALARS[kind]
+_prefetch: Any = intrinsic(_prefetching)
 
 
-def compiled(function: Callable[..., Any], signature: Sequence[Any], numba_caches: bool) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    arguments = tuple(map(_numba_type, signature))
-    try:
-        return numba.njit(arguments, cache=numba_caches, **options)(function)
-    except (RuntimeError, OSError):  # There is no folder to keep a cache in.
-        return numba.njit(arguments, **options)(function)
+@overload(fetch_ahead, jit_options=_INLINED, strict=False)
+def _fetch_ahead(*_: Any) -> Callable[..., None]:
+    def fetch(values: Any, indices: Any, entry: int) -> None:
+        if np.uint64(entry) < np.uint64(len(indices)):
+            _prefetch(values.ctypes.data + np.uint64(values.itemsize * indices[np.uint64(entry)]))
+
+    return fetch
 
 
-def machine_code(dispatcher: Any) -> MachineCode | None:
-    """None if the code refers to Python objects other than dtypes, or to addresses in this process."""
-    (result,) = dispatcher.overloads.values()
-    library, constants = result.library, result.environment.consts
-    if library.has_dynamic_globals or not all(isinstance(each, np.dtype) for each in constants):
-        return None
-    module = library._final_module
-    declared = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
-    return MachineCode(
-        library.serialize_using_object_code()[2][0],
-        result.fndesc.llvm_cpython_wrapper_name,
-        [name for name in declared if not name.startswith("llvm.")],
-        result.fndesc.env_name,
-        [dtype.str for dtype in constants],
-    )
+def compiled(function: Callable[..., Any], source: bytes, signature: Signature) -> Any:
+    """Numba's C function. It is the kernel's own body, as a wrapper would take a third longer to compile.
+
+    It returns 1, where an exception would leave 0.
+    """
+    code, place, given = function.__code__, count(len(signature.results)), []
+    for name, kind in zip(code.co_varnames, signature.arguments, strict=False):
+        if isinstance(kind, ArrayOf):
+            address, shape = (
+                next(place),
+                "".join(f"int_words[{next(place)}]," for _ in range(kind.dimensions)),
+            )
+            given += [
+                f"{name} = carray(address_words[{address}], ({shape}), numpy.{kind.dtype.type.__name__})"
+            ]
+        else:
+            given += [f"{name} = {_WORD[kind].format(next(place))}{' != 0' * (kind is bool)}"]
+    results = ", ".join(_WORD[kind].format(index) for index, kind in enumerate(signature.results))
+
+    class Returns(ast.NodeTransformer):
+        def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.FunctionDef:
+            return node
+
+        def visit_Return(self, node: ast.Return) -> list[ast.stmt]:
+            stored = f"{results} = {ast.unparse(node.value)}; " if results and node.value else ""
+            return ast.increment_lineno(ast.parse(f"{stored}return 1"), node.lineno - 1).body
+
+    own: Any = next(each for each in ast.parse(source).body if getattr(each, "name", "") == code.co_name)
+    Returns().generic_visit(own)
+    module: Any = ast.parse(f"def {code.co_name}(address_words, int_words, real_words): {'; '.join(given)}")
+    module.body[0].body += [*own.body, *ast.parse("return 1").body]
+    names = function.__globals__ | {"carray": numba.carray, "numpy": np}
+    exec(compile(module, code.co_filename, "exec"), names)
+    return numba.cfunc(_PROTOTYPE, error_model="numpy")(names[code.co_name])
+
+
+def object_file(c_function: Any, entry: str) -> bytes:
+    """Once all but `entry` is private, LLVM sees that nothing raises, and drops the calls into Numba."""
+    module, machine = binding.parse_assembly(c_function.inspect_llvm()), linker.target_machine()
+    for each in (*module.functions, *module.global_variables):
+        if each.name == c_function.native_name:
+            each.name = entry
+        elif not each.is_declaration and not each.name.startswith("llvm."):
+            each.linkage = "internal"
+    passes = binding.create_new_module_pass_manager()
+    passes.add_ipsccp_pass()
+    passes.add_global_dead_code_eliminate_pass()
+    passes.run(module, binding.create_pass_builder(machine, binding.create_pipeline_tuning_options()))
+    return bytes(machine.emit_object(module))

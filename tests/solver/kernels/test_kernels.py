@@ -17,66 +17,151 @@ from solver import kernels
 from solver.chains.floats.solving import Costs
 from solver.engines.iterative import gain
 from solver.graph import compiled
-from solver.kernels import background, linker
+from solver.kernels import background
 from solver.reductions.bisimulation import merge_bisimilar
-
-needs_linker = pytest.mark.skipif(not linker.available(), reason="Numba's own cache is used here")
+from solver.strategies import stepping
 
 LOOPS = """
+from solver.kernels import Count, Flag, Kernel, Longs, Real, Table, WritableLongs
 import numpy as np
-from solver.kernels import Count, Kernel, Longs
 
 @Kernel
-def scaled(values: Longs, size: Count) -> np.ndarray:
-    result = np.zeros(size, np.int64)
-    for index in range(size):
+def scale(values: Longs, result: WritableLongs) -> None:
+    for index in range(len(values)):
         result[index] = {factor} * values[index]
-    return result
+
+@Kernel
+def mixed(flag: Flag, table: Table, count: Count, real: Real, nothing: Longs) -> tuple[float, bool, int]:
+    if count == 0:
+        raise ValueError
+    return np.log(real) + table[1, 2], not flag, count - table.shape[1] - len(nothing)
+
+@Kernel
+def spin(told: Longs, started: WritableLongs) -> int:
+    total = 0
+    while told[total % 2] == 0:
+        started[total % 2] = 1
+        total += 1
+    return total
 """
 CALL = """
 import json, sys, numpy as np, loops
-from solver.kernels import background
-started = []
+from solver.kernels import Kernel, background
+started, plain, run_plain = [], [], Kernel.plain
 background.start = lambda: started.append(True)
-last = int(loops.scaled(np.arange({size}), {size})[-1])
-try:
-    loops.scaled(np.arange(1), -1)
-except ValueError:
-    print(json.dumps(dict(last=last, numba="numba" in sys.modules, background=bool(started))))
+Kernel.plain = lambda *given: plain.append(True) or run_plain(*given)
+{before}
+for size in {sizes}:
+    result = np.zeros(size, np.int64)
+    loops.scale(np.arange(size), result)
+numba = "numba" in sys.modules
+print(json.dumps(dict(last=int(result[-1]), numba=numba, background=bool(started), plain=len(plain))))
 """
+LARGE = 1_000_001
 
 
-def call_in_new_process(folder, size, factor=2, cache="cache"):
+def in_new_process(folder, code, factor=2, cache="cache"):
     (folder / "loops.py").write_text(LOOPS.format(factor=factor))
-    settings = {"MDPVIZ_CACHE": str(folder / cache), "MDPVIZ_KERNELS": "", "PYTHONDONTWRITEBYTECODE": "1"}
-    code = f"import sys; sys.path.append({str(folder)!r})\n{CALL.format(size=size)}"
-    done = subprocess.run([sys.executable, "-c", code], env=os.environ | settings, capture_output=True)
-    assert done.stdout, done.stderr
+    settings = {"MDPVIZ_CACHE": str(folder / cache), "MDPVIZ_KERNELS": ""}
+    code = f"import sys; sys.path.append({str(folder)!r}); sys.dont_write_bytecode = True\n{code}"
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=os.environ | settings, capture_output=True, timeout=300
+    )
+    assert done.returncode == 0, done.stderr
     return json.loads(done.stdout)
 
 
-@needs_linker
+def scaled(folder, *sizes, before="", **options):
+    return in_new_process(folder, CALL.format(sizes=sizes, before=before), **options)
+
+
 def test_small_work_never_waits_for_the_compiler(tmp_path):
-    assert call_in_new_process(tmp_path, 10) == {"last": 18, "numba": False, "background": False}
-    assert call_in_new_process(tmp_path, 10_001) == {"last": 20_000, "numba": False, "background": True}
+    assert scaled(tmp_path, 10) == {"last": 18, "numba": False, "background": False, "plain": 1}
+    assert scaled(tmp_path, 10_001) == {"last": 20_000, "numba": False, "background": True, "plain": 1}
 
 
-@needs_linker
+def test_a_kernel_that_is_called_again_and_again_is_compiled_early(tmp_path):
+    slow = """
+def slow(kernel, *_):
+    plain.append(True)
+    kernel._plain_seconds, kernel._plain_calls = len(plain) / 50, len(plain)
+Kernel.plain = slow
+"""
+    assert scaled(tmp_path, *[5000] * 10, before=slow) == {
+        "last": 9998,
+        "numba": True,
+        "background": True,
+        "plain": 4,
+    }
+
+
 def test_machine_code_is_reused_without_numba_unless_it_is_damaged_or_outdated(tmp_path):
-    def outcome(**options):
-        found = call_in_new_process(tmp_path, 1_000_001, **options)
-        return found["last"], found["numba"]
+    def outcome():
+        found = scaled(tmp_path, LARGE, 3)
+        return found["last"], found["numba"], found["plain"]
 
-    assert outcome() == (2_000_000, True)
-    assert outcome() == (2_000_000, False)
-    assert call_in_new_process(tmp_path, 10_001, factor=3)["last"] == 30_000
+    assert outcome() == (4, True, 0)
+    assert outcome() == (4, False, 0)
+    assert scaled(tmp_path, 10_001, factor=3)["last"] == 30_000
     (stored,) = (tmp_path / "cache").glob("*.kernel")
-    stored.write_bytes(stored.read_bytes()[:-100])
-    assert outcome() == (2_000_000, True)
+    whole = stored.read_bytes()
+    for damaged in b"", whole[:-100], whole[:200] + bytes([whole[200] ^ 1]) + whole[201:]:
+        stored.write_bytes(damaged)
+        assert scaled(tmp_path, 10_001) == {"last": 20_000, "numba": False, "background": True, "plain": 1}
+    assert outcome() == (4, True, 0)
+    assert outcome() == (4, False, 0)
 
 
-def test_kernels_run_where_no_cache_can_be_kept(tmp_path):
-    assert call_in_new_process(tmp_path, 1_000_001, cache="loops.py/cache")["last"] == 2_000_000
+def test_where_no_cache_can_be_kept_numbas_own_code_runs(tmp_path):
+    found = scaled(tmp_path, LARGE, 3, cache="loops.py/cache")
+    assert (found["last"], found["plain"]) == (4, 0)
+
+
+def test_cached_code_that_needs_a_missing_symbol_gives_way_to_numbas_own(tmp_path):
+    unlinkable = """
+from llvmlite import binding
+from solver.kernels import cache, compiler, linker
+name = loops.scale.cache_name
+text = f'declare void @nowhere() define void @"{name}"() {{ call void @nowhere() ret void }}'
+code = linker.target_machine().emit_object(binding.parse_assembly(text))
+compiler.object_file = lambda *_: code
+cache.write(name, code)
+assert not loops.scale.load()
+"""
+    found = scaled(tmp_path, LARGE, 3, before=unlinkable)
+    assert (found["last"], found["plain"]) == (4, 0)
+
+
+def test_machine_code_takes_and_gives_every_type_and_lets_other_threads_run(tmp_path):
+    code = """
+import json, threading, numpy as np, loops
+table, nothing = np.arange(6.0).reshape(2, 3), np.zeros(0, np.int64)
+table.flags.writeable = False
+loops.mixed.compile(), loops.spin.compile()
+found = [loops.mixed(flag, table, np.int64(-(2**62)), 1, nothing) for flag in (True, np.False_)]
+try:
+    loops.mixed(True, table, 0, 1, nothing)
+except RuntimeError:
+    found.append("not silent")
+told, started = np.zeros((2, 2), np.int64)
+thread = threading.Thread(target=loops.spin, args=(told, started))
+thread.start()
+while not started[0]:
+    pass
+told[:] = 1
+thread.join()
+print(json.dumps(json.dumps(found)))
+"""
+    expected = [[5.0, False, -(2**62) - 3], [5.0, True, -(2**62) - 3], "not silent"]
+    assert in_new_process(tmp_path, code) == json.dumps(expected)
+
+
+def test_a_kernel_cannot_return_an_array():
+    def loop(values: kernels.Longs) -> np.ndarray:
+        return values
+
+    with pytest.raises(TypeError, match="only numbers"):
+        kernels.Kernel(loop)
 
 
 def test_a_compiler_that_fell_silent_is_not_waited_for(tmp_path, monkeypatch):
@@ -88,7 +173,6 @@ def test_a_compiler_that_fell_silent_is_not_waited_for(tmp_path, monkeypatch):
     assert not background.running()
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no sessions")
 def test_the_background_compiler_gives_way_and_outlives_an_interrupt(tmp_path, monkeypatch):
     monkeypatch.setenv("MDPVIZ_CACHE", str(tmp_path))
     monkeypatch.setattr(background, "_asked", threading.Lock())
@@ -97,9 +181,11 @@ def test_the_background_compiler_gives_way_and_outlives_an_interrupt(tmp_path, m
     background.start()
     (compiler,) = set(psutil.Process().children()) - before
     try:
-        # Linux weighs niceness only within a session.
-        assert (compiler.nice(), os.getsid(compiler.pid)) == (19, os.getsid(0))
-        assert os.getpgid(compiler.pid) != os.getpgid(0)
+        assert compiler.nice() == getattr(psutil, "IDLE_PRIORITY_CLASS", 19)
+        if hasattr(os, "getsid"):
+            # Linux weighs niceness only within a session.
+            assert os.getsid(compiler.pid) == os.getsid(0)
+            assert os.getpgid(compiler.pid) != os.getpgid(0)
     finally:
         compiler.kill()
 
@@ -115,7 +201,6 @@ def test_an_array_of_another_layout_is_refused(way, successors, monkeypatch):
         compiled.strong_components(np.array([0, 1]), successors)
 
 
-@needs_linker
 def test_every_kernel_can_be_loaded_without_numba():
     kernels.compile_all()
     code = (
@@ -130,6 +215,9 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch):
 
     def both_ways(kernel, arguments):
         twins = copy.deepcopy(arguments)
+        for twin, kind in zip(twins, kernel.signature.arguments, strict=True):
+            if isinstance(kind, kernels.ArrayOf):
+                twin.flags.writeable = kind.writable
         plain, result = kernel.plain(*twins), kernel.compile()(*arguments)
         for ours, theirs in ((plain, result), (twins, arguments)):
             for one, other in zip(leaves(ours), leaves(theirs), strict=True):
@@ -140,7 +228,7 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch):
     def leaves(value):
         if isinstance(value, tuple | list):
             return [leaf for part in value for leaf in leaves(part)]
-        return [value.bit_generator.state["state"]["state"] if hasattr(value, "bit_generator") else value]
+        return [value]
 
     monkeypatch.setattr(kernels.Kernel, "_choose", both_ways)
     with monkeypatch.context() as focusing:
@@ -157,3 +245,17 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch):
     assert merge_bisimilar(mdpviz.build_model("a", ["r"], twins)).model.n_states == 1
     assert {"_refine", "_lump_actions", "_tarjan", "_eliminate", "_leaving", "_play"} <= compared
     assert "_raise_others" in compared
+
+
+def test_runs_do_not_depend_on_how_the_draws_are_batched(monkeypatch):
+    explorer = mdpviz.Explorer(mdpviz.load("junction"))
+    strategy = explorer.strategy(np.mean(explorer.pareto(0.05).vertices, axis=0)).strategy
+    played, play = [], stepping.play
+    monkeypatch.setattr(stepping, "play", lambda *given: played.append(play(*given)) or played[-1])
+    for batch in 1 << 16, 1, 7:
+        monkeypatch.setattr(stepping, "_MOST_DRAWS", batch)
+        explorer.simulate(strategy, runs=5, steps=40)
+    assert len(played) == 3
+    assert len(np.unique(played[0][0][:, -1], axis=0)) > 1
+    for other in played[1:]:
+        np.testing.assert_equal(other, played[0])
