@@ -57,6 +57,8 @@ def __getattr__(name: str) -> Any:
     if name not in _HOME_OF:
         raise AttributeError(f"module 'mdpviz' has no attribute {name!r}")
     _refuse_another_solver()
+    if _HOME_OF[name] != "solver.errors":
+        import_module("mdpviz.report.paper.display")  # It teaches models to show themselves in a notebook.
     return getattr(import_module(_HOME_OF[name]), name)
 
 

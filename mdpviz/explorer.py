@@ -17,6 +17,7 @@ from mdpviz.formats.exports.linear_program import write_program
 from mdpviz.formats.prism.formulas import Formulas
 from mdpviz.formats.saved.strategy import write_strategy
 from mdpviz.formats.text.files import FilePath, write_file
+from mdpviz.report.paper.request import read_request as read_figure
 from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
 from mdpviz.report.wording.verdicts import with_basis
 from mdpviz.study.questions import (
@@ -40,13 +41,12 @@ from solver.numbers import Vector, quoted
 from solver.pareto.preprocessed import EngineName
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import Chance
-from solver.queries import achievable_sets, answer, trade_offs
+from solver.queries import answer, trade_offs
 from solver.queries.analysis import Analysis
 from solver.queries.answer import Advice, Answer
 from solver.queries.horizon import Horizon
 from solver.queries.judging import Judgement, judgements
 from solver.queries.pure_points import dominated_volume, pure_points
-from solver.queries.question import Question
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
 from solver.queries.witness import Witness
 from solver.reductions.reduction import drop_unreachable
@@ -59,6 +59,7 @@ if TYPE_CHECKING:
 
     from mdpviz.analysis.uncertainty.recommendation import Recommendation
     from mdpviz.formats.saved.rules import Rules
+    from mdpviz.report.paper.live import LiveExplorer
     from solver.queries.risk import Risk
 
 Result = TypeVar("Result")
@@ -465,33 +466,78 @@ class Explorer:
         return self._ask(recommend, read_wish(self.model, target, None, None, weights, priority))
 
     def figure(
-        self, target: Target | None = None, nu: Number | None = None, expect: Numbers | None = None
+        self,
+        target: Target | None = None,
+        nu: Number | None = None,
+        expect: Numbers | None = None,
+        *,
+        show: Literal["curve", "map", "graph", "runs", "endings"] = "curve",
+        **options: Any,
     ) -> Figure:
-        """Draw the Pareto chart.
+        """Draw the Pareto chart, or the map, the graph or the runs of a strategy for the target.
 
         Args:
-            target, nu, expect: As for `check`. Without a target, the chart is the expectation curve alone.
+            target, nu, expect: As for `check`. Without a target, the curve, map or graph is drawn alone.
+            show: "runs" has their figures over time, and "endings" their last ones.
+            options: `weights` and `priority`, as for `check`; the curve's `view` and ε-`grid`; `axes`, the
+                names of objectives or of a map's variables; `flip` for a map; the strategy's `kind`;
+                `runs`, `steps` and `seed`, as for `simulate`; and `caption=False` for no small print.
 
         Returns:
             A plotly.graph_objects.Figure.
-        """
-        from mdpviz.report.figures.standalone import standalone_chart
 
-        question = None if target is None else self._question(target, nu, expect)
-        return standalone_chart(
-            self.model.objectives,
-            self._ask(achievable_sets.sets_for, question),
-            self.check(question) if question else None,
-            partial(self._ask, achievable_sets.crowded_grid),
-        )
+        Raises:
+            NoStrategyError: If it needs a strategy, and there is none.
+        """
+        from mdpviz.report.paper.drawing import notebook_figure
+
+        return self._ask(notebook_figure, read_figure(self.model, target, nu, expect, show=show, **options))
+
+    def save_figure(
+        self,
+        path: FilePath,
+        target: Target | None = None,
+        nu: Number | None = None,
+        expect: Numbers | None = None,
+        **options: Any,
+    ) -> list[str]:
+        """Write a figure for a paper, or the explorer in one file.
+
+        Args:
+            path: It ends in .svg, .pdf or .png, which need the extra `figures`; in .tex; or in .html.
+            target, nu, expect, options: As for `figure`, with a `size` in cm; for .html, as for `live`.
+
+        Returns:
+            The sentences of its caption.
+        """
+        from mdpviz.report.paper.files import save_figure
+
+        return self._ask(save_figure, read_figure(self.model, target, nu, expect, **options), path)
+
+    def live(
+        self,
+        target: Target | None = None,
+        nu: Number | None = None,
+        expect: Numbers | None = None,
+        **options: Any,
+    ) -> LiveExplorer:
+        """Make the explorer in one file, whose sliders work in a notebook's cell.
+
+        Args:
+            target, nu, expect: Where the sliders start.
+            options: `weights` or `priority` in place of a target, the `view`, and the curve's `precision`.
+
+        Returns:
+            What a notebook shows. Its `html` is the file's text.
+        """
+        from mdpviz.report.paper.live import live_explorer
+
+        return self._ask(live_explorer, read_figure(self.model, target, nu, expect, **options))
 
     def _ask(self, query: Callable[..., Result], *arguments: Any) -> Result:
         with self._analysis.lock:
             found = query(self._analysis, *arguments)
         return with_basis(found, self.model) if isinstance(found, Named) else found
-
-    def _question(self, target: Target, nu: Number | None, expect: Numbers | None) -> Question:
-        return self._ask(settled, read_ask(self.model, target, nu, expect))
 
     def _played(self, strategy: Strategy | Witness) -> Strategy | Witness:
         self._own(strategy)

@@ -66,7 +66,9 @@ SIGNATURES = {
     "Explorer.strategy_from_rules": "self, rules",
     "Explorer.export_strategy": "self, strategy, path",
     "Explorer.export_rules": "self, rules, path",
-    "Explorer.figure": "self, target=None, nu=None, expect=None",
+    "Explorer.figure": f"self, {OPTIONAL}, *, show='curve', **options",
+    "Explorer.save_figure": f"self, path, {OPTIONAL}, **options",
+    "Explorer.live": f"self, {OPTIONAL}, **options",
 }
 ERRORS = {
     "MdpvizError": Exception,
@@ -90,6 +92,8 @@ FLAGS = {
     "sweep": f"{OPTIMISING} --target --nu --expect --vary --hold --hold-rules --csv",
     "sensitivity": f"{REQUIRING} --target --nu --expect --best --most",
     "horizon": f"{SHARED_FLAGS} STRATEGY --target --nu --runs --steps --seed --csv",
+    "figure": f"{OPTIMISING} --target --nu --expect -o --output --show --view --axes --flip --grid "
+    "--precision --kind --runs --steps --seed --size --no-caption",
     "convert": f"{SHARED_FLAGS} OUT",
 }
 

@@ -65,9 +65,9 @@ def build_parser() -> argparse.ArgumentParser:
                 metavar="NAME:TEXT",
                 help="""repeatable; its chance can be an objective: 'patrol:G F "a"'""",
             )
-        if name in ("check", "pareto", "strategy", "evaluate", "sweep", "sensitivity"):
+        if name in ("check", "pareto", "strategy", "evaluate", "sweep", "sensitivity", "figure"):
             own.add_argument("--require", action="append", metavar="TEXT", help=_REQUIRE)
-        if name in ("check", "strategy", "sweep"):
+        if name in ("check", "strategy", "sweep", "figure"):
             own.add_argument("--weights", metavar="W", help="in place of a target, such as 3,1: the best sum")
             own.add_argument(
                 "--priority", metavar="A,B", help="in place of a target: the best of A, and then of B"
@@ -163,6 +163,24 @@ def build_parser() -> argparse.ArgumentParser:
     horizon.add_argument("--steps", type=count, metavar="T", help="default: until the share has been enough")
     horizon.add_argument("--seed", type=count, default=0, metavar="S")
     horizon.add_argument("--csv", metavar="FILE", help="also write the shares as a table")
+
+    figure = command("figure", "draw a figure for a paper, or write an explorer that needs no server")
+    _add_question(figure)
+    figure.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help=".html with sliders; .svg, .pdf, .png or .tex"
+    )
+    figure.add_argument("--show", choices=("curve", "map", "graph", "runs", "endings"), default="curve")
+    figure.add_argument("--view", choices=("expectation", "satisfaction"), help="of a curve without a target")
+    figure.add_argument("--axes", metavar="X,Y", help="objectives, or a map's variables")
+    figure.add_argument("--flip", action="store_true", help="let a map's second axis run downwards")
+    figure.add_argument("--grid", metavar="EPS", help=f"also draw the ε-grid; {_EPSILON}")
+    figure.add_argument("--precision", metavar="P", help=f"for .html, the error allowed; {_EPSILON}")
+    figure.add_argument("--kind", choices=(*KINDS, *WITHOUT_MEMORY), help="of the strategy that is drawn")
+    figure.add_argument("--runs", type=count, metavar="N", help="default: 100")
+    figure.add_argument("--steps", type=count, metavar="T", help="default: until the runs settle")
+    figure.add_argument("--seed", type=count, metavar="S")
+    figure.add_argument("--size", metavar="WxH", help="in centimetres; default: 15x10.5")
+    figure.add_argument("--no-caption", action="store_true", help="print the caption, but do not draw it")
 
     convert = command("convert", "write a model in another format")
     convert.add_argument("output", metavar="OUT", help="ends in .json, .csv, .tsv, .xlsx, .prism or .dot")

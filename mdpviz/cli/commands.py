@@ -15,6 +15,7 @@ from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.cli import estimates, opening
 from mdpviz.cli.checking import chance_keys, shown_infinite, shown_ruling
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
+from mdpviz.cli.figures import figure as figure
 from mdpviz.cli.output import counter, fractions, show, table, warn
 from mdpviz.cli.requirements import shown_judgements, shown_optimum, shown_unmet
 from mdpviz.cli.risk import risk as risk

@@ -8,7 +8,7 @@ State s owns actions `action_start[s]:action_start[s + 1]`, and action a owns ou
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any, TypeVar
 
 import numpy as np
@@ -141,6 +141,9 @@ class Model:
     def __repr__(self) -> str:
         objectives = ", ".join(objective.name for objective in self.objectives) or "no objective"
         return f"<Model {self.name!r}: {self.n_states} states, {self.n_actions} actions; {objectives}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any] | None:
+        return pictured(self)
 
     @property
     def n_states(self) -> int:
@@ -357,3 +360,9 @@ _ARRAY_TYPES = {
     "probabilities": np.float64,
     "rewards": np.float64,
 }
+
+
+@singledispatch
+def pictured(model: Any) -> dict[str, Any] | None:
+    """What a notebook shows, by MIME type. Drawing is not the solver's: whoever can registers a model."""
+    return None
