@@ -9,6 +9,7 @@ from functools import cache
 import numpy as np
 from cachetools import LRUCache
 
+from solver import limits
 from solver.arrays import BoolArray, FloatArray, sum_by
 from solver.errors import InputError, NoStrategyError
 from solver.geometry.polytope import first_hit, normalised
@@ -120,9 +121,16 @@ def _counting(analysis: Analysis, question: Question, patience: float) -> list[R
 def _searched(analysis: Analysis, question: Question, patience: float) -> list[RuleList]:
     trials, asked = analysis.part(_trials), analysis.normalisation.question(question)
 
+    large = analysis.model.n_states > limits.EXACT_STATES.value and len(trials.menus.choosing) > 0
+
+    def far_off(clauses: Clauses) -> bool:
+        """Fractions take seconds on a large model, and would not change the verdict on such a list."""
+        trial = trials.of_rules(clauses)
+        return trial is not None and goal.margin(trial) < -SLIGHT
+
     @cache
     def evaluated(clauses: Clauses) -> RuleList:
-        strategy = trials.menus.strategy(trials.conditions(clauses))
+        strategy = trials.menus.strategy(trials.conditions(clauses), floats=large and far_off(clauses))
         evaluation = evaluate(analysis.model, strategy)
         meets = _meets(evaluation, question) and bool(meets_requirements(analysis.model, strategy))
         return RuleList(trials.rules(clauses), strategy, evaluation, meets)

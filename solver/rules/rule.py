@@ -66,10 +66,10 @@ class Menus:
                 chances[own[applies]] = chance
         return chances, rule_of
 
-    def strategy(self, rules: Iterable[tuple[BoolArray, Play]]) -> Strategy:
+    def strategy(self, rules: Iterable[tuple[BoolArray, Play]], floats: bool = False) -> Strategy:
         """With a move for every state, since a real system can find itself anywhere."""
         model = self.model
-        chances, rule_of = self.applied(rules, small_enough(model.n_states))
+        chances, rule_of = self.applied(rules, small_enough(model.n_states) and not floats)
         if len(left := self.choosing[rule_of < 0]):
             offered = ", ".join(
                 quoted(model.action_names[action]) for action in model.actions_of(left[0])[:8]

@@ -20,6 +20,9 @@ from solver.rules.trials import Trial, Trials
 
 MOST_CONDITIONAL_RULES, FITS_PER_LENGTH, MOST_COINS_TRIED = 14, 3, 2
 TILT = 1.3
+# On a model with so many choices, lists stop growing once so many further rules have together closed less
+# than this share of the shortfall.
+MANY_CHOICES, IDLE_RULES, PROGRESS = 500, 6, 0.05
 # Trials are in floats, so a list that misses by this little may meet the target exactly.
 ROUNDING = 1e-11
 
@@ -122,7 +125,7 @@ class Search:
 
     def _grow(self, guides: Sequence[Guide]) -> None:
         learners = [_Learner(self._trials, guide) for guide in guides]
-        shorter = None
+        shorter, nearest = None, []
         for _ in range(MOST_CONDITIONAL_RULES + 1):
             found = []
             for learner in learners:
@@ -136,7 +139,17 @@ class Search:
             if (shorter is not None and any(map(self._meets, self._with_coins(shorter)))) or not found:
                 return
             shorter = max(found, key=self._margin)
+            nearest.append(max(self._margins.values()))
+            if self._stalled(nearest):
+                return
         any(map(self._meets, self._with_coins(shorter or ())))
+
+    def _stalled(self, nearest: list[float]) -> bool:
+        """Given the best margin so far after each length."""
+        large = len(self._trials.menus.choosing) > MANY_CHOICES
+        return (
+            large and len(nearest) > IDLE_RULES and nearest[-1] <= nearest[-1 - IDLE_RULES] * (1 - PROGRESS)
+        )
 
     def _polished(self, clauses: Clauses) -> Clauses:
         """Move one number, with growing steps while that helps; two at once when no single move does."""

@@ -1,17 +1,21 @@
 """A quick estimate of what a list of rules achieves. The list that is chosen is then evaluated in full."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from cachetools import LRUCache
 from scipy import sparse
 from scipy.sparse.csgraph import breadth_first_order
 
-from solver.arrays import FloatArray, sum_by
-from solver.chains.chain import Chain
+from solver.arrays import BoolArray, FloatArray, IntArray, sum_by
+from solver.chains.chain import Chain, Occupation
 from solver.chains.long_run import occupation, reachable_part
 from solver.errors import InfiniteTotalError
 from solver.graph import bottom_classes
+from solver.measures.finiteness import may_recur
+from solver.measures.product import ObjectiveProduct, product_of
+from solver.measures.unfolding import ENDED
 from solver.model import Model
 from solver.rules.action_values import ENDING, transitions
 from solver.rules.conditions import Features
@@ -53,7 +57,7 @@ class Trials:
         """Without the rules that change no run. One stays if some state would be left without any."""
         model, conditions = self.model, self.conditions(clauses)
         chances, _ = self.menus.applied(conditions, exact=False)
-        moves = self._choice(chances) @ self._transitions
+        moves = _choice(model, chances) @ self._transitions
         reached = np.isin(model.state_of_action, breadth_first_order(moves, model.initial, True, False))
         kept = list(range(len(clauses)))
         for number in reversed(range(len(clauses))):
@@ -75,7 +79,14 @@ class Trials:
 
     def of_chances(self, chances: FloatArray) -> Trial | None:
         """None if a total is infinite."""
-        return self._of_averages(chances) if self.model.plain else self._evaluated(chances)
+        return self._on_product.trial(chances) if self._on_product else self._evaluated(chances)
+
+    @cached_property
+    def _on_product(self) -> "_OnProduct | None":
+        """A formula's product has choices of its own, and a counter's is many times a strategy's chain."""
+        if self.model.measured_formulas or any(own.measure.has_counter for own in self.model.objectives):
+            return None
+        return _OnProduct(product_of(self.model))
 
     def _evaluated(self, chances: FloatArray) -> Trial | None:
         model, strategy = self.model, memoryless(self.model, chances)
@@ -91,23 +102,64 @@ class Trials:
             time,
         )
 
-    def _choice(self, chances: FloatArray) -> sparse.csr_array:
-        model, played = self.model, np.flatnonzero(chances)
-        shape = model.n_states, model.n_actions
-        return sparse.csr_array((chances[played], (model.state_of_action[played], played)), shape=shape)
 
-    def _of_averages(self, chances: FloatArray) -> Trial:
-        model, choice = self.model, self._choice(chances)
+class _OnProduct:
+    """Trials in floats on the product, where every objective is a total or an average. It is built once."""
+
+    def __init__(self, product: ObjectiveProduct) -> None:
+        self._product, self._model = product, product.model
+        self._transitions, self._may_recur = transitions(product.model), may_recur(product.model)
+        clock = product.model.clock(exact=False)
+        self._clock = np.ones(product.model.n_actions) if clock is None else clock
+        self._ends = not any(objective.measure.is_average for objective in product.original.objectives)
+
+    def trial(self, chances: FloatArray) -> Trial | None:
+        """The chances are those of the original's actions. None if a total is infinite."""
+        product, model = self._product, self._model
+        choice = _choice(model, np.where(product.action_of == ENDED, 1, chances[product.action_of]))
         moves, initial = choice @ self._transitions, (np.arange(model.n_states) == model.initial) * 1.0
         whole = Chain(
             moves.indptr.astype(np.int64), moves.indices, moves.data, choice @ model.rewards, initial
         )
         chain, states = reachable_part(whole)
-        spent, classes = occupation(chain), bottom_classes(chain.start, chain.successors)
+        if self._plays_dropped_action(chances, choice)[states].any():
+            return None
+        classes = bottom_classes(chain.start, chain.successors)
         recurrent, count = classes >= 0, classes.max() + 1
-        frequency = np.nan_to_num(spent.frequency[recurrent])
+        if (choice @ ~self._may_recur)[states[recurrent]].any():
+            return None
+        spent = occupation(chain)
+        frequency, visits = np.nan_to_num(spent.frequency[recurrent]), np.nan_to_num(spent.visits)
         mass = sum_by(classes[recurrent], frequency, count)
         earned = sum_by(classes[recurrent], frequency[:, None] * chain.rewards[recurrent], count)
-        time = np.zeros(model.n_states)
-        time[states] = np.nan_to_num(spent.frequency + np.minimum(ENDING * spent.visits, 1))
-        return Trial(earned.sum(axis=0), mass, earned / np.maximum(mass, 1e-300)[:, None], time)
+        lasted = sum_by(classes[recurrent], frequency * (choice @ self._clock)[states[recurrent]], count)
+        payoffs = earned / np.maximum(lasted, 1e-300)[:, None]
+        expectation = mass @ payoffs
+        with np.errstate(over="ignore", invalid="ignore"):
+            expectation[model.sums] = payoffs[:, model.sums] = visits @ chain.rewards[:, model.sums]
+        if not np.isfinite(expectation).all():
+            return None
+        return Trial(expectation, mass, payoffs, self._time(states, spent))
+
+    def _plays_dropped_action(self, chances: FloatArray, choice: sparse.csr_array) -> BoolArray:
+        """The product has no action after which some total must be infinite."""
+        original, state_of = self._product.original, self._product.state_of
+        played = np.bincount(original.state_of_action[chances > 0], minlength=original.n_states)
+        return (state_of != ENDED) & (np.diff(choice.indptr) < played[state_of])
+
+    def _time(self, states: IntArray, spent: Occupation) -> FloatArray:
+        """As in `action_frequencies`: without an average, the share of the steps before the task ends."""
+        product, visits = self._product, np.nan_to_num(spent.visits)
+        time = np.nan_to_num(spent.frequency)
+        going = visits if product.decided is None else visits * ~product.decided[states]
+        if product.original.plain:
+            time = time + np.minimum(ENDING * visits, 1)
+        elif self._ends and going.any():
+            time = going / going.sum()
+        own = product.state_of[states] != ENDED
+        return sum_by(product.state_of[states[own]], time[own], product.original.n_states)
+
+
+def _choice(model: Model, chances: FloatArray) -> sparse.csr_array:
+    played, shape = np.flatnonzero(chances), (model.n_states, model.n_actions)
+    return sparse.csr_array((chances[played], (model.state_of_action[played], played)), shape=shape)
