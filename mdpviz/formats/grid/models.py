@@ -93,7 +93,9 @@ def write(model: Model) -> bytes:
 
 
 def omits(model: Model) -> list[str]:
-    return [] if not model.formulas and own_text(model) else omissions.from_prism(model)
+    if own_text(model):
+        return ["temporal formulas"] if model.formulas else []
+    return omissions.from_prism(model) + ["the grid's picture"] * (grid_of_model(model) is not None)
 
 
 def own_text(model: Model) -> bytes | None:

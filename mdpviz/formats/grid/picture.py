@@ -10,10 +10,11 @@ from solver.errors import InputError
 from solver.numbers import exact_text, parse_number, quoted
 
 SETTINGS = ("slip", "step", "discount")
-_SYMBOL = re.compile(r"[^\s:]+")
+_SYMBOL = re.compile(r"[^\s:,'\"()\[\]]+")
 _ENTRY = re.compile(r"\s*([^\s:]+)\s*:(.*)")
 # A row in a list of strings, as Gymnasium's maps are written.
 _QUOTED = re.compile(r"\"([^\"\n]*)\"|'([^'\n]*)'")
+_LIST_NAME = re.compile(r"\s*(\w+\s*=|[\"']\w+[\"']\s*:)\s*(?=\[)")
 _AROUND_QUOTED = re.compile(r"[\s\[\](),]*")
 
 
@@ -32,9 +33,13 @@ def parse_grid(text: str, given: Mapping[str, str] | None = None, *, first_line:
     """`given` has further lines of the legend, and settings. They overrule those in the text."""
     rows, entries = _lines(text, first_line)
     for key, value in (given or {}).items():
-        if not (_SYMBOL.fullmatch(key) and key.isprintable()):
-            raise InputError(f"The legend: {quoted(key)} is no symbol. A symbol has no space and no colon.")
         entries[key] = _Entry(value, f"The {key}" if key in SETTINGS else f"The legend's {quoted(key)}")
+    for key, entry in entries.items():
+        if not (_SYMBOL.fullmatch(key) and key.isprintable()):
+            raise InputError(
+                f"{entry.place}: {quoted(key)} is no symbol. A symbol has no space, colon, comma, quote "
+                "or bracket."
+            )
     slip, step, discount = (entries.pop(key, None) for key in SETTINGS)
     symbols, legend = _cells(rows, {symbol: parse_cell(*entry) for symbol, entry in entries.items()})
     return Grid(
@@ -48,7 +53,9 @@ def parse_grid(text: str, given: Mapping[str, str] | None = None, *, first_line:
 
 def _lines(text: str, first_line: int) -> tuple[list[_Row], dict[str, _Entry]]:
     rows, entries = list[_Row](), dict[str, _Entry]()
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), first_line):
+    for number, typed in enumerate(re.split(r"\r\n?|\n", text), first_line):
+        named = _LIST_NAME.match(typed)
+        line = typed[named.end() :].rjust(len(typed)) if named else typed
         if entry := _ENTRY.fullmatch(line):
             if entry[1] in entries:
                 raise InputError(f"Line {number}: {quoted(entry[1])} is given twice.")

@@ -1,5 +1,7 @@
 """What the drawing or the text gives: a small chart, and ways to take the model further."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from mdpviz.study.study import Study
@@ -17,7 +19,7 @@ def of_drawing(entry: Entry) -> None:
     st.subheader("What it achieves")
     editor = entry.editor
     study = None if editor.model is None else entry.shown
-    _buttons(study)
+    buttons(study)
     if study:
         curve_preview(study, "edit_preview")
     elif editor.draft.states:
@@ -27,25 +29,33 @@ def of_drawing(entry: Entry) -> None:
 
 
 def of_text(entry: Entry) -> None:
+    buttons(entry.shown)
+    with st.container():
+        curve_preview(entry.shown, "text_preview", height=340)
+    for note in notes_on_text(entry):
+        st.caption(md(note))
+
+
+def notes_on_text(entry: Entry) -> list[str]:
     source_text, study = entry.text, entry.shown
     source, text = source_text.valid, source_text.text
     assert source and text
-    _buttons(study)
-    with st.container():
-        curve_preview(study, "text_preview", height=340)
     notes = list(source.model.warnings[:MOST_WARNINGS])
     if source_text.mistake or source_text.unread:
         notes = ["This is the last valid model. Explore keeps it too."]
     if source_text.own and {o.text for o in study.chosen} - set(Study.of(source).objectives):
         notes.append("The chart has what you chose in Explore, which the text does not say. Download has it.")
+    if study.requirements:
+        notes.append("Only strategies that meet your requirements in Explore count here.")
+    if source_text.painting.pictured and source_text.painting.obstacle:
+        notes.append("The picture is only a comment, and the text is no longer just what it gives.")
     given = [f"{name} = {value}" for name, value in text.constants]
     if given := given + [f"start in {text.initial}"] * bool(text.initial):
         notes.append(f"Set outside the text: {', '.join(given)}.")
-    for note in notes:
-        st.caption(md(note))
+    return notes
 
 
-def _buttons(study: Study | None) -> None:
+def buttons(study: Study | None, explore: Callable[[], None] = lambda: go_to("explore")) -> None:
     model = study.model if study else None
     with st.container(horizontal=True):
         st.button(
@@ -53,8 +63,7 @@ def _buttons(study: Study | None) -> None:
             type="primary",
             disabled=model is None,
             width="stretch",
-            on_click=go_to,
-            args=("explore",),
+            on_click=explore,
         )
         # The files are made in the server's own process, all at once.
         unfit = model is None or model.n_transitions > MOST_TRANSITIONS

@@ -11,6 +11,7 @@ from mdpviz.ui.editing.draft import Draft, DraftAction, blank_draft
 from mdpviz.ui.editing.edits import apply
 from mdpviz.ui.editing.history import History
 from mdpviz.ui.editing.problems import problems_of
+from mdpviz.ui.editing.receipts import Receipts
 from solver.errors import InputError, LimitError
 from solver.model import Model
 from solver.numbers import exact_text, fraction_text
@@ -28,22 +29,14 @@ class ModelHolder(Protocol):
 
 
 @dataclass
-class Receipts:
-    """The canvas counts its steps on, whichever model it shows."""
-
-    sender: str = ""
-    acknowledged: int = 0
-    refusal: tuple[int, str] | None = None
-
-
-@dataclass
 class Editor:
-    history: History = field(default_factory=lambda: History(blank_draft()))
+    history: History[Draft] = field(default_factory=lambda: History(blank_draft()))
     model: Model | None = None
     """The draft as a model, or None while it has a blocking problem."""
     too_large: str = ""
     """Why the model is not on the canvas."""
     receipts: Receipts = field(default_factory=Receipts)
+    """The page gives it one for all models, since the canvas counts its steps on, whichever it shows."""
     _begun: bool = False
     # Streamlit starts a new run while the last one is still going.
     _lock: threading.RLock = field(default_factory=threading.RLock)
@@ -77,20 +70,8 @@ class Editor:
         """Take, once each, the steps that the canvas resends until they are acknowledged."""
         message = Fields(outbox, "The canvas's message")
         with self._lock:
-            if message.text("sender") != self.receipts.sender:
-                self.receipts.sender, self.receipts.acknowledged, self.receipts.refusal = (
-                    message.text("sender"),
-                    0,
-                    None,
-                )
             before = self.draft
-            for step in message.children("steps"):
-                if (number := int(step.number("number"))) > self.receipts.acknowledged:
-                    self.receipts.acknowledged = number
-                    try:
-                        self._take(step)
-                    except InputError as error:
-                        self.receipts.refusal = number, str(error)
+            self.receipts.take_new(message, self._take)
             if self.draft is not before:
                 holder.begin_edit("drawing")
                 self._build()

@@ -1,13 +1,13 @@
 """Undo and redo. Drafts are immutable and share their parts, so whole ones are kept."""
 
 from collections import deque
+from typing import Generic, TypeVar
 
-from mdpviz.ui.editing.draft import Draft
-
+Draft = TypeVar("Draft")
 UNDO_STEPS = 200
 
 
-class History:
+class History(Generic[Draft]):
     def __init__(self, draft: Draft) -> None:
         self.draft = draft
         self.past: deque[Draft] = deque(maxlen=UNDO_STEPS)

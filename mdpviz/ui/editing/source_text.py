@@ -9,11 +9,13 @@ from typing import Any, Literal, Protocol
 
 from mdpviz import formats
 from mdpviz.formats.errors import LanguageError, MissingConstantsError, SeveralInitialStatesError
+from mdpviz.formats.grid.models import own_text
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.saved.json_document import expect_text
 from mdpviz.formats.text.files import decode
 from mdpviz.study.source import Source
 from mdpviz.ui.editing.document import Fields
+from mdpviz.ui.editing.painting import Painting
 from solver.errors import InputError
 from solver.model import Model
 
@@ -102,6 +104,8 @@ class SourceText:
     valid: Source | None = None
     """The last model that the text gave."""
     mistake: Mistake | None = None
+    painting: Painting = field(default_factory=Painting)
+    """A grid world's text can be written by painting, too."""
     _read: Text | None = None
     _edition: str = field(default_factory=lambda: uuid.uuid4().hex)
     # Streamlit starts a new run while the last one is still going.
@@ -147,6 +151,19 @@ class SourceText:
                 holder.begin_edit("text")
                 self.text, self.own = self.text.changed_to(content), True
 
+    def follow_picture(self) -> None:
+        with self._lock:
+            text = self.text or Text("")
+            self.painting.follow(text.content, dict(text.constants).get("slip"))
+
+    def paint(self, outbox: Any, holder: SourceHolder) -> None:
+        """Take the painter's steps. They change the text only if it holds nothing but what was painted."""
+        with self._lock:
+            self.follow_picture()
+            if (content := self.painting.receive(outbox)) and self.text:
+                holder.begin_edit("text")
+                self.text, self.own = self.text.changed_to(content), True
+
     def accept(self, text: Text, source: Source, holder: SourceHolder) -> None:
         """Take the model that `text` gave, unless the text has moved on."""
         with self._lock:
@@ -182,7 +199,11 @@ def file_stem(name: str) -> str:
 
 def text_of(source: Source) -> Text | None:
     origin = source.origin
-    if not origin or len(origin.data) > MOST_BYTES:
+    if not origin:
+        # A grid world from Python has no file, but knows its text.
+        data = own_text(source.model)
+        return Text(data.decode(), f"{file_stem(source.model.name)}.prism") if data else None
+    if len(origin.data) > MOST_BYTES:
         return None
     if ".prism" not in origin.format.extensions:
         return None

@@ -216,3 +216,4 @@ def test_a_grid_is_written_with_its_picture_unless_the_model_has_changed():
     assert is_as_painted(models.write(model.select(["goal", "steps"])).decode())
     for changed in (model.select(["hole:min:reach"]), replace(model, initial=1), replace(model, name="Mine")):
         assert grid_of_text(models.write(changed).decode()) is None
+        assert (models.omits(model), models.omits(changed)[-1]) == ([], "the grid's picture")

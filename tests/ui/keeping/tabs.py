@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from mdpviz.library.samples import catalogue
-from mdpviz.ui.editing.editor import Receipts
+from mdpviz.ui.editing.receipts import Receipts
 from mdpviz.ui.keeping.addresses import address, model_address
 from mdpviz.ui.keeping.records import PART, RECORD, RELEASED
 from mdpviz.ui.keeping.visit import Visit
