@@ -1,6 +1,7 @@
 """One question gets one answer, by whichever door it comes in. The answers were worked out by hand."""
 
 import json
+import re
 from dataclasses import dataclass, field
 from fractions import Fraction as F
 from importlib.util import find_spec
@@ -20,6 +21,7 @@ from mdpviz.study.reading import Wanted, open_study, required_ask
 from mdpviz.study.workspace import Workspace, read_workspace, write_workspace
 from mdpviz.ui.session import Session
 from solver.queries.analysis import Analysis
+from tests.report.paper.drawn import plotted
 
 HERE = Path(__file__).parent
 INPUTS = HERE / "inputs" / "questions"
@@ -355,3 +357,21 @@ def test_a_jani_file_offers_its_own_properties(run):
 )
 def test_a_flag_that_cannot_be_honoured_is_refused(run, flags):
     assert "takes no" in run("pareto", COURIER, *flags, status=2)
+
+
+@pytest.mark.parametrize("case", [*CASES.values(), *REQUIRING.values()], ids=[*CASES, *REQUIRING])
+def test_a_figure_has_the_curve_the_verdict_and_what_was_asked(case, run, tmp_path):
+    said = run("figure", *case.flags(), "-o", path := tmp_path / "figure.tex", "--json")["caption"]
+    source, yes = path.read_text(), case.achievable if case.holds is None else case.holds
+    aimed = bool(case.asked.keys() - {"objectives", "require"})
+    assert re.findall(r"{(yes|no|too close)};", source) == ["yes" if yes else "no"] * aimed
+    drawn = sorted(point[: len(case.best)] for point in plotted(source, "Pareto curve"))
+    assert drawn == [tuple(floats(point)) for point in sorted(case.curve)]
+    assert all(text in " ".join(said) for text in case.asked.get("require", ()))
+    if aimed and "target" not in case.asked and case.achievable and case.holds is None:
+        assert [*plotted(source, "Target")[0][:1]] == floats(case.best[:1])
+    run("figure", *case.flags(), "--show", "graph", "-o", tmp_path / "graph.tex", status=not case.achievable)
+
+    study = case.study
+    mdpviz.Explorer(study.selected).save_figure(twin := tmp_path / "twin.tex", study.ask)
+    assert plotted(twin.read_text(), "Pareto curve") == plotted(source, "Pareto curve")

@@ -7,6 +7,13 @@ from solver.model.mdp import Model, pictured
 
 @pictured.register
 def _model(model: Model) -> dict[str, Any]:
+    from plotly.io import renderers
+
     from mdpviz.report.paper.model_picture import model_figure
 
-    return model_figure(model)._repr_mimebundle_(validate=False)
+    figure = model_figure(model)
+    if "notebook" in renderers.default.split("+"):
+        # Asked for a bundle, this renderer would put all of plotly.js into the notebook once more.
+        figure.show()
+        return {}
+    return figure._repr_mimebundle_(validate=False)

@@ -9,7 +9,7 @@ from solver.errors import InputError
 from solver.queries.analysis import Analysis
 from solver.queries.conflicts import require_feasible
 
-HEIGHT = 900
+HEIGHT = 1000
 
 
 @dataclass(frozen=True, repr=False)
