@@ -210,7 +210,7 @@ def test_every_kernel_can_be_loaded_without_numba():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[] False"
 
 
-def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch):
+def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch, tmp_path):
     compared = set()
 
     def both_ways(kernel, arguments):
@@ -244,7 +244,12 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch):
     twins = [mdpviz.Action(s, "go", {"a": 0.25, "b": 0.75}, {"r": -1.5}) for s in "ab"]
     assert merge_bisimilar(mdpviz.build_model("a", ["r"], twins)).model.n_states == 1
     assert {"_refine", "_lump_actions", "_tarjan", "_eliminate", "_leaving", "_play"} <= compared
-    assert "_raise_others" in compared
+    (path := tmp_path / "together.prism").write_text(
+        "mdp module a x: [0..3]; [go] x<3 -> 0.5:(x'=x+1) + 0.5:true; [go] x>0 -> (x'=0); endmodule\n"
+        'module b = a [x=y] endmodule rewards "r" [go] x=y: 1; x=1: 2; endrewards'
+    )
+    assert mdpviz.load(path).n_states == 16
+    assert {"_raise_others", "_compose", "_look_up", "_payments"} <= compared
 
 
 def test_runs_do_not_depend_on_how_the_draws_are_batched(monkeypatch):

@@ -5,7 +5,7 @@ import time
 from solver import limits
 from solver.errors import LimitError
 
-_LOOK_EVERY_SECONDS = 0.1
+_LOOK_EVERY_SECONDS = 0.2
 
 
 class Budget:

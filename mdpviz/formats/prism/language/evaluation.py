@@ -80,12 +80,15 @@ class Evaluator:
             tables[table or 0][rows] = column
         with np.errstate(divide="ignore"):
             for function, operands, types, result in self._steps:
-                tables[result.table or 0][result.rows] = function(
-                    *[
-                        rows if table is None else _as(tables[table][rows], kind)
-                        for (table, rows), kind in zip(operands, types, strict=True)
-                    ]
-                )
+                given = [
+                    rows if table is None else _as(tables[table][rows], kind)
+                    for (table, rows), kind in zip(operands, types, strict=True)
+                ]
+                place = tables[result.table or 0][result.rows]
+                if function is np.where:
+                    place[...] = function(*given)
+                else:
+                    function(*given, out=place, casting="unsafe")
         matrices = []
         for height, kind, parts in self._outputs:
             matrix = np.empty((height, count), kind)

@@ -6,14 +6,13 @@ for ever. There the queue is filled with guesses: every valuation if those are f
 a wrong guess costs time and changes nothing.
 """
 
-from collections import defaultdict
-from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mdpviz.formats.prism.language.budget import Budget
 from mdpviz.formats.prism.language.evaluation import Array
+from mdpviz.formats.prism.language.state_table import StateTable
 from mdpviz.formats.prism.language.successors import Batch, Successors
 from solver import limits
 from solver.arrays import IntArray, entries_of, starts_from
@@ -68,34 +67,32 @@ class _BreadthFirstExploration:
         self._successors, self._packing = successors, successors.packing
         self._budget, self._guesses = budget, guesses
         self._most_states, self._most_outcomes = limits.STATES.value, limits.TRANSITIONS.value
-        self._numbers: dict[Any, int] = defaultdict(count().__next__)
-        self._keys = np.empty((1024, self._packing.words), dtype=np.int64)
+        self._table = StateTable(self._packing.words)
         self._batches: list[Batch] = []
         self._done = self._outcomes = self._narrow_rounds = self._next_search = 0
         self._guessed = False
         self._initial = len(initial)
-        self._look_up(initial)
+        self._table.numbers(initial)
 
     def run(self) -> StateSpace:
-        while self._done < len(self._numbers):
+        while self._done < len(self._table):
             self._budget.check()
-            if len(self._numbers) - self._done < _NARROW:
+            if len(self._table) - self._done < _NARROW:
                 self._narrow_rounds += 1
                 self._guess()
-            end = min(self._done + self._successors.batch_size, len(self._numbers))
-            batch = self._successors.of(self._keys[self._done : end])
-            self._batches.append(batch._replace(targets=self._look_up(batch.targets)))
+            end = min(self._done + self._successors.batch_size, len(self._table))
+            batch = self._successors.of(self._table.keys[self._done : end])
+            self._batches.append(batch._replace(targets=self._table.numbers(batch.targets)))
             self._done += len(batch.faulty)
             self._outcomes += len(batch.targets)
             if not self._guessed and batch.faulty.any():
                 break
-            if (self._done if self._guessed else len(self._numbers)) > self._most_states:
+            if (self._done if self._guessed else len(self._table)) > self._most_states:
                 raise too_many_states()
             if self._outcomes > self._most_outcomes:
                 limits.TRANSITIONS.check(self._outcomes, "The model has at least")
-        self._numbers.clear()
         rows = self._rows()
-        return self._reachable(rows) if self._guessed else StateSpace(self._keys[: self._done], rows)
+        return self._reachable(rows) if self._guessed else StateSpace(self._table.keys[: self._done], rows)
 
     def may_be_misled(self) -> bool:
         """Whether a limit that was met may be due to guesses that are not reachable."""
@@ -104,18 +101,6 @@ class _BreadthFirstExploration:
     def _rows(self) -> Batch:
         self._batches = [Batch(*map(np.concatenate, zip(*self._batches, strict=True)))]
         return self._batches[0]
-
-    def _look_up(self, keys: Array) -> IntArray:
-        """The states' numbers. New ones join the queue."""
-        known = len(self._numbers)
-        numbers = np.fromiter(
-            map(self._numbers.__getitem__, self._packing.hashable(keys)), np.int32, len(keys)
-        )
-        if len(self._numbers) > len(self._keys):
-            self._keys = np.resize(self._keys, (2 * len(self._numbers), self._packing.words))
-        fresh = numbers >= known
-        self._keys[numbers[fresh]] = keys[fresh]
-        return numbers
 
     def _guess(self) -> None:
         rounds, valuations = self._narrow_rounds, self._packing.valuations
@@ -126,21 +111,21 @@ class _BreadthFirstExploration:
         elif "search" in self._guesses and rounds >= max(_ROUNDS_BEFORE_SEARCHING, self._next_search):
             from mdpviz.formats.prism.language.speculative_search import guess_reachable
 
-            known = len(self._numbers)
+            known = len(self._table)
             most = max(min(10 * known + _LEAST_SEARCHED, self._most_states + 1), known)
-            guesses = guess_reachable(self._successors, self._keys[:known], self._done, most, self._budget)
+            guesses = guess_reachable(self._successors, self._table.keys, self._done, most, self._budget)
             # Each call costs time for every known state, so one that found little is not repeated soon.
             self._next_search = rounds + (0 if known + len(guesses) == most else known // _NARROW)
         else:
             return
         self._guessed = True
-        self._look_up(guesses)
+        self._table.numbers(guesses)
 
     def _breadth_first(self, rows: Batch) -> IntArray:
         starts = starts_from(rows.outcome_counts)[starts_from(rows.action_counts)].data
         targets, expanded = rows.targets.data, len(rows.faulty)
         order = list(range(self._initial))
-        seen = bytearray(len(self._keys))
+        seen = bytearray(len(self._table.keys))
         seen[: self._initial] = b"\1" * self._initial
         for state in order:
             for target in targets[starts[state] : starts[state + 1]] if state < expanded else ():
@@ -157,4 +142,4 @@ class _BreadthFirstExploration:
         outcomes, outcome_counts = entries_of(starts_from(rows.outcome_counts), actions)
         targets, weights = renumbered[rows.targets[outcomes]], rows.weights[outcomes]
         kept = Batch(rows.faulty[order], action_counts, rows.codes[actions], outcome_counts, targets, weights)
-        return StateSpace(self._keys[order], kept)
+        return StateSpace(self._table.keys[order], kept)

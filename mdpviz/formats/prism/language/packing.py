@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -46,6 +45,3 @@ class Packing:
             kind = bool if variable.is_bool else np.min_scalar_type(min(variable.low, -variable.high - 1, -1))
             columns.append((rest - rests[word] * size + variable.low).astype(kind))
         return columns
-
-    def hashable(self, keys: Array) -> list[Any]:
-        return (keys if self.words == 1 else keys.view(f"V{8 * self.words}")).ravel().tolist()

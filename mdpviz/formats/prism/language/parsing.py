@@ -81,11 +81,20 @@ _DESCRIBED = {
     "$END": "the end",
 }
 _MOST_BRACKETS = 1_000
+# In characters. The syntax takes about a hundred bytes for each.
+_LONGEST_KEPT = 200_000
+_latest: dict[str, syntax.Program] = {}
 _INTERVAL = re.compile(r"\[[^\[\];]{1,500},[^\[\];]{1,500}\]")
 
 
 def parse_program(text: str, budget: Budget) -> syntax.Program:
-    return _parse(text, "program", budget)
+    """Opening a model asks for the same text several times. Callers share the result, read-only."""
+    if (program := _latest.get(text)) is None:
+        program = _parse(text, "program", budget)
+        _latest.clear()
+        if len(text) <= _LONGEST_KEPT:
+            _latest[text] = program
+    return program
 
 
 def parse_expression(text: str) -> Expression:

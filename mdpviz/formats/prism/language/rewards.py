@@ -14,11 +14,13 @@ from mdpviz.formats.prism.language.declarations import Declarations, check_disti
 from mdpviz.formats.prism.language.evaluation import Array, Evaluator
 from mdpviz.formats.prism.language.exploring import StateSpace
 from mdpviz.formats.prism.language.successors import Quotients, Successors
-from solver.arrays import BoolArray, NumberArray, entries_of, is_exact, owners, starts_from
+from solver.arrays import BoolArray, NumberArray, is_exact, owners, starts_from
+from solver.kernels import Ints, Kernel, Longs, WritableLongs
 from solver.model.validation import check_reward_count
 from solver.numbers import quoted
 
 _EVERY_ACTION = -1
+_NO_ROOM = np.empty(0, np.int64)
 
 
 def reward_names(program: syntax.Program) -> list[str]:
@@ -78,11 +80,10 @@ class Rewards:
             budget.check()
             starts = action_start[first : first + applies.shape[1] + 1]
             items, states = np.divmod(np.flatnonzero(applies), applies.shape[1])
-            actions, counts = entries_of(starts, states)
-            items, states = items.repeat(counts), states.repeat(counts)
-            codes = self._codes[items]
-            paid = (codes == _EVERY_ACTION) | (codes == rows.codes[actions])
-            items, states, actions = items[paid], states[paid], actions[paid]
+            pairs = self._codes[items], states, starts, rows.codes
+            paid, actions = np.empty((2, _payments(*pairs, _NO_ROOM, _NO_ROOM)), np.int64)
+            _payments(*pairs, paid, actions)
+            items, states = items[paid], states[paid]
             if not (finite := self._values.finite(numbers, items, states)).all():
                 state = quoted(names[first + states[finite.argmin()]])
                 raise self._places[items[finite.argmin()]].error(
@@ -111,3 +112,26 @@ class Rewards:
         """An action's chance among its competitors is in proportion to its rate or, without one, to 1."""
         ones = Ratios.whole(np.ones(len(rated)))
         return self._successors.rates(keys).where(rated, ones) if payments and rated.any() else ones
+
+
+@Kernel
+def _payments(
+    wanted: Longs,
+    states: Longs,
+    action_start: Longs,
+    codes: Ints,
+    paid: WritableLongs,
+    actions: WritableLongs,
+) -> int:
+    """Pair each item that applies in a state with the actions there of the `wanted` code, as room allows."""
+    count = 0
+    for item in range(len(wanted)):
+        for action in range(action_start[states[item]], action_start[states[item] + 1]):
+            if wanted[item] == _EVERY_ACTION or wanted[item] == codes[action]:
+                if count < len(paid):
+                    paid[count], actions[count] = item, action
+                count += 1
+    return count
+
+
+_payments.steps = lambda wanted, **_: len(wanted)
