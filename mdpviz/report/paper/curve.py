@@ -184,6 +184,9 @@ def _about_the_view(chart: Chart, request: FigureRequest, axes: tuple[int, ...])
         notes.append(f"Expectations of strategies whose runs have {floor} with a chance of {chance}.")
     elif chart.satisfaction and not axes:
         notes.append(f"What a run can have with a chance of {quantities.percent(chart.nu)}.")
+    if not (axes or chart.nu) and (error := chart.sets.curve.error) and any(error):
+        # A flat chart draws the bound, wherever it can be told from the curve.
+        notes.append(f"Proven to within {quantities.error_amounts(error, objectives)}.")
     if axes and (held := [index for index in range(len(objectives)) if index not in axes]):
         values, own = tuple(chart.aim[index] for index in held), [objectives[index] for index in held]
         demands = quantities.run_demands if chart.satisfaction else verdicts.expected_demands

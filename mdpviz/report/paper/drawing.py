@@ -83,10 +83,14 @@ def _about_the_strategy(
 ) -> list[str]:
     model, objectives = analysis.model, analysis.model.objectives
     worded = request.with_target and ruling.thresholds is not None
+    gets = verdicts.sentence(ruling.answer, objectives, witness)
+    if ruling.thresholds and len(ruling.thresholds.open) == len(objectives) and not model.requirements:
+        # With nothing to meet, there is nothing for rounding to hide.
+        gets = f"This strategy {verdicts.achieves(witness.evaluation, objectives)}."
     return [
         rulings.question(ruling, objectives) * worded,
         rulings.headline(ruling, objectives) * bool(worded and ruling.worst),
-        verdicts.sentence(ruling.answer, objectives, witness),
+        gets,
         verdicts.given_up(witness, objectives),
         requirements.scope(model) and f"{requirements.scope(model)}.",
         caption.estimate(model) and f"{caption.estimate(model)} This takes its counts at face value.",

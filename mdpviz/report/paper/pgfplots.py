@@ -10,8 +10,8 @@ from mdpviz.report.paper.projection import round_ticks
 from mdpviz.report.paper.tex_plots import POINTS_PER_PIXEL, Pens, number, plots
 from mdpviz.report.paper.tex_text import from_plotly, literal
 
-# Past so many points, pdfLaTeX's fixed memory runs out.
-MOST_POINTS = 25_000
+# pdfLaTeX's fixed memory holds a figure of 16,000 points, but not one of 35,000.
+MOST_POINTS = 20_000
 # In pixels: for the ticks and the title of each axis, and for a line of words.
 _LEFT, _BELOW, _LINE = 70, 55, 16
 _LETTER, _LEGEND_KEY = 6.2, 34
@@ -30,7 +30,7 @@ def pgfplots(figure: Figure, caption: Sequence[str]) -> tuple[str, list[str]]:
         "pdfLaTeX prints some of the names' letters as codes. Use LuaLaTeX, with a font that has them.": (
             bool(foreign)
         ),
-        "The figure has too many points for pdfLaTeX. Use LuaLaTeX.": (
+        "The figure may have too many points for pdfLaTeX. Use LuaLaTeX, or make a PDF.": (
             sum(len(trace.get("x", ())) for trace in figure["data"]) > MOST_POINTS
         ),
     }

@@ -132,3 +132,8 @@ def test_a_grid_world_is_mapped_with_its_wall_and_can_be_flipped():
 def test_what_cannot_be_honoured_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         Explorer(choice((0, 2), (1, 0))).figure(**options)
+
+
+def test_a_surface_in_floats_states_its_error():
+    assert not caption(Explorer(load("microgrid")).figure())
+    assert "Proven to within" in caption(Explorer(load("microgrid"), engine="iterative").figure())
