@@ -16,7 +16,7 @@ from mdpviz.report.figures.frame import Frame, spans
 from mdpviz.report.live import statements
 from mdpviz.report.live.expectation import expectation_contents
 from mdpviz.report.live.payload import packed, packed_data, payload
-from mdpviz.report.live.satisfaction import GRADUAL, satisfaction_contents
+from mdpviz.report.live.satisfaction import satisfaction_contents
 from mdpviz.report.wording.quantities import modest, worse_multiple
 from mdpviz.study.questions import Ask, Thresholds
 from solver.errors import InputError
@@ -74,7 +74,7 @@ def explorer_part(
 ) -> str:
     """As `explorer_html`, for the body of a document that brings plotly, and at most once in it."""
     chosen = _view(question, view)
-    if reason := why_not_live(analysis, chosen):
+    if reason := why_not_live(len(analysis.model.objectives), chosen):
         raise InputError(reason)
     objectives, signs = analysis.model.objectives, analysis.normalisation
     sets = view_sets(analysis, "satisfaction" if chosen == "satisfaction" else "expectation")
@@ -101,15 +101,8 @@ def explorer_part(
     )
 
 
-def why_not_live(analysis: Analysis, view: str) -> str:
-    """Empty if the view and the objectives suit sliders. Nothing is solved."""
-    return why_not_for(len(analysis.model.objectives), view) or (
-        GRADUAL if view == "satisfaction" and analysis.gradual else ""
-    )
-
-
-def why_not_for(objectives: int, view: str) -> str:
-    """As `why_not_live`, by the number of objectives alone."""
+def why_not_live(objectives: int, view: str) -> str:
+    """Empty if the view and the number of objectives suit sliders."""
     if view == "both":
         return (
             "Sliders in a file cannot hold an expectation together with a floor for single runs: "

@@ -20,6 +20,7 @@ from solver.geometry.polytope import Polytope, moved
 from solver.numbers import Vector
 from solver.pareto.curves import Precision
 from solver.queries.analysis import Analysis
+from solver.queries.counted import counted_analysis
 from solver.queries.question import Expectation
 from solver.queries.rules import quickly_met, rules_witness
 from solver.queries.witness import Witness
@@ -56,7 +57,9 @@ def expectation_contents(
 
 def _guarantees(analysis: Analysis, aims: Sequence[Vector], span: Vector) -> Iterator[Guarantee]:
     model, signs = analysis.model, analysis.normalisation
-    affordable = bool(model.variables) and len(aims) * analysis.product.model.n_transitions <= RULE_WORK
+    # Rules that count steps or a budget take about a second for each vertex.
+    small = len(aims) * analysis.product.model.n_transitions <= RULE_WORK
+    affordable = bool(model.variables) and small and not counted_analysis(analysis)
     failures = 0
     for aim in aims:
         question = Expectation(signs.vector(aim))

@@ -47,6 +47,7 @@ APART, APART_UNMIXED = Fraction(1, 16), Fraction(1, 80)
 # Shares of the scale that an evaluation in floats may need below a target, to confirm it.
 SLACKS = tuple(Fraction(1, 10**digits) for digits in (13, 11, 9, 7, 5))
 SPARE_CHANCE = Fraction(1, 10**7)
+TOO_MANY_STEPS = "The satisfaction curve has too many steps for sliders in a file."
 GRADUAL = (
     "With a requirement on average, each target for single runs takes a solve of its own, so sliders cannot "
     "be worked out beforehand. Ask about expectations, or require it of every run."
@@ -81,7 +82,7 @@ def satisfaction_contents(
     )
     steps = staircase(equal, solver.chance, MOST_DRAWN_CUTS)
     if 2 * len(steps) > most:
-        raise LimitError(f"The satisfaction curve has {len(steps):,} steps; sliders can hold {most // 2}.")
+        raise LimitError(f"{TOO_MANY_STEPS} It has {len(steps):,}, and they can hold {most // 2}.")
     formulas = bool(analysis.product.automata)
     routed = not (formulas or analysis.model.requirements)
     mixes = routed or (not formulas and sum(len(group.mecs) for group in solver.groups) == 1)

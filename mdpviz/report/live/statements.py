@@ -15,6 +15,8 @@ def conditions(model: Model) -> list[str]:
     said = []
     if model.requirements:
         said.append(f"Every answer is about the strategies that meet these: {must_hold.in_force(model)}.")
+    names = dict.fromkeys(model.objectives[index].source for index in model.measured_formulas)
+    said += [f"{name} is the formula {model.formulas[name].text}" for name in names]
     if model.evidence:
         said.append(
             f"The model is only an estimate from {quantities.counted(model.evidence.used, 'logged step')}, "

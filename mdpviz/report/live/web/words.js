@@ -107,7 +107,7 @@ export function sentence(data, { achievable, target, nu, plan, most, proof }) {
   if (!most.n) return `${none} gives a run any chance of ${demands(data, target)}.`;
   const digits = digitsApart(most, nu, 1);
   const asked = `you ask for ${percent(nu, 0, digits)}`;
-  return `${none} gives a run more than a chance of ${percent(most, 1, digits)} of ${demands(data, target)}; ${asked}.`;
+  return `${none} has more than ${percent(most, 1, digits)} of its runs with ${demands(data, target)}; ${asked}.`;
 }
 
 /**
