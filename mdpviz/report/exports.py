@@ -1,5 +1,6 @@
-"""Files to take away: curves and grids as tables, and a report that opens offline."""
+"""Files to take away: curves and grids as tables, and a report and an explorer that open offline."""
 
+from collections.abc import Sequence
 from functools import partial
 from html import escape
 from importlib.resources import files
@@ -10,11 +11,15 @@ from plotly.offline import get_plotlyjs
 
 from mdpviz.analysis.risk import RiskRequest
 from mdpviz.formats.tables.spreadsheet import table_to_csv
+from mdpviz.report.document.markup import paragraph
 from mdpviz.report.document.risk import period_risk
 from mdpviz.report.document.sections import SECTIONS, charts
 from mdpviz.report.document.subject import Shown, Subject
 from mdpviz.report.figures.chart import Chart
+from mdpviz.report.live import explorer_html
 from mdpviz.report.wording.rounding import achievable_floats
+from mdpviz.study.questions import Ask
+from solver.errors import InputError
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.trade_offs import grid_curve
@@ -45,6 +50,15 @@ def grid_table(analysis: Analysis, epsilon: Vector, satisfaction: bool) -> bytes
     points = grid_curve(analysis, epsilon, satisfaction)
     header = ["ν"] * satisfaction + [objective.name for objective in objectives]
     return table_to_csv(header, [achievable_floats(point, objectives) for point in points])
+
+
+def explorer(analysis: Analysis, ask: Ask, notes: Sequence[str]) -> bytes:
+    """A download cannot show an error, so a refusal that only solving finds is told in the file."""
+    try:
+        return explorer_html(analysis, ask, notes=notes).encode()
+    except InputError as error:
+        head = '<!doctype html><html lang="en"><meta charset="utf-8"><title>No explorer</title>'
+        return f"{head}<h1>No explorer could be made</h1>{paragraph(str(error))}</html>".encode()
 
 
 def report(analysis: Analysis, shown: Shown, risk: RiskRequest | None = None) -> bytes:

@@ -10,6 +10,7 @@ from mdpviz.analysis.runs import simulate
 from mdpviz.analysis.ways_on import unreachable_goals
 from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.report.document.estimate import recommendation
+from mdpviz.report.document.live import other_targets
 from mdpviz.report.document.markup import Section, folded, items, paragraph, table
 from mdpviz.report.document.must_hold import what_must_hold
 from mdpviz.report.document.subject import Subject
@@ -163,5 +164,6 @@ SECTIONS: list[Callable[[Subject], Section | None]] = [
     constants_and_changes,
     own_policy,
     charts,
+    other_targets,
     model_table,
 ]

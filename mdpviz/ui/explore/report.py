@@ -1,4 +1,4 @@
-"""The button that downloads the report."""
+"""The buttons that download the report and the explorer in one file."""
 
 from dataclasses import replace
 
@@ -6,6 +6,9 @@ from mdpviz.analysis.thresholds import Ruling
 from mdpviz.library.samples import catalogue
 from mdpviz.report import exports
 from mdpviz.report.document.subject import Shown
+from mdpviz.report.live.document import why_not_live
+from mdpviz.report.live.satisfaction import GRADUAL, TOO_MANY_STEPS
+from mdpviz.study.reading import caveats
 from mdpviz.study.source import Source
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.risk import asked_risk
@@ -32,6 +35,17 @@ def report_button(results: Results) -> None:
         results.later(exports.report, shown, asked_risk(results)),
         "report",
     )
+
+
+def explorer_button(results: Results, name: str) -> str:
+    """Returns why there is no explorer for this question, or nothing."""
+    sets = results.chart.sets
+    reason = why_not_live(len(results.model.objectives), results.question.view)
+    if not reason and sets.crowded:
+        reason = GRADUAL if sets.gradual else TOO_MANY_STEPS
+    make = results.later(exports.explorer, results.ask, caveats(results.session.study))
+    download("Explorer (HTML)", f"{name}.explorer.html", make, "explorer_html", disabled=bool(reason))
+    return reason
 
 
 def _edited_sample(source: Source) -> Source | None:

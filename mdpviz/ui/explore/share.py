@@ -1,4 +1,4 @@
-"""Taking things away: the workspace, a report, the model and the curve's numbers."""
+"""Taking things away: the workspace, a report, an explorer, figures, the model and the curve's numbers."""
 
 from functools import partial
 
@@ -8,7 +8,8 @@ from mdpviz.report import exports
 from mdpviz.study.link import LEFT_OUT
 from mdpviz.study.workspace import write_workspace
 from mdpviz.ui.computing import run_now
-from mdpviz.ui.explore.report import report_button
+from mdpviz.ui.explore.paper import paper_downloads
+from mdpviz.ui.explore.report import explorer_button, report_button
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.keeping.addresses import address
 from mdpviz.ui.model_files import model_downloads
@@ -36,6 +37,8 @@ def show(results: Results) -> None:
         )
     with numbers:
         st.markdown("**The trade-off**")
+        refusal = explorer_button(results, name)
+        st.caption(refusal or "It has live sliders and needs no server, so it can go on a course page.")
         satisfaction = question.view == "satisfaction"
         download("Curve (CSV)", f"{name}.curve.csv", partial(exports.curve_table, results.chart), "curve_csv")
         if len(question.aim) <= 3:
@@ -43,10 +46,10 @@ def show(results: Results) -> None:
             download("ε-grid (CSV)", f"{name}.grid.csv", grid, "grid_csv", disabled=question.view == "both")
         if session.study.requirements:
             st.caption("These are under the requirements, which a CSV file does not name. The report does.")
-        st.caption("Every chart downloads as SVG or PNG from the buttons that appear at its top right.")
     with model:
         st.markdown("**The model**")
         model_downloads(session.study, name, light)
+    paper_downloads(results, name)
     link = address(session.entry)
     if "sample" not in link:
         st.caption("Your model is kept in this browser only. To show it to someone else, send the workspace.")
