@@ -6,7 +6,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mdpviz.report.figures.graph_geometry import Drawing, draw
-from mdpviz.report.figures.graph_model import DrawnModel, drawn_model, mec_name
+from mdpviz.report.figures.graph_model import Captions, DrawnModel, drawn_model, mec_name
 from mdpviz.report.figures.graph_parts import by_content, decomposition, fits, summary
 from mdpviz.report.figures.graph_sketch import Fork, Sketch
 from mdpviz.report.figures.graph_traces import Canvas
@@ -15,7 +15,7 @@ from mdpviz.report.figures.style import translucent
 from solver.arrays import BoolArray, FloatArray
 from solver.model import Model
 
-__all__ = ["Usage", "fits", "mec_overview", "model_graph"]
+__all__ = ["Usage", "fits", "mec_overview", "model_graph", "value_graph"]
 
 _WIDTHS = (2.2, 3.2, 4.4, 5.6, 7.0)
 _ON_THE_WAY, _UNUSED = -1, -2
@@ -45,10 +45,53 @@ def model_graph(
     """
     drawn = drawn_model(model, focus)
     canvas = Canvas(drawn.drawing, dark)
-    drawing, colours = canvas.drawing, canvas.colours
     reachable = decomposition(model).reachable[drawn.part.states]
     _shade_mecs(canvas, drawn, good)
     _draw_actions(canvas, drawn, model, usage, reachable)
+    _draw_states(canvas, drawn, reachable)
+    notes = _extent(model, drawn)
+    if usage:
+        notes.append("wider: played more · dashed: only on the way · faint: never")
+    if good is not None and decomposition(model).mecs.count == 1:
+        drawn_keys = [*drawn.keys, "✓ can meet the target" if good.any() else "✕ cannot meet the target"]
+    else:
+        drawn_keys = drawn.keys
+    return canvas.figure(" · ".join(drawn_keys), " · ".join(notes))
+
+
+def value_graph(
+    model: Model, captions: Captions, best: BoolArray, focus: int | None, dark: bool
+) -> go.Figure:
+    """With a number under each name. The `best` actions are drawn wide."""
+    drawn = drawn_model(model, focus, captions)
+    canvas, strong = Canvas(drawn.drawing, dark), best[drawn.part.actions]
+    drawing, colours = canvas.drawing, canvas.colours
+    for name, chosen, colour, width in (
+        ("other actions", ~strong, translucent(colours.muted, 0.6), 1.4),
+        ("best actions", strong, colours.achieved, _WIDTHS[1]),
+    ):
+        arrows = [drawing.arrows[arrow] for arrow in np.flatnonzero(chosen[drawn.fork_of_arrow])]
+        canvas.arrows(name, arrows, [drawing.stems[fork] for fork in np.flatnonzero(chosen)], colour, width)
+    _draw_dots(canvas, drawn.action_hovers, [colours.ink] * len(strong))
+    _draw_states(canvas, drawn, decomposition(model).reachable[drawn.part.states])
+    return canvas.figure(
+        " · ".join(drawn.keys), " · ".join([*_extent(model, drawn), "wide: an optimal strategy"])
+    )
+
+
+def _extent(model: Model, drawn: DrawnModel) -> list[str]:
+    return [] if fits(model) else [f"{len(drawn.part.states)} of {model.n_states:,} states"]
+
+
+def _draw_dots(canvas: Canvas, hovers: list[str], colours: list[str]) -> None:
+    size = max(3, round(10 * canvas.scale))
+    canvas.hovers(
+        "actions", canvas.drawing.dots, hovers, color=colours, size=size, opacity=1, line={"width": 0}
+    )
+
+
+def _draw_states(canvas: Canvas, drawn: DrawnModel, reachable: BoolArray) -> None:
+    drawing, colours = canvas.drawing, canvas.colours
     canvas.arrows("start", drawing.entries, [], colours.ink, 2.2)
     for name, chosen, colour, dash in (
         ("states", reachable & ~drawn.cut, colours.ink, "solid"),
@@ -61,15 +104,6 @@ def model_graph(
     canvas.labels("probabilities", drawing.arrow_labels, colours.muted, height=13.5)
     canvas.labels("action names", drawing.labels, colours.ink)
     canvas.hovers("about states", drawing.centres, drawn.state_hovers)
-
-    notes = [] if fits(model) else [f"{len(drawn.part.states)} of {model.n_states:,} states"]
-    if usage:
-        notes.append("wider: played more · dashed: only on the way · faint: never")
-    if good is not None and decomposition(model).mecs.count == 1:
-        drawn_keys = [*drawn.keys, "✓ can meet the target" if good.any() else "✕ cannot meet the target"]
-    else:
-        drawn_keys = drawn.keys
-    return canvas.figure(" · ".join(drawn_keys), " · ".join(notes))
 
 
 def _shade_mecs(canvas: Canvas, drawn: DrawnModel, good: BoolArray | None) -> None:
@@ -115,9 +149,7 @@ def _draw_actions(
         arrows = [drawing.arrows[arrow] for arrow in np.flatnonzero(of_arrow == look)]
         stems = [drawing.stems[fork] for fork in np.flatnonzero(of_fork == look)]
         canvas.arrows(name, arrows, stems, colour, width, dash=dash)
-    dots = [colours.muted if look == _UNUSED else colours.ink for look in of_fork]
-    size = max(3, round(10 * canvas.scale))
-    canvas.hovers("actions", drawing.dots, hovers, color=dots, size=size, opacity=1, line={"width": 0})
+    _draw_dots(canvas, hovers, [colours.muted if look == _UNUSED else colours.ink for look in of_fork])
 
 
 def _width_class(flows: FloatArray, shares: FloatArray) -> np.ndarray:

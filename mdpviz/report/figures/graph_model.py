@@ -1,6 +1,7 @@
 """A model's drawing and hover texts: all that stays the same while a slider moves."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -40,14 +41,31 @@ class DrawnModel:
     """How to read the labels."""
 
 
-def drawn_model(model: Model, focus: int | str | None = None) -> DrawnModel:
+@dataclass(frozen=True, eq=False)
+class Captions:
+    """A line under each state's name, and one under each action's, in place of its rewards."""
+
+    of_state: Callable[[int], str]
+    of_action: Callable[[int], str]
+    key: str
+
+
+_Lines = tuple[tuple[str, ...], tuple[str, ...], str]
+
+
+def drawn_model(model: Model, focus: int | str | None = None, captions: Captions | None = None) -> DrawnModel:
     centre = model.initial if fits(model) else _state_index(model, focus)
     part = excerpt(model, centre)
     states = tuple(model.state_names[state] for state in part.states.tolist())
     actions = tuple(model.action_names[action] for action in part.actions.tolist())
     positions = tuple(tuple(model.positions.get(name, ())) for name in states)
-    key = (model.fingerprint, centre, states, actions, positions, model.objectives)
-    return cached(_drawings, lambda *_: key, _drawings_lock)(_draw_model)(model, part, states, actions)
+    lines = captions and (
+        tuple(map(captions.of_state, part.states.tolist())),
+        tuple(map(captions.of_action, part.actions.tolist())),
+        captions.key,
+    )
+    key = (model.fingerprint, centre, states, actions, positions, model.objectives, lines)
+    return cached(_drawings, lambda *_: key, _drawings_lock)(_draw_model)(model, part, states, actions, lines)
 
 
 def _state_index(model: Model, focus: int | str | None) -> int:
@@ -61,16 +79,20 @@ def _state_index(model: Model, focus: int | str | None) -> int:
     raise InputError(f"The model has no state {quoted(focus)}.")
 
 
-def _draw_model(model: Model, part: Excerpt, states: tuple[str, ...], actions: tuple[str, ...]) -> DrawnModel:
+def _draw_model(
+    model: Model, part: Excerpt, states: tuple[str, ...], actions: tuple[str, ...], lines: _Lines | None
+) -> DrawnModel:
     node = {state: index for index, state in enumerate(part.states.tolist())}
     shown = outcomes_by_action(model, part)
-    rewarded = len(model.objectives) <= _LABELLED_REWARDS and len(actions) <= _REWARDED_ACTIONS
+    rewarded = not lines and len(model.objectives) <= _LABELLED_REWARDS and len(actions) <= _REWARDED_ACTIONS
     forks = []
     for action, name, outcomes in zip(part.actions, actions, shown, strict=True):
         certain = len(model.outcomes_of(action)) == 1
         chances = tuple("" if certain else _chance(model, outcome) for outcome in outcomes)
         targets = tuple(node[state] for state in model.successors[outcomes].tolist())
         label = shortened(name, 14) + _rewards(model, action) * rewarded
+        if lines and (caption := lines[1][len(forks)]):
+            label += f"\n{caption}"
         forks.append(Fork(node[model.state_of_action[action]], label, targets, chances))
     if fits(model):
         positions = state_positions(model)
@@ -95,7 +117,14 @@ def _draw_model(model: Model, part: Excerpt, states: tuple[str, ...], actions: t
     spread = float(np.clip(0.8 + 0.27 * len(part.outcomes) / len(states), 1, roomiest))
     points = [positions[name] for name in states]
     labels, key = short_names(states, 12)
-    sketch = Sketch([name_lines(label) for label in labels], points, forks, entries, groups, spread)
+    names = [name_lines(label) for label in labels]
+    if lines:
+        # A node has room for two lines.
+        names = [
+            [shortened(label, 12), line] if line else own
+            for label, line, own in zip(labels, lines[0], names, strict=True)
+        ]
+    sketch = Sketch(names, points, forks, entries, groups, spread)
 
     fork_of_arrow = np.repeat(np.arange(len(forks)), [len(outcomes) for outcomes in shown])
     arrows = np.bincount([fork.source for fork in forks for _ in fork.targets], minlength=len(states))
@@ -112,7 +141,7 @@ def _draw_model(model: Model, part: Excerpt, states: tuple[str, ...], actions: t
         _action_hover(model, action, outcomes, named)
         for action, outcomes in zip(part.actions.tolist(), shown, strict=True)
     ]
-    keys = [f"states: {shortened(key, 60)}"] * bool(key)
+    keys = [f"states: {shortened(key, 60)}"] * bool(key) + ([lines[2]] if lines else [])
     if rewarded and model.rewards[part.actions].any():
         keys.append(f"rewards: ({', '.join(shortened(o.name, 18) for o in model.objectives)})")
     return DrawnModel(part, draw(sketch), fork_of_arrow, cut, state_hovers, action_hovers, keys)

@@ -59,16 +59,18 @@ def chosen_view(results: Results) -> View:
 
 
 def show(results: Results, with_axes: bool) -> tuple[View | None, Strategy | None]:
-    view = None
-    if with_axes:
-        choices = _choices(results)
-        view, variables = choices.view, choices.found.variables if choices.found else {}
-        if choices.found and choices.found.grid and choices.up:
-            with st.container(horizontal=True):
-                _turning(choices)
-        if len(variables) > 1 or any(len(variable) > MOST_CELLS[2] for variable in variables.values()):
-            drawer("Axes and other variables", "map_drawer", ":material/tune:", partial(_variables, choices))
-    return view, _pinned(results)
+    return axes(results) if with_axes else None, _pinned(results)
+
+
+def axes(results: Results) -> View:
+    choices = _choices(results)
+    variables = choices.found.variables if choices.found else {}
+    if choices.found and choices.found.grid and choices.up:
+        with st.container(horizontal=True):
+            _turning(choices)
+    if len(variables) > 1 or any(len(variable) > MOST_CELLS[2] for variable in variables.values()):
+        drawer("Axes and other variables", "map_drawer", ":material/tune:", partial(_variables, choices))
+    return choices.view
 
 
 def _turning(choices: _Choices) -> None:
