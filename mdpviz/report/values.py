@@ -122,7 +122,7 @@ def readable_table(found: Values, most: int) -> tuple[list[str], list[list[str]]
         if found.bias and found.action_bias:
             numbers.append(words.in_full(found.bias[state], found.error))
             for action, bias in found.action_bias[state].items():
-                keeps = abs(own[action] - value) <= 2 * found.error
+                keeps = -2 * found.error <= own[action] - value <= 2 * found.error
                 texts[action] = words.brief(bias, error=found.error) if keeps else f"gain {texts[action]}"
         listed = [f"{action}: {text}" for action, text in texts.items()][:MOST_LISTED_ACTIONS]
         listed += [f"{len(own) - len(listed):,} more"] * (len(own) > len(listed))

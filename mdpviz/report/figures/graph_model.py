@@ -85,7 +85,7 @@ def _draw_model(
     node = {state: index for index, state in enumerate(part.states.tolist())}
     shown = outcomes_by_action(model, part)
     rewarded = not lines and len(model.objectives) <= _LABELLED_REWARDS and len(actions) <= _REWARDED_ACTIONS
-    forks = []
+    forks: list[Fork] = []
     for action, name, outcomes in zip(part.actions, actions, shown, strict=True):
         certain = len(model.outcomes_of(action)) == 1
         chances = tuple("" if certain else _chance(model, outcome) for outcome in outcomes)

@@ -17,7 +17,7 @@ def brief(value: Value, digits: int = quantities.DIGITS, error: float = 0) -> st
     """What is within the error of 0 is written as 0."""
     if not math.isfinite(value):
         return "?" if math.isnan(value) else "∞" if value > 0 else "−∞"
-    return quantities.decimal(value if abs(value) > error else 0, digits)
+    return quantities.decimal(value if not -error <= value <= error else 0, digits)
 
 
 def in_full(value: Value, error: float = 0) -> str:

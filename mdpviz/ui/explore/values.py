@@ -102,7 +102,8 @@ def show(results: Results) -> None:
             summary = results.compute(panels.values_summary, request, doing=DOING)
         download("Values (CSV)", "values.csv", results.later(values_csv, request), "values_file")
     meaning, *notes = summary.notes
-    st.markdown(md(meaning))
+    # The table's columns need their explanation first.
+    st.markdown(md(f"{meaning} {notes.pop(0)}" if panels.GAIN in summary.layers else meaning))
     if len(results.names) > 1 and request.weights is None:
         notes.insert(
             0,

@@ -86,7 +86,7 @@ def finite_part(original: Model, unfolding: Unfolding, product: Model, states: B
 
     Formulas get their copies here, after the part's own states.
     """
-    actions = np.flatnonzero(states[product.state_of_action])
+    actions: IntArray = np.flatnonzero(states[product.state_of_action])
     if any(objective.measure.may_be_infinite for objective in original.objectives):
         choosing = with_entrance(product, np.flatnonzero(states), chosen=True)
         actions = finite_actions(choosing)

@@ -3,11 +3,12 @@ from fractions import Fraction
 import plotly.graph_objects as go
 import pytest
 
-from mdpviz import Explorer, load
+from mdpviz import Action, Explorer, build_model, load
 from mdpviz.analysis.values import ValuesRequest, requested_values
 from mdpviz.explorer import analysis_of
 from mdpviz.report.panels import values as panels
 from solver.errors import InputError
+from tests.report.figures.test_maps import triangle
 from tests.report.figures.worlds import world
 from tests.solver.queries.test_values import errands
 
@@ -54,3 +55,10 @@ def test_one_objective_alone_keeps_its_clock_and_drops_requirements_only_when_to
         requested_values(analysis_of(explorer), ValuesRequest(alone=0))
     _, rows = requested_values(analysis_of(explorer), ValuesRequest(alone=0, without_requirements=True))
     assert rows.values.tolist() == [3] * 4
+
+
+def test_one_variable_gives_a_line_and_two_without_moves_a_plain_map():
+    steps = [Action(str(n), "on", {str(min(n + 1, 3)): 1}, {"r": int(n < 3)}) for n in range(4)]
+    assert on_map(build_model("0", ["r"], steps), ["r:total"])["values"]["y"] == [3, 2, 1, 0]
+    traces = on_map(triangle().model, ["r:discount=1/2"])
+    assert traces["values"]["z"] == [[2, 2, None], [2, None, None]] and "wall" not in traces

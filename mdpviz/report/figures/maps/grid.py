@@ -19,7 +19,7 @@ MOST_LABELS = 8
 _MOST_SQUARES = 300
 # With more cells than this along a side, a label's name does not fit, and its first letter stands for it.
 _MOST_WITH_NAMES = 9
-_LONGEST_NAME = 9
+_MOST_ALWAYS_LEGIBLE, _LONGEST_NAME = 6, 9
 _MOST_LETTERED = 400
 # Labels take the palette's colours in this order, the rarest first: green for a goal, then red-orange.
 _TINTS = (2, 5, 6, 1, 4, 3, 7, 0)
@@ -83,6 +83,8 @@ class Grid:
         if walls := self.boxes(self._walls()):
             traces.append(tiles.filled(WALL, walls, translucent(colours.muted, 0.85)))
         named = max(self.cells.columns, self.cells.rows) <= _MOST_WITH_NAMES
+        # On a narrow page the names of a wider grid are too small to show, so the legend has them too.
+        legible = max(self.cells.columns, self.cells.rows) <= _MOST_ALWAYS_LEGIBLE
         texts: dict[int, str] = {}
         for (name, own), tint in zip(labelled.items(), _TINTS, strict=False):
             colour, boxes = colours.categorical[tint], self.boxes(own)
@@ -92,11 +94,11 @@ class Grid:
             )
             trace = tiles.filled(title, boxes, translucent(colour, 0.3 * tinted))
             line = {"color": colour, "width": 1 if tinted else 2}
-            traces.append(trace | {"line": line, "showlegend": text != name or not named})
+            traces.append(trace | {"line": line, "showlegend": text != name or not legible})
             texts |= dict.fromkeys(np.flatnonzero(own).tolist(), plain(text))
         if (start := int(self.squares.of_state[self.model.initial])) >= 0:
-            frames = tiles.framed(START, [self.box(start)], colours.achieved)
-            traces += frames[:1] if named and start not in texts else frames
+            frames = tiles.framed(START, [self.box(start)], colours.ink, width=1.5)
+            traces += frames[:1] if legible and start not in texts else frames
             texts = ({start: START} if named else {}) | texts
         if texts and len(texts) <= _MOST_LETTERED and not self.cells.in_blocks:
             rows, columns = np.divmod(list(texts), self.cells.columns)
