@@ -1,10 +1,10 @@
-"""Expected discounted reward: on the product, a total where each step may end the run."""
+"""Expected discounted reward, for ever or within a step bound: a total where each step may end the run."""
 
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import ClassVar
 
-from solver.measures.parts import Sum
+from solver.measures.parts import WITHIN, Sum, within_options, within_words
 from solver.model.measure import Measure, Measured, MenuEntry, Offering, Setting
 from solver.numbers import exact_text, quoted
 
@@ -33,8 +33,8 @@ _FACTOR = Setting(
 
 class Discount(Sum):
     KIND = "discount"
-    KEYWORDS: ClassVar = {"discount": {"total"}}
-    SETTINGS = (_FACTOR,)
+    KEYWORDS: ClassVar = {"discount": {"total", "within"}}
+    SETTINGS = (_FACTOR, WITHIN)
 
     @classmethod
     def describes(cls, measure: Measure) -> bool:
@@ -46,7 +46,7 @@ class Discount(Sum):
 
     @property
     def options(self) -> tuple[str, ...]:
-        return (f"discount={self._factor}",)
+        return (f"discount={self._factor}", *within_options(self.within))
 
     def binds(self, other: Measure) -> bool:
         return True
@@ -60,7 +60,7 @@ class Discount(Sum):
         )
 
     def quantity(self, objective: Measured) -> str:
-        return f"{self.summand(objective)} discounted by {self._factor}"
+        return f"{self.summand(objective)} discounted by {self._factor}{within_words(self.within)}"
 
     @property
     def menu_entry(self) -> MenuEntry:
