@@ -35,8 +35,17 @@ from solver.measures.finiteness import (
 )
 from solver.measures.infinite import refusal
 from solver.measures.splitting import as_monitored, with_distinct_successors
-from solver.measures.unfolding import ENDED, Monitors, Unfolding, discounted, steps_of, unfold
+from solver.measures.unfolding import (
+    ENDED,
+    Monitors,
+    Unfolding,
+    discounted,
+    steps_of,
+    unfold,
+    without_step_bounds,
+)
 from solver.model import ExactNumbers, Model, Objective
+from solver.model.measure import Measure
 from solver.model.monitor import Monitor
 from solver.model.variables import Valuations, valuations_of
 from solver.numbers import quoted
@@ -95,8 +104,8 @@ class ObjectiveProduct:
         entering = Memory(copies.layer_entered, _entry_name)
         model = replace(
             copies.model,
-            state_names=_Names(self.original.state_names, found.state_of, list(memories)),
-            action_names=_Names(self.original.action_names, found.action_of, [entering]),
+            state_names=NamesOfCopies(self.original.state_names, found.state_of, list(memories)),
+            action_names=NamesOfCopies(self.original.action_names, found.action_of, [entering]),
         )
         return replace(found, model=model, memories=memories)
 
@@ -114,17 +123,19 @@ class ObjectiveProduct:
         return Reduction(self.model, *maps)
 
 
-def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
+def product_of(model: Model, explain: bool = True, counting: bool = True) -> ObjectiveProduct:
     """Refuses objectives that cannot be mixed, a total that is unbounded or infinite, and a stopped clock.
 
     A search that only skips models with infinite totals saves finding the cause with `explain=False`.
+    Without `counting`, step bounds and the discount are left out, as `stepwise` describes.
     """
     if model.plain:
         part = drop_unreachable(model)
         kept = np.flatnonzero(part.state_map >= 0), np.flatnonzero(part.action_map >= 0)
         return ObjectiveProduct(model, part.model, *kept)
-    objectives, (unfolding, memories) = model.objectives, _unfolded(model)
-    whole, actions = _as_model(model, unfolding, memories), unfolding.action_of
+    objectives, original = model.objectives, model if counting else without_step_bounds(model)
+    unfolding, memories = _unfolded(original, counting)
+    whole, actions = _as_model(model, unfolding, memories, counting), unfolding.action_of
     states: IntArray | slice = slice(None)
 
     def text(action: int) -> str:
@@ -146,11 +157,11 @@ def product_of(model: Model, explain: bool = True) -> ObjectiveProduct:
     own = tuple(replace(memory, values=memory.values[states]) for memory in memories)
     automata = {index: unfolding.values_for(index)[states] for index in model.measured_formulas}
     decided = unfolding.decided()[states] if memories or automata or actions[-1] == ENDED else None
-    product = ObjectiveProduct(model, whole, unfolding.state_of[states], actions, own, decided, automata)
+    product = ObjectiveProduct(original, whole, unfolding.state_of[states], actions, own, decided, automata)
     return product._with_copies() if automata else product
 
 
-def _unfolded(model: Model) -> tuple[Unfolding, list[Memory]]:
+def _unfolded(model: Model, discounting: bool = True) -> tuple[Unfolding, list[Memory]]:
     check_measures(model)
     seen = as_monitored(model)
     process, monitors = Process.of(seen)._replace(probabilities=seen.numbers(True)[0]), Monitors(seen)
@@ -163,7 +174,7 @@ def _unfolded(model: Model) -> tuple[Unfolding, list[Memory]]:
         raise LimitError(f"{error} {next(filter(None, advice), '')}".strip()) from None
     if seen is not model:
         unfolding = replace(unfolding, process=with_distinct_successors(unfolding.process))
-    unfolding = discounted(unfolding, model.objectives[0].measure.discount)
+    unfolding = discounted(unfolding, model.objectives[0].measure.discount if discounting else None)
     return unfolding, [Memory(unfolding.values[own], own.name, own) for own in unfolding.remembered]
 
 
@@ -228,18 +239,21 @@ def _clock_name(model: Model) -> str:
     return max(objective.measure.clock for objective in model.objectives)
 
 
-def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory]) -> Model:
+def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory], counting: bool = True) -> Model:
     process, actions = unfolding.process, unfolding.action_of
     owner, rewards, clock = owners(process.action_start), model.numbers(True)[1], model.clock(exact=True)
-    durations = np.full(len(actions), Fraction(1), dtype=rewards.dtype) if clock is None else clock[actions]
+    steps = np.full(len(actions), Fraction(1), dtype=rewards.dtype)
     columns, objectives, labels = [], list[Objective](), {}
     for index, objective in enumerate(model.objectives):
         measure, values, counts = objective.measure, unfolding.values_for(index), unfolding.counts(index)
+        left_out = not counting and (measure.within is not None or measure.discount is not None)
+        durations = steps if clock is None or left_out else clock[actions]
         column = measure.product_rewards(rewards[actions, index], values[owner], counts[owner], durations)
         if measure.goal:
             labels[measure.goal] = ~counts
         columns.append(0 - column if measure.is_chance and measure.negated else column)
-        objectives.append(replace(objective, measure=measure.on_product(_clock_name(model))))
+        own = Measure(clock=_clock_name(model)) if left_out else measure.on_product(_clock_name(model))
+        objectives.append(replace(objective, measure=own))
     table = np.stack(columns, axis=1)
     return Model(
         *process[:3],
@@ -247,8 +261,8 @@ def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory]) -> Mod
         table.astype(float, copy=False),
         int(unfolding.roots[0]),
         tuple(objectives),
-        _Names(model.state_names, unfolding.state_of, memories),
-        _Names(model.action_names, actions, []),
+        NamesOfCopies(model.state_names, unfolding.state_of, memories),
+        NamesOfCopies(model.action_names, actions, []),
         model.exact and ExactNumbers(process.probabilities, table),
         model.name,
         labels=labels,
@@ -256,7 +270,7 @@ def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory]) -> Mod
     )
 
 
-class _Names(Sequence[str]):
+class NamesOfCopies(Sequence[str]):
     """Spelled out only when shown."""
 
     def __init__(self, names: Sequence[str], origin: IntArray, memories: list[Memory]) -> None:

@@ -38,6 +38,16 @@ class Monitors:
         return {monitor: monitor.letters(steps) for monitor in self.distinct}
 
 
+def without_step_bounds(model: Model) -> Model:
+    """Its monitors have no deadlines, and need no counter. Up to each bound they read as the model's do."""
+    return model.derived(_without_step_bounds)
+
+
+def _without_step_bounds(model: Model) -> Model:
+    objectives = tuple(replace(own, measure=replace(own.measure, within=None)) for own in model.objectives)
+    return replace(model, objectives=objectives)
+
+
 def steps_of(model: Model, outcomes: IntArray) -> Steps:
     actions = model.action_of_outcome[outcomes]
     return Steps(model.state_of_action[actions], actions, outcomes, model.successors[outcomes])
@@ -257,23 +267,25 @@ class _KeySet:
         return keys[known[np.minimum(np.searchsorted(known, keys), len(known) - 1)] != keys]
 
 
-def discounted(unfolding: Unfolding, discount: Fraction | None) -> Unfolding:
+def with_ending(process: Process, discount: Fraction) -> Process:
     """Each step ends the run with chance 1 − discount, in a new last state."""
-    if discount is None:
-        return unfolding
-    process, size = unfolding.process, unfolding.process.n_states
     ends = np.append(process.outcome_start[1:], process.outcome_start[-1])
     number = Fraction if is_exact(process.probabilities) else float
     ending: NumberArray = np.array([number(1 - discount)] * (len(ends) - 1) + [number(1)])
-    ended = Process(
+    return Process(
         np.append(process.action_start, len(ends)),
         starts_from(np.append(np.diff(process.outcome_start), 0) + 1),
-        np.insert(process.successors, ends, size),
+        np.insert(process.successors, ends, process.n_states),
         np.insert(process.probabilities * number(discount), ends, ending),
     )
+
+
+def discounted(unfolding: Unfolding, discount: Fraction | None) -> Unfolding:
+    if discount is None:
+        return unfolding
     return replace(
         unfolding,
-        process=ended,
+        process=with_ending(unfolding.process, discount),
         state_of=np.append(unfolding.state_of, ENDED),
         action_of=np.append(unfolding.action_of, ENDED),
         values={monitor: np.append(values, 0) for monitor, values in unfolding.values.items()},

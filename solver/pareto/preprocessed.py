@@ -60,6 +60,9 @@ def goal_weights(program: LinearProgram, solution: Solution | None, *keys: str) 
 class PreprocessedModel:
     """The model is a product, as `objectives` makes them. An end component is given the whole's `scale`."""
 
+    exact_solve: float = 0
+    """The work of one solve in fractions, where the model's size does not tell it."""
+
     def __init__(
         self, model: Model, engine: EngineName, scale: Vector | None = None, mecs: EndComponents | None = None
     ) -> None:
