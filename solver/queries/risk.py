@@ -15,7 +15,7 @@ from solver.model.named import Named
 from solver.risk.passes import distribution, moments
 from solver.risk.reward_chain import reward_chain
 from solver.risk.tails import Spread, computed_loss, estimated_loss
-from solver.strategies.product import Product
+from solver.strategies.arena import played_on
 from solver.strategies.strategy import Strategy
 
 USUAL_LEVEL = Fraction(19, 20)
@@ -107,7 +107,7 @@ def risk_of(
 ) -> Risk:
     """A total keeps to its measure: it ends at its label or its step bound, and is discounted."""
     _check(model, period, level, seed)
-    product, budget = Product(model, strategy), tuple(budget or [None] * len(model.objectives))
+    (product, arena), budget = played_on(model, strategy), tuple(budget or [None] * len(model.objectives))
     product.check()
     count = _enough_runs(model, period, level) if runs is None else runs
 
@@ -127,7 +127,7 @@ def risk_of(
         sign, measure, known, loss = -objective.sign, objective.measure, None, None
         most = None if own is None else sign * own
         if not (period.clock or strategy.rounds):
-            chain, steps = reward_chain(product, index), int(period.length)
+            chain, steps = reward_chain(product, index, arena), int(period.length)
             steps = steps if measure.within is None else min(steps, measure.within)
             if measure.discount is None and (whole := distribution(chain, steps)):
                 loss = computed_loss(whole, sign, level, most)

@@ -35,11 +35,11 @@ def moments(chain: RewardChain, steps: int, discount: float) -> tuple[float, flo
     rewards, size = chain.rewards.astype(float), chain.n_states
     scale = 2.0 ** math.frexp(np.abs(rewards).max())[1]
     rewards, mean, variance = rewards / scale, np.zeros(size), np.zeros(size)
-    for _ in range(steps):
+    for probabilities in chain.probabilities_backwards(steps):
         gained = rewards + discount * mean[chain.target]
-        mean = sum_by(chain.source, chain.probabilities * gained, size)
+        mean = sum_by(chain.source, probabilities * gained, size)
         spread = discount**2 * variance[chain.target] + (gained - mean[chain.source]) ** 2
-        variance = sum_by(chain.source, chain.probabilities * spread, size)
+        variance = sum_by(chain.source, probabilities * spread, size)
     whole = float(chain.initial @ mean)
     return scale * whole, scale * math.sqrt(chain.initial @ (variance + (mean - whole) ** 2))
 
@@ -66,6 +66,8 @@ def distribution(chain: RewardChain, steps: int) -> LatticeDistribution | None:
         starts_from(np.bincount(chain.target, minlength=size)),
         chain.source[edges].astype(np.int64),
         chain.probabilities[edges],
+        chain.move[edges].astype(np.int64),
+        chain.changes,
         np.array(shifts, dtype=np.int64)[amount_of_edge[edges]],
         chain.initial,
         steps,

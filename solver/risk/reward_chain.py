@@ -1,5 +1,6 @@
 """The Markov reward chain of one objective under a strategy, with a reward on each edge."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,25 +9,48 @@ from solver.arrays import FloatArray, IntArray, NumberArray, entries_of, starts_
 from solver.graph import reachable
 from solver.measures.unfolding import steps_of
 from solver.model.outcomes import outcomes_of
+from solver.strategies.arena import Arena, Changes
 from solver.strategies.product import Product
+
+_ONE_MOVE = Changes(np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64), np.ones(1))
 
 
 @dataclass(frozen=True, eq=False)
 class RewardChain:
-    """Edges are sorted by their source, and every state is reachable. Two edges may join the same states."""
+    """Edges are sorted by their source, and every state is reachable. Two edges may join the same states.
+
+    An edge's probability is multiplied by the chance of its `move`, which `changes` with the step.
+    """
 
     source: IntArray
     target: IntArray
     probabilities: FloatArray
     rewards: NumberArray
     initial: FloatArray
+    move: IntArray
+    changes: Changes
 
     @property
     def n_states(self) -> int:
         return len(self.initial)
 
+    def probabilities_backwards(self, steps: int) -> Iterator[FloatArray]:
+        """The edges' at each step before this one, the latest first."""
+        at, places, chances = self.changes
+        order, before = np.argsort(places, kind="stable"), np.zeros(len(places))
+        before[order[1:]] = np.where(np.diff(places[order]) == 0, chances[order[:-1]], 0)
+        weights, made = np.zeros(int(places.max()) + 1), int(at.searchsorted(steps))
+        weights[places[:made]] = chances[:made]
+        now = self.probabilities * weights[self.move]
+        for step in reversed(range(steps)):
+            yield now
+            if step and at[made - 1] == step:
+                undone = slice(first := int(at.searchsorted(step)), made)
+                weights[places[undone][::-1]], made = before[undone][::-1], first
+                now = self.probabilities * weights[self.move]
 
-def reward_chain(product: Product, index: int) -> RewardChain:
+
+def reward_chain(product: Product, index: int, arena: Arena | None = None) -> RewardChain:
     """A step pays 0 once the objective is decided. Its step bound and its discount are left to the caller."""
     model, outcomes = product.model, outcomes_of(product.model, exact=True)
     edges = np.flatnonzero(product.visited[product.source])
@@ -42,6 +66,8 @@ def reward_chain(product: Product, index: int) -> RewardChain:
         product.probabilities(edges, exact=False) * shares,
         outcomes.rewards[entries, index],
         initial,
+        product.move[edges] if arena else np.zeros(len(edges), dtype=np.int64),
+        arena.changes._replace(chances=arena.changes.chances.astype(float)) if arena else _ONE_MOVE,
     )
     measure = replace(model.objectives[index].measure, within=None)
     if monitor := measure.monitor(model, index):
@@ -61,6 +87,8 @@ def _layered(chain: RewardChain, first: int, after: IntArray, pays: NumberArray)
         np.tile(chain.probabilities, len(after)),
         np.where(pays[:, None], chain.rewards, 0).ravel(),
         ((layers == first) * chain.initial).ravel(),
+        np.tile(chain.move, len(after)),
+        chain.changes,
     )
 
 
@@ -74,4 +102,6 @@ def _reachable_part(chain: RewardChain) -> RewardChain:
         chain.probabilities[edges],
         chain.rewards[edges],
         chain.initial[kept],
+        chain.move[edges],
+        chain.changes,
     )

@@ -26,8 +26,8 @@ def counted_frequencies(counted: ObjectiveProduct, strategy: Strategy) -> tuple[
 
     With them comes whether any run plays it. The actions are the product's.
     """
-    model, moves = counted.original, strategy.moves
-    played = Product(in_parts(model), strategy)
+    played = Product(in_parts(model := counted.original), strategy)
+    moves = played.strategy.moves
     monitored = MonitoredChain(model, played, played.chain(played.visited))
     joint, size = monitored.unfolding, counted.model.n_states
     nodes = np.flatnonzero(played.visited)[joint.state_of]

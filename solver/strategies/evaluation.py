@@ -14,6 +14,7 @@ from solver.model import Model
 from solver.model.named import Named
 from solver.numbers import Vector
 from solver.pareto.satisfaction import Chance
+from solver.strategies.bounded import Outcome, bounded_frequencies, bounded_outcome, follows_course
 from solver.strategies.measuring import MonitoredChain, in_parts
 from solver.strategies.product import Product
 from solver.strategies.strategy import Strategy, alike
@@ -79,6 +80,8 @@ class Evaluation(Named):
 
 def evaluate(model: Model, strategy: Strategy) -> Evaluation:
     """Raises InfiniteTotalError if some runs add to a total for ever, or never arrive."""
+    if follows_course(model, strategy):
+        return _evaluation(model, bounded_outcome(model, strategy)).about(model)
     return (_averaged if model.plain else _measured)(model, strategy).about(model)
 
 
@@ -123,12 +126,17 @@ def _measured(model: Model, strategy: Strategy) -> Evaluation:
     figures = monitored.figures(
         run, 4 * ROUNDING * np.diff(model.action_start).max(), error_bound.max(axis=0)
     )
+    return _evaluation(model, Outcome(figures, run.probabilities, run.probability_error))
+
+
+def _evaluation(model: Model, outcome: Outcome) -> Evaluation:
+    figures = outcome.figures
     return Evaluation(
         expectation=tuple(map(Fraction, figures.expectation)),
         error=tuple(map(Fraction, figures.errors)),
-        probabilities=run.probabilities,
+        probabilities=outcome.probabilities,
         payoffs=figures.payoffs,
-        probability_error=run.probability_error,
+        probability_error=outcome.probability_error,
         payoff_errors=figures.payoff_errors,
         signs=tuple(objective.sign for objective in model.objectives),
         no_chances_because=why_no_satisfaction(model.objectives),
@@ -215,6 +223,8 @@ def action_frequencies(model: Model, strategy: Strategy) -> tuple[FloatArray, Bo
 
     Where no objective is an average, it is the share of the steps before the task ends.
     """
+    if follows_course(model, strategy):
+        return bounded_frequencies(model, strategy)
     ends = strategy.rounds is None and not any(o.measure.is_average for o in model.objectives)
     product = Product(in_parts(model) if ends else model, strategy)
     share, used = np.zeros(product.n_nodes), product.visited.copy()
@@ -232,6 +242,6 @@ def action_frequencies(model: Model, strategy: Strategy) -> tuple[FloatArray, Bo
             weight = (mass * rounds.shares[:, phase].astype(float))[schedule]
             share[(phase + 1) * n + states] = weight * time / sum_by(schedule, time, len(mass))[schedule]
             used[(phase + 1) * n + states] = weight > 0
-    moves, nodes = strategy.moves, product.node_of_move
+    moves, nodes = product.strategy.moves, product.node_of_move
     frequency = sum_by(moves.action, share[nodes] * moves.probability.astype(float), model.n_actions)
     return frequency, np.bincount(moves.action[used[nodes]], minlength=model.n_actions) > 0

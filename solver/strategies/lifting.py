@@ -9,7 +9,7 @@ from solver.reductions.reduction import Reduction
 from solver.strategies.strategy import ANY, Moves, Strategy, Updates
 
 
-def _preimages(mapping: IntArray, values: IntArray) -> tuple[IntArray, IntArray]:
+def preimages(mapping: IntArray, values: IntArray) -> tuple[IntArray, IntArray]:
     """All that is mapped to each value, ANY standing for itself, and which value each one belongs to."""
     kept = np.flatnonzero(mapping >= 0)
     originals = np.concatenate([[ANY], kept[np.argsort(mapping[kept], kind="stable")]])
@@ -20,9 +20,9 @@ def _preimages(mapping: IntArray, values: IntArray) -> tuple[IntArray, IntArray]
 
 def lifted(strategy: Strategy, reduction: Reduction) -> Strategy:
     moves, updates, rounds = strategy.moves, strategy.updates, strategy.rounds
-    actions, move = _preimages(reduction.action_map, moves.action)
-    after, rule = _preimages(reduction.action_map, updates.action)
-    enter, again = _preimages(reduction.state_map, updates.enter[rule])
+    actions, move = preimages(reduction.action_map, moves.action)
+    after, rule = preimages(reduction.action_map, updates.action)
+    enter, again = preimages(reduction.state_map, updates.enter[rule])
     rule = rule[again]
     if rounds:
         schedule = np.where(reduction.state_map < 0, -1, rounds.schedule_of_state[reduction.state_map])

@@ -54,6 +54,8 @@ def in_parts(model: Model) -> Model:
 class MonitoredChain:
     """`chain` follows the visited nodes of `product`, whose model is `in_parts(model)`."""
 
+    _nodes: IntArray
+
     def __init__(self, model: Model, product: Product, chain: Chain) -> None:
         model = model if product.model.n_transitions == model.n_transitions else split(model)
         self._model, self._product = model, product

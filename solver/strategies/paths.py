@@ -10,7 +10,7 @@ from solver.arrays import FloatArray, IntArray
 from solver.errors import InputError, LimitError
 from solver.model import Model
 from solver.strategies.product import Product
-from solver.strategies.simulation import check_counts, play_runs
+from solver.strategies.simulation import check_counts, play_runs, walked
 from solver.strategies.strategy import Strategy
 from solver.strategies.tally import Tally
 
@@ -38,11 +38,10 @@ def sample_paths(model: Model, strategy: Strategy, runs: int, steps: int, seed: 
     limits.TRANSITIONS.check(runs * steps, "Written out, the runs have")
     drawn = play_runs(product, tally, runs, np.arange(1, steps + 1), seed)[1]
     edges, paid, count = tally.draws.edge[drawn], tally.rewards[tally.draws.row[drawn]], len(model.objectives)
-    memory, states = np.divmod(product.source[edges], model.n_states)
     return Paths(
-        states,
-        memory,
-        strategy.moves.action[product.move[edges]],
+        product.source[edges] % model.n_states,
+        tally.memory_along(edges),
+        product.strategy.moves.action[product.move[edges]],
         product.model.successors[product.outcome[edges]],
         paid[..., :count],
         paid[..., count] if paid.shape[-1] > count else None,
@@ -84,6 +83,6 @@ def _prepared(
 ) -> tuple[Product, Tally]:
     check_counts(runs, steps, seed)
     limits.SIMULATED_STEPS.check(runs * (steps or 1), "This asks for")
-    product = Product(model, strategy)
+    product, tally = walked(model, strategy)
     product.check()
-    return product, Tally(product)
+    return product, tally

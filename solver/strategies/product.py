@@ -20,6 +20,7 @@ from solver.model import Model
 from solver.numbers import quoted
 from solver.strategies.payments import payments_of
 from solver.strategies.strategy import ANY, Strategy, Updates
+from solver.strategies.timetable import with_step_counter
 
 
 class Product:
@@ -27,9 +28,11 @@ class Product:
 
     Edges are sorted by source. Under `rounds`, the edges keep the memory and the clock changes it.
     `outcome[e]` is among those of this product's `model`, which is split if what a step paid is remembered.
+    A timetable is spelled out in this product's `strategy`, with a copy for each step; an `Arena` needs none.
     """
 
     def __init__(self, model: Model, strategy: Strategy) -> None:
+        strategy = with_step_counter(model, strategy) if strategy.timetable else strategy
         model = as_monitored(model) if strategy.updates.paid is None else split(model)
         self.model, self.strategy = model, strategy
         n, moves = model.n_states, strategy.moves
@@ -107,7 +110,7 @@ class Product:
         chances = self.probabilities(edges, self.exact)
         pairs, pair_of_edge = np.unique(sources.astype(np.int64) * size + targets, return_inverse=True)
         terms = np.concatenate([chances, np.ones(len(sources) - len(edges), chances.dtype)])
-        chances, unrounded = (sum_by if self.exact else _rounded_sums)(pair_of_edge, terms, len(pairs)), None
+        chances, unrounded = (sum_by if self.exact else rounded_sums)(pair_of_edge, terms, len(pairs)), None
         if not self.exact and (lost := chances < TINY).any():
             unrounded = np.where(lost, 0, chances.astype(object))
             among = np.flatnonzero(lost[pair_of_edge])
@@ -157,7 +160,7 @@ class Product:
         return np.logical_or.reduce([self.visited, *map(self.in_phase, self.phases)])
 
 
-def _rounded_sums(index: IntArray, terms: FloatArray, size: int) -> FloatArray:
+def rounded_sums(index: IntArray, terms: FloatArray, size: int) -> FloatArray:
     """Like `sum_by`, with at most three roundings in each sum, as a chain's error bounds assume."""
     totals, counts = sum_by(index, terms, size), np.bincount(index, minlength=size)
     if (long := counts > 4).any():
@@ -183,6 +186,8 @@ def _matching_rules(
     action, enter = model.action_of_outcome[outcome], model.successors[outcome]
     keys = key(updates.memory, updates.action, updates.enter)
     situations = [key(memory, ANY, enter), key(memory, action, ANY), key(memory, action, enter)]
+    if ((updates.action == ANY) & (updates.enter == ANY)).any():
+        situations.insert(0, key(memory, ANY, ANY))
     if updates.paid is not None and (said := next(filter(None, updates.paid), None)):
         payments, payment = payments_of(model, [name for name, _ in said])
         # No step makes the last of these.
@@ -201,7 +206,9 @@ def _matching_rules(
 
 
 def trimmed(model: Model, strategy: Strategy) -> Strategy:
-    """Without the moves and updates that no run uses."""
+    """Without the moves and updates that no run uses. A timetable stays whole."""
+    if strategy.timetable:
+        return strategy
     product = Product(model, strategy)
     used = product.check()
     rules = product.rule[used[product.source]]

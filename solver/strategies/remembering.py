@@ -40,14 +40,27 @@ def on_original(product: ObjectiveProduct, strategy: Strategy) -> Strategy:
     return found
 
 
+def monitors_as_memory(product: ObjectiveProduct, strategy: Strategy) -> tuple[Strategy, IntArray]:
+    """All monitors join the memory. With it comes the new memory of each node, or −1 where no run comes."""
+    played = Product(product.model, strategy)
+    found = _remembering(product, played, product.memories, np.ones(product.model.n_states, dtype=bool))
+    assert found
+    return found, np.where(played.visited, _held(played, product.memories), -1)
+
+
+def _held(played: Product, memories: Sequence[Memory]) -> IntArray:
+    own, state = np.divmod(nodes := np.flatnonzero(played.visited), played.model.n_states)
+    held = np.zeros(played.n_nodes, dtype=np.int64)
+    held[nodes] = numbered(own, *(memory.values[state] for memory in memories))
+    return held
+
+
 def _remembering(
     product: ObjectiveProduct, played: Product, memories: Sequence[Memory], matters: BoolArray
 ) -> Strategy | None:
     """None if these memories are too few to tell what to do in the states that matter."""
     strategy, model, size = played.strategy, product.original, product.model.n_states
-    own, state = np.divmod(nodes := np.flatnonzero(played.visited), size)
-    held = np.zeros(played.n_nodes, dtype=np.int64)
-    held[nodes] = numbered(own, *(memory.values[state] for memory in memories))
+    nodes, held = np.flatnonzero(played.visited), _held(played, memories)
     examples = (divmod(int(node), size) for node in nodes[firsts(held[nodes])])
     names = tuple(numbered_apart(_name(strategy, memories, *example) for example in examples))
     matters = played.visited & np.tile(matters, len(strategy.memory))

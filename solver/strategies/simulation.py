@@ -7,15 +7,17 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solver import limits
-from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.arrays import BoolArray, FloatArray, IntArray, starts_from
 from solver.chains.chain import positive_floats
 from solver.errors import InputError
 from solver.measures.unfolding import steps_of
 from solver.model import Model
 from solver.model.named import Named
+from solver.strategies.arena import Arena, played_on
 from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import Product
 from solver.strategies.so_far import values_along
+from solver.strategies.stepping import Timing, play
 from solver.strategies.strategy import Strategy
 from solver.strategies.tally import ENDLESS, Tally
 from solver.strategies.visits import Outlook
@@ -80,8 +82,6 @@ def play_runs(
     product: Product, tally: Tally, runs: int, checkpoints: IntArray, seed: int, duration: float = math.inf
 ) -> tuple[FloatArray, IntArray, IntArray]:
     """At each checkpoint: each run's sums, the last of `tally.draws` that it took, and its monitors' rows."""
-    from solver.strategies.stepping import play
-
     model, strategy, random = product.model, product.strategy, np.random.default_rng(seed)
     initial = strategy.initial[strategy.initial > 0].astype(float)
     schedule, shares = np.full(model.n_states, -1), np.zeros((0, 0))
@@ -90,6 +90,7 @@ def play_runs(
         # A share too small for a float still gets its one step a round.
         shares = positive_floats(shares)
     return play(
+        _timing(tally.arena),
         tally.draws.start,
         tally.draws.chances,
         product.target[tally.draws.edge],
@@ -107,6 +108,27 @@ def play_runs(
     )
 
 
+def _timing(arena: Arena | None) -> Timing:
+    if arena is None or (pieces := arena.pieces) is None:
+        nothing = np.zeros(0, dtype=np.int64)
+        return Timing(nothing, nothing, nothing, nothing, np.zeros(0))
+    return Timing(
+        starts_from(np.bincount(pieces.node, minlength=arena.product.n_nodes)),
+        pieces.since,
+        pieces.start,
+        arena.move_of_row[pieces.rows],
+        positive_floats(arena.strategy.moves.probability[pieces.rows]),
+    )
+
+
+def walked(model: Model, strategy: Strategy) -> tuple[Product, Tally]:
+    """A formula's outlook needs a chain, so for one a timetable is spelled out."""
+    product, arena = (
+        (Product(model, strategy), None) if model.measured_formulas else played_on(model, strategy)
+    )
+    return product, Tally(product, arena)
+
+
 def simulate(
     model: Model,
     strategy: Strategy,
@@ -120,8 +142,7 @@ def simulate(
     from scipy.spatial import cKDTree
 
     check_counts(runs, steps, seed)
-    product = Product(model, strategy)
-    tally, payoffs = Tally(product), evaluation.payoffs.astype(float)
+    (product, tally), payoffs = walked(model, strategy), evaluation.payoffs.astype(float)
     size = np.ptp(model.rewards[strategy.moves.action], axis=0)
     size = np.where(size > 0, size, np.abs(tally.rewards[:, : len(size)]).max(axis=0) + 1e-300)
     if (clock := model.clock(exact=False)) is not None:
@@ -160,12 +181,12 @@ def _first_horizon(tally: Tally, runs: int) -> int:
 
 def one_run(model: Model, strategy: Strategy, steps: int, seed: int) -> Run:
     """The strategy must have passed evaluation."""
-    product = Product(model, strategy)
-    tally = Tally(product)
+    product, tally = walked(model, strategy)
     drawn = play_runs(product, tally, 1, np.arange(1, steps + 2), seed)[1][0]
     edges = tally.draws.edge[drawn]
-    memory, states = np.divmod(product.source[edges], model.n_states)
-    run = Run(states, strategy.moves.action[product.move[edges[:-1]]], memory, strategy.memory)
+    states, actions = product.source[edges] % model.n_states, product.strategy.moves.action[product.move]
+    names = (tally.arena or product).strategy.memory
+    run = Run(states, actions[edges[:-1]], tally.memory_along(edges), names)
     if model.outcome_rewards:
         paid, clock = np.hsplit(tally.rewards[tally.draws.row[drawn[:-1]]], [len(model.objectives)])
         run = replace(run, rewards=paid, durations=clock[:, 0] if clock.shape[1] else None)

@@ -1,6 +1,7 @@
 """The compiled loop that plays runs."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,21 @@ _MOST_DRAWS = 1 << 16
 _PROGRESS = 8
 
 
+class Timing(NamedTuple):
+    """Empty unless the strategy depends on the step. Node n has the pieces from `piece_start[n]` on.
+
+    From step `since[p]`, piece p plays the `moves` from `move_start[p]` on, with their `chances`.
+    """
+
+    piece_start: IntArray
+    since: IntArray
+    move_start: IntArray
+    moves: IntArray
+    chances: FloatArray
+
+
 def play(
+    timing: Timing,
     start: IntArray,
     chances: FloatArray,
     targets: IntArray,
@@ -36,11 +51,12 @@ def play(
 
     Column j counts while its monitor is undecided, up to step `horizons[j]`; see `tally.MonitorTables`.
     Without monitors every step counts in full. A run stops once its last column has reached `duration`.
+    `start` has the first edge of each node, or with a `timing` of each move.
     """
     shape, k = (len(first_nodes), len(checkpoints)), rewards.shape[1]
     sums, edges = np.zeros((*shape, k)), np.zeros(shape, np.int64)
     rows_by = np.zeros((*shape, len(first_rows)), np.int64)
-    chain = start, chances, targets, reward_rows, rewards, schedule_of_state, shares
+    chain = *timing, start, chances, targets, reward_rows, rewards, schedule_of_state, shares
     counting = first_rows, letters, after, undecided, deadlines, horizons, discount, duration
     progress, weight = np.zeros(_PROGRESS, np.int64), 1.0
     kept = progress, np.zeros(k), first_rows.copy(), sums.ravel(), edges.ravel(), rows_by.ravel()
@@ -52,6 +68,11 @@ def play(
 
 @Kernel
 def _play(
+    piece_start: Longs,
+    since: Longs,
+    move_start: Longs,
+    moves: Longs,
+    move_chances: Reals,
     start: Longs,
     chances: Reals,
     targets: Longs,
@@ -99,9 +120,22 @@ def _play(
                     steps_left = math.ceil(round_number * shares[schedule_of_state[node % n_states], phase])
                 steps_left -= 1
                 node = (phase + 1) * n_states + node % n_states
-            edge, last = start[node], start[node + 1] - 1
-            if edge < last:
-                draw = draws[drawn] - chances[edge]
+            origin, draw, mixes = node, draws[drawn], False
+            if len(since):
+                piece, beyond = piece_start[node], piece_start[node + 1]
+                while beyond - piece > 1:
+                    middle = (piece + beyond) // 2
+                    piece, beyond = (middle, beyond) if since[middle] <= step else (piece, middle)
+                place, last = move_start[piece], move_start[piece + 1] - 1
+                mixes = place < last
+                while place < last and draw >= move_chances[place]:
+                    draw -= move_chances[place]
+                    place += 1
+                # What is left of the draw is uniform again, and picks the edge.
+                origin, draw = moves[place], draw / move_chances[place]
+            edge, last = start[origin], start[origin + 1] - 1
+            if edge < last or mixes:
+                draw -= chances[edge]
                 drawn += 1
                 while edge < last and draw >= 0:
                     edge += 1

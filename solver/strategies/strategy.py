@@ -78,9 +78,29 @@ class Rounds:
     shares: NumberArray
 
 
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """Memory element j is the mode `mode[j]` from step `since[j]` on, with only the moves that change then.
+
+    A state plays as the latest element of the present mode says that has a move for it. The first elements
+    are the `modes` from step 0; only they are initial, or named in updates.
+    """
+
+    modes: tuple[str, ...]
+    mode: IntArray
+    since: IntArray
+
+    @property
+    def last_change(self) -> int:
+        return int(self.since.max())
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Strategy(Named):
-    """A strategy on one model. Only the infinite-memory kind has `rounds`, and it has no updates."""
+    """A strategy on one model. Only the infinite-memory kind has `rounds`, and it has no updates.
+
+    One that depends on the step has a `timetable`.
+    """
 
     kind: Kind
     memory: tuple[str, ...]
@@ -89,6 +109,7 @@ class Strategy(Named):
     updates: Updates = NO_UPDATES
     rounds: Rounds | None = None
     made_for: Numbering | None = None
+    timetable: Timetable | None = None
     NAMES_STATES = True
 
     @property

@@ -10,6 +10,7 @@ from solver.arrays import BoolArray, FloatArray, IntArray, entries_of, starts_fr
 from solver.graph import reachable
 from solver.measures.unfolding import Monitors, steps_of
 from solver.model.outcomes import outcomes_of
+from solver.strategies.arena import Arena
 from solver.strategies.product import Product
 from solver.strategies.visits import Outlook
 
@@ -40,9 +41,10 @@ class Draws(NamedTuple):
     """A column per objective, then the clock if there is one."""
 
     @staticmethod
-    def of(product: Product) -> "Draws":
+    def of(product: Product, arena: Arena | None = None) -> "Draws":
+        """In an arena, `start` is by move and not by node."""
         model, chances = product.model, product.probabilities(slice(None), exact=False)
-        start, edge = product.start, np.arange(len(chances))
+        start, edge = arena.edge_start if arena else product.start, np.arange(len(chances))
         if model.outcome_rewards:
             entries = outcomes_of(model, exact=False)
             row, copies = entries_of(starts_from(np.bincount(entries.outcome)), product.outcome)
@@ -60,9 +62,10 @@ class Draws(NamedTuple):
 class Tally:
     """The tables for `stepping.play`, and the figures that its results stand for."""
 
-    def __init__(self, product: Product) -> None:
+    def __init__(self, product: Product, arena: Arena | None = None) -> None:
+        self.arena = arena
         self._product, self._model = product, (model := product.model)
-        monitors, self.draws = Monitors(model), Draws.of(product)
+        monitors, self.draws = Monitors(model), Draws.of(product, arena)
         self._measures = measures = monitors.measures
         self.averages = np.array([measure.is_average for measure in measures])
         self.rewards = self.draws.rewards
@@ -74,11 +77,18 @@ class Tally:
         self.last_step = int(self.horizons[: len(measures)].max())
         """After it nothing that shows can change."""
         if self.discount < 1:
-            self.last_step = math.ceil(math.log(NEGLIGIBLE) / math.log(self.discount))
+            self.last_step = min(self.last_step, math.ceil(math.log(NEGLIGIBLE) / math.log(self.discount)))
         self._tables: list[IntArray] = []
         self.monitors = MonitorTables(*[np.zeros(0, dtype=np.int64)] * 5)
         if not model.plain:
             self._tabulate(monitors)
+
+    def memory_along(self, edges: IntArray) -> IntArray:
+        """The strategy's memory element at each step of these runs."""
+        nodes = self._product.source[edges]
+        if self.arena:
+            return self.arena.memory_at(nodes, np.arange(edges.shape[-1]))
+        return nodes // self._model.n_states
 
     @cached_property
     def _outlook(self) -> Outlook:

@@ -1,6 +1,7 @@
 """The strategy file (JSON). It speaks in the model's names, so it is read against a model.
 
-Version 2 adds the kind "finite-memory", and version 3 an update's "paid". A file gets the lowest it can.
+Version 2 adds the kind "finite-memory", version 3 an update's "paid", and version 4 a move's "from_step".
+A file gets the lowest it can.
 """
 
 from collections.abc import Callable, Iterator
@@ -23,15 +24,19 @@ from mdpviz.formats.saved.json_document import (
     unknown_keys,
 )
 from solver import limits
+from solver.arrays import IntArray
 from solver.errors import InputError
+from solver.measures.parts import MOST_STEPS
 from solver.model import Model
 from solver.model.validation import RESCALED_WITHIN
 from solver.numbers import quoted
+from solver.strategies.arena import Arena
 from solver.strategies.numbering import numbering
 from solver.strategies.product import Product
 from solver.strategies.strategy import ANY, KINDS, Kind, Moves, Payment, Rounds, Strategy, Updates
+from solver.strategies.timetable import timed
 
-FORMAT, VERSION = "mdpviz-strategy", 3
+FORMAT, VERSION = "mdpviz-strategy", 4
 ONLY_MEMORY = "m1"
 _MOST_MEMORY = {"memoryless": 1, "two-memory": 2, "three-memory": 3}
 _KEYS = ("format", "version", "kind", "initial_memory", "moves", "updates", "schedules")
@@ -48,20 +53,32 @@ def read_strategy(model: Model, data: bytes) -> Strategy:
 def strategy_to_document(model: Model, strategy: Strategy) -> dict[str, Any]:
     memory, states, actions = strategy.memory, list(model.state_names), list(model.action_names)
     owner = model.state_of_action.tolist()
-    moves: dict[tuple[int, int], dict[str, Any]] = {}
+    elements = [(held, 0) for held in range(len(memory))]
+    if timetable := strategy.timetable:
+        memory, elements = (
+            timetable.modes,
+            list(zip(timetable.mode.tolist(), timetable.since.tolist(), strict=True)),
+        )
+    moves: dict[tuple[int, int, int], dict[str, Any]] = {}
     for held, action, chance in _rows(strategy.moves):
-        moves.setdefault((owner[action], held), {})[actions[action]] = json_number(chance)
+        moves.setdefault((owner[action], *elements[held]), {})[actions[action]] = json_number(chance)
     rules: dict[tuple[int, int, int, Payment | None], dict[str, Any]] = {}
     for held, action, enter, to, chance, paid in _rows(strategy.updates):
         rules.setdefault((held, action, enter, paid), {})[memory[to]] = json_number(chance)
+    needs = {4: timetable, 3: any(key[-1] for key in rules), 2: strategy.kind == "finite-memory", 1: True}
     document = {
         "format": FORMAT,
-        "version": VERSION if any(key[-1] for key in rules) else 2 if strategy.kind == "finite-memory" else 1,
+        "version": max(version for version, needed in needs.items() if needed),
         "kind": strategy.kind,
-        "initial_memory": _named(memory, strategy.initial),
+        "initial_memory": _named(memory, strategy.initial[: len(memory)]),
         "moves": [
-            {"state": states[state], "memory": memory[held], "actions": moves[state, held]}
-            for state, held in sorted(moves)
+            {
+                "state": states[state],
+                "memory": memory[held],
+                **({"from_step": step} if step else {}),
+                "actions": moves[state, held, step],
+            }
+            for state, held, step in sorted(moves)
         ],
         "updates": [
             {
@@ -106,14 +123,14 @@ def strategy_from_document(model: Model, document: Any) -> Strategy:
         members.get("initial_memory", {ONLY_MEMORY: 1}), reader.memory, "'initial_memory'"
     )
     schedules = reader.schedules(expect_list(members.get("schedules", []), "'schedules'"))
-    moves = reader.moves(expect_list(members["moves"], "'moves'"))
+    moves, since = reader.moves(expect_list(members["moves"], "'moves'"))
     updates = reader.updates(expect_list(members.get("updates", []), "'updates'"))
     memory = tuple(reader.memories)
     initial = np.array([start.get(index, Fraction(0)) for index in range(len(memory))], dtype=object)
     rounds = _rounds(model, schedules, len(memory)) if kind == "infinite-memory" else None
-    strategy = Strategy(kind, memory, initial, moves, updates, rounds, numbering(model))
+    strategy = timed(Strategy(kind, memory, initial, moves, updates, rounds, numbering(model)), since)
     _check_kind(strategy)
-    Product(model, strategy).check()
+    (Arena if strategy.timetable else Product)(model, strategy).check()
     return strategy
 
 
@@ -128,6 +145,8 @@ def _check_keys(
 
 def _check_kind(strategy: Strategy) -> None:
     kind, size = strategy.kind, len(strategy.memory)
+    if strategy.timetable and kind not in ("deterministic-update", "finite-memory"):
+        raise InputError("'from_step' goes with the kinds 'deterministic-update' and 'finite-memory'.")
     if size > _MOST_MEMORY.get(kind, size):
         raise InputError(f"A {kind} strategy cannot have {size} memory elements.")
     certain = (strategy.initial == 1).any() and (strategy.updates.probability == 1).all()
@@ -201,22 +220,25 @@ class _Reader:
             raise InputError(f"{place}: the probabilities sum to {float(total):.10g}, not 1.")
         return chances if total == 1 else {key: chance / total for key, chance in chances.items()}
 
-    def moves(self, entries: list[Any]) -> Moves:
-        found: dict[tuple[int, int], dict[int, Fraction]] = {}
+    def moves(self, entries: list[Any]) -> tuple[Moves, IntArray]:
+        """With the step from which each holds."""
+        found: dict[tuple[int, int, int], dict[int, Fraction]] = {}
         for index, entry in enumerate(entries):
-            place = f"Move {index + 1}"
-            _check_keys(
-                expect_object(entry, place), ("state", "actions"), ("state", "memory", "actions"), place
-            )
+            place, known = f"Move {index + 1}", ("state", "memory", "from_step", "actions")
+            _check_keys(expect_object(entry, place), ("state", "actions"), known, place)
             state = self.state(entry["state"], place)
-            key = self.memory(entry.get("memory", ONLY_MEMORY), place), state
+            key = self.memory(entry.get("memory", ONLY_MEMORY), place), state, _first_step(entry, place)
             if key in found:
+                situation = "memory and step" if key[2] else "memory"
                 raise InputError(
-                    f"{place}: state {quoted(entry['state'])} already has a move for this memory."
+                    f"{place}: state {quoted(entry['state'])} already has a move for this {situation}."
                 )
             found[key] = self.distribution(entry["actions"], self.action_in(state), place)
-        rows = [(held, *choice) for (held, _), choices in found.items() for choice in choices.items()]
-        return Moves(*_columns(rows, 3))
+        rows = [
+            (step, held, *choice) for (held, _, step), choices in found.items() for choice in choices.items()
+        ]
+        since, *columns = _columns(rows, 4)
+        return Moves(*columns), since
 
     def updates(self, entries: list[Any]) -> Updates:
         found: dict[tuple[int, int, int, Payment | None], dict[int, Fraction]] = {}
@@ -250,6 +272,13 @@ class _Reader:
             states = [self.state(name, place) for name in expect_list(entry["states"], place)]
             found.append((states, self.distribution(entry["shares"], self.memory, place)))
         return found
+
+
+def _first_step(move: dict[str, Any], place: str) -> int:
+    step = expect_number(move["from_step"], f"{place}, 'from_step'") if "from_step" in move else Fraction(0)
+    if step.denominator != 1 or not 0 <= step <= MOST_STEPS:
+        raise InputError(f"{place}: 'from_step' must be a whole number, from 0 to a billion.")
+    return int(step)
 
 
 def _payment(update: dict[str, Any], place: str) -> Payment | None:

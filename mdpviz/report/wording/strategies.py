@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -34,7 +35,7 @@ _IDEAS: dict[Kind, str] = {
         "It travels, then plays its phases in turn, longer in every round, so switching stops mattering."
     ),
 }
-MOST_CONDITIONS = 3
+MOST_CONDITIONS, MOST_CHANGES = 3, 4
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class MoveRow:
     memory: str
     action: str
     probability: Fraction | float
+    step: int
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Automaton:
 
 
 def title(strategy: Strategy) -> str:
+    if strategy.timetable:
+        return "Depends on the step"
     if strategy.kind == "memoryless":
         return KIND_NAMES["pure"] if strategy.pure else "Memoryless, randomised"
     return KIND_NAMES[strategy.kind]
@@ -61,6 +65,13 @@ def title(strategy: Strategy) -> str:
 def idea(strategy: Strategy) -> str:
     if strategy.pure:
         return "It needs neither memory nor chance: each state has one action."
+    if timetable := strategy.timetable:
+        coin = "A coin at the start picks one of its plans. " * bool(np.count_nonzero(strategy.initial) > 1)
+        seen = ", and on what the run has done" * bool(len(strategy.updates.memory))
+        return (
+            f"{coin}What a state plays depends on the step, counted from 0{seen}. A move holds "
+            f"until its state gets another, and the last change is at step {timetable.last_change:,}."
+        )
     if any(HEADING in name for name in strategy.memory):
         return "It remembers which places it has been to, and which one it is heading for."
     return _IDEAS[strategy.kind if len(strategy.memory) > 1 else "memoryless"]
@@ -78,47 +89,60 @@ def visit_sentences(visits: Iterable[Visit]) -> list[str]:
     return lines
 
 
+def _modes(strategy: Strategy) -> tuple[str, ...]:
+    """The memory, without the step."""
+    return strategy.timetable.modes if strategy.timetable else strategy.memory
+
+
 def _move_rows(model: Model, strategy: Strategy, most: int) -> list[MoveRow]:
-    moves = strategy.moves
+    moves, timetable = strategy.moves, strategy.timetable
+    mode, since = moves.memory, np.zeros(len(moves.memory), dtype=int)
+    if timetable:
+        mode, since = timetable.mode[moves.memory], timetable.since[moves.memory]
     return [
         MoveRow(
             model.state_names[int(model.state_of_action[moves.action[row]])],
-            strategy.memory[moves.memory[row]],
+            _modes(strategy)[mode[row]],
             model.action_names[int(moves.action[row])],
             moves.probability[row],
+            int(since[row]),
         )
-        for row in np.lexsort((moves.action, moves.memory))[:most]
+        for row in np.lexsort((moves.action, since, model.state_of_action[moves.action], mode))[:most]
     ]
 
 
 def table(model: Model, strategy: Strategy, most: int) -> tuple[list[str], list[list[str]]]:
-    """A header and the first rows. A memoryless strategy has no column for its memory."""
+    """A header and the first rows. There is a column for the memory and the step only if they matter."""
     rows = [
-        [row.memory, row.state, row.action, percent(row.probability)]
+        [row.memory, row.state, f"{row.step:,}", row.action, percent(row.probability)]
         for row in _move_rows(model, strategy, most)
     ]
-    first = int(len(strategy.memory) == 1)
-    return ["Memory", "State", "Action", "Chance"][first:], [row[first:] for row in rows]
+    shown = [len(_modes(strategy)) > 1, True, bool(strategy.timetable), True, True]
+    header = ["Memory", "State", "From step", "Action", "Chance"]
+    return [*compress(header, shown)], [[*compress(row, shown)] for row in rows]
 
 
 def sentences(model: Model, strategy: Strategy, most: int) -> list[str]:
     """The first `most` rules of each sort."""
-    remembers, lines = len(strategy.memory) > 1, []
+    remembers, lines = len(modes := _modes(strategy)) > 1, []
     if remembers:
-        starts = [(name, p) for name, p in zip(strategy.memory, strategy.initial, strict=True) if p]
+        starts = [(name, p) for name, p in zip(modes, strategy.initial[: len(modes)], strict=True) if p]
         lines.append(f"Start with memory {_choice(starts)}.")
-    grouped: dict[tuple[str, str], list[tuple[str, Fraction | float]]] = {}
+    grouped: dict[tuple[str, str], dict[int, list[tuple[str, Fraction | float]]]] = {}
     for row in _move_rows(model, strategy, 10 * most):
-        grouped.setdefault((row.memory, row.state), []).append((row.action, row.probability))
-    for (memory, state), options in list(grouped.items())[:most]:
-        lines.append(f"In {state}{f', with memory {memory}' if remembers else ''}: play {_choice(options)}.")
+        by_step = grouped.setdefault((row.memory, row.state), {})
+        by_step.setdefault(row.step, []).append((row.action, row.probability))
+    for (memory, state), by_step in list(grouped.items())[:most]:
+        plays = [f"{f'from step {step:,} ' * bool(step)}{_choice(own)}" for step, own in by_step.items()]
+        shown = ", ".join(plays[:MOST_CHANGES]) + ", and so on" * (len(plays) > MOST_CHANGES)
+        lines.append(f"In {state}{f', with memory {memory}' if remembers else ''}: play {shown}.")
     for before, condition, after, chance in _changes(model, strategy, most):
         odds = "" if chance == 1 else f" with a chance of {percent(chance)}"
         lines.append(f"With memory {before}, {condition}: switch to {after}{odds}.")
     for states, shares in _schedules(model, strategy, most):
         phases = listed(f"{name} for {percent(share)}" for name, share in shares)
         lines.append(f"Once in {states}: round n lasts about n steps, and plays {phases} of them.")
-    if len(grouped) > most:
+    if len(grouped) > most or len(strategy.moves.action) > 10 * most:
         lines.append("The saved file has the rest.")
     return lines
 
@@ -143,7 +167,7 @@ def _changes(model: Model, strategy: Strategy, most: int) -> Iterator[tuple[str,
             parts.append(f"on entering {model.state_names[enter]}")
         if updates.paid is not None and updates.paid[row]:
             parts.append(f"having paid {listed(f'{name} {float(own):g}' for name, own in updates.paid[row])}")
-        names = strategy.memory
+        names = _modes(strategy)
         yield names[updates.memory[row]], ", ".join(parts), names[updates.to[row]], updates.probability[row]
 
 
@@ -163,8 +187,16 @@ def _schedules(
 
 def automaton(model: Model, strategy: Strategy) -> Automaton:
     labels: dict[tuple[str, str], list[str]] = {}
-    for before, condition, after, chance in _changes(model, strategy, 1000):
-        labels.setdefault((before, after), []).append(
+    timetable, names = strategy.timetable, strategy.memory
+    if timetable and not len(strategy.updates.memory):
+        order = np.lexsort((timetable.since, timetable.mode)).tolist()
+        for before, after in pairwise(order):
+            if timetable.since[after]:
+                labels[names[before], names[after]] = [f"at step {timetable.since[after]:,}"]
+    elif timetable:
+        names = timetable.modes
+    for old, condition, new, chance in _changes(model, strategy, 1000):
+        labels.setdefault((old, new), []).append(
             condition if chance == 1 else f"{condition} ({percent(float(chance))})"
         )
     for states, shares in _schedules(model, strategy, 1000):
@@ -176,6 +208,6 @@ def automaton(model: Model, strategy: Strategy) -> Automaton:
         for pair, own in labels.items()
     ]
     initial = {
-        name: percent(float(p)) for name, p in zip(strategy.memory, strategy.initial, strict=True) if p
+        name: percent(float(p)) for name, p in zip(names, strategy.initial[: len(names)], strict=True) if p
     }
-    return Automaton(strategy.memory, initial, edges)
+    return Automaton(names, initial, edges)
