@@ -29,6 +29,7 @@ from mdpviz.study.questions import (
     read_probability,
     read_tolerance,
     read_vector,
+    read_weights,
     read_wish,
 )
 from mdpviz.study.reading import Wanted, study_of
@@ -60,6 +61,7 @@ if TYPE_CHECKING:
     from mdpviz.analysis.uncertainty.recommendation import Recommendation
     from mdpviz.formats.saved.rules import Rules
     from mdpviz.report.paper.live import LiveExplorer
+    from mdpviz.report.values import Values
     from solver.queries.risk import Risk
 
 Result = TypeVar("Result")
@@ -384,6 +386,27 @@ class Explorer:
 
         asked = read_request(self.model, steps, duration, level, budget)
         return risk(self.model, self._own(strategy), asked, runs, seed)
+
+    def values(self, weights: Numbers | None = None, *, memory: str | None = None) -> Values:
+        """Work out the optimal value of every reachable state, and of each of its actions.
+
+        Args:
+            weights: Needed for several objectives. The values are then of the weighted sum, in which a
+                minimised objective is subtracted. A lone objective without them keeps its own sign.
+            memory: One of the result's `memories`, for the values later in a run. By default each value is
+                that of a run which begins in the state.
+
+        Returns:
+            By name: `values`, `actions` and `best`; for averages `bias` too; with `error` and `notes`.
+
+        Raises:
+            InputError: There are requirements, or a total may be unbounded from the initial state.
+        """
+        from mdpviz.analysis.values import ValuesRequest
+        from mdpviz.report.values import values_of
+
+        shares = None if weights is None else read_weights(self.model, weights)
+        return self._ask(values_of, ValuesRequest(shares, memory=memory))
 
     def export_paths(
         self, strategy: Strategy | Witness, path: FilePath, runs: int = 100, steps: int = 100, seed: int = 0

@@ -129,6 +129,16 @@ def build_parser() -> argparse.ArgumentParser:
     risk.add_argument("--runs", type=count, metavar="N", help="if it has to be simulated")
     risk.add_argument("--seed", type=count, default=0, metavar="S")
 
+    values = command("values", "print the optimal value of every state and action")
+    values.add_argument("--weights", metavar="W", help="for several objectives, such as 3,1: of the best sum")
+    values.add_argument(
+        "--memory", metavar="NAME", help="later in a run, such as 'step 3'; default: at its start"
+    )
+    values.add_argument(
+        "--require", action="append", help=argparse.SUPPRESS
+    )  # To be refused with the reason.
+    values.add_argument("--csv", metavar="FILE", help="also write a row for each action")
+
     sweep = command("sweep", "check a target at each value of a constant, a reward or a probability")
     _add_question(sweep)
     sweep.add_argument(

@@ -19,6 +19,7 @@ from mdpviz.cli.figures import figure as figure
 from mdpviz.cli.output import counter, fractions, show, table, warn
 from mdpviz.cli.requirements import shown_judgements, shown_optimum, shown_unmet
 from mdpviz.cli.risk import risk as risk
+from mdpviz.cli.values import values as values
 from mdpviz.cli.what_if import shown_sensitivity, shown_sweep
 from mdpviz.explorer import Explorer, analysis_of, describe
 from mdpviz.formats.tables.spreadsheet import table_to_csv

@@ -6,7 +6,7 @@ from mdpviz.report.figures.graph import fits
 from mdpviz.report.panels import maps
 from mdpviz.report.panels.graph import graph_figure, has_overview
 from mdpviz.ui.components.plot import plot
-from mdpviz.ui.explore import map_controls
+from mdpviz.ui.explore import map_controls, values
 from mdpviz.ui.explore.pickers import pick_state
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
@@ -40,9 +40,14 @@ def show(results: Results, height: int) -> None:
     offered = modes(results)
     with st.container(horizontal=True, vertical_alignment="center", key="graph_heading"):
         title = "The model" if chosen_mode(results) == GRAPH else "The strategy"
-        st.markdown(f"**{title}**", width="content")
+        valued = chosen_mode(results) != BUSIEST and values.layer_is_on(results)
+        st.markdown(f"**{'The values' if valued else title}**", width="content")
         mode = switch("What to show", offered, _switch_key(offered))
-    if mode == GRAPH:
+        if mode != BUSIEST:
+            values.layer_switch(results)
+    if valued:
+        values.layer(results, mode == MAP, height)
+    elif mode == GRAPH:
         _graph(results, height)
     else:
         _strategy(results, mode, height)
