@@ -11,6 +11,7 @@ from solver.measures.product import ObjectiveProduct
 from solver.model import Model
 from solver.strategies.counting import counted_frequencies
 from solver.strategies.evaluation import action_frequencies
+from solver.strategies.snapshots import at_steps, frequencies_at, shown_steps
 from solver.strategies.strategy import Strategy, memoryless
 
 # A smaller share of time may be rounding, so it says nothing about how a state's actions divide it.
@@ -51,8 +52,16 @@ class ActionFrequencies:
     @staticmethod
     def with_counters(product: ObjectiveProduct, strategy: Strategy) -> "ActionFrequencies":
         """On the model whose variables include the step and what is left of each budget."""
-        frequency, used = counted_frequencies(product, strategy)
-        model = product.model
+        return ActionFrequencies._on_copies(product.model, *counted_frequencies(product, strategy))
+
+    @staticmethod
+    def at_steps(model: Model, strategy: Strategy, horizon: int) -> "ActionFrequencies":
+        """On a model whose variables include the step, of which it has only some."""
+        steps = shown_steps(model, horizon)
+        return ActionFrequencies._on_copies(at_steps(model, steps), *frequencies_at(model, strategy, steps))
+
+    @staticmethod
+    def _on_copies(model: Model, frequency: FloatArray, used: BoolArray) -> "ActionFrequencies":
         lasting = sum_by(model.state_of_action, frequency, model.n_states)[model.state_of_action] > 0
         return ActionFrequencies(
             model, memoryless(model, np.where(lasting, frequency, used)), frequency, used

@@ -14,7 +14,7 @@ STEPS_BACK = (Fraction(1, 10**6), Fraction(1, 10**3))
 
 def unreachable_goals(analysis: Analysis) -> tuple[int, ...]:
     """The chances to be maximised that are 0 for every strategy, since no state of the product earns them."""
-    rewards = analysis.product.model.rewards
+    rewards = analysis.solved_product.model.rewards
     chances = (o.measure.is_chance and o.sense == "max" for o in analysis.model.objectives)
     return tuple(index for index, wanted in enumerate(chances) if wanted and not rewards[:, index].any())
 
@@ -22,7 +22,7 @@ def unreachable_goals(analysis: Analysis) -> tuple[int, ...]:
 def lower_floor(analysis: Analysis, question: Both) -> Both | None:
     """An achievable question with the same ν: the nearest floor, and the nearest averages that it allows."""
     floor = advise(analysis, Satisfaction(question.target, question.nu)).nearest or question.target
-    for step in (Fraction(0),) if analysis.preprocessed.exact else STEPS_BACK:
+    for step in (Fraction(0),) if analysis.copied.preprocessed.exact else STEPS_BACK:
         way = replace(question, target=_eased(analysis, floor, question.target, step))
         if nearest := advise(analysis, way).nearest:
             way = replace(way, expect=_eased(analysis, nearest, question.expect, step))

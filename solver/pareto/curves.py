@@ -144,6 +144,8 @@ def _within_budget(solve: float, share: float, under: Polytope) -> bool:
 def _exact_solve(preprocessed: PreprocessedModel, under: Polytope) -> float:
     """The work of a solve in fractions, fitted to timings on queues, grids and inventories."""
     model = preprocessed.model
+    if preprocessed.exact_solve:
+        return preprocessed.exact_solve
     if model.n_states == 1:
         return 100 + model.n_actions / 50
     bits = max(value.denominator.bit_length() for point in under.points[-8:] for value in point)

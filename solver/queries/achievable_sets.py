@@ -260,7 +260,7 @@ def crowded_grid(analysis: Analysis, ticks: Ticks) -> Grid:
 
 
 def _drawn_gradual_grid(analysis: Analysis, ticks: list[list[Fraction]]) -> Grid:
-    affordable = DRAWN_WORK // analysis.preprocessed.model.n_transitions
+    affordable = DRAWN_WORK // analysis.copied.preprocessed.model.n_transitions
     return solved_grid(analysis, ticks, min(max(affordable, FEWEST_DRAWN_SOLVES), MOST_DRAWN_SOLVES), True)
 
 

@@ -3,6 +3,9 @@
 Vectors here are maximised in every objective, unless they are said to be the user's.
 It speaks of the strategies that meet the model's requirements, and of no others.
 An Analysis fills its caches as it goes, so a thread holds its `lock` while it uses it.
+
+Under step bounds, expectations may be `stepwise`. `preprocessed` then has Plans for policies, and a model
+without the copy for each step that `product` and `merging` have. In `copied` all three have those copies.
 """
 
 import math
@@ -10,16 +13,17 @@ import threading
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from solver import limits
 from solver.arrays import BoolArray, IntArray
-from solver.errors import InputError
+from solver.errors import InputError, LimitError
 from solver.graph import EndComponents, end_components, reachable_states
 from solver.measures import why_no_satisfaction
 from solver.measures.product import ObjectiveProduct, check_measures, product_of
+from solver.measures.stepwise import StepwiseProduct, stepwise_product
 from solver.model import Model
 from solver.model.requirement import sides_of, with_requirement_columns
 from solver.numbers import Vector, quoted
@@ -35,9 +39,12 @@ from solver.pareto.satisfaction import SatisfactionSolver
 from solver.pareto.verdict import Shoot
 from solver.programs.program import LinearProgram
 from solver.queries.programs import Programs
-from solver.queries.question import Both, Expectation, Question, Satisfaction
+from solver.queries.question import Both, Expectation, Question, Satisfaction, View
 from solver.queries.signs import SignNormalisation
 from solver.reductions.reduction import Reduction
+
+if TYPE_CHECKING:
+    from solver.pareto.stepwise import ConstrainedStepwise, StepwiseModel
 
 Part = TypeVar("Part")
 
@@ -72,20 +79,68 @@ class Analysis:
         return self._parts[make]
 
     @cached_property
+    def stepwise(self) -> StepwiseProduct | None:
+        """The product without a step counter, if expectations are found on it by backward induction."""
+        sides = sides_of(self.model)
+        endless = [side for side in sides if side.objective.measure.within is None]
+        if self.engine_name == "lp" or any(side.sure or side.requirement.every_run for side in endless):
+            return None
+        return stepwise_product(self.joint)
+
+    @cached_property
+    def copied(self) -> "Analysis":
+        """The same question, with a copy of the model for each step up to a step bound."""
+        if not self.stepwise:
+            return self
+        other = Analysis(self.model, self.engine_name, limited=False)
+        vars(other).update(stepwise=None, product=self.product)
+        return other
+
+    @property
+    def solved_product(self) -> ObjectiveProduct:
+        """The product on which expectations are found."""
+        return self.stepwise.product if self.stepwise else self.product
+
+    @property
+    def solved_transitions(self) -> int:
+        """How many one solve or evaluation passes, with each step counted."""
+        steps = self.stepwise.horizon if self.stepwise else 1
+        return steps * self.solved_product.model.n_transitions
+
+    def solving(self, view: View) -> "Analysis":
+        """The one whose `preprocessed` answers this view."""
+        return self if view == "expectation" else self.copied
+
+    @cached_property
     def product(self) -> ObjectiveProduct:
         """In the user's signs."""
+        if self.stepwise and self.stepwise.copies_exceed(limits.STATES.value):
+            raise LimitError(
+                f"This needs a copy of the model for each of {self.stepwise.horizon:,} steps, "
+                f"and those have more than {limits.STATES.value:,} states. "
+                f"The setting {limits.STATES.setting} raises that limit. "
+                "Curves, verdicts and the simplest strategy for an expectation need no copies."
+            )
         return product_of(self.joint)
 
     @cached_property
     def merging(self) -> Reduction:
-        """From the product to the model that is solved, less what a sure requirement rules out."""
+        """From the product to its quotient, less what a sure requirement rules out."""
         endings = self.constrained.endings if self.model.requirements else None
         return self._quotient.then(endings.restriction) if endings else self._quotient
 
     @cached_property
     def _quotient(self) -> Reduction:
-        """Of the product. Teaching-size ones are not merged, so that their end components stay the user's."""
-        model = self.product.model.maximising()
+        return self._merged(self.product)
+
+    @cached_property
+    def stepwise_merging(self) -> Reduction:
+        assert self.stepwise
+        return self._merged(self.stepwise.product)
+
+    def _merged(self, product: ObjectiveProduct) -> Reduction:
+        """Teaching-size ones are not merged, so that their end components stay the user's."""
+        model = product.model.maximising()
         small = model.n_states <= limits.EXACT_STATES.value
         if self.engine_name == "lp" or (self.engine_name == "auto" and small):
             return Reduction(model, np.arange(model.n_states), np.arange(model.n_actions))
@@ -96,25 +151,51 @@ class Analysis:
     @cached_property
     def reduction(self) -> Reduction:
         """From the user's model to the one that is solved; a state with several copies goes to its first."""
+        if self.stepwise:
+            return self.stepwise.product.first_copies().then(self.stepwise_merging)
         return self.product.first_copies().then(self.merging)
 
     @cached_property
     def preprocessed(self) -> PreprocessedModel:
         if self.model.requirements:
-            return self.constrained.preprocessed
-        return PreprocessedModel(self.merging.model, self.engine_name)
+            return self._required.preprocessed
+        return (
+            self._stepwise_model if self.stepwise else PreprocessedModel(self.merging.model, self.engine_name)
+        )
+
+    @cached_property
+    def _stepwise_model(self) -> "StepwiseModel":
+        from solver.engines.backward.stages import FiniteHorizon
+        from solver.pareto.stepwise import StepwiseModel
+
+        assert self.stepwise
+        return StepwiseModel(FiniteHorizon(self.stepwise_merging.model, self.stepwise), self.engine_name)
+
+    @property
+    def _required(self) -> "ConstrainedMdp | ConstrainedStepwise":
+        return self.constrained_stepwise if self.stepwise else self.constrained
+
+    @cached_property
+    def constrained_stepwise(self) -> "ConstrainedStepwise":
+        from solver.pareto.stepwise import ConstrainedStepwise
+
+        return ConstrainedStepwise(self._stepwise_model, self._demands)
 
     @cached_property
     def constrained(self) -> ConstrainedMdp:
+        if self.stepwise:
+            return self.copied.constrained
+        return ConstrainedMdp(PreprocessedModel(self._quotient.model, self.engine_name), self._demands)
+
+    @property
+    def _demands(self) -> Demands:
         size = len(self.model.objectives)
         surely, every_run, on_average = floors = [dict[int, Fraction]() for _ in range(3)]
         for index, side in enumerate(sides_of(self.model), size):
             own = surely if side.sure else every_run if side.requirement.every_run else on_average
             if not side.trivial:
                 own[index] = side.objective.sign * side.threshold
-        return ConstrainedMdp(
-            PreprocessedModel(self._quotient.model, self.engine_name), Demands(size, *floors)
-        )
+        return Demands(size, *floors)
 
     @cached_property
     def extended(self) -> "Analysis":
@@ -122,15 +203,15 @@ class Analysis:
         if not self.model.requirements:
             return self
         other = Analysis(self.joint, self.engine_name, limited=False)
-        vars(other).update(
-            product=self.product, _quotient=self._quotient, preprocessed=self.constrained.joint
-        )
+        shared = ("stepwise_merging",) if self.stepwise else ("product", "_quotient")
+        vars(other).update({name: getattr(self, name) for name in ("stepwise", *shared)})
+        vars(other).update(preprocessed=self._required.joint)
         return other
 
     @property
     def feasible(self) -> bool | None:
         """Whether some strategy meets the requirements. None is too close to call."""
-        return self.constrained.feasible if self.model.requirements else True
+        return self._required.feasible if self.model.requirements else True
 
     def _require_feasible(self) -> None:
         if not self.feasible:
@@ -143,6 +224,8 @@ class Analysis:
     @cached_property
     def components(self) -> SatisfactionSolver:
         """The MECs one by one, which witnesses of expectation need too."""
+        if self.stepwise:
+            return self.copied.components
         if not self.model.requirements:
             return SatisfactionSolver(self.preprocessed)
         self._require_feasible()
@@ -173,7 +256,7 @@ class Analysis:
     @cached_property
     def group_of_copy(self) -> IntArray:
         """For each state of the product, the group of identical MECs that it belongs to, or −1."""
-        mec = np.append(self.preprocessed.mecs.of_state, -1)[self.merging.state_map]
+        mec = np.append(self.copied.preprocessed.mecs.of_state, -1)[self.copied.merging.state_map]
         return np.where(mec < 0, -1, self.satisfaction.group_of_mec[mec])
 
     @cached_property
@@ -191,7 +274,7 @@ class Analysis:
 
     @cached_property
     def programs(self) -> Programs:
-        scale = self.constrained.joint.scale if self.model.requirements else self.scale
+        scale = self._required.joint.scale if self.model.requirements else self.scale
         return Programs(self.product.model, scale, sides_of(self.model))
 
     def program(self, question: Question, mec: int | None) -> LinearProgram:

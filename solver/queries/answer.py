@@ -78,8 +78,9 @@ def answer(analysis: Analysis, question: Question) -> Answer:
     distance = interval.low
     margin = None if abs(distance) == math.inf else tuple(Fraction(distance) * size for size in scale)
     proof = _proof(analysis, asked, interval.bound) if interval.bound else None
-    reason = analysis.preprocessed.inexact_because
-    if analysis.product.memories and reason.startswith("the model has"):
+    solving = analysis.solving(question.view)
+    reason = solving.preprocessed.inexact_because
+    if solving.solved_product.memories and reason.startswith("the model has"):
         reason = f"with the labels and steps that are kept track of, {reason}"
     if isinstance(asked, Satisfaction) and isinstance(analysis.satisfaction, CoupledSatisfaction):
         reason = reason or "under a requirement on average, the margins of single runs are found by bisection"

@@ -80,7 +80,7 @@ def candidates(
 
 
 def on_product(analysis: Analysis, candidate: Strategy) -> Strategy:
-    return lifted(trimmed(analysis.preprocessed.model, candidate), analysis.merging)
+    return lifted(trimmed(analysis.copied.preprocessed.model, candidate), analysis.copied.merging)
 
 
 def judged(analysis: Analysis, question: Question, strategy: Strategy, lost: Vector) -> Judged | None:

@@ -18,6 +18,8 @@ def counted_analysis(analysis: Analysis) -> Analysis | None:
 
 
 def _counted_analysis(analysis: Analysis) -> Analysis | None:
+    if analysis.stepwise and analysis.stepwise.copies_exceed(MOST_TRANSITIONS, of_transitions=True):
+        return None
     if not counts_something(analysis.joint) or analysis.product.model.n_transitions > MOST_TRANSITIONS:
         return None
     product = counted(analysis)

@@ -20,6 +20,7 @@ from solver.queries.judging import meets_requirements
 from solver.queries.patrolling import RAREST as RAREST_TOUR
 from solver.queries.patrolling import RAREST_FREE, with_kind, with_tours
 from solver.queries.question import Expectation, Question, Satisfaction
+from solver.queries.stepwise import needs_copies, timed_proposals
 from solver.queries.witness import Witness, find_witness, kinds_for
 from solver.strategies.constrained import Candidates
 from solver.strategies.patrols import forgetting
@@ -94,6 +95,11 @@ def _unrefuted(
     if kind == "pure":
         yield from filter(None, (_judged(analysis, question, own, nothing) for own in _pure(analysis, asked)))
         return
+    timed = (_judged(analysis, question, own, nothing) for own in timed_proposals(analysis, asked, kind))
+    yield from filter(None, timed)
+    if not needs_copies(analysis, question, kind):
+        return
+    analysis = analysis.copied
     slight = nothing if analysis.preprocessed.exact else tuple(FOR_ROUNDING * give for give in epsilon)
     # Joining and tours stay inside end components, where only averages can change.
     payable = tuple(

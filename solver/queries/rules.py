@@ -21,6 +21,7 @@ from solver.queries.counted import counted, counted_analysis
 from solver.queries.judging import meets_requirements
 from solver.queries.question import Both, Expectation, Question, Satisfaction
 from solver.queries.required_witness import witness_of
+from solver.queries.stepwise import first_step
 from solver.queries.witness import Witness
 from solver.rules.action_values import action_values, best_actions, losses
 from solver.rules.conditions import Comparison
@@ -146,7 +147,7 @@ def _searched(analysis: Analysis, question: Question, patience: float) -> list[R
         np.array(aim, float),
         unit,
     )
-    budget = min(max(TRIAL_WORK // analysis.product.model.n_transitions, FEWEST_TRIALS), MOST_TRIALS)
+    budget = min(max(TRIAL_WORK // analysis.solved_transitions, FEWEST_TRIALS), MOST_TRIALS)
     budget = budget if analysis.joint.plain else max(budget // 3, FEWEST_TRIALS)
     guides, copy = _weighted_guides(analysis.extended, trials, aim, sizes), None
     small = len(trials.menus.choosing) <= MOST_STATES_SPELLED_OUT
@@ -251,12 +252,15 @@ def _facet(analysis: Analysis, aim: Vector, sizes: Vector) -> tuple[FloatArray, 
     weights = tuple(
         w + 1 / (10**4 * size) for w, size in zip(normalised(facet, sizes)[0], sizes, strict=True)
     )
-    main = max(mixture, key=mixture.__getitem__)
-    gain = np.array(refinement.under.points[main], dtype=float)
-    values = action_values(reduced, np.array(weights, dtype=float), refinement.policies[main], gain)
-    chances = np.zeros(reduced.n_actions)
-    for index, share in mixture.items():
-        chances[reduced.chosen(refinement.policies[index])] += float(share)
+    if analysis.stepwise:
+        values, chances = first_step(analysis, mixture)
+    else:
+        main = max(mixture, key=mixture.__getitem__)
+        gain = np.array(refinement.under.points[main], dtype=float)
+        values = action_values(reduced, np.array(weights, dtype=float), refinement.policies[main], gain)
+        chances = np.zeros(reduced.n_actions)
+        for index, share in mixture.items():
+            chances[reduced.chosen(refinement.policies[index])] += float(share)
     kept, own = action_map >= 0, values[action_map]
     # An action that the product has dropped makes a total infinite, so it is worse than all others.
     solved = sum_by(analysis.model.state_of_action, kept * 1.0, analysis.model.n_states) > 0

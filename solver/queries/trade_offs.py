@@ -80,7 +80,9 @@ def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> Satisfac
     pieces = tuple(map(analysis.normalisation.piece, pareto_pieces(analysis.staircase(precision))))
     error = tuple(map(max, zip(*(equal.curve.error or () for equal in equal_mecs), strict=True)))
     return SatisfactionCurve(
-        pieces, error, analysis.preprocessed.exact and all(equal.curve.complete for equal in equal_mecs)
+        pieces,
+        error,
+        analysis.copied.preprocessed.exact and all(equal.curve.complete for equal in equal_mecs),
     ).about(analysis.model)
 
 
@@ -120,7 +122,7 @@ def _grid(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> tup
     else:
         flat = len(epsilon) <= 2
         needed = tuple((GRID_PRECISION if flat else COARSEST_UNDER_GRID) * step for step in epsilon)
-        if (flat and not analysis.preprocessed.exact) or any(
+        if (flat and not (analysis.copied if satisfaction else analysis).preprocessed.exact) or any(
             any(map(gt, curve.error or (), needed)) for curve in curves(None)
         ):
             precision = needed
@@ -162,7 +164,10 @@ def cell_count(low: Vector, high: Vector, epsilon: Vector) -> int:
 def solved_grid(analysis: Analysis, ticks: list[list[Fraction]], most_solves: int, evenly: bool) -> Grid:
     """The satisfaction grid under a requirement on average, for maximised ticks."""
     assert analysis.gradual
-    possible, exact = [curve.outer for curve in analysis.part(_gradual_curves)], analysis.preprocessed.exact
+    possible, exact = (
+        [curve.outer for curve in analysis.part(_gradual_curves)],
+        analysis.copied.preprocessed.exact,
+    )
     return gradual_grid(
         ticks, possible, analysis.gradual.best_chance, most_solves, exact=exact, evenly=evenly
     )

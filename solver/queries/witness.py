@@ -17,6 +17,7 @@ from solver.queries.analysis import Analysis
 from solver.queries.candidates import Judged, candidates, judged, on_product, with_room
 from solver.queries.patrolling import certainties, patrolling, within_floats
 from solver.queries.question import Both, Question, Satisfaction, View
+from solver.queries.stepwise import needs_copies, on_copies, timed_proposals
 from solver.rules.rule import Rule
 from solver.strategies.evaluation import Evaluation
 from solver.strategies.product import trimmed
@@ -93,7 +94,7 @@ def find_witness(analysis: Analysis, question: Question, kind: Kind | None, epsi
 
 
 def _achievable(analysis: Analysis, question: Question) -> bool | None:
-    if analysis.product.automata:
+    if analysis.solved_product.automata:
         certain = certainties(analysis, question)
         if certain and not len(surely_actions(analysis.product, certain)):
             return False
@@ -104,6 +105,12 @@ def _achievable(analysis: Analysis, question: Question) -> bool | None:
 def _unrefuted(
     analysis: Analysis, question: Question, kind: Kind | None, epsilon: Vector
 ) -> Iterator[Judged]:
+    for strategy in timed_proposals(analysis, analysis.normalisation.question(question), kind):
+        if found := judged(analysis, question, strategy, (Fraction(0),) * len(epsilon)):
+            yield found
+    if not needs_copies(analysis, question, kind):
+        return
+    analysis = on_copies(analysis, question)
     if analysis.product.automata and kind != "pure":
         yield from patrolling(analysis, question, kind, epsilon)
         return

@@ -58,7 +58,7 @@ def expectation_contents(
 def _guarantees(analysis: Analysis, aims: Sequence[Vector], span: Vector) -> Iterator[Guarantee]:
     model, signs = analysis.model, analysis.normalisation
     # Rules that count steps or a budget take about a second for each vertex.
-    small = len(aims) * analysis.product.model.n_transitions <= RULE_WORK
+    small = len(aims) * analysis.solved_transitions <= RULE_WORK
     affordable = bool(model.variables) and small and not counted_analysis(analysis)
     failures = 0
     for aim in aims:

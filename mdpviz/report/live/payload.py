@@ -37,7 +37,9 @@ def payload(
         "ending": " in the long run" * averages if satisfaction else measures.over_runs(model.objectives),
         "required": bool(model.requirements),
         "clocked": model.clock(exact=False) is not None,
-        "partial": bool(model.requirements) or analysis.product.decided is not None,
+        "partial": bool(model.requirements)
+        or bool(analysis.stepwise)
+        or analysis.product.decided is not None,
         "estimated": bool(model.evidence),
         "start": [
             *map(exact_text, (*start.target, start.nu) if isinstance(start, Satisfaction) else start.target)

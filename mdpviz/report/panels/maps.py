@@ -65,6 +65,8 @@ def variables_for_map(analysis: Analysis, request: StrategyRequest) -> MapVariab
 def _mapped(analysis: Analysis, frequencies: ActionFrequencies) -> ActionFrequencies:
     """With the step and what is left of each budget as variables, if the objectives count those."""
     product = counted_analysis(analysis) and counted(analysis)
+    if analysis.stepwise and not product:
+        return ActionFrequencies.at_steps(analysis.model, frequencies.strategy, analysis.stepwise.horizon)
     return ActionFrequencies.with_counters(product, frequencies.strategy) if product else frequencies
 
 
@@ -76,11 +78,12 @@ def _picture(
     other: ActionFrequencies | None = None,
     dark: bool = False,
 ) -> Picture:
-    if not (view and (inner := counted_analysis(analysis))):
+    inner = counted_analysis(analysis) if view else None
+    if not (view and (inner or analysis.stepwise)):
         return _drawing(frequencies, view, dark).picture(losses_at(analysis, witness), other)
     # A pinned strategy's ever longer rounds do not fit beside a counter.
     other = _mapped(analysis, other) if other and not other.strategy.rounds else None
-    losses = None if analysis.model.requirements else losses_at(inner, witness, analysis.model)
+    losses = losses_at(inner, witness, analysis.model) if inner and not analysis.model.requirements else None
     return StrategyMap(_mapped(analysis, frequencies), view, dark).picture(losses, other)
 
 
@@ -119,7 +122,7 @@ def run_on_board(
     analysis: Analysis, request: StrategyRequest, view: View | None, steps: int, seed: int, dark: bool
 ) -> tuple[Run, Board]:
     frequencies = requested_frequencies(analysis, request)
-    if view and counted_analysis(analysis):
+    if view and (analysis.stepwise or counted_analysis(analysis)):
         # A run is followed from state to state of the model itself.
         view = _without_counters(view, frequencies)
     run, drawing = (

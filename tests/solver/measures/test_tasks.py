@@ -159,9 +159,10 @@ def test_no_probability_is_asked_of_a_sum():
             ask()
 
 
-def test_a_horizon_too_long_to_unfold_is_refused():
+def test_a_horizon_too_long_to_unfold_is_solved_without_copies_or_else_refused():
+    assert Explorer(VAN, "fuel:total:within=1e8").pareto().vertices[0] == pytest.approx((9 / 0.9,))
     with pytest.raises(LimitError, match="keep track of"):
-        Explorer(VAN, "fuel:total:within=1e8").pareto()
+        Explorer(VAN, "fuel:total:within=1e8", engine="lp").pareto()
 
 
 def discounted_best(model, discount, engine):
