@@ -17,7 +17,7 @@ from solver.numbers import exact_text, fraction_text
 
 MARK = "// grid: x counts the columns from the left, and y the rows from the bottom."
 USUAL_NAME = "A grid world"
-_MARKED = re.compile(r"\s*//\s*grid:")
+_MARKED = re.compile(r"\s*//\s*grid: x counts")
 _SIDES = {"up": ("left", "right"), "down": ("left", "right"), "left": ("up", "down"), "right": ("up", "down")}
 _AXIS = {"up": "y", "down": "y", "left": "x", "right": "x"}
 # PRISM's whole numbers have 32 bits, and its division gives a double.

@@ -51,9 +51,7 @@ def show(session: Session) -> None:
         if source_text.mistake:
             st.error(md(source_text.mistake.message))
             return
-        grid_results.show(session)
-        for note in results.notes_on_text(entry):
-            st.caption(md(note))
+        grid_results.show(session, results.notes_on_text(entry))
 
 
 def _nothing_to_paint(session: Session) -> None:

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
-from mdpviz.analysis.witnesses import StrategyRequest
+from mdpviz.analysis.witnesses import StrategyRequest, build
 from mdpviz.report.figures.chart import Chart, Marks
 from mdpviz.report.figures.frame import Frame, spans
 from mdpviz.report.figures.standalone import whole_chart
 from mdpviz.report.panels import maps
-from mdpviz.report.wording.quantities import achievable_amounts
+from mdpviz.report.wording.quantities import amounts, modest
 from mdpviz.study.study import Study
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.caches import Handle
@@ -28,6 +28,10 @@ from solver.queries.question import Expectation
 
 MAP_HEIGHT, CURVE_HEIGHT = 310, 215
 SHOWN = "The arrows' strategy"
+_READING = (
+    "On average over runs. A disc is the share of time spent in its cell, and a shaded cell without an arrow "
+    "is never visited."
+)
 
 
 @dataclass
@@ -39,7 +43,7 @@ class _Corner:
     """With the key of the model that it is a corner of."""
 
 
-def show(session: Session) -> None:
+def show(session: Session, notes: Sequence[str]) -> None:
     """Call it inside a `section`."""
     corner, handle = session.part(_Corner), session.handle
     if corner.entry != session.entry.id:
@@ -48,7 +52,8 @@ def show(session: Session) -> None:
     corners = _distinct_corners(sets, objectives)
     last = len(corners) - 1
     point = corners[index := round(corner.rank * last)]
-    corner.shown = handle.key, point
+    # A corner that was found in floats is too close to call, and too long to read.
+    corner.shown = handle.key, point if handle.light else tuple(map(modest, point, objectives, spans(sets)))
 
     def go_to(number: int) -> None:
         corner.rank = min(max(number / max(last, 1), 0), 1)
@@ -59,13 +64,16 @@ def show(session: Session) -> None:
 
     arrows = st.container()
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
-        st.caption(md(f"These arrows give {achievable_amounts(point, objectives)}."))
+        worth = st.container()
         for words, sign, number in (("less", "−", index + 1), ("more", "+", index - 1)) if last else ():
             about = md(f"The next corner of the curve, where {objectives[0].name} counts for {words}")
             ended = not 0 <= number <= last
             st.button(
                 sign, key=f"corner_{words}", help=about, disabled=ended, on_click=partial(go_to, number)
             )
+    below = st.container(gap="xsmall")
+    for note in notes:
+        below.caption(md(note))
     if len(objectives) > 1:
         frame, marks = Frame.around(objectives, sets).including(point), (Marks(SHOWN, [point], (), "star"),)
         figure = whole_chart(Chart(sets, frame, dark=is_dark(), marks=marks))
@@ -77,10 +85,13 @@ def show(session: Session) -> None:
         plot(
             figure, "grid_curve", height=CURVE_HEIGHT, on_pick=on_pick, view=handle.key, label="Pareto chart"
         )
-    notes = st.container()
     with arrows, section():
-        for note in _arrows(handle, StrategyRequest(Expectation(point))):
-            notes.caption(md(note))
+        request = StrategyRequest(Expectation(point))
+        for note in _arrows(handle, request):
+            below.caption(md(note))
+        if witness := compute(handle, build, request, doing="Evaluating the strategy").witness:
+            values = amounts(witness.evaluation.expectation, objectives)
+            worth.caption(md(f"The arrows give {values}."), help=_READING)
 
 
 def _distinct_corners(sets: AchievableSets, objectives: Sequence[Objective]) -> list[Vector]:
