@@ -81,10 +81,8 @@ def show(session: Session, notes: Sequence[str]) -> None:
         for trace in figure["data"]:
             if trace.get("name") == SHOWN and len(objectives) == 2:
                 trace |= {"marker": trace["marker"] | {"size": 15}, "cliponaxis": False}
-        on_pick = picked if len(objectives) == 2 else None
-        plot(
-            figure, "grid_curve", height=CURVE_HEIGHT, on_pick=on_pick, view=handle.key, label="Pareto chart"
-        )
+        on_pick, height = (picked, CURVE_HEIGHT) if len(objectives) == 2 else (None, MAP_HEIGHT)
+        plot(figure, "grid_curve", height=height, on_pick=on_pick, view=handle.key, label="Pareto chart")
     with arrows, section():
         request = StrategyRequest(Expectation(point))
         for note in _arrows(handle, request):

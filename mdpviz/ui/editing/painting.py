@@ -19,8 +19,8 @@ from solver.numbers import exact_text, parse_number
 EXAMPLE = """
     . . . . .
     . . # . .
-    S . . . G
-    . H H H .
+    . . . . .
+    S H H H G
     slip: 0.2
 """
 

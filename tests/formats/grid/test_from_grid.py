@@ -83,6 +83,16 @@ def test_deep_sea_treasure_has_mo_gymnasiums_front():
     assert vertices(model) == [pytest.approx(tuple(point)) for point in front if point[0] != 20.3]
 
 
+def test_storm_reads_the_text_as_the_same_model(tmp_path):
+    stormpy = pytest.importorskip("stormpy")
+    grid = parse_grid(RUSSELL_NORVIG, {"slip": "0.2", "step": "-0.04", "-1": "cliff, deep, -1/3"})
+    (file := tmp_path / "grid.prism").write_text(program_text(grid))
+    built = stormpy.build_model(stormpy.parse_prism_program(str(file)))
+    result = stormpy.model_checking(built, stormpy.parse_properties("Rmax=? [C<=200]")[0])
+    expected = best(models.read(file.read_bytes(), {}, None), "reward")
+    assert float(result[0]) == pytest.approx(expected, abs=1e-6)
+
+
 def test_a_step_pays_what_the_cell_that_it_enters_pays():
     model = from_grid(RUSSELL_NORVIG, 0.2, step=-0.04)
     outcomes = outcomes_of(model, exact=True)
