@@ -6,6 +6,7 @@ tree theorem that changes each entry of the inverse by at most twice their sum. 
 the solution has a relative error below a small multiple of the operation count times the rounding unit.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 
 from solver.arrays import NumberArray
 from solver.chains.floats.arithmetic import DOUBLES, Arithmetic
+from solver.chains.floats.band import band_factors
 from solver.chains.floats.linear_system import ChainMatrix, Triangle
 from solver.kernels import (
     Count,
@@ -32,6 +34,10 @@ _DONE, _OVER_BUDGET, _OUT_OF_ROOM = range(3)
 MAX_FILL = 24_000_000
 # An underflow moves an entry by under 1e-300, so 1e20 of them move runs shorter than this by under 1e-80.
 _LONGEST_TRUSTED_RUN = 1e200
+# From this many states on a band is tried, if the cheapest states first take over so many passes.
+BAND_FROM, LITTLE_FILL = 3_000, 48
+# How many times as quick an operation is in a band.
+BAND_SPEED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +47,12 @@ class Factors:
     upper: Triangle
     work: int
     arithmetic: Arithmetic
+    banded: bool = False
+
+    @property
+    def cost(self) -> float:
+        """The work, in operations of the slower order."""
+        return self.work / BAND_SPEED if self.banded else self.work
 
     def solve(self, right: NumberArray, transposed: bool = False) -> NumberArray:
         vector = right.copy()
@@ -64,12 +76,28 @@ class Factors:
         return float(3 * self.work * self.arithmetic.unit)
 
 
-def factorise(matrix: ChainMatrix, arithmetic: Arithmetic, budget: int) -> Factors | None:
-    """None if it would take more than `budget` operations, or too much memory."""
+def factorise(
+    matrix: ChainMatrix, arithmetic: Arithmetic, budget: int, banded: bool = False
+) -> Factors | None:
+    """None if it would cost more than `budget`, or too much memory. `banded` says that a like chain was."""
+    if arithmetic is DOUBLES and len(matrix.exit_probability) >= BAND_FROM:
+        little = min(budget, LITTLE_FILL * matrix.size)
+        if not banded and (factors := _cheapest_first(matrix, arithmetic, little)):
+            return factors
+        with suppress(MemoryError):
+            if found := band_factors(matrix, arithmetic.tiny, BAND_SPEED * budget, MAX_FILL):
+                return Factors(*found, arithmetic, banded=True)
+        if not banded and little == budget:
+            return None
+    return _cheapest_first(matrix, arithmetic, budget)
+
+
+def _cheapest_first(matrix: ChainMatrix, arithmetic: Arithmetic, budget: int) -> Factors | None:
+    """In Markowitz's order."""
     size, room, most = len(matrix.exit_probability), 3 * matrix.size + 4096, 3 * matrix.size + MAX_FILL
     while True:
         try:
-            lower, upper, pool = (_with_room(room, matrix.values.dtype) for _ in range(3))
+            lower, upper, pool = (Triangle.with_room(room, matrix.values.dtype) for _ in range(3))
             exits, pivots = matrix.exit_probability.copy(), np.empty(size, matrix.values.dtype)
             scratch = np.zeros(9 * size, np.int32), np.zeros(size, bool)
         except MemoryError:
@@ -78,18 +106,10 @@ def factorise(matrix: ChainMatrix, arithmetic: Arithmetic, budget: int) -> Facto
             *matrix[:3], arithmetic.tiny, budget, exits, pivots, *lower, *upper, *pool, *scratch
         )
         if status == _DONE:
-            return Factors(_first(n_low, lower), pivots, _first(n_up, upper), work, arithmetic)
+            return Factors(lower.first(n_low), pivots, upper.first(n_up), work, arithmetic)
         if status == _OVER_BUDGET or room == most:
             return None
         room = min(6 * room, most)
-
-
-def _with_room(room: int, dtype: np.dtype[Any]) -> Triangle:
-    return Triangle(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype))
-
-
-def _first(count: int, entries: Triangle) -> Triangle:
-    return Triangle(entries.rows[:count], entries.columns[:count], entries.weights[:count])
 
 
 @Kernel

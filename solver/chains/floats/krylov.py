@@ -57,14 +57,11 @@ class Splitting:
         That also lowers the diagonal until the preconditioner nearly keeps row sums (modified ILU).
         """
         size, total = len(matrix.exit_probability), len(matrix.columns)
-        order = np.arange(size, dtype=np.int32)
-        if along_flow:
-            _downstream_first(*matrix[:3], order, np.zeros(size, bool), np.empty(size, np.int32))
-        entries = np.empty(total, np.int32), np.empty(total, np.int32), np.empty(total)
+        order = downstream_first(*matrix[:3]) if along_flow else np.arange(size, dtype=np.int32)
+        entries = Triangle.with_room(total, np.dtype(float))
         scale, slack, upward = np.ones(size), np.zeros(size), np.full(size, -1.0)
         n_lower = _split(*matrix, order, _RELAXATION * along_flow, *entries, scale, slack, upward)
-        lower, upper = (each[:n_lower] for each in entries), (each[n_lower:] for each in entries)
-        return cls(Triangle(*lower), Triangle(*upper), scale, slack)
+        return cls(entries.first(n_lower), entries.after(n_lower), scale, slack)
 
     def solve(
         self, right: FloatArray, accuracy: float, passes: int, anchors: IntArray, transposed: bool
@@ -92,11 +89,17 @@ def _transposed(triangle: Triangle) -> Triangle:
     return Triangle(triangle.columns[::-1].copy(), triangle.rows[::-1].copy(), triangle.weights[::-1].copy())
 
 
+def downstream_first(start: IntArray, columns: IntArray, values: FloatArray) -> IntArray:
+    """An order in which each state comes after its likeliest successor, except once on each cycle."""
+    order = np.empty(len(start) - 1, np.int32)
+    _downstream_first(start, columns, values, order, np.zeros(len(order), bool), np.empty_like(order))
+    return order
+
+
 @Kernel
 def _downstream_first(
     start: Longs, columns: Ints, values: Reals, order: WritableInts, seen: WritableFlags, path: WritableInts
 ) -> None:
-    """An order in which each state comes after its likeliest successor, except once on each cycle."""
     placed = 0
     for first in range(len(order)):
         state, length = first, 0

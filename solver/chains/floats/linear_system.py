@@ -3,7 +3,7 @@
 Row s reads  exit(s)·x(s) + Σ_t p(s, t)·(x(s) − x(t)) = b(s).  Self-loops cancel, so 1 − p is never formed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -89,6 +89,16 @@ class Triangle(NamedTuple):
     rows: IntArray
     columns: IntArray
     weights: NumberArray
+
+    @classmethod
+    def with_room(cls, room: int, dtype: np.dtype[Any]) -> "Triangle":
+        return cls(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, dtype))
+
+    def first(self, count: int) -> "Triangle":
+        return Triangle(self.rows[:count], self.columns[:count], self.weights[:count])
+
+    def after(self, count: int) -> "Triangle":
+        return Triangle(self.rows[count:], self.columns[count:], self.weights[count:])
 
     def substitute(self, vector: NumberArray, transposed: bool, backwards: bool) -> None:
         if transposed:

@@ -39,6 +39,7 @@ class Costs:
     iteration: float = FIRST_PASSES
     failures: int = 0
     along_flow: bool = False
+    banded: bool = False
     decimal_operations_left: int = DECIMAL_OPERATIONS
 
 
@@ -65,9 +66,10 @@ class System:
         if self.factors is None and not self._fills_in:
             size = max(self.matrix.size, 1)
             budget = int(min(max(passes * size, FREE_OPERATIONS), MOST_OPERATIONS))
-            self.factors = factorise(self.matrix, DOUBLES, budget)
+            self.factors = factorise(self.matrix, DOUBLES, budget, self._costs.banded)
+            self._costs.banded = bool(self.factors and self.factors.banded)
             self._fills_in = self.factors is None and budget == MOST_OPERATIONS
-            self._costs.elimination = (self.factors.work if self.factors else 2 * budget) / size
+            self._costs.elimination = (self.factors.cost if self.factors else 2 * budget) / size
             self.passes += self._costs.elimination
         return self.factors
 
