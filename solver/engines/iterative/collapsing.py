@@ -7,6 +7,7 @@ import numpy as np
 
 from solver import graph
 from solver.arrays import BoolArray, FloatArray, IntArray
+from solver.chains.floats.krylov import downstream_first
 from solver.kernels import (
     Flags,
     Ints,
@@ -20,12 +21,16 @@ from solver.kernels import (
 )
 from solver.model import Model
 
+# With fewer nodes on cycles, their order hardly matters.
+ORDERED_FROM = 3_000
+
 
 @dataclass(frozen=True, eq=False)
 class Collapsed:
     """A MEC's first action has no outcomes, and stops. Other actions are conditioned on leaving their node.
 
     Successors come before their predecessors wherever cycles allow, so one sweep solves an acyclic part.
+    In a large cyclic part at least the likeliest successor does, which also keeps neighbours near in memory.
     """
 
     process: graph.Process
@@ -67,9 +72,12 @@ def collapse(model: Model, mecs: graph.EndComponents) -> Collapsed:
         )
 
     unordered, *_ = laid_out(np.arange(size, dtype=np.int32))
-    component = graph.strong_components(unordered.outcome_start[unordered.action_start], unordered.successors)
+    start = unordered.outcome_start[unordered.action_start]
+    component = graph.strong_components(start, unordered.successors)
+    cyclic = size - component.max() > ORDERED_FROM
+    order = downstream_first(start, *unordered[2:]) if cyclic else np.arange(size)
     number = np.empty(size, dtype=np.int32)
-    number[graph.reverse(np.arange(size + 1), component, size)[1]] = np.arange(size)
+    number[order[graph.reverse(np.arange(size + 1), component[order], size)[1]]] = np.arange(size)
     process, actions, leaving = laid_out(number)
     initial = int(number[node[model.initial]])
     return Collapsed(process, initial, number[: mecs.count], actions, leaving, number[node])

@@ -4,6 +4,9 @@ An action without outcomes stops. Other actions may form end components, but eve
 something, or no bound can be proved. See `path_bound`.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from solver import graph
@@ -30,6 +33,7 @@ from solver.kernels import (
 FORBIDDEN, LARGEST = -1e250, 1e200
 # A search ends once its values have proved this many times less accurate than was thought.
 MOST_MARGIN = 10**16
+KEPT_PACE = 0.75
 
 
 def best_policy(
@@ -56,18 +60,30 @@ def best_policy(
         if margin > MOST_MARGIN:
             break
         threshold = margin * (accuracy or (0 if chain.system.factors else step) + arithmetic.tiny)
-        candidate, sweeps = choices.copy(), 2 + 2 * rounds + int(chain.system.passes / 16)
-        noise = 32 * margin * arithmetic.unit
-        if not improve(*process, rewards, no_gain, values.copy(), candidate, threshold, noise, sweeps, False):
+        candidate, noise = choices.copy(), 32 * margin * arithmetic.unit
+        sweep = partial(improve, *process, rewards, no_gain, values.copy(), candidate, threshold, noise)
+        if not _sweep_while_it_pays(sweep, 2 + int(chain.system.passes / 16), 2 * rounds):
             break
-        if np.array_equal(candidate := _stopping(process, candidate, choices), choices):
+        if np.array_equal(candidate := surely_stopping(process, candidate, choices), choices):
             break
     assert values is not None
     return choices, values
 
 
-def _stopping(process: graph.Process, choices: IntArray, otherwise: IntArray) -> IntArray:
-    """Where rounding has closed a cycle, go back to the choices that are known to stop."""
+def _sweep_while_it_pays(sweep: Callable[[int, bool], int], first: int, further: int) -> bool:
+    """Whether any choice changed. Further sweeps are made while they change choices as fast as the first.
+
+    Along a path they do, and each saves a round. Where values have to diffuse, only an evaluation helps.
+    """
+    changes = sweep(first, False)
+    rate, count = changes / first, 2
+    while changes and count <= further and sweep(count, False) >= KEPT_PACE * rate * count:
+        further, count = further - count, 2 * count
+    return changes > 0
+
+
+def surely_stopping(process: graph.Process, choices: IntArray, otherwise: IntArray) -> IntArray:
+    """Where `choices` close a cycle, as rounding can make them, go back to those that are known to stop."""
     matrix = policy_matrix(*process[1:], choices)
     stops = np.flatnonzero(matrix.start[1:] == matrix.start[:-1])
     backwards = graph.reverse(matrix.start, matrix.columns, len(choices))

@@ -70,6 +70,8 @@ class TotalsEngine:
         shares, tolerance = np.array([float(w / largest) for w in weights]), tolerance / float(largest)
         stays = self._staying.solve(shares[~sums], tolerance / 2, start)
         rewards = routes.rewards(shares[sums], stays.upper)
+        if start is not None:
+            routes.adopt(self._model.chosen(start), self._model.state_of_action)
         values = routes.solve(rewards)
         choices, point, bound = routes.choices, routes.point(stays.payoffs), np.inf
 
@@ -181,6 +183,15 @@ class _Routes:
         rewards[self._stops] = shortest_path.FORBIDDEN
         np.maximum.at(rewards, self._stop_of_mec, staying)
         return rewards
+
+    def adopt(self, chosen: IntArray, state_of_action: IntArray) -> None:
+        """Start the next search from the model's `chosen` actions, where they leave their nodes and stop."""
+        if not self.acyclic:
+            process, original = self.collapsed.process, self.collapsed.original
+            own = np.flatnonzero((original >= 0) & (chosen[state_of_action[original]] == original))
+            choices = self.choices.copy()
+            choices[self.node_of_state[state_of_action[original[own]]]] = own
+            self.choices = shortest_path.surely_stopping(process, choices, self.choices)
 
     def solve(self, rewards: FloatArray) -> FloatArray:
         """Sets `choices`, and returns their values."""
