@@ -4,12 +4,13 @@ A call may be cut short anywhere. So each answer of the oracle is stored in one 
 whether a facet is finished is always worked out from what is stored.
 """
 
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from bisect import bisect, insort
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property, partial
-from itertools import islice, repeat
+from itertools import repeat
 from typing import Generic
 
 from solver.cores import second_core
@@ -27,6 +28,7 @@ from solver.geometry.polytope import (
 )
 from solver.numbers import Vector, dot
 from solver.pareto.approximation import Approximation, Enough, RayInterval, decided
+from solver.pareto.batches import from_both_ends, in_pairs
 
 Oracle = Callable[[Vector, float, PolicyT | None], Optimum[PolicyT]]
 Progress = Callable[[Approximation], None]
@@ -38,9 +40,6 @@ Affordable = Callable[[Polytope], bool]
 RAY_TOLERANCES = tuple(Fraction(1, 10**digits) for digits in (6, 8, 10, 12, 14))
 # Advice lies on a facet of the region, so leaning it towards each objective finds that facet's vertices.
 LEAN = Fraction(1, 10**5)
-# Facets that the two cores share out at a time. Past two objectives a new point removes its facet's
-# neighbours too, so more of what is solved ahead would be wasted.
-FLAT_BATCH, SOLID_BATCH = 16, 2
 
 
 class OverBudgetError(Exception):
@@ -77,6 +76,8 @@ class Refinement(Generic[PolicyT]):
         self._oracle, self._adviser, self._copy_oracle = oracle, adviser, copy_oracle
         self._under: Polytope | None = None
         self._bounds: dict[Row, _Bound[PolicyT]] = {}
+        self._solved: list[tuple[Vector, Fraction]] = []
+        """With two objectives in floats, the oracle's weights and bounds, in order."""
         self._normal_forms: dict[Halfspace, tuple[Row, Vector, Fraction]] = {}
         self._curves: dict[Vector, Approximation] = {}
 
@@ -126,27 +127,46 @@ class Refinement(Generic[PolicyT]):
     ) -> Generator[tuple[Halfspace, Oracle[PolicyT] | None], None, None]:
         """Each open facet in turn. One that the second core solves comes with an oracle for that answer."""
 
-        def still_open(facets: Iterable[Halfspace]) -> Iterator[Halfspace]:
-            return (f for f in facets if f in self.under.facets and not self._is_tight(f, precision))
+        def is_open(facet: Halfspace) -> bool:
+            if facet not in self.under.facets or self._is_tight(facet, precision):
+                return False
+            return not self._bound_by_neighbours(facet, tuple(map(min, precision, finest or precision)))
 
-        twin, size = self._copy_oracle and cache(self._copy_oracle), len(self.scale)
-        while facets := list(still_open(self.under.facets)):
-            if not twin:
-                yield from zip(still_open(facets), repeat(None))
-                continue
-            # In this order, each core's next solve is like its last.
-            waiting = still_open(sorted(facets, key=lambda facet: self._normal_form(facet)[1]))
-            while batch := list(islice(waiting, FLAT_BATCH if size <= 2 else SOLID_BATCH)):
-                own = (len(batch) + 1) // 2
-                with second_core() as queue:
-                    ahead = {}
-                    for facet in batch[own:]:
-                        weights, _, _, tolerance, start = self._task(facet, precision, finest)
-                        ahead[facet] = queue(twin(), weights, float(tolerance) / 4, start)
-                    for facet in still_open(batch):
-                        yield facet, partial(_awaited, ahead[facet].result) if facet in ahead else None
-                    for task in ahead.values():
-                        task.result()
+        twin = self._copy_oracle and cache(self._copy_oracle)
+        if not twin:
+            while facets := list(filter(is_open, self.under.facets)):
+                yield from zip(filter(is_open, facets), repeat(None))
+            return
+        share_out = from_both_ends if len(self.scale) <= 2 else in_pairs
+        for own, others in share_out(lambda: self.under.facets, is_open, self._position):
+            with second_core() as queue:
+                ahead = {}
+                for facet in others:
+                    weights, _, _, tolerance, start = self._task(facet, precision, finest)
+                    ahead[facet] = queue(twin(), weights, float(tolerance) / 4, start)
+                yield from zip(filter(is_open, own), repeat(None))
+                for facet in others:
+                    if facet in self.under.facets:
+                        yield facet, partial(_awaited, ahead[facet].result)
+                for task in ahead.values():
+                    task.result()
+
+    def _position(self, facet: Halfspace) -> Vector:
+        return self._normal_form(facet)[1]
+
+    def _bound_by_neighbours(self, facet: Halfspace, precision: Vector) -> bool:
+        """With two objectives, the corner of the bounds on either side may be so near as to spare a solve."""
+        key, weights, level = self._normal_form(facet)
+        after = bisect(self._solved, weights[0], key=lambda solved: solved[0][0])
+        if key in self._bounds or not 0 < after < len(self._solved):
+            return False
+        (left, left_limit), (right, right_limit) = self._solved[after - 1 : after + 1]
+        # All weights have the same product with the scale, so the second is mixed as the first is.
+        limit = left_limit + (right_limit - left_limit) * (weights[0] - left[0]) / (right[0] - left[0])
+        if limit - level > (tolerance := dot(weights, precision)):
+            return False
+        self._bounds[key] = _Bound(halfspace(weights, limit), limit, tolerance, None)
+        return True
 
     def shoot(self, origin: Vector, direction: Vector, enough: Enough = decided) -> RayInterval:
         """Refine along one line: to the end in fractions, in floats until `enough` is known."""
@@ -268,6 +288,8 @@ class Refinement(Generic[PolicyT]):
         needless = level is not None and limit - level <= tolerance
         bound = _Bound(halfspace(weights, limit), limit, tolerance, None if needless else found)
         self._bounds[key] = bound
+        if len(weights) == 2 and not self.exact:
+            insort(self._solved, (weights, limit))
         if self._under is None:
             self.policies = [found.policy]
             self._under = Polytope.of([found.point])
