@@ -16,6 +16,7 @@ from solver.engines.iterative.gain import FOCUS_FROM, Gains, GainSolver
 from solver.engines.iterative.scaling import Scale
 from solver.engines.iterative.stopping import Route, StoppingSolver
 from solver.engines.iterative.sub_mdp import MecSubMdp
+from solver.engines.iterative.warm_starts import RecentBiases
 from solver.model import Model, Policy
 from solver.numbers import Vector, dot
 
@@ -43,6 +44,7 @@ class IterativeEngine:
         # Half of a curve's solves only confirm their start. On a large model it pays to know its point.
         self._large = len(self._sub_mdp.states) >= FOCUS_FROM
         self._points: dict[bytes, Vector] = {}
+        self._recent = RecentBiases(len(self._sub_mdp.states))
 
     @cached_property
     def _scale(self) -> Scale:
@@ -59,8 +61,12 @@ class IterativeEngine:
         enough = scale.upper(weights, dot(weights, known), tolerance) if known else -np.inf
         shares, tolerance = scale.shares(weights, tolerance)
         actions = self._latest if start is None else sub_mdp.adopt(self._model.chosen(start), self._latest)
+        if self._recent:
+            self._gains.bias = self._recent.guess(shares)
         gains = self._gains.solve(_weighted(shares, scale.rows), actions, tolerance / 2, enough)
         self._latest = gains.actions
+        if self._large:
+            self._recent.add(shares, self._gains.bias)
         if known and start is not None and gains.upper.max() <= enough:
             return Optimum(known, scale.bound(weights, gains.upper.max()), start)
         actions, recurrent, payoffs = self._keep_one_class_per_mec(gains, shares, tolerance / 4)
@@ -97,6 +103,10 @@ class IterativeEngine:
         actions, recurrent, matrix = sub_mdp.keep_one_class(self._gains, gains)
         closed_sets = ClosedSets(sub_mdp.mecs.of_state[recurrent], sub_mdp.mecs.n_sets)
         rewards = self._scale.rows.take(actions[recurrent], axis=1)
+        reuse = gains.smoother if self._large and 2 * len(recurrent) > len(actions) else None
+        if reuse:
+            for row, bias in zip(self._scale.rows, self._biases, strict=True):
+                reuse.smooth(row[gains.actions], bias, tolerance, solves=2)
         biases = self._biases.take(recurrent, axis=1)
         low = np.empty((len(rewards), closed_sets.n_sets))
 
@@ -105,7 +115,7 @@ class IterativeEngine:
             low[rows] = payoff_bounds(matrix, closed_sets, rewards[rows], own, tolerance, self._costs)[0]
             biases[rows] = own
 
-        if self._large:
+        if self._large and not reuse:
             evaluate_in_turn(rewards, biases, shares, self._gains.bias[recurrent], evaluate)
         else:
             evaluate(list(range(len(rewards))))

@@ -14,12 +14,23 @@ import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, IntArray, entries_of, starts_from
 from solver.chains.floats.arithmetic import DOUBLES
-from solver.chains.floats.bias import ClosedSets
+from solver.chains.floats.bias import ClosedSets, Smoother
 from solver.chains.floats.linear_system import part_of, policy_matrix
 from solver.chains.floats.solving import Costs, System
 from solver.engines.iterative import bellman
-from solver.graph import Backwards, Process
-from solver.kernels import Flags, Ints, Kernel, Longs, Real, Reals, WritableFlags, WritableInts, WritableReals
+from solver.graph import Backwards, Process, reachable
+from solver.kernels import (
+    Flags,
+    Ints,
+    Kernel,
+    Longs,
+    Real,
+    Reals,
+    WritableFlags,
+    WritableInts,
+    WritableLongs,
+    WritableReals,
+)
 
 FIRST_TOLL, TOLL_GROWTH = 1 / 32, 2
 MOST_ROUNDS = 100
@@ -57,12 +68,18 @@ def focus(
     rewards: FloatArray,
     tolerance: float,
     solve: Solve,
+    guess: FloatArray,
+    start: IntArray,
 ) -> Focus | None:
-    """None if good policies spread over much of the model. Rewards lie in [0, 1]."""
-    size, mec, actions = process.n_states, mecs.of_state, process.action_start[:-1].copy()
-    best, tops = np.maximum.reduceat(rewards, actions), np.zeros(mecs.n_sets)
+    """None if good policies spread over much of the model. Rewards lie in [0, 1].
+
+    `guess` is zero, or the bias of a focus for similar rewards, which is positive where it kept states.
+    """
+    size, mec, actions = process.n_states, mecs.of_state, start.copy()
+    best, tops = np.maximum.reduceat(rewards, process.action_start[:-1]), np.zeros(mecs.n_sets)
     np.maximum.at(tops, mec, best)
-    kept, bias, toll = best == tops[mec], np.zeros(size), FIRST_TOLL
+    kept, bias = (best == tops[mec]) | (guess > 0), np.maximum(guess, 0)
+    toll = max(FIRST_TOLL, float(bias.max()))
     gains, at_lower_toll = tops, np.full(mecs.n_sets, np.inf)
     for _ in range(MOST_ROUNDS):
         states = np.flatnonzero(kept)
@@ -90,6 +107,35 @@ def focus(
             core[states] = visits >= CORE_VISITS
             return Focus(bias, core, actions)
     return None
+
+
+def heading_for(found: Focus, process: Process, backwards: Backwards) -> IntArray:
+    """The core's actions, and elsewhere those that most shorten the expected distance to it.
+
+    The likeliest step towards it is not enough: a queue that may also grow can drift away for good.
+    """
+    actions, scratch = found.actions.copy(), np.empty((2, process.n_states), np.int32)
+    _head_for(*process, *backwards.arrays, found.core, actions, *scratch)
+    return actions
+
+
+def evaluate_core(
+    found: Focus, process: Process, mecs: ClosedSets, rewards: FloatArray, tolerance: float
+) -> tuple[FloatArray, FloatArray] | None:
+    """A proven lower bound on each MEC's gain, and the residuals, if the core leads to few other states.
+
+    Every run must come to the core, so the states that it does not lead to need no evaluation.
+    """
+    matrix = policy_matrix(*process[1:], found.actions)
+    part = np.flatnonzero(reachable(*matrix[:2], np.flatnonzero(found.core)))
+    sets = ClosedSets(mecs.of_state[part], mecs.n_sets)
+    if len(part) > MOST_KEPT * process.n_states or len(np.unique(sets.of_state)) < mecs.n_sets:
+        return None
+    smoother = Smoother(part_of(*matrix[:3], part), sets, DOUBLES, DOUBLES.horizons[0], Costs())
+    residuals = smoother.smooth(rewards[found.actions[part]], found.bias[part], tolerance / 4, 4)
+    values = np.zeros(process.n_states)
+    values[part] = residuals.values
+    return np.maximum(residuals.low, 0), values
 
 
 class _Relaxed:
@@ -141,6 +187,46 @@ class _Relaxed:
         landings = np.bincount(chain.columns[chain.start[size] :], minlength=size).astype(float)
         system = System(matrix._replace(exit_probability=matrix.exit_probability + 1e-12), DOUBLES, Costs())
         return system.solve(landings, 1e-3, transposed=True)
+
+
+@Kernel
+def _head_for(
+    action_start: Longs,
+    outcome_start: Longs,
+    successors: Ints,
+    probabilities: Reals,
+    owner: Ints,
+    entering_start: Longs,
+    entering: Ints,
+    core: Flags,
+    actions: WritableLongs,
+    distance: WritableInts,
+    queue: WritableInts,
+) -> None:
+    size, done, count = len(core), 0, 0
+    for state in range(size):
+        distance[state] = 0 if core[state] else size
+        if core[state]:
+            queue[count] = state
+            count += 1
+    while done < count:
+        state = queue[done]
+        done += 1
+        for entry in range(entering_start[state], entering_start[state + 1]):
+            other = owner[entering[entry]]
+            if distance[other] == size:
+                distance[other], queue[count] = distance[state] + 1, other
+                count += 1
+    for state in range(size):
+        least = np.inf
+        for action in range(action_start[state], action_start[state + 1]):
+            expected, nearer = 0.0, False
+            for outcome in range(outcome_start[action], outcome_start[action + 1]):
+                step = distance[successors[outcome]] - distance[state]
+                expected += probabilities[outcome] * step
+                nearer |= step < 0
+            if nearer and expected < least:
+                least, actions[state] = expected, action
 
 
 @Kernel

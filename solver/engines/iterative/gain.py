@@ -23,7 +23,7 @@ from solver.chains.floats.bias import ClosedSets, Residuals, Smoother
 from solver.chains.floats.linear_system import policy_matrix
 from solver.chains.floats.solving import MOST_PASSES, Costs, SlowMixingError, TooCostlyError
 from solver.engines.iterative import bellman
-from solver.engines.iterative.focusing import Focus, focus
+from solver.engines.iterative.focusing import TOLL_GROWTH, Focus, evaluate_core, focus, heading_for
 from solver.graph import Backwards, Process
 from solver.kernels import Real
 
@@ -36,6 +36,8 @@ HURRIED_PASSES, SURVEYS, SURVEY_HORIZON = 100, 4, 300.0
 LARGEST_BIAS = 1e14
 # On fewer states, policy iteration is quicker than looking for a part to focus on.
 FOCUS_FROM = 3_000
+# Attempts in one search, at rising tolls.
+FOCUSES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,8 @@ class Gains:
     gap: float
     actions: IntArray
     residuals: FloatArray
+    smoother: Smoother | None = None
+    """That of the policy's chain, if it holds factors, with which other rewards are quickly evaluated."""
 
 
 class GainSolver:
@@ -64,10 +68,13 @@ class GainSolver:
         """Improve on the policy that plays `actions`. With bounds of `enough` or less, none is needed."""
         search = _PolicyIteration(self, DOUBLES, rewards, actions, self.bias, tolerance, self._costs, enough)
         best = search.run()
+        self.bias = search.bias
+        if self._focus_credit and not search.focused:
+            self.bias -= self.bias.max()  # Or the next focus would keep the states where it is positive.
         if best.upper.max() <= enough:
-            self.bias = search.bias
             return best
-        self.bias = search.bias if best.gap <= tolerance else np.zeros(len(actions))
+        if best.gap > tolerance:
+            self.bias = np.zeros(len(actions))
         costs = Costs()
         with suppress(TooCostlyError):
             for arithmetic in longer_arithmetics(len(self.process.successors)):
@@ -84,13 +91,16 @@ class GainSolver:
     def _backwards(self) -> Backwards:
         return Backwards(self.process)
 
-    def focus(self, rewards: FloatArray, tolerance: float) -> Focus | None:
-        """It is no longer tried once it has failed more often than it has worked."""
+    def focus(
+        self, rewards: FloatArray, tolerance: float, guess: FloatArray, start: IntArray
+    ) -> Focus | None:
+        """With actions for every state. It is no longer tried once it has failed more often than worked."""
         if not self._focus_credit:
             return None
-        found = focus(self.process, self._backwards, self.mecs, rewards, tolerance, _solve_part)
+        process = self.process
+        found = focus(process, self._backwards, self.mecs, rewards, tolerance, _solve_part, guess, start)
         self._focus_credit += 1 if found else -1
-        return found
+        return found and found._replace(actions=heading_for(found, process, self._backwards))
 
     def walk(self, goal: BoolArray, actions: IntArray) -> IntArray:
         """Keep the actions in the goal, and head for it from everywhere else."""
@@ -138,7 +148,10 @@ class _PolicyIteration:
         self._accuracy = max(FIRST_ACCURACY, tolerance / 4)
         self._effort, self._enough = 0.0, enough
         self._rounds = self._surveys = 0
-        self._may_focus = arithmetic is DOUBLES
+        self._may_focus, self._evaluated = arithmetic is DOUBLES, False
+        self._factorised: Smoother | None = None
+        self.focused = False
+        """Whether the bias is that of a focus."""
 
     @property
     def whole_bias(self) -> FloatArray:
@@ -150,13 +163,16 @@ class _PolicyIteration:
         allowance = 0 if arithmetic is DOUBLES else input_sensitivity(self._process.n_states)
         upper = np.ones(mecs.n_sets)
         best = Gains(upper, np.inf, self._actions, self._base)
+        if self._enough >= 1:
+            return best
         for horizon in arithmetic.horizons:
             stalled, redirected_at, was_split = 0, np.full(mecs.n_sets, -np.inf), False
             while stalled < PATIENCE:
-                if self._may_focus and self._costs.along_flow:
-                    upper = np.minimum(upper, self._focus())
-                    if upper.max() + allowance <= self._enough:
-                        return replace(best, upper=upper + allowance, actions=self._actions)
+                if self._may_focus and self._costs.along_flow and (focused := self._focus(upper)):
+                    upper = focused.upper
+                    if upper.max() <= self._enough or focused.gap <= tolerance:
+                        self.focused = True
+                        return focused
                 try:
                     residuals, accuracy = self._evaluate(horizon)
                 except SlowMixingError:
@@ -173,7 +189,9 @@ class _PolicyIteration:
                     values = residuals.values.astype(float, copy=False)
                     best = Gains(upper + allowance, gap + allowance, self._actions.copy(), values)
                 if gap <= tolerance:
-                    return best
+                    return replace(best, smoother=self._factorised) if progress < 1 else best
+                if upper.max() + allowance <= self._enough:
+                    return replace(best, upper=upper + allowance)
 
                 split = residuals.high - residuals.low > 8 * accuracy
                 split &= residuals.high > redirected_at + tolerance
@@ -196,6 +214,7 @@ class _PolicyIteration:
     def _evaluate(self, horizon: Real) -> tuple[Residuals, float]:
         """The policy's residual once the bias is smoothed, and the accuracy that was asked of it."""
         matrix, target = policy_matrix(*self._process[1:], self._actions), self._tolerance / 4
+        self._evaluated, self._factorised = True, None
         patience = HURRIED_PASSES << self._surveys if self._surveys < SURVEYS else MOST_PASSES
         smoother = Smoother(matrix, self._solver.mecs, self._arithmetic, horizon, self._costs, patience)
         residuals = smoother.smooth(self._rewards[self._actions], self.bias, target, 2, self._accuracy)
@@ -205,18 +224,34 @@ class _PolicyIteration:
             residuals = smoother.smooth(self._rewards[self._actions], self.bias, target, 4, self._accuracy)
         if len(self._error_bounds):
             residuals = residuals._replace(low=residuals.low - self._error_bounds[self._actions].max())
+        if self._arithmetic is DOUBLES and smoother.system.factors:
+            self._factorised = smoother
         self._effort = smoother.system.passes * matrix.size / len(self._process.successors)
         return residuals, accuracy
 
-    def _focus(self) -> FloatArray:
-        """Where linear solves are slow, start afresh from a small part's solution. Returns its bounds."""
-        self._may_focus, mecs = False, self._solver.mecs
-        if not (found := self._solver.focus(self._given_rewards, self._tolerance)):
-            return np.ones(mecs.n_sets)
-        self._actions, self._accuracy = self._solver.walk(found.core, found.actions), self._tolerance / 4
-        self._rewards, self._error_bounds = self._given_rewards, np.zeros(0)
-        self._base, self.bias, self._surveys = np.zeros(len(found.bias)), found.bias, SURVEYS
-        return bellman.greatest_residual(self._process, self._rewards, found.bias, *mecs, DOUBLES.unit)
+    def _focus(self, upper: FloatArray) -> Gains | None:
+        """Where linear solves are slow, start afresh from a small part's solution."""
+        self._may_focus, mecs, gains = False, self._solver.mecs, None
+        guess = np.zeros(len(self.bias)) if self._evaluated else self.bias
+        for _ in range(FOCUSES):
+            if not (found := self._solver.focus(self._given_rewards, self._tolerance, guess, self._actions)):
+                break
+            self._actions, self._accuracy = found.actions, self._tolerance / 4
+            self._rewards, self._error_bounds = self._given_rewards, np.zeros(0)
+            self._base, self.bias, self._surveys = np.zeros(len(found.bias)), found.bias, SURVEYS
+            greatest = bellman.greatest_residual(self._process, self._rewards, self.bias, *mecs, DOUBLES.unit)
+            upper = np.minimum(upper, greatest)
+            gains = Gains(upper, np.inf, found.actions, self._base)
+            if upper.max() <= self._enough:
+                break
+            if not (evaluated := evaluate_core(found, self._process, mecs, self._rewards, self._tolerance)):
+                break
+            gains = Gains(upper, float((upper - evaluated[0]).max()), found.actions, evaluated[1])
+            if gains.gap <= self._tolerance:
+                break
+            # Jumps were worth more than it seemed. A larger guess asks for a higher toll.
+            guess = TOLL_GROWTH * found.bias
+        return gains
 
     def _survey(self) -> None:
         """Judge a policy that has many slow parts by a short horizon, and head for the best of them."""
