@@ -60,7 +60,12 @@ def model_graph(
 
 
 def value_graph(
-    model: Model, captions: Captions, best: BoolArray, focus: int | None, dark: bool
+    model: Model,
+    captions: Captions,
+    best: BoolArray,
+    focus: int | None,
+    dark: bool,
+    wide: str = "an optimal strategy",
 ) -> go.Figure:
     """With a number under each name. The `best` actions are drawn wide."""
     drawn = drawn_model(model, focus, captions)
@@ -74,9 +79,7 @@ def value_graph(
         canvas.arrows(name, arrows, [drawing.stems[fork] for fork in np.flatnonzero(chosen)], colour, width)
     _draw_dots(canvas, drawn.action_hovers, [colours.ink] * len(strong))
     _draw_states(canvas, drawn, decomposition(model).reachable[drawn.part.states])
-    return canvas.figure(
-        " · ".join(drawn.keys), " · ".join([*_extent(model, drawn), "wide: an optimal strategy"])
-    )
+    return canvas.figure(" · ".join(drawn.keys), " · ".join([*_extent(model, drawn), f"wide: {wide}"]))
 
 
 def _extent(model: Model, drawn: DrawnModel) -> list[str]:
