@@ -43,6 +43,7 @@ def test_the_example_is_stored_without_outputs_and_shows_what_it_says(tmp_path, 
     assert traces(shown("explorer.figure(target)"))["Target"]["text"] == ["yes"]
     assert {"wall", "right"} <= {*traces(shown('explorer.figure(target, show="map")'))}
     assert "Runs" in traces(shown('explorer.figure(target, show="runs")'))
+    assert "<table" in shown("explorer.values(weights=[30, 1])")["text/html"]
     assert shown("explorer.live(target)")["text/html"].startswith("<iframe")
     assert r"\begin{axis}" in (tmp_path / "trade-off.tex").read_text()
     # Plotly's script, of nearly 5 MB, is there once.
