@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from mdpviz.formats.tables.columns import HEADER_WITHIN, likeliest_header
 from mdpviz.formats.tables.header import COLUMNS
@@ -21,7 +21,8 @@ _DECLARED = re.compile(r'"?sep=([^"\r\n\w ])', re.IGNORECASE)
 # A spreadsheet has 16,384 columns, and a cell 32,767 characters.
 _LONG_LINE = re.compile(r"(?<![^\r\n])[^\r\n]{2000000}")
 _HEADER_CHARACTERS = 2_000_000
-_BYTES_PER_ROW, _BYTES_PER_LOGGED_ROW = 1_000, 300
+_PIECE_CHARACTERS = 100_000
+_BYTES_PER_ROW = 1_000
 
 
 def rows_of(data: bytes) -> Callable[[], Iterator[list[str]]]:
@@ -58,8 +59,7 @@ def split_rows(text: str) -> Iterator[list[str]]:
 
 def _separator(text: str) -> str:
     lines = max(text.count("\n"), text.count("\r"))
-    check_memory_needed(_BYTES_PER_LOGGED_ROW * lines)
-    if long := _LONG_LINE.search(text):
+    if long := _long_line(text):
         line = text.count("\n", 0, long.start()) + 1
         raise InputError(f"Line {line} is too long for a row of a table.")
     start = text[:_HEADER_CHARACTERS]
@@ -68,6 +68,14 @@ def _separator(text: str) -> str:
     if max(fits.values())[0] in (0, len(COLUMNS)):
         check_memory_needed(_BYTES_PER_ROW * lines)
     return declared[1] if (declared := _DECLARED.match(text)) else max(fits, key=fits.__getitem__)
+
+
+def _long_line(text: str) -> re.Match[str] | None:
+    """Searching a million rows takes a second, and is spared if every stretch has a line's end."""
+    stretches = range(0, len(text), _PIECE_CHARACTERS)
+    if all(text.find("\n", start, start + _PIECE_CHARACTERS) >= 0 for start in stretches[:-1]):
+        return None
+    return _LONG_LINE.search(text)
 
 
 def _fit(start: str, separator: str) -> tuple[int, int, int]:
@@ -82,8 +90,17 @@ def _fit(start: str, separator: str) -> tuple[int, int, int]:
     return count if count > 1 else 0, wide if 2 * wide >= narrow else 0, narrow
 
 
+def _pieces(text: str) -> Iterator[io.StringIO]:
+    """Whole lines, a few at a time, since a StringIO takes four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _PIECE_CHARACTERS) + 1 or len(text)
+        yield io.StringIO(text[start:end], newline="")
+        start = end
+
+
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(chain.from_iterable(_pieces(text)), delimiter=separator, skipinitialspace=True)
     done = 0
     try:
         for row in reader:

@@ -14,12 +14,12 @@ from mdpviz.formats.reading import Findings, Reading
 from mdpviz.formats.tables.cells import Row
 from mdpviz.formats.tables.header import Header, header_with
 from mdpviz.formats.tables.layout import Layout
-from mdpviz.formats.tables.log_cells import LogCells, NumberColumn
-from mdpviz.formats.tables.log_rewards import kinds_of_rows
-from mdpviz.formats.tables.log_steps import Steps, steps_of
+from mdpviz.formats.tables.log_cells import LogCells
+from mdpviz.formats.tables.log_outcomes import Key, Kinds, counted_outcomes, rewards_of
+from mdpviz.formats.tables.log_steps import Steps
 from mdpviz.formats.tables.reward_tables import Outcome, SideTable, with_side_rewards
-from mdpviz.formats.text.files import check_memory_needed
-from solver.arrays import BoolArray, FloatArray, IntArray
+from mdpviz.formats.tables.spool import Spool
+from solver.arrays import BoolArray, IntArray
 from solver.errors import InputError
 from solver.model import Model
 from solver.model.building import ADDED_LOOP, Action, build_model
@@ -30,50 +30,52 @@ from solver.numbers import quoted
 FEWEST = 5
 DEAD_END = "that enter a state which the log never leaves"
 RARE = "of actions that were seen too seldom"
-_BYTES_PER_OUTCOME = 1_000
-# The rows of one outcome, by what they paid: how many, and their rewards.
-_Kinds = list[tuple[int, list[Fraction]]]
+POOLED = (
+    "Some outcomes were logged with many different rewards, so close ones count as their mean. "
+    "Expectations are not changed by that, but simulated runs vary a little less than real ones."
+)
 
 
 def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[SideTable]) -> Reading:
     taken = layout.ignored.union(*layout.roles.values())
     header = header_with(layout.titles, (), {}, taken)
-    cells = LogCells(layout, header.objective_columns, rows)
-    steps = steps_of(layout, cells, header.objective_columns)
-    _leave_out_dead_ends(steps, layout.warnings)
-    if not steps.used.any():
-        raise InputError(
-            f"No step of the log can be used. Rows left out: {_causes(steps.left_out) or 'all'}."
-        )
-    groups, firsts = _outcome_of_rows(steps)
-    check_memory_needed(_BYTES_PER_OUTCOME * len(firsts))
+    places = [f"The column {quoted(layout.title(at))}" for at in header.objective_columns]
+    with Spool() as store:
+        cells = LogCells(layout, header.objective_columns, rows, store)
+        steps = Steps(layout, cells, header.objective_columns, store)
+        counted = _without_dead_ends(steps, counted_outcomes(steps), layout.warnings)
+        if not counted:
+            raise InputError(
+                f"No step of the log can be used. Rows left out: {_causes(steps.left_out) or 'all'}."
+            )
+        logged = rewards_of(steps, counted, places)
+    layout.warnings += [POOLED] * logged.pooled
     outcomes = [
-        (
-            steps.states[steps.state[row]],
-            steps.actions[steps.action[row]],
-            steps.states[steps.next_state[row]],
-        )
-        for row in firsts.tolist()
+        (steps.states[state], steps.actions[action], steps.states[to]) for state, action, to in counted
     ]
-    kinds = _kinds(steps, groups, [cells.numbers[at] for at in header.objective_columns], layout.warnings)
-    counts = np.array([sum(count for count, _ in own) for own in kinds], dtype=np.int64)
+    counts = np.array([*counted.values()], dtype=np.int64)
     header, fixed = with_side_rewards(header, sides, outcomes, [*map(layout.title, layout.roles["state"])])
-    kinds = [[(n, [*paid, *more]) for n, paid in own] for own, more in zip(kinds, fixed, strict=True)]
+    kinds = [[(n, [*paid, *more]) for n, paid in own] for own, more in zip(logged.kinds, fixed, strict=True)]
     fewest = int(layout.given.setting("fewest") or FEWEST)
     kept = _often_enough(outcomes, counts, fewest, layout.warnings)
-    steps.leave_out(steps.used & ~kept[groups], RARE)
-    starts = _starts(steps, {state for state, _, _ in outcomes})
-    floats = np.array([*map(_mean, kinds)], dtype=float).reshape(len(outcomes), -1)
+    steps.left_out[RARE] += int(counts[~kept].sum())
+    starts = _starts(steps, outcomes)
+    means = np.array([*map(_mean, kinds)], dtype=float).reshape(len(outcomes), -1)
+    # Rewards from other tables come last, and do not vary.
+    width, more = len(places), means.shape[1] - len(places)
+    check_reward_count(len(outcomes), (width + more) ** 2)
     evidence = Evidence(
         tuple(outcomes),
         counts,
         kept,
         tuple(objective.name for objective in header.objectives),
-        floats,
-        *_spread(steps, groups, floats),
+        means,
+        np.hstack([logged.least, means[:, width:]]),
+        np.hstack([logged.most, means[:, width:]]),
+        np.pad(logged.scatter, ((0, 0), (0, more), (0, more))),
         starts=starts,
-        rows=int(steps.weights.sum()),
-        left_out=steps.left_out,
+        rows=steps.rows,
+        left_out=dict(+steps.left_out),
         fewest=fewest,
         tallied="count" in layout.roles,
         start=numbered_apart([*steps.states, "start"])[-1] if len(starts) > 1 else "",
@@ -88,56 +90,29 @@ def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[Si
     return Reading(model, Findings(header.undirected, tuple(layout.doubts), evidence))
 
 
-def _leave_out_dead_ends(steps: Steps, notes: list[str]) -> None:
+def _without_dead_ends(steps: Steps, counted: dict[Key, int], notes: list[str]) -> dict[Key, int]:
     """A free loop in such a state would be what every minimiser heads for."""
-    size = len(steps.states)
-    pairs = np.unique(steps.state[steps.used] * size + steps.next_state[steps.used])
-    ways_out = np.bincount(pairs // size, minlength=size).tolist()
-    entered_from = defaultdict(list)
-    for source, target in zip((pairs // size).tolist(), (pairs % size).tolist(), strict=True):
+    ways_out, entered_from = Counter[int](), defaultdict(list)
+    for source, _, target in counted:
+        ways_out[source] += 1
         entered_from[target].append(source)
-    dead = [state for state in entered_from if not ways_out[state] and state != size - 1]
+    dead = [state for state in entered_from if not ways_out[state] and state != len(steps.states) - 1]
     for state in dead:
         for source in entered_from.get(state, ()):
             ways_out[source] -= 1
             if not ways_out[source]:
                 dead.append(source)
-    steps.leave_out(np.isin(steps.next_state, dead), DEAD_END)
-    if dead:
+    if ends := set(dead):
+        steps.left_out[DEAD_END] += sum(count for key, count in counted.items() if key[2] in ends)
         names = ", ".join(quoted(steps.states[state]) for state in dead[:5]) + ", …" * (len(dead) > 5)
         notes.append(
             f"The log does not show what follows {names}, so the model never goes there. "
             "If runs end there, mark their last rows in a column done."
         )
+    return {key: count for key, count in counted.items() if key[2] not in ends}
 
 
-def _outcome_of_rows(steps: Steps) -> tuple[IntArray, IntArray]:
-    """Each row's outcome, or -1; and a row of each outcome."""
-    rows = np.flatnonzero(steps.used)
-    pairs = np.unique(steps.state[rows] * len(steps.actions) + steps.action[rows], return_inverse=True)[1]
-    _, firsts, found = np.unique(pairs * len(steps.states) + steps.next_state[rows], True, True)
-    groups = np.full(len(steps.used), -1)
-    groups[rows] = found
-    return groups, rows[firsts]
-
-
-def _kinds(steps: Steps, groups: IntArray, columns: Sequence[NumberColumn], notes: list[str]) -> list[_Kinds]:
-    kinds, outcomes, pooled = kinds_of_rows(groups, steps.rewards)
-    if pooled:
-        notes.append(
-            "Some outcomes were logged with many different rewards, so close ones count as their mean. "
-            "Expectations are not changed by that, but simulated runs vary a little less than real ones."
-        )
-    counts = np.zeros(len(outcomes), dtype=np.int64)
-    np.add.at(counts, kinds[steps.used], steps.weights[steps.used])
-    sums = [column.sums(kinds, steps.weights, len(outcomes)) for column in columns]
-    found: list[_Kinds] = [[] for _ in range(groups.max() + 1)]
-    for kind, (outcome, count) in enumerate(zip(outcomes.tolist(), counts.tolist(), strict=True)):
-        found[outcome].append((count, [own[kind] / count for own in sums]))
-    return found
-
-
-def _mean(kinds: _Kinds) -> list[Fraction]:
+def _mean(kinds: Kinds) -> list[Fraction]:
     if len(kinds) == 1:
         return kinds[0][1]
     sums = zip(*([count * reward for reward in paid] for count, paid in kinds), strict=True)
@@ -162,29 +137,13 @@ def _often_enough(outcomes: Sequence[Outcome], counts: IntArray, fewest: int, no
     return np.array([outcome[:2] not in rare for outcome in outcomes])
 
 
-def _starts(steps: Steps, known: set[str]) -> dict[str, int]:
-    firsts = Counter(steps.states[state] for state in steps.state[steps.firsts].tolist() if state >= 0)
-    return {s: n for s, n in firsts.items() if s in known} or {steps.states[steps.state[steps.used][0]]: 1}
+def _starts(steps: Steps, outcomes: Sequence[Outcome]) -> dict[str, int]:
+    known = {state for state, _, _ in outcomes}
+    firsts = {steps.states[state]: runs for state, runs in steps.starts.items() if state >= 0}
+    return {state: runs for state, runs in firsts.items() if state in known} or {outcomes[0][0]: 1}
 
 
-def _spread(steps: Steps, groups: IntArray, means: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """`least`, `most` and `scatter`. Rewards from other tables come last, and do not vary."""
-    rows, (size, width) = groups >= 0, means.shape
-    check_reward_count(size, width * width)
-    own, values, weights = groups[rows], steps.rewards[rows].T, steps.weights[rows]
-    least, most, scatter = means.T.copy(), means.T.copy(), np.zeros((size, width, width))
-    deviations = values - means[own, : len(values)].T
-    for i, column in enumerate(values):
-        np.minimum.at(least[i], own, column)
-        np.maximum.at(most[i], own, column)
-        for j in range(i + 1):
-            scatter[:, i, j] = scatter[:, j, i] = np.bincount(
-                own, weights * deviations[i] * deviations[j], size
-            )
-    return least.T, most.T, scatter
-
-
-def _model(evidence: Evidence, kinds: list[_Kinds], header: Header, notes: list[str]) -> Model:
+def _model(evidence: Evidence, kinds: list[Kinds], header: Header, notes: list[str]) -> Model:
     seen = evidence.seen
     transitions = (
         Transition("The log", state, action, target, Fraction(count, seen[state][action]), paid)

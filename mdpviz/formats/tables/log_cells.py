@@ -1,15 +1,15 @@
-"""The cells of a log, column by column: a code for each name, and numbers that can be summed exactly."""
+"""The cells of a log, a block of rows at a time: a code for each name, and each number as exact text."""
 
-import decimal
+import json
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from itertools import count, islice
 
 import numpy as np
 
+from mdpviz.formats.tables import spool
 from mdpviz.formats.tables.cells import (
     MISSING,
     DecimalMarks,
@@ -22,11 +22,8 @@ from mdpviz.formats.tables.cells import (
 from mdpviz.formats.tables.layout import Layout
 from solver.arrays import FloatArray, IntArray
 from solver.errors import InputError
-from solver.model.validation import exact_sum
 from solver.numbers import exact_text, quoted
 
-_CHUNK = 5_000
-_EXACT = decimal.Context(prec=decimal.MAX_PREC, Emax=decimal.MAX_EMAX, Emin=decimal.MIN_EMIN)
 # Lines of plain numbers, by decimal mark. They are read without a look at each.
 _PLAIN = {
     mark: re.compile(rf"(?:(?:-?[0-9]{{1,30}}+(?:[{mark}][0-9]{{1,30}}+)?+(?:[eE]-[0-9][0-9]?+)?+)?+\n)*+")
@@ -36,45 +33,40 @@ _WITNESSES = (
     re.compile(r"(?m)^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"),
     re.compile(r"(?m)^(?!-?[1-9][0-9]{0,2}[.,][0-9]{3}$)-?[0-9]+[.,].*"),
 )
+Texts = tuple[list[str], IntArray]
+"""A block's texts, which may repeat, and which of them each row has."""
 
 
-class NameColumn:
-    def __init__(self) -> None:
-        self._code_of: dict[object, int] = defaultdict(count().__next__)
-        self._chunks: list[IntArray] = []
-
-    def add(self, cells: Sequence[object]) -> None:
-        self._chunks.append(np.fromiter(map(self._code_of.__getitem__, cells), np.int32, len(cells)))
-
-    def coded(self) -> tuple[list[str], IntArray]:
-        """The texts, which may repeat, and which of them each row has."""
-        for cell in self._code_of:
-            check_calculated(cell)
-        return [cell_name(cell) for cell in self._code_of], np.concatenate(self._chunks)
+def _texts(cells: Sequence[object]) -> Texts:
+    code_of: dict[object, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(code_of.__getitem__, cells), np.int32, len(cells))
+    for cell in code_of:
+        check_calculated(cell)
+    return [cell_name(cell) for cell in code_of], codes
 
 
-class NumberColumn:
-    """Kept as lines of text, which take less room than exact numbers do."""
+def floats(numbers: spool.Block) -> FloatArray:
+    """Of a block of exact texts. A blank is NaN."""
+    parts = numbers.tolist()
+    try:
+        return np.fromiter(map(float, parts), float, len(parts))
+    except ValueError:
+        value_of = {part: float(Fraction(part.decode())) if part else np.nan for part in set(parts)}
+        return np.fromiter(map(value_of.__getitem__, parts), float, len(parts))
 
+
+class _NumberColumn:
     def __init__(self, layout: Layout, column: int, marks: DecimalMarks) -> None:
         self._layout, self._column, self._marks = layout, column, marks
-        self._texts: list[str] = []
-        self._floats: list[FloatArray] = []
 
-    def add(self, cells: Sequence[object], numbers: Sequence[int]) -> None:
+    def read(self, cells: Sequence[object], numbers: Sequence[int]) -> spool.Block:
+        """A decimal or a fraction for each cell, in ASCII, or nothing for a blank."""
         text = self._plain(cells, numbers)
         if text is None:
             rows = dict(zip(reversed(cells), reversed(numbers), strict=True))
             exact = {cell: self._exact(cell, rows[cell]) for cell in dict.fromkeys(cells)}
             text = "\n".join(map(exact.__getitem__, cells))
-        self._texts.append(text)
-        parts = text.split("\n")
-        values = (
-            [Fraction(part) if "/" in part else part or "nan" for part in parts]
-            if "/" in text or "" in parts
-            else parts
-        )
-        self._floats.append(np.fromiter(map(float, values), float, len(parts)))
+        return np.array(text.encode().split(b"\n"))
 
     def _place(self, number: int) -> str:
         return f"Row {number}, column {quoted(self._layout.title(self._column))}"
@@ -100,58 +92,55 @@ class NumberColumn:
         self._marks.note(cell, self._place(number), False)
         return exact_text(value)
 
-    def floats(self) -> FloatArray:
-        """NaN for a blank."""
-        return np.concatenate(self._floats)
-
-    def sums(self, groups: IntArray, weights: IntArray, size: int) -> list[Fraction]:
-        """The exact weighted sum of each group's rows. A row of group -1 is left out, and a blank is 0."""
-        decimals = [Decimal(0)] * size
-        fractions: dict[int, list[Fraction]] = defaultdict(list)
-        start = 0
-        with decimal.localcontext(_EXACT):
-            for text in self._texts:
-                parts = text.split("\n")
-                rows = slice(start, start := start + len(parts))
-                for part, group, weight in zip(
-                    parts, groups[rows].tolist(), weights[rows].tolist(), strict=True
-                ):
-                    if group < 0 or not part:
-                        continue
-                    if "/" in part:
-                        fractions[group].append(Fraction(part) * weight)
-                    else:
-                        decimals[group] += Decimal(part) * weight
-        place = f"The column {quoted(self._layout.title(self._column))}"
-        return [exact_sum([Fraction(d), *fractions.get(g, ())], place) for g, d in enumerate(decimals)]
-
 
 class LogCells:
-    """`names` and `numbers` go by column, and `rows` has each row's number in the file."""
+    """Each method gives one column, block by block. All columns have the same blocks."""
 
-    def __init__(self, layout: Layout, rewards: Iterable[int], rows: Iterable[tuple[int, Row]]) -> None:
+    def __init__(
+        self, layout: Layout, rewards: Iterable[int], rows: Iterable[tuple[int, Row]], store: spool.Spool
+    ) -> None:
         marks, counted = DecimalMarks(), layout.roles.get("count", ())
-        self._layout = layout
-        self.numbers = {at: NumberColumn(layout, at, marks) for at in (*rewards, *counted)}
-        self.names = {at: NameColumn() for own in layout.roles.values() for at in own if at not in counted}
+        self._layout, self._store = layout, store
+        readers = {at: _NumberColumn(layout, at, marks) for at in (*rewards, *counted)}
+        named = {at for own in layout.roles.values() for at in own if at not in counted}
+        self._rows: list[spool.Slot] = []
+        self._entries: dict[int, list[spool.Slot]] = defaultdict(list)
+        self._texts: dict[int, list[spool.Slot]] = defaultdict(list)
         self.notes: list[int] = []
         """The rows that hold only a remark."""
-        numbered, regular = [], self._regular(rows)
-        while chunk := list(islice(regular, _CHUNK)):
-            numbers, cells = zip(*chunk, strict=True)
-            numbered.append(np.array(numbers))
+        regular = self._regular(rows)
+        while block := list(islice(regular, spool.BLOCK_ROWS)):
+            numbers, cells = zip(*block, strict=True)
+            self._rows.append(store.put(np.array(numbers)))
             for at, column in enumerate(zip(*cells, strict=True)):
-                if at in self.names:
-                    self.names[at].add(column)
-                elif at in self.numbers:
-                    self.numbers[at].add(column, numbers)
+                if at in named:
+                    texts, codes = _texts(column)
+                    self._texts[at].append(store.put(np.frombuffer(json.dumps(texts).encode(), np.uint8)))
+                    self._entries[at].append(store.put(codes))
+                elif at in readers:
+                    self._entries[at].append(store.put(readers[at].read(column, numbers)))
                 elif at and at not in layout.ignored and not layout.title(at):
                     for number, cell in zip(numbers, column, strict=True) if any(column) else ():
                         _refuse_stray(number, at, cell)
         marks.check()
-        if not numbered:
+        if not self._rows:
             raise InputError("The table has a header, but no rows.")
-        self.rows: IntArray = np.concatenate(numbered)
+        self.size = sum(slot.size for slot in self._rows)
+
+    def rows(self) -> Iterator[IntArray]:
+        """Their numbers in the file."""
+        return map(self._store.get, self._rows)
+
+    def names(self, column: int) -> Iterator[Texts]:
+        for texts, codes in zip(self._texts[column], self._entries[column], strict=True):
+            yield json.loads(self._store.get(texts).tobytes()), self._store.get(codes)
+
+    def numbers(self, column: int) -> Iterator[spool.Block]:
+        return map(self._store.get, self._entries[column])
+
+    def widest(self, columns: Iterable[int]) -> int:
+        """The length of the longest number in these columns."""
+        return max((slot.dtype.itemsize for at in columns for slot in self._entries[at]), default=1)
 
     def _regular(self, rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row]]:
         titles, width = list(self._layout.titles), len(self._layout.titles)

@@ -1,19 +1,18 @@
 """From the rows of a log to its steps. What cannot be used is counted by cause, and no gap is bridged."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from mdpviz.formats.building.names import numbered_apart
-from mdpviz.formats.tables.cells import END_ACTION, MISSING, truth
 from mdpviz.formats.tables.columns import UnsettledError
 from mdpviz.formats.tables.layout import Layout
 from mdpviz.formats.tables.log_cells import LogCells
-from mdpviz.formats.tables.log_states import Coded, distinct, joined, states_of
-from mdpviz.formats.tables.times import moments
-from solver.arrays import BoolArray, FloatArray, IntArray
+from mdpviz.formats.tables.log_rows import ENDED, UNKNOWN, Records
+from mdpviz.formats.tables.spool import Block, Slot, Sorter, Spool, sample
+from solver.arrays import BoolArray, FloatArray
 from solver.errors import InputError
-from solver.numbers import quoted
 
 BLANK = "with a blank cell"
 REPEATED = "that repeat another row"
@@ -23,182 +22,159 @@ GAP = "before a gap in time"
 NEXT_UNKNOWN = "whose next state is blank or unclear"
 # Months differ in length, and clocks change, but a missing row doubles the wait.
 _GAP_FROM = 1.5
-_MOST_COUNTED = 10**11
+_WAITS_FOR_THE_USUAL = 100_000
 
 
-@dataclass
 class Steps:
-    """An entry for each row, in the file's order. The last of `states` is for after an episode's end."""
+    """Iterating gives blocks of the records that can be used. The last of `states` is for after an end."""
 
-    states: list[str]
-    actions: list[str]
-    state: IntArray
-    action: IntArray
-    next_state: IntArray
-    weights: IntArray
-    rewards: FloatArray
-    used: BoolArray
-    firsts: IntArray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
-    """The rows at which runs start."""
-    left_out: dict[str, int] = field(default_factory=dict)
+    def __init__(
+        self, layout: Layout, cells: LogCells, reward_columns: tuple[int, ...], store: Spool
+    ) -> None:
+        if "count" in layout.roles and "next_state" not in layout.roles:
+            raise InputError("A table of counts needs a column for the next state.")
+        self._layout, self._size, self._store = layout, cells.size, store
+        self._stated = "next_state" in layout.roles
+        self._slots: list[Slot] = []
+        self.rows = 0
+        """In a tally, the steps that they count."""
+        self.left_out = Counter[str]()
+        self.starts = Counter[int]()
+        """How many runs began in each state."""
+        records = Records(layout, cells, reward_columns)
+        self._follow_runs(self._in_order(records))
+        self.states = [*records.states, numbered_apart([*records.states, "done"])[-1]]
+        self.actions = records.actions.names
+        self._settle(bool(records.clock and records.clock.dated))
 
-    def leave_out(self, rows: BoolArray | IntArray, cause: str) -> None:
-        if count := int(self.weights[rows][self.used[rows]].sum()):
-            self.left_out[cause] = self.left_out.get(cause, 0) + count
-        self.used[rows] = False
+    def __iter__(self) -> Iterator[Block]:
+        return (self._store.get(slot) for slot in self._slots if slot.size)
 
+    def _leave_out(self, block: Block, rows: BoolArray, cause: str) -> None:
+        if count := int(block["weight"][rows & block["used"]].sum()):
+            self.left_out[cause] += count
+        block["used"] &= ~rows
 
-def steps_of(layout: Layout, cells: LogCells, reward_columns: tuple[int, ...]) -> Steps:
-    roles, size = layout.roles, len(cells.rows)
-    if "count" in roles and "next_state" not in roles:
-        raise InputError("A table of counts needs a column for the next state.")
-    states, done = states_of(layout, cells), _done(layout, cells)
-    texts, codes = cells.names[roles["action"][0]].coded()
-    final = done & np.array([not text for text in texts])[codes]
-    actions = distinct([*texts, END_ACTION], np.where(final, len(texts), codes))
-    rewards = np.array([cells.numbers[at].floats() for at in reward_columns]).reshape(-1, size).T
-    unpaid = np.isnan(rewards).any(axis=1) & ~final
-    steps = Steps(
-        [*states.names, numbered_apart([*states.names, "done"])[-1]],
-        actions.names,
-        states.codes[:size],
-        actions.codes,
-        np.where(done, len(states.names), states.codes[size:] if "next_state" in roles else -1),
-        _weights(layout, cells),
-        np.nan_to_num(rewards),
-        np.ones(size, dtype=bool),
-    )
-    steps.used &= steps.weights > 0
-    steps.leave_out((steps.state < 0) | (steps.action < 0), BLANK)
-    if not layout.given.setting("blanks"):
-        if 4 * steps.weights[unpaid & steps.used].sum() > max(steps.weights[steps.used].sum(), 8):
+    def _in_order(self, records: Records) -> Sorter:
+        """By run and time. A row that has neither, but states its next state, is a step already."""
+        sorter, blank_is_zero = Sorter(self._store), self._layout.given.setting("blanks")
+        filled = unpaid = unpaid_rows = first_unpaid = 0
+        for block in records:
+            self.rows += int(block["weight"].sum())
+            self._leave_out(block, (block["state"] < 0) | (block["action"] < 0), BLANK)
+            filled += int(block["weight"][block["used"]].sum())
+            if not blank_is_zero and (rows := block["unpaid"]).any():
+                unpaid += int(block["weight"][rows & block["used"]].sum())
+                first_unpaid = first_unpaid if unpaid_rows else block["row"][rows][0]
+                unpaid_rows += int(rows.sum())
+                self._leave_out(block, rows, BLANK)
+            placed = (block["key"].real >= 0) & ~np.isnan(block["key"].imag)
+            if self._stated:
+                self._slots.append(self._store.put(block[~placed]))
+            else:
+                self._leave_out(block, ~placed, BLANK)
+            sorter.add(block[placed])
+        if 4 * unpaid > max(filled, 8):
             raise UnsettledError(
-                f"{unpaid.sum():,} of {size:,} rows have a blank reward, as has row {cells.rows[unpaid][0]}. "
+                f"{unpaid_rows:,} of {self._size:,} rows have a blank reward, as has row {first_unpaid}. "
                 "Leaving out so many would distort the model.",
                 "If a blank means 0, add blanks=0 to --columns. Otherwise leave out the column or the rows.",
             )
-        steps.leave_out(unpaid, BLANK)
-    _follow_runs(layout, cells, steps, done)
-    steps.leave_out(steps.next_state < 0, BLANK)
-    return steps
+        return sorter
+
+    def _follow_runs(self, blocks: Sorter) -> None:
+        """Find where each run starts and, unless the log says, each next state and the wait for it."""
+        roles, held, earliest, clashing, size = self._layout.roles, None, None, 0, 0
+        examples: list[int] = []
+        for block in map(self._without_repeats, blocks):
+            shared = _as_before(block, "key")
+            block["clashing"] = shared | np.roll(shared, -1)
+            clashing, size = clashing + int(block["clashing"].sum()), size + len(block)
+            examples = examples or block["row"][block["clashing"]][:2].tolist()
+            if held is None:
+                earliest = Counter(block["state"][block["key"] == block["key"][0]].tolist())
+                self.starts[int(block["state"][0])] += 1
+            else:
+                block = np.concatenate([held, block])
+            # The last row waits for the next block, which has the row after it.
+            now, then, held = block[:-1], block[1:], block[-1:].copy()
+            last = now["key"].real != then["key"].real
+            self.starts.update(then["state"][last | (now["done"] & ("count" not in roles))].tolist())
+            self._link(now, then, last)
+        if held is not None:
+            self._link(held, held, np.array([True]))
+        if self._stated and "id" not in roles and clashing and earliest:
+            # Several runs share one clock.
+            self.starts = earliest
+        if not self._stated and 2 * clashing > size:
+            raise UnsettledError(
+                "Most rows share their time with another of the same run, "
+                f"as rows {examples[0]} and {examples[1]} do.",
+                "Name the column that tells the runs apart with id= in --columns.",
+            )
+        if not self._stated and size and "time" not in roles:
+            self._layout.warnings.append(
+                "The log has no time, so each run's rows were taken in the file's order."
+            )
+
+    def _without_repeats(self, block: Block) -> Block:
+        # Without an id, two rows of one time that state their next states may belong to two runs.
+        if "count" in self._layout.roles or ("id" not in self._layout.roles and self._stated):
+            return block
+        repeated = _as_before(block, "key", "state", "action", "next", "rewards")
+        self._leave_out(block, repeated, REPEATED)
+        return block[~repeated] if repeated.any() else block
+
+    def _link(self, now: Block, then: Block, last: BoolArray) -> None:
+        if not self._stated:
+            self._leave_out(now, now["clashing"], CLASHING)
+            self._leave_out(now, last & ~now["done"], LAST)
+            now["wait"] = np.where(last | now["done"], 0, then["key"].imag - now["key"].imag)
+            now["next"] = np.where(now["done"], ENDED, np.where(then["clashing"], UNKNOWN, then["state"]))
+        self._slots.append(self._store.put(now))
+
+    def _settle(self, dated: bool) -> None:
+        """What is a gap can be told only once all waits are known."""
+        longest = self._longest_step(dated) if "time" in self._layout.roles else np.inf
+        slots = []
+        for block in self:
+            self._leave_out(block, block["wait"] > longest, GAP)
+            self._leave_out(block, block["next"] == UNKNOWN, BLANK if self._stated else NEXT_UNKNOWN)
+            block["next"][block["next"] == ENDED] = len(self.states) - 1
+            slots.append(self._store.put(block[block["used"]]))
+        self._slots = slots
+
+    def _waits(self) -> Iterator[FloatArray]:
+        return (block["wait"][block["wait"] > 0] for block in self)
+
+    def _longest_step(self, dated: bool) -> float:
+        some = np.concatenate([[], *(sample(w, _WAITS_FOR_THE_USUAL / self._size) for w in self._waits())])
+        if not len(some):
+            return np.inf
+        lengths, counts = np.unique(some.round(9), return_counts=True)
+        common = lengths[4 * counts >= len(some)]
+        usual = float(common[0] if len(common) else np.median(some))
+        given, gaps, uneven = self._layout.given.setting("gap"), 0, 0
+        longest = np.inf if given == "any" else float(given) + 1e-9 if given else _GAP_FROM * usual
+        for waits in self._waits():
+            odd = (waits > _GAP_FROM * usual) | (waits < usual / _GAP_FROM)
+            gaps, uneven = gaps + int((waits > longest).sum()), uneven + int((odd & (waits <= longest)).sum())
+        step = f"A step usually takes {usual:.4g}{' day' * dated}{'s' * (dated and usual != 1)}."
+        if gaps:
+            self._layout.warnings.append(
+                f"{step} Waits of more than {longest:.4g} are gaps, and were not bridged: {gaps:,} in all. "
+                "gap= in the columns sets the longest step."
+            )
+        if uneven:
+            self._layout.warnings.append(
+                f"{step} Much shorter or longer waits count as one step too: {uneven:,} in all."
+            )
+        return longest
 
 
-def _done(layout: Layout, cells: LogCells) -> BoolArray:
-    if "done" not in layout.roles:
-        return np.zeros(len(cells.rows), dtype=bool)
-    (column,) = layout.roles["done"]
-    texts, codes = cells.names[column].coded()
-    rows = cells.rows[np.unique(codes, return_index=True)[1]]
-    title = quoted(layout.title(column))
-    return np.array([truth(t, f"Row {n}, column {title}") for t, n in zip(texts, rows, strict=True)])[codes]
-
-
-def _weights(layout: Layout, cells: LogCells) -> IntArray:
-    if "count" not in layout.roles:
-        return np.ones(len(cells.rows), dtype=np.int64)
-    (column,) = layout.roles["count"]
-    counts = cells.numbers[column].floats()
-    if (faulty := ~((counts >= 0) & (counts <= _MOST_COUNTED) & (counts == np.floor(counts)))).any():
-        raise InputError(
-            f"Row {cells.rows[faulty][0]}, column {quoted(layout.title(column))}: "
-            "a count is a whole number from 0 to 10^11."
-        )
-    return counts.astype(np.int64)
-
-
-def _column(cells: LogCells, columns: tuple[int, ...]) -> list[Coded]:
-    return [distinct(*cells.names[at].coded()) for at in columns]
-
-
-def _times(layout: Layout, cells: LogCells, needed: BoolArray) -> tuple[FloatArray, bool]:
-    """NaN for a blank. A date and a time of day may have a column each."""
-    columns = layout.roles["time"]
-    coded = joined([""] * len(columns), _column(cells, columns))
-    texts = [t.replace(",=", " ").removeprefix("=") for t in coded.names] if len(columns) > 1 else coded.names
-    values, dated = moments([*texts, ""], layout.given.setting("dates"))
-    unread = [at for at in np.flatnonzero(np.isnan(values[:-1])) if texts[at].casefold() not in MISSING]
-    if (faulty := np.isin(coded.codes, unread) & needed).any():
-        raise InputError(
-            f"Row {cells.rows[faulty][0]}, column {quoted(layout.title(columns[0]))}: "
-            f"{quoted(texts[coded.codes[faulty][0]])} is no time. Write it like 17 or 2026-01-31."
-        )
-    return values[coded.codes], dated
-
-
-def _follow_runs(layout: Layout, cells: LogCells, steps: Steps, done: BoolArray) -> None:
-    """Put each run's rows in order, to find where it starts and, unless the log says, each next state."""
-    roles, size = layout.roles, len(cells.rows)
-    stated = "next_state" in roles
-    runs: IntArray = np.zeros(size, dtype=np.int64)
-    if "id" in roles:
-        runs = joined([""] * len(roles["id"]), _column(cells, roles["id"])).codes
-    times, dated = (
-        _times(layout, cells, steps.used) if "time" in roles else (np.arange(size, dtype=np.float64), False)
-    )
-    placed = (runs >= 0) & ~np.isnan(times)
-    if not stated:
-        steps.leave_out(~placed, BLANK)
-    order = np.lexsort((times, runs))
-    order = order[placed[order]]
-
-    def as_before(*columns: IntArray | FloatArray) -> BoolArray:
-        same = np.arange(len(order)) > 0
-        for column in columns:
-            same[1:] &= column[order[1:]] == column[order[:-1]]
-        return same
-
-    # Without an id, two rows of one time that state their next states may belong to two runs.
-    if "count" not in roles and ("id" in roles or not stated):
-        repeated = as_before(runs, times, steps.state, steps.action, steps.next_state, *steps.rewards.T)
-        steps.leave_out(order[repeated], REPEATED)
-        order = order[~repeated]
-    continued = as_before(runs)
-    steps.firsts = order[~continued | (np.roll(done[order], 1) & ("count" not in roles))]
-    if stated and "id" not in roles and as_before(times).any():
-        # Several runs share one clock.
-        steps.firsts = order[times[order] == times[order[0]]]
-    if stated or not len(order):
-        return
-    clashing = as_before(runs, times)
-    clashing |= np.roll(clashing, -1)
-    if 2 * clashing.sum() > len(order):
-        first, second = cells.rows[order[clashing][:2]]
-        raise UnsettledError(
-            f"Most rows share their time with another of the same run, as rows {first} and {second} do.",
-            "Name the column that tells the runs apart with id= in --columns.",
-        )
-    steps.leave_out(order[clashing], CLASHING)
-    going_on, last = ~done[order], ~np.roll(continued, -1)
-    steps.leave_out(order[going_on & last], LAST)
-    waits = np.roll(times[order], -1) - times[order]
-    if "time" in roles:
-        longest = _longest_step(layout, waits[going_on & ~last & (waits > 0)], dated)
-        steps.leave_out(order[going_on & (waits > longest)], GAP)
-    else:
-        layout.warnings.append("The log has no time, so each run's rows were taken in the file's order.")
-    following = np.roll(np.where(clashing, -1, steps.state[order]), -1)
-    steps.leave_out(order[going_on & (following < 0)], NEXT_UNKNOWN)
-    steps.next_state[order[going_on]] = following[going_on]
-
-
-def _longest_step(layout: Layout, waits: FloatArray, dated: bool) -> float:
-    if not len(waits):
-        return np.inf
-    lengths, counts = np.unique(waits.round(9), return_counts=True)
-    common = lengths[4 * counts >= len(waits)]
-    usual = float(common[0] if len(common) else np.median(waits))
-    given = layout.given.setting("gap")
-    longest = np.inf if given == "any" else float(given) + 1e-9 if given else _GAP_FROM * usual
-    step = f"A step usually takes {usual:.4g}{' day' * dated}{'s' * (dated and usual != 1)}."
-    if gaps := int((waits > longest).sum()):
-        layout.warnings.append(
-            f"{step} Waits of more than {longest:.4g} are gaps, and were not bridged: {gaps:,} in all. "
-            "gap= in the columns sets the longest step."
-        )
-    if uneven := int(
-        ((waits <= longest) & ((waits > _GAP_FROM * usual) | (waits < usual / _GAP_FROM))).sum()
-    ):
-        layout.warnings.append(
-            f"{step} Much shorter or longer waits count as one step too: {uneven:,} in all."
-        )
-    return longest
+def _as_before(block: Block, *fields: str) -> BoolArray:
+    same = np.arange(len(block)) > 0
+    for field in fields:
+        equal = block[field][1:] == block[field][:-1]
+        same[1:] &= equal if equal.ndim == 1 else equal.all(axis=1)
+    return same

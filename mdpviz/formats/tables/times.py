@@ -2,9 +2,11 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from datetime import date
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -22,26 +24,37 @@ _NUMBERED = re.compile(r"(?:week|day|month|year|step|period|[wdt])[ _]?(\d{1,9})
 _MONTH_AND_YEAR = re.compile(r"([^\W\d]{3,9})[- ]'?(\d\d)")
 
 
-def moments(texts: Sequence[str], order: str) -> tuple[FloatArray, bool]:
-    """NaN for what is blank or no time; and whether they are dates. `order` is "dmy", "mdy" or ""."""
-    filled = [text for text in texts if text.casefold() not in MISSING]
-    some = filled[:50]
-    if 2 * sum(is_number(t) and "/" not in t for t in some) > len(some) and not all(
-        map(_COMPACT.fullmatch, some)
-    ):
-        return np.array([_number(text) for text in texts]), False
-    if 2 * sum(bool(_NUMBERED.fullmatch(text)) for text in some) > len(some):
-        return np.array([float(m[1]) if (m := _NUMBERED.fullmatch(t)) else np.nan for t in texts]), False
-    days = _days(texts, "ISO8601")
-    others = [at for at in np.flatnonzero(np.isnan(days)).tolist() if re.search(r"\d", texts[at])]
-    order = order or _order([texts[at] for at in others])
-    rewritten = [_year_first(texts[at], order) for at in others]
-    days[others] = _days(rewritten, "ISO8601")
-    worded = {at: text for at, text in zip(others, rewritten, strict=True) if np.isnan(days[at])}
-    # The lenient parser would swap a day and a month that do not fit, so it gets only what has words.
-    worded = {at: text for at, text in worded.items() if re.search(r"[^\W\d]|^\d\d?[:/]\d+(:\d+)?$", text)}
-    days[list(worded)] = _days(list(worded.values()), "mixed")
-    return days, True
+class Clock:
+    """How one column writes its times. `order` is "dmy", "mdy" or "", and `every` gives all of its texts."""
+
+    def __init__(self, every: Callable[[], Iterator[str]], order: str) -> None:
+        self._every, self._given = every, order
+        filled = (text for text in every() if text.casefold() not in MISSING)
+        some = list(islice(filled, 50))
+        numbers = 2 * sum(is_number(t) and "/" not in t for t in some) > len(some)
+        self._numbers = numbers and not all(map(_COMPACT.fullmatch, some))
+        self._numbered = 2 * sum(bool(_NUMBERED.fullmatch(text)) for text in some) > len(some)
+        self.dated = not (self._numbers or self._numbered)
+
+    @cached_property
+    def _order(self) -> str:
+        return self._given or _order(self._every())
+
+    def moments(self, texts: Sequence[str]) -> FloatArray:
+        """NaN for what is blank or no time."""
+        if self._numbers:
+            return np.array([_number(text) for text in texts])
+        if self._numbered:
+            return np.array([float(m[1]) if (m := _NUMBERED.fullmatch(t)) else np.nan for t in texts])
+        days = _days(texts, "ISO8601")
+        others = [at for at in np.flatnonzero(np.isnan(days)).tolist() if re.search(r"\d", texts[at])]
+        rewritten = [_year_first(texts[at], self._order) for at in others]
+        days[others] = _days(rewritten, "ISO8601")
+        worded = {at: text for at, text in zip(others, rewritten, strict=True) if np.isnan(days[at])}
+        # The lenient parser would swap a day and a month that do not fit, so it gets only what has words.
+        worded = {at: t for at, t in worded.items() if re.search(r"[^\W\d]|^\d\d?[:/]\d+(:\d+)?$", t)}
+        days[list(worded)] = _days(list(worded.values()), "mixed")
+        return days
 
 
 def _number(text: str) -> float:
@@ -63,9 +76,13 @@ def _days(texts: Sequence[str], form: str) -> FloatArray:
     ) / np.timedelta64(1, "D")
 
 
-def _order(texts: Sequence[str]) -> str:
+def _order(texts: Iterator[str]) -> str:
     """Which comes first, if a number above 12 tells. Dates with points start with the day everywhere."""
-    found = [match for text in texts if (match := _YEAR_LAST.fullmatch(text))]
+    # One example of each day and month is enough.
+    examples: dict[tuple[str, ...], re.Match[str]] = {}
+    for match in filter(None, map(_YEAR_LAST.fullmatch, texts)):
+        examples.setdefault(match.group(1, 2, 3), match)
+    found = examples.values()
     day_first = next((m[0] for m in found if int(m[1]) > 12), None)
     month_first = next((m[0] for m in found if int(m[3]) > 12), None)
     if day_first and month_first:
