@@ -60,8 +60,8 @@ def rewards_of(steps: Iterable[Block], outcomes: dict[Key, int], places: Sequenc
     crowded, examples = np.zeros(size, dtype=bool), np.zeros((0, 1 + width))
     for block in steps:
         own, block = _numbered(block, number_of)
-        np.minimum.at(least, own, block["rewards"])
-        np.maximum.at(most, own, block["rewards"])
+        _at(np.minimum, least, own, block["rewards"])
+        _at(np.maximum, most, own, block["rewards"])
         sums += _sums(own, block["weight"][:, None] * block["rewards"], size)
         examples = np.vstack([examples, np.column_stack([own, block["rewards"]])[~crowded[own]]])
         examples = examples[_distinct(examples.T)[1]]
@@ -95,7 +95,7 @@ class _Totals:
     def __init__(self, width: int) -> None:
         self._counts: dict[tuple[float, ...], int] = defaultdict(int)
         self._decimals: list[dict[tuple[float, ...], Decimal]] = [defaultdict(Decimal) for _ in range(width)]
-        self._fractions: list[dict[tuple[float, ...], dict[bytes, int]]] = [{} for _ in range(width)]
+        self._fractions: list[dict[tuple[float, ...], dict[str, int]]] = [{} for _ in range(width)]
 
     def add(self, outcomes: IntArray, values: FloatArray, block: Block) -> None:
         groups, firsts = _distinct([outcomes, *values.T])
@@ -104,24 +104,24 @@ class _Totals:
         ]
         for kind, count in zip(kinds, _sums(groups, block["weight"], len(kinds)).tolist(), strict=True):
             self._counts[kind] += count
+        numbers, weights = groups.tolist(), block["weight"].tolist()
         for texts, decimals, fractions in zip(block["paid"].T, self._decimals, self._fractions, strict=True):
-            alike, rows = _distinct([groups, texts])
-            weights = _sums(alike, block["weight"], len(rows)).tolist()
+            sums = [Decimal(0)] * len(kinds)
             with decimal.localcontext(_EXACT):
-                for group, text, weight in zip(
-                    groups[rows].tolist(), texts[rows].tolist(), weights, strict=True
-                ):
-                    if b"/" in text:
+                for group, text, weight in zip(numbers, texts.astype(str).tolist(), weights, strict=True):
+                    if "/" in text:
                         fractions.setdefault(kinds[group], defaultdict(int))[text] += weight
                     elif text:
-                        decimals[kinds[group]] += Decimal(text.decode()) * weight
+                        sums[group] += Decimal(text) * weight
+                for kind, own in zip(kinds, sums, strict=True):
+                    decimals[kind] += own
 
     def kinds(self, size: int, places: Sequence[str]) -> list[Kinds]:
         found: list[Kinds] = [[] for _ in range(size)]
         for kind, count in sorted(self._counts.items()):
             paid = []
             for decimals, fractions, place in zip(self._decimals, self._fractions, places, strict=True):
-                others = (Fraction(text.decode()) * n for text, n in fractions.get(kind, {}).items())
+                others = (Fraction(text) * n for text, n in fractions.get(kind, {}).items())
                 paid.append(exact_sum([Fraction(decimals[kind]), *others], place) / count)
             found[int(kind[0])].append((count, paid))
         return found
@@ -153,5 +153,11 @@ def _distinct(columns: Iterable[Block]) -> tuple[IntArray, IntArray]:
 def _sums(groups: IntArray, values: Block, size: int) -> Block:
     """Whole numbers stay whole."""
     sums = np.zeros((size, *values.shape[1:]), values.dtype)
-    np.add.at(sums, groups, values)
+    _at(np.add, sums.reshape(size, sums[0].size), groups, values.reshape(len(values), sums[0].size))
     return sums
+
+
+def _at(combine: np.ufunc, table: Block, rows: IntArray, values: Block) -> None:
+    """Column by column, for which NumPy has a far quicker loop."""
+    for column, own in zip(table.T, values.T, strict=True):
+        combine.at(column, rows, np.ascontiguousarray(own))
