@@ -12,7 +12,7 @@ from mdpviz.analysis.uncertainty.counts import NoRangeError
 from mdpviz.analysis.uncertainty.estimates import Draws, signs_of
 from mdpviz.analysis.uncertainty.policies import policy_at
 from mdpviz.analysis.uncertainty.recommendation import cautious_analysis, check_scope
-from solver.arrays import FloatArray
+from solver.arrays import FloatArray, sum_by
 from solver.errors import InfiniteTotalError, NoStrategyError
 from solver.queries.analysis import Analysis
 from solver.queries.trade_offs import pareto_curve
@@ -53,17 +53,18 @@ def band_of(analysis: Analysis) -> Band:
     weights, counts = directions(signed), model.derived(Log.plain).counts
     best, chosen = (signed @ weights.T).max(axis=0), (signed @ weights.T).argmax(axis=0)
     corners, policies, hoped = np.unique(chosen), {}, []
+    kept, logged = np.arange(model.n_actions), np.argsort(counts.state_of_move, kind="stable")
     for corner in corners[np.unique(np.linspace(0, len(corners) - 1, MOST_CORNERS).round().astype(int))]:
         own = weights[chosen == corner].mean(axis=0)
         with suppress(InfiniteTotalError, NoStrategyError):
             plain = policy_at(analysis, vertices[corner])[0]
-            policies[plain.tobytes()] = plain
-            # The truly best policy may have been unlucky in the log, so the hopeful optimum is tried too.
-            for side in (1, -1):
-                other = cautious_analysis(model, plain, side * own)
+            policies[plain.tobytes()] = counts.of_actions(plain / 100)
+            # The truly best policy may have been unlucky in the log, or play an action that was left out
+            # as too rare. So the hopeful optimum over all logged moves is tried too.
+            for side, moves in ((1, kept), (-1, logged)):
+                other = cautious_analysis(model, plain, side * own, moves)
                 found = policy_at(other, weighted_optimum(other, tuple(Fraction(f"{w:.3g}") for w in own)))[0]
-                policies[found.tobytes()] = found
-            chances = counts.of_actions(found / 100)
+                chances = policies[found.tobytes()] = sum_by(moves, found / 100, len(logged))
             hoped.append(model.derived(Log.drawn).cautious(chances, -own).values(chances))
     if not policies:
         raise NoRangeError("No memoryless strategy was found on the curve, so it has no band.")
@@ -71,7 +72,7 @@ def band_of(analysis: Analysis) -> Band:
     def weighted(values: FloatArray) -> FloatArray:
         return (values * signs).clip(-FAR, FAR) @ weights.T
 
-    every = [Draws.of(model, counts.of_actions(per_cent / 100)) for per_cent in policies.values()]
+    every = [Draws.of(model, chances) for chances in policies.values()]
     inner = np.max(
         [np.minimum(ends(weighted(d.plain)), ends(weighted(d.cautious)))[0] for d in every], axis=0
     )

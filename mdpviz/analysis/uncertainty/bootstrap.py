@@ -123,16 +123,17 @@ class Log:
             rewards=np.hstack([self.rewards, np.broadcast_to(added, (len(self.weights), *added.shape))]),
         )
 
-    def as_model(self) -> Model:
-        """The first version, with the model's own actions, in floats."""
-        model = self.counts.model
-        own = np.flatnonzero(self.move < model.n_actions)
-        keys, merged = np.unique(self.move[own] * model.n_states + self.successor[own], return_inverse=True)
-        chances = self.by_move[0, own]
-        rewards = sum_by(self.move[own], chances[:, None] * self.rewards[0, own], model.n_actions)
+    def as_model(self, moves: IntArray) -> Model:
+        """The first version, in floats. Its actions are these moves, which are in the order of states."""
+        model, action_of = self.counts.model, np.full(len(self.counts.names), -1)
+        action_of[moves] = np.arange(len(moves))
+        own = np.flatnonzero(action_of[self.move] >= 0)
+        actions, chances = action_of[self.move[own]], self.by_move[0, own]
+        keys, merged = np.unique(actions * model.n_states + self.successor[own], return_inverse=True)
+        rewards = sum_by(actions, chances[:, None] * self.rewards[0, own], len(moves))
         clock = max(objective.measure.clock for objective in model.objectives)
         return Model(
-            model.action_start,
+            starts_from(np.bincount(self.counts.state_of_move[moves])),
             starts_from(np.bincount(keys // model.n_states)),
             keys % model.n_states,
             sum_by(merged, chances, len(keys)),
@@ -140,7 +141,7 @@ class Log:
             model.initial,
             model.objectives,
             model.state_names,
-            model.action_names,
+            [self.counts.names[move] for move in moves.tolist()],
             labels=model.labels,
             clocks={clock: rewards[:, -1]} if clock else {},
         )

@@ -155,9 +155,9 @@ def units(analysis: Analysis) -> Vector:
     )
 
 
-def cautious_analysis(model: Model, per_cent: IntArray, weights: FloatArray) -> Analysis:
+def cautious_analysis(model: Model, per_cent: IntArray, weights: FloatArray, moves: IntArray) -> Analysis:
     log = model.derived(Log.plain)
-    return Analysis(log.cautious(log.counts.of_actions(per_cent / 100), weights).as_model(), "iterative")
+    return Analysis(log.cautious(log.counts.of_actions(per_cent / 100), weights).as_model(moves), "iterative")
 
 
 def _cautious_optimum(analysis: Analysis, ask: Ask) -> tuple[IntArray, FloatArray, bool]:
@@ -166,7 +166,7 @@ def _cautious_optimum(analysis: Analysis, ask: Ask) -> tuple[IntArray, FloatArra
     try:
         point, weights = _on_the_curve(analysis, ask, unit)
         plain = policy_at(analysis, point)[0]
-        cautious = cautious_analysis(model, plain, weights)
+        cautious = cautious_analysis(model, plain, weights, np.arange(model.n_actions))
         reachable, moved_ask = meeting(model, np.array(point, dtype=float), floors), ask
         for _ in range(CORRECTIONS + 1):
             point, own_weights = _on_the_curve(cautious, moved_ask, unit)
