@@ -25,6 +25,8 @@ class StrategyRequest:
     question: Question
     kind: Kind | None = None
     epsilon: Vector | None = None
+    given: Witness | None = None
+    """One that was found another way, such as a log's recommendation, and takes the solver's place."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class Built:
 
 def witness_for(analysis: Analysis, request: StrategyRequest) -> Witness:
     """Raises NoStrategyError."""
+    if request.given:
+        return request.given.about(analysis.model)
     if request.kind == "rules":
         from solver.queries.rules import rules_witness
 

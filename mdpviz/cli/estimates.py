@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import asdict
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from mdpviz.cli.output import Shown, table
@@ -76,11 +75,9 @@ def cautious(
         notes.append(words.no_range(error))
         return plain(), None
     fitting = {None: True, "memoryless": True, "pure": found.strategy.pure, "rules": bool(found.rules)}
-    meets = found.chance is None or found.meets
-    if meets and fitting.get(kind):
-        nothing = analysis.share_of_scale(Fraction(0))
-        return Witness(found.strategy, found.evaluation, nothing, None, rules=found.rules), found
-    witness, why = plain(), "is of another kind" if meets else "does not meet the target"
+    if found.witness and fitting.get(kind):
+        return found.witness, found
+    witness, why = plain(), "is of another kind" if found.witness else "does not meet the target"
     notes.append(f"The cautious recommendation {why}, so this takes the log's counts at face value.")
     try:
         return witness, assess(analysis, ask, witness.strategy, found.weights)

@@ -21,6 +21,7 @@ from mdpviz.study.study import COARSEST_GRID, FINEST_GRID, AskedProperty, Pairs,
 from mdpviz.study.targets import MOST_REMEMBERED, Remembered
 from solver import limits
 from solver.errors import InputError
+from solver.numbers import quoted
 from solver.queries.question import View
 from solver.queries.witness import kinds_for
 from solver.strategies.strategy import Kind
@@ -54,6 +55,7 @@ def study_to_document(study: Study) -> dict[str, Any]:
         "rules": study.rules or None,
         "guessed": list(study.guessed) or None,
         "period": dict(study.period) or None,
+        "ranges": {name: ends for name, *ends in study.ranges} or None,
         "remembered": [*map(_remembered_to_document, study.remembered)] or None,
     }
     return {key: value for key, value in document.items() if value is not None}
@@ -106,6 +108,8 @@ def study_from_document(source: Source, document: Any) -> Study:
         expect_text(name, "'guessed'") for name in expect_list(members.get("guessed", []), "'guessed'")
     ]
     study = replace(study, guessed=tuple(guessed), period=_pairs(members.get("period", {}), "'period'"))
+    ranges = expect_object(members.get("ranges", {}), "'ranges'")
+    study = replace(study, ranges=tuple(_range(*entry) for entry in ranges.items()))
     grid = expect_number(members.get("grid", study.grid), "'grid'")
     if not FINEST_GRID <= grid <= COARSEST_GRID:
         raise InputError(
@@ -146,6 +150,13 @@ def _with_demands(study: Study, members: dict[str, Any]) -> Study:
     weights = read_weights(study.selected, listed) if listed else None
     priority = read_priority(study.selected, texts("priority")) if texts("priority") else ()
     return study.optimising(weights, priority) if weights or priority else study
+
+
+def _range(name: str, value: Any) -> tuple[str, str, str]:
+    place = f"'ranges', {quoted(name)}"
+    if len(ends := expect_list(value, place)) != 2:
+        raise InputError(f"{place}: a range has two ends, not {len(ends)}.")
+    return name, expect_text(ends[0], place), expect_text(ends[1], place)
 
 
 def _pairs(value: Any, place: str) -> Pairs:

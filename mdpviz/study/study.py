@@ -88,6 +88,8 @@ class Study:
     """The rewards whose direction the page guessed, until the user has said that it is right."""
     period: Pairs = ()
     """As typed for a period's risk: its `length`, its `clock`, and a `budget: NAME` for each total."""
+    ranges: tuple[tuple[str, str, str], ...] = ()
+    """Each uncertain constant's name, and its two ends as typed."""
 
     @staticmethod
     def of(source: Source, objectives: Sequence[str | Objective] | None = None) -> "Study":

@@ -1,8 +1,12 @@
 """The panel that says how sure an answer is, without a browser."""
 
+from dataclasses import replace
+
 from streamlit.testing.v1 import AppTest
 
+from mdpviz import Explorer
 from mdpviz.library.samples import catalogue
+from mdpviz.study.link import link_parameters, linked_study
 from mdpviz.ui.explore import tabs
 from mdpviz.ui.explore.what_if import how_sure
 from mdpviz.ui.session import Session
@@ -39,3 +43,17 @@ def test_a_constants_range_gives_the_chance_that_the_strategy_meets_the_target(m
     assert "The range of 'price'" in text(app)
     app.text_input(key="uncertain_to_price").set_value("10").run()
     assert "about 80%: in 64 of 80 draws" in text(app) and not app.error
+    study = app.session_state["session"].study
+    assert linked_study(study.source, link_parameters(study)).ranges == (("price", "0", "10"),)
+
+
+def test_the_tabs_play_the_recommendation_and_say_so_when_it_misses_the_target(monkeypatch):
+    shown = []
+    monkeypatch.setattr(how_sure, "show", lambda results: shown.append(results.required_witness()))
+    study = catalogue()["pumps"].study
+    app = opened(study, monkeypatch)
+    advised = Explorer(study.selected).recommend(study.target)
+    assert shown[-1].evaluation.expectation == advised.evaluation.expectation
+    assert "about the cautious rules" in app.info[-1].value
+    app = opened(replace(study, target=(20, 1)), monkeypatch)
+    assert "not the cautious recommendation" in app.info[-1].value

@@ -5,6 +5,7 @@ The plain optimum flatters itself, since it picks the actions that were lucky.
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -42,6 +43,7 @@ from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation
 from solver.queries.rules import for_every_state
+from solver.queries.witness import Witness
 from solver.rules.rule import Rule
 from solver.strategies.evaluation import Evaluation, action_frequencies, evaluate
 from solver.strategies.strategy import Strategy
@@ -90,6 +92,14 @@ class Recommendation(Named):
     weights: tuple[float, ...]
     drops_memory: bool = False
     cautious: bool = False
+
+    @cached_property
+    def witness(self) -> Witness | None:
+        """For what shows, plays or saves a strategy. None unless it is proven to meet the target, if any."""
+        if self.chance is not None and not self.meets:
+            return None
+        nothing = (Fraction(0),) * len(self.weights)
+        return Witness(self.strategy, self.evaluation, nothing, None, rules=self.rules)
 
 
 def check_scope(model: Model, ask: Ask | None = None) -> None:

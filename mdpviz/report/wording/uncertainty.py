@@ -27,10 +27,7 @@ METHOD = (
     "that each action went as badly, once more in each state, as it ever did anywhere. The recommendation is "
     "the best strategy under that supposition."
 )
-FACE_VALUE = (
-    "The verdict and the other tabs take the log's counts at face value, so their strategy may differ."
-)
-AT_FACE_VALUE = "This and the strategy that is drawn take the log's counts at face value."
+AT_FACE_VALUE = "That takes the log's counts at face value."
 DROPS_MEMORY = "A strategy that remembers the past or counts steps could do better than these rules."
 
 
@@ -118,6 +115,13 @@ def rules(found: "Recommendation") -> list[str]:
 
 def title(found: "Recommendation") -> str:
     return "Recommended" if found.beats_today and found.cautious else "Candidate"
+
+
+def whose(recommended: bool) -> str:
+    """For what shows one strategy of a log's model."""
+    if recommended:
+        return "This is about the cautious rules that are given above the verdict."
+    return "This strategy takes the log's counts at face value, and is not the cautious recommendation."
 
 
 def no_range(why: object) -> str:

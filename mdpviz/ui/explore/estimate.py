@@ -34,12 +34,6 @@ class _Lead:
     text: str = ""
 
 
-def recommendation(results: Results) -> "Recommendation":
-    from mdpviz.analysis.uncertainty.recommendation import recommend
-
-    return results.compute(recommend, results.ask, doing="Working out how sure this is", heavy=True)
-
-
 def band(results: Results) -> "Band":
     from mdpviz.analysis.uncertainty.band import band_of
 
@@ -57,7 +51,11 @@ def on_chart(results: Results, chart: Chart) -> tuple[Chart, "Band | None"]:
     if not results.model.evidence or chart.satisfaction:
         return chart, None
     found = None if chart.sets.guaranteed else if_ready(lambda: band(results))
-    return holding(marked(chart, if_ready(lambda: _today(results))), found), found
+    chart = marked(chart, if_ready(lambda: _today(results)))
+    # Where it is the strategy that is shown, it has the strategy's own mark.
+    if (advised := if_ready(results.recommendation)) and not if_ready(lambda: results.recommended):
+        chart = marked(chart, advised.value.expectation, words.title(advised), "star")
+    return holding(chart, found), found
 
 
 def reserve(results: Results) -> None:
@@ -94,7 +92,7 @@ def fill(results: Results) -> None:
 def _unless_refused(results: Results, refuse: Callable[[str], None]) -> "Recommendation | None":
     try:
         with when_stopped(refuse):
-            return recommendation(results)
+            return results.recommendation()
     except InputError as error:
         refuse(str(error))
         return None

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
 
@@ -14,7 +14,7 @@ from mdpviz.analysis.ways_on import lower_floor, unreachable_goals
 from mdpviz.analysis.witnesses import Built, StrategyRequest, build
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import grid_steps, spans
-from mdpviz.report.wording import verdicts
+from mdpviz.report.wording import uncertainty, verdicts
 from mdpviz.report.wording.quantities import modest
 from mdpviz.study.questions import Ask, Thresholds
 from mdpviz.ui.asking import chart_of, ruling_on, with_free_curve
@@ -25,12 +25,16 @@ from mdpviz.ui.explore.rule_search import RuleSearch
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.workers import Shared
+from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import Vector
 from solver.queries.achievable_sets import AchievableSets
 from solver.queries.answer import Advice, Answer, advise, answer
 from solver.queries.question import Both, Question, Satisfaction
 from solver.queries.witness import Witness
+
+if TYPE_CHECKING:
+    from mdpviz.analysis.uncertainty.recommendation import Recommendation
 
 Result = TypeVar("Result")
 
@@ -159,10 +163,28 @@ class Results:
     def rule_search(self) -> RuleSearch:
         return RuleSearch(self.session, self.handle, self.shown_question)
 
+    def recommendation(self) -> "Recommendation":
+        """For a model from a log. Raises InputError if the question has none."""
+        from mdpviz.analysis.uncertainty.recommendation import recommend
+
+        return self.compute(recommend, self.ask, doing="Working out how sure this is", heavy=True)
+
+    @cached_property
+    def recommended(self) -> Witness | None:
+        """A log's recommendation, where it meets the question and no kind of strategy was asked for."""
+        if not self.model.evidence or self.session.study.kind or not self.answer.achievable:
+            return None
+        try:
+            return self.recommendation().witness
+        except InputError:
+            return None
+
     @property
     def request(self) -> StrategyRequest:
         """Names the one strategy that the verdict, the charts, the rules and the runs show."""
         assert self.shown_question
+        if self.recommended:
+            return StrategyRequest(self.shown_question, given=self.recommended)
         kind = "rules" if self.rule_search.met else self.session.study.kind
         return StrategyRequest(self.shown_question, kind, self.epsilon)
 
@@ -177,7 +199,7 @@ class Results:
             return None
         request, begun = self.request, self.session.part(_Begun)
         work = self._work
-        at_hand = self.handle.light or self.rule_search.met
+        at_hand = self.handle.light or request.given or self.rule_search.met
         if not (at_hand or begun.key == (work, request) or pace.is_quick(work, self.model)):
             return None
         begun.key = work, request
@@ -204,9 +226,12 @@ class Results:
     def required_witness(self) -> Witness | None:
         """For a tab: the strategy for `shown_question`, under a notice if that is not the visitor's own."""
         nearest = self.shown_question
+        notices = [uncertainty.whose(bool(self.recommended))] if nearest and self.model.evidence else []
         if nearest and self.shows_nearest:
             asked = md(verdicts.target(nearest, self.model.objectives))
-            st.info(f"**This is for the nearest achievable target:** {asked}.")
+            notices.insert(0, f"**This is for the nearest achievable target:** {asked}.")
+        if notices:
+            st.info(" ".join(notices))
         else:
             # What follows keeps its place on the page, and so a chart its zoom.
             st.empty()

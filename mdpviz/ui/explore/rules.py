@@ -16,6 +16,7 @@ from mdpviz.formats.saved.rules import rules_to_text
 from mdpviz.report.figures.chart import Marks
 from mdpviz.report.figures.standalone import flat_chart
 from mdpviz.report.wording import rules as words
+from mdpviz.report.wording import uncertainty
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore.pickers import pick_axes
@@ -23,6 +24,7 @@ from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if.own_strategy import describe_value
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, download
+from solver.queries.rules import RuleList
 from solver.strategies.evaluation import Evaluation, evaluate
 
 _HELP = (
@@ -34,7 +36,12 @@ _HELP = (
 
 def show(results: Results) -> None:
     question = results.shown_question or results.question
-    lists = results.rule_search.lists(question)
+    if (advised := results.recommended) and advised.rules:
+        lists = [RuleList(advised.rules, advised.strategy, advised.evaluation, meets=True)]
+    else:
+        lists = results.rule_search.lists(question)
+    if results.model.evidence:
+        st.info(uncertainty.whose(bool(advised and advised.rules)))
     left, right = st.columns([6, 5])
     with left:
         text = rules_to_text(lists[-1].rules) if lists else ""

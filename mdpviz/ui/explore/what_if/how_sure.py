@@ -1,6 +1,6 @@
 """How sure the answer is: for a model from a log, and for one whose constants are given ranges."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING
@@ -17,10 +17,8 @@ from mdpviz.report.figures.focus import focused
 from mdpviz.report.figures.standalone import flat_chart
 from mdpviz.report.figures.uncertainty import holding, with_band
 from mdpviz.report.wording import uncertainty as words
-from mdpviz.study.source import Source
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import in_worker, section
-from mdpviz.ui.explore import estimate
 from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if import varying
@@ -40,15 +38,6 @@ NAME = "How sure is it?"
 _Ranges = tuple[tuple[Parameter, tuple[Fraction, Fraction]], ...]
 
 
-@dataclass
-class _Typed:
-    """The uncertain constants, and the two ends that were typed for each."""
-
-    source: Source | None = None
-    names: list[str] = field(default_factory=list)
-    ends: dict[tuple[str, str], str] = field(default_factory=dict)
-
-
 def offered(results: Results) -> bool:
     return bool(results.model.evidence or results.session.source.origin)
 
@@ -66,11 +55,11 @@ def _of_log(results: Results) -> None:
         st.markdown("**What was learned from the log**")
         st.markdown(md(words.rows_used(results.model.evidence)))
         text_table(*words.seen_table(results.model.evidence))
-    st.caption(f"{words.ASSUMED} {words.METHOD} {words.FACE_VALUE}")
+    st.caption(f"{words.ASSUMED} {words.METHOD}")
 
 
 def _recommendation(results: Results) -> None:
-    found, name = estimate.recommendation(results), results.model.name or "model"
+    found, name = results.recommendation(), results.model.name or "model"
     st.markdown("**What to do**" if found.beats_today else "**Keep today's policy. This is worth a trial**")
     st.markdown("\n".join(f"- {md(line)}" for line in words.rules(found)))
     if found.drops_memory:
@@ -127,24 +116,35 @@ def _spread(family: Family, ranges: _Ranges, hold: Hold) -> "Spread":
 
 
 def _ask_ranges(results: Results, family: Family) -> _Ranges:
-    typed = results.session.part(_Typed)
-    if typed.source is not results.session.source:
-        known = [name for name in typed.names if name in family.constants]
-        typed.source, typed.names = results.session.source, known
-        typed.ends = {key: text for key, text in typed.ends.items() if key[0] in known}
-    choice = bound("uncertain", typed.names, partial(setattr, typed, "names"))
-    st.multiselect("Uncertain constants", list(family.constants), **choice)
-    texts = {}
-    for name in typed.names:
-        now = Fraction(family.constants[name])
-        reach = max(1, abs(now) // 10) if family.is_whole(Constant(name)) else abs(now) / 10
+    session = results.session
+    typed = {name: ends for name, *ends in session.study.ranges if name in family.constants}
+
+    def keep(ranges: dict[str, list[str]]) -> None:
+        session.choose(ranges=tuple((name, low, high) for name, (low, high) in ranges.items()))
+
+    def chosen(names: list[str]) -> None:
+        keep({name: typed.get(name) or _around(family, name) for name in names})
+
+    def entered(name: str, end: int, text: str) -> None:
+        now = {own: ends for own, *ends in session.study.ranges}
+        if name in now:
+            now[name][end] = text
+            keep(now)
+
+    st.multiselect("Uncertain constants", list(family.constants), **bound("uncertain", [*typed], chosen))
+    for name, ends in typed.items():
         with st.container(horizontal=True):
-            for end, default in (("from", now - reach), ("to", now + reach)):
-                texts[name, end] = text = typed.ends.get((name, end), exact_text(default))
-                box = bound(f"uncertain_{end}_{name}", text, partial(typed.ends.__setitem__, (name, end)))
-                st.text_input(md(f"{name} {end}"), **box)
-    read = {(n, end): parse_number(text, f"The range of {quoted(n)}") for (n, end), text in texts.items()}
-    return tuple((Constant(name), (read[name, "from"], read[name, "to"])) for name in typed.names)
+            for end, word in enumerate(("from", "to")):
+                box = bound(f"uncertain_{word}_{name}", ends[end], partial(entered, name, end))
+                st.text_input(md(f"{name} {word}"), **box)
+    read = {name: partial(parse_number, place=f"The range of {quoted(name)}") for name in typed}
+    return tuple((Constant(name), (read[name](low), read[name](high))) for name, (low, high) in typed.items())
+
+
+def _around(family: Family, name: str) -> list[str]:
+    now = Fraction(family.constants[name])
+    reach = max(1, abs(now) // 10) if family.is_whole(Constant(name)) else abs(now) / 10
+    return [exact_text(now - reach), exact_text(now + reach)]
 
 
 def _chart(results: Results, chart: Chart, band: "Band") -> None:
