@@ -7,6 +7,7 @@ from tests.browser.exploring import (
     box,
     explore,
     main_text,
+    target,
     two_loops,
     type_in,
     upload,
@@ -108,3 +109,27 @@ def test_the_canvas_ends_on_the_latest_view_if_its_modules_arrive_out_of_order(p
         loader,
     )
     assert shown == "the restored drawing"
+
+
+def test_a_chart_whose_figure_changes_while_it_is_being_drawn_is_not_left_blank(page, server):
+    explore(page, server, "sample=needs-memory")
+    page.evaluate("""() => {
+      const react = Plotly.react, host = document.querySelector(".st-key-pareto .mdpviz-host");
+      window.figure = () => host.widget.figure;
+      const update = host.widget.update;
+      host.widget.update = (latest) => update(latest, (host.widget.figure = latest.data.figure));
+      Plotly.react = async (plot, ...rest) => {
+        if (host.contains(plot) && !window.release) await new Promise((go) => { window.release = go; });
+        return react(plot, ...rest);
+      };
+    }""")
+    box(page, "target_0").fill("0.1")
+    box(page, "target_0").press("Enter")
+    page.wait_for_function("!!window.release")
+    box(page, "target_1").fill("0.2345")
+    box(page, "target_1").press("Enter")
+    page.wait_for_function("figure().includes('0.2345')")
+    page.locator('[data-test-script-state="notRunning"]').wait_for()
+    page.evaluate("release()")
+    settle(page)
+    assert page.locator(".st-key-pareto .main-svg").count() and target(page) == [0.1, 0.2345]

@@ -35,7 +35,8 @@ export async function run(component, root, isLatest) {
     host.widget ??= module.default(host);
     await host.widget.update(component);
   }
-  return () => host.widget?.dispose();
+  // Streamlit also cleans up after a call that a later one overtook, while the host is still in use.
+  return () => host.isConnected || host.widget?.dispose();
 }
 
 export function element(tag, className, parent, properties = {}) {
