@@ -1,12 +1,13 @@
 """A lesson file (TOML): some text, a first question on a model, and a task.
 
-Version 2 adds requirements and formulas. Conditions are data. What they mean is in `lesson_tasks`.
+Version 2 adds requirements and temporal formulas. Version 3 adds weights, numbers to type, and formulas in
+the text. Conditions are data. What they mean is in `lesson_tasks`.
 """
 
 import datetime
 import re
 import tomllib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -24,14 +25,15 @@ from mdpviz.formats.saved.json_document import (
     unknown_keys,
 )
 from mdpviz.formats.text.files import decode, errors_from, refuse_guessed_encoding
+from mdpviz.library.lesson_text import spans
 from mdpviz.study.document import study_from_document, study_to_document
 from mdpviz.study.requirements import read_requirement
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from solver.errors import InputError, LimitError
-from solver.numbers import quoted
+from solver.numbers import Vector, quoted
 
-VERSION = 2
+VERSION = 3
 MOST_BYTES, MOST_CONDITIONS, LAST_ORDER = 20_000, 8, 100
 EXTRAS = ("view", "epsilon", "endings", "strategy", "program", "requirements")
 # For each check: the keys that it needs, and those that it may have.
@@ -46,8 +48,12 @@ CHECKS = {
     "nu": ((), ("at_least", "at_most")),
     "epsilon": ((), ("at_least", "at_most")),
     "required": (("requirement",), ("is",)),
+    "optimum": (("objective",), ("at_least", "at_most")),
+    "number": (("label", "equals"), ("within",)),
 }
-_QUESTION_KEYS = ("objectives", "view", "target", "nu", "expect", "grid", "kind", "requirements")
+# What TOML makes of \beta, \frac, \rho and \times between double quotes.
+_ESCAPED = re.compile(r"(?<![\n\t])[\b\f\r\t][a-z]")
+_QUESTION_KEYS = ("objectives", "view", "target", "nu", "expect", "grid", "kind", "requirements", "weights")
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,8 @@ class Condition:
     at_most: Fraction | None = None
     feedback: str = ""
     requirement: str = ""
+    label: str = ""
+    """What a number that the student types stands for."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,12 @@ class Task:
     success: str
     conditions: tuple[Condition, ...]
     solution: Study | None
+    numbers: tuple[Fraction, ...] = ()
+    """The solution's, one for each of `asked_numbers`."""
+
+    @property
+    def asked_numbers(self) -> list[Condition]:
+        return [condition for condition in self.conditions if condition.check == "number"]
 
 
 @dataclass(frozen=True)
@@ -82,6 +96,12 @@ class Lesson:
     extras: tuple[str, ...]
     """The controls and panels that it asks for, out of EXTRAS."""
     task: Task
+    version: int = VERSION
+
+    @property
+    def has_formulas(self) -> bool:
+        """In earlier versions a dollar sign is a dollar sign."""
+        return self.version >= 3
 
 
 def read_lesson(data: bytes, open_model: Callable[[str], Source]) -> Lesson:
@@ -93,7 +113,12 @@ def read_lesson(data: bytes, open_model: Callable[[str], Source]) -> Lesson:
     filename = expect_text(members["model"], "'model'")
     with errors_from("'model'"):
         source = open_model(filename)
-    question = _table(members["start"], "[start]", ("target",), (*_QUESTION_KEYS, "labels", "formulas"))
+    aim = "weights" if "weights" in expect_object(members["start"], "[start]") else "target"
+    question = _table(members["start"], "[start]", (aim,), (*_QUESTION_KEYS, "labels", "formulas"))
+    if aim == "weights" and (other := sorted(question.keys() & {"target", "view", "nu", "expect"})):
+        raise InputError(
+            f"[start]: weights take the place of a target, so {quoted(other[0])} is not allowed."
+        )
     with errors_from("[start]"):
         start = study_from_document(source, question)
         if not start.objectives:
@@ -106,10 +131,31 @@ def read_lesson(data: bytes, open_model: Callable[[str], Source]) -> Lesson:
         start,
         tuple(expect_choice(x, EXTRAS, "'show'") for x in expect_list(members.get("show", []), "'show'")),
         _task(members["task"], start),
+        expect_integer(members["version"], "'version'"),
     )
-    if _uses_requirements(lesson) and expect_integer(members["version"], "'version'") < 2:
+    if _uses_requirements(lesson) and lesson.version < 2:
         raise InputError("'version': a lesson with requirements or formulas is of version 2.")
+    if (start.weights or lesson.task.asked_numbers) and lesson.version < 3:
+        raise InputError("'version': a lesson that asks for weights or a number is of version 3.")
+    if lesson.has_formulas:
+        _check_formulas(lesson, members)
     return lesson
+
+
+def _check_formulas(lesson: Lesson, members: dict[str, Any]) -> None:
+    for key, value in _leaves(members):
+        if isinstance(value, str) and "$" in value and _ESCAPED.search(value):
+            raise InputError(
+                f"{quoted(key)}: a backslash was read as an escape. Put formulas between single quotes."
+            )
+    task = lesson.task
+    texts = [("'text'", paragraph) for paragraph in lesson.paragraphs]
+    texts += [(f"[task], '{key}'", getattr(task, key)) for key in ("text", "hint", "success")]
+    for number, condition in enumerate(task.conditions, 1):
+        texts += [(f"Condition {number}", text) for text in (condition.label, condition.feedback)]
+    for place, text in texts:
+        with errors_from(place):
+            list(spans(text))
 
 
 def _uses_requirements(lesson: Lesson) -> bool:
@@ -140,8 +186,7 @@ def _parse(data: bytes) -> dict[str, Any]:
     return members
 
 
-def _refuse_what_json_lacks(members: dict[str, Any]) -> None:
-    """The checks that follow are those of the JSON formats."""
+def _leaves(members: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     waiting = list(members.items())
     while waiting:
         key, value = waiting.pop()
@@ -149,9 +194,16 @@ def _refuse_what_json_lacks(members: dict[str, Any]) -> None:
             waiting += value.items()
         elif isinstance(value, list):
             waiting += [(key, item) for item in value]
-        elif isinstance(value, datetime.date | datetime.time):
+        else:
+            yield key, value
+
+
+def _refuse_what_json_lacks(members: dict[str, Any]) -> None:
+    """The checks that follow are those of the JSON formats."""
+    for key, value in _leaves(members):
+        if isinstance(value, datetime.date | datetime.time):
             raise InputError(f"{quoted(key)}: a date or a time needs quotes.")
-        elif isinstance(value, int) and value.bit_length() > 1_000:
+        if isinstance(value, int) and value.bit_length() > 1_000:
             raise InputError(f"{quoted(key)}: the number is out of range.")
 
 
@@ -179,17 +231,27 @@ def _task(value: Any, start: Study) -> Task:
     listed = expect_list(members["conditions"], "[task], 'conditions'")
     if not 1 <= len(listed) <= MOST_CONDITIONS:
         raise InputError(f"[task]: a task has 1 to {MOST_CONDITIONS} conditions, not {len(listed)}.")
-    solution = None
+    conditions = tuple(_condition(item, f"Condition {at}", start) for at, item in enumerate(listed, 1))
+    solution, numbers = None, tuple[Fraction, ...]()
     if "solution" in members:
-        changes = _table(members["solution"], "[task], 'solution'", (), _QUESTION_KEYS[1:])
-        with errors_from("[task], 'solution'"):
-            solution = study_from_document(start.source, study_to_document(start) | changes)
+        solution, numbers = _solution(members["solution"], start, conditions)
     text, hint, success = (
         _words(members[key], f"[task], {quoted(key)}") if key in members else ""
         for key in ("text", "hint", "success")
     )
-    conditions = (_condition(item, f"Condition {number}", start) for number, item in enumerate(listed, 1))
-    return Task(text, hint, success, tuple(conditions), solution)
+    return Task(text, hint, success, conditions, solution, numbers)
+
+
+def _solution(value: Any, start: Study, conditions: Collection[Condition]) -> tuple[Study, Vector]:
+    place, asked = "[task], 'solution'", sum(condition.check == "number" for condition in conditions)
+    keys = ("weights", "grid", "kind", "requirements") if start.weights else _QUESTION_KEYS[1:-1]
+    changes = dict(_table(value, place, ["numbers"] * bool(asked), keys))
+    with errors_from(place):
+        numbers = expect_list(changes.pop("numbers", []), "'numbers'")
+        if len(numbers) != asked:
+            raise InputError(f"'numbers' needs one number for each that is asked for, which makes {asked}.")
+        study = study_from_document(start.source, study_to_document(start) | changes)
+        return study, tuple(expect_number(number, "'numbers'") for number in numbers)
 
 
 def _condition(value: Any, place: str, start: Study) -> Condition:
@@ -205,6 +267,13 @@ def _condition(value: Any, place: str, start: Study) -> Condition:
     if not isinstance(wanted := members.get("is", True), bool):
         raise InputError(f"{place}, 'is': expected true or false, without quotes.")
     low, high = given("at_least", expect_number), given("at_most", expect_number)
+    if check == "optimum" and not start.weights:
+        raise InputError(f"{place}: 'optimum' is about weights, which [start] does not give.")
+    if check == "number":
+        right, within = given("equals", expect_number), given("within", expect_number) or 0
+        if within < 0:
+            raise InputError(f"{place}: 'within' cannot be negative.")
+        low, high = right - within, right + within
     if "at_least" in optional and low is None and high is None:
         raise InputError(f"{place}: give 'at_least', 'at_most' or both.")
     if low is not None and high is not None and low > high:
@@ -217,6 +286,5 @@ def _condition(value: Any, place: str, start: Study) -> Condition:
     if (requirement := given("requirement", _words)) is not None:
         with errors_from(place):
             read_requirement(start.model, requirement)
-    return Condition(
-        check, wanted, view, index, low, high, given("feedback", _words) or "", requirement or ""
-    )
+    feedback, label = (given(key, _words) or "" for key in ("feedback", "label"))
+    return Condition(check, wanted, view, index, low, high, feedback, requirement or "", label)

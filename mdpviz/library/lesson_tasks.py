@@ -8,18 +8,22 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
+from mdpviz.analysis.thresholds import settled
 from mdpviz.analysis.witnesses import DEFAULT_EPSILON, StrategyRequest, witness_for
-from mdpviz.library.lesson_file import Condition
+from mdpviz.library.lesson_file import Condition, Task
+from mdpviz.report.figures.frame import grid_steps
 from mdpviz.report.wording import measures, must_hold, quantities
+from mdpviz.study.reading import required_ask
 from mdpviz.study.requirements import read_requirement
 from mdpviz.study.study import Study
 from solver.model import Model, Objective
 from solver.model.requirement import Requirement
-from solver.numbers import Vector
+from solver.numbers import Vector, quoted
+from solver.queries.achievable_sets import sets_for
 from solver.queries.analysis import Analysis
 from solver.queries.answer import advise, answer
 from solver.queries.memory_needs import needs_infinite_memory, needs_memory
-from solver.queries.question import Expectation, Satisfaction
+from solver.queries.question import Expectation, Question, Satisfaction
 
 
 @dataclass(frozen=True)
@@ -31,15 +35,26 @@ class Attempt:
     grid: Fraction
     required: frozenset[str] = frozenset()
     """Of the conditions' requirements, those that the student's own include."""
+    numbers: tuple[Fraction | None, ...] = ()
+    """As typed, one for each that is asked for."""
+    weights: Vector | None = None
 
     @staticmethod
-    def of(study: Study, epsilon: Vector, conditions: Sequence[Condition] = ()) -> "Attempt":
-        """`epsilon` is the study's grid step in the objectives' units."""
-        assert study.question
+    def of(
+        study: Study,
+        epsilon: Vector,
+        conditions: Sequence[Condition] = (),
+        numbers: Sequence[Fraction | None] = (),
+        optimum: Question | None = None,
+    ) -> "Attempt":
+        """`epsilon` is the study's grid step in the objectives' units. `optimum` is what its weights find."""
+        question = optimum if study.weights else study.question
+        assert question
         asked = (read_requirement(study.model, own.requirement) for own in conditions if own.requirement)
         given = study.selected.requirements
         required = frozenset(own.text for own in asked if any(_includes(other, own) for other in given))
-        return Attempt(StrategyRequest(study.question, study.kind, epsilon), study.nu, study.grid, required)
+        request = StrategyRequest(question, study.kind, epsilon)
+        return Attempt(request, study.nu, study.grid, required, tuple(numbers), study.weights)
 
 
 def _includes(given: Requirement, asked: Requirement) -> bool:
@@ -67,7 +82,13 @@ def check_task(
     analysis: Analysis, conditions: tuple[Condition, ...], attempt: Attempt
 ) -> tuple[bool | None, ...]:
     """Whether each condition is met."""
-    facts = (_fact(analysis, condition, attempt) for condition in conditions)
+    typed = iter(attempt.numbers)
+    facts = (
+        _within(condition, next(typed, None))
+        if condition.check == "number"
+        else _fact(analysis, condition, attempt)
+        for condition in conditions
+    )
     return tuple(
         None if fact is None else fact == condition.wanted
         for fact, condition in zip(facts, conditions, strict=True)
@@ -94,9 +115,33 @@ def _fact(analysis: Analysis, condition: Condition, attempt: Attempt) -> bool | 
             return condition.requirement in attempt.required
         case "tight":
             return _tight(analysis, on_average, condition.objective)
+        case "optimum":
+            return bool(attempt.weights) and _within(condition, shown.aim[condition.objective])
     value = {"target": shown.aim[condition.objective], "nu": attempt.nu, "epsilon": attempt.grid}
-    low, number, high = condition.at_least, value[condition.check], condition.at_most
-    return (low is None or number >= low) and (high is None or number <= high)
+    return _within(condition, value[condition.check])
+
+
+def _within(condition: Condition, number: Fraction | None) -> bool:
+    low, high = condition.at_least, condition.at_most
+    return number is not None and (low is None or number >= low) and (high is None or number <= high)
+
+
+def fault_of_solution(task: Task) -> str:
+    """Why the task's own solution does not solve it, or "" if it does or there is none."""
+    if not (study := task.solution):
+        return ""
+    analysis = Analysis(study.selected)
+    # The page's own ε takes the whole curve to find, and only one check depends on it.
+    as_shown = any(condition.check == "gives-up-epsilon" for condition in task.conditions)
+    epsilon = grid_steps(sets_for(analysis, study.question), study.grid) if as_shown else analysis.scale
+    optimum = settled(analysis, required_ask(study)) if study.weights else None
+    attempt = Attempt.of(study, epsilon, task.conditions, task.numbers, optimum)
+    for number, met in enumerate(check_task(analysis, task.conditions, attempt), 1):
+        if not met:
+            fails = "does not meet" if met is False else "cannot be proven to meet"
+            words = describe(task.conditions[number - 1], study.chosen, study.model)
+            return f"[task], 'solution': it {fails} condition {number}, {quoted(words)}."
+    return ""
 
 
 def _tight(analysis: Analysis, question: Expectation, index: int) -> bool | None:
@@ -122,6 +167,8 @@ _VIEWS = {None: "", "expectation": " on average", "satisfaction": " with chance 
 
 def describe(condition: Condition, objectives: Sequence[Objective], model: Model | None = None) -> str:
     """The condition as a line of a checklist. With the model, a requirement is put in words."""
+    if condition.label:
+        return f"Your number is right: {condition.label}"
     if text := condition.requirement:
         words = must_hold.requirement(read_requirement(model, text)) if model else text
         return f"You {'require' if condition.wanted else 'do not require'}: {words}"
@@ -130,11 +177,11 @@ def describe(condition: Condition, objectives: Sequence[Objective], model: Model
         return claims[not condition.wanted].format(
             view=_VIEWS[condition.view], name=measures.quantity(objective)
         )
-    subject = {"target": f"The target for {measures.quantity(objective)}", "nu": "ν", "epsilon": "ε"}[
-        condition.check
-    ]
+    name, shares = measures.quantity(objective), {"nu": "ν", "epsilon": "ε"}
+    subjects = {"target": f"The target for {name}", "optimum": f"At the best for your weights, {name}"}
+    subject = (subjects | shares)[condition.check]
     write = (
-        partial(quantities.amount, objective=objective) if condition.check == "target" else quantities.percent
+        quantities.percent if condition.check in shares else partial(quantities.amount, objective=objective)
     )
     bounds = (("at least", condition.at_least), ("at most", condition.at_most))
     if condition.at_least is not None and condition.at_least == condition.at_most:

@@ -8,9 +8,10 @@ from pathlib import Path, PureWindowsPath
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.text.files import errors_from, read_file
 from mdpviz.library.lesson_file import Lesson, read_lesson
+from mdpviz.library.lesson_tasks import fault_of_solution
 from mdpviz.library.samples import FOLDER, find_sample
 from mdpviz.study.source import Source
-from solver.errors import InputError
+from solver.errors import InputError, MdpvizError
 from solver.numbers import quoted
 
 SETTING, ENDING = "MDPVIZ_LESSONS", ".lesson.toml"
@@ -34,10 +35,25 @@ def find_lessons() -> Shelf:
     for name, path in paths.items():
         try:
             with errors_from(path.name):
-                lessons[name] = read_lesson(_content(path), partial(_model_beside, path.parent))
+                lesson = read_lesson(data := _content(path), partial(_model_beside, path.parent))
+                # The tests solve the built-in ones, which would take seconds here.
+                fault = "" if path.parent == FOLDER else _fault(data, lesson.start.source)
+                if fault and lesson.version > 1:
+                    raise InputError(fault)
+            if fault:
+                problems.append(f"{path.name}: {fault} It opens all the same, since it is of version 1.")
+            lessons[name] = lesson
         except InputError as error:
             problems.append(str(error))
     return Shelf(dict(sorted(lessons.items(), key=lambda item: (item[1].order, item[0]))), problems)
+
+
+@lru_cache(100)
+def _fault(data: bytes, source: Source) -> str:
+    try:
+        return fault_of_solution(read_lesson(data, lambda _: source).task)
+    except MdpvizError as error:
+        return f"[task], 'solution': it cannot be checked. {error}"
 
 
 def _lesson_files(folder: Path) -> dict[str, Path]:

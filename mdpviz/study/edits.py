@@ -47,7 +47,9 @@ def _carried(before: Study, source: Source) -> Study:
         first = Study.first_look(source)
         properties = first.properties or before.properties
         first = replace(first, labels=study.labels or first.labels, properties=properties, rules=before.rules)
-        first = replace(first, guessed=first.guessed or before.guessed, period=before.period, ranges=before.ranges)
+        first = replace(
+            first, guessed=first.guessed or before.guessed, period=before.period, ranges=before.ranges
+        )
         if objectives:
             asked = {objective.source for objective in before.chosen}
             kept = {o.source: o for o in objectives if o.source in asked}

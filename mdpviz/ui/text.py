@@ -8,7 +8,7 @@ _MARKUP = re.compile(r"[\\`*_\[\]{}<>#|~$&!]|:(?! )|(?<=material)/|^[-+=]|(?<=[0
 # Each match here ends at a place inside one of them.
 _INSIDE_SHORTCUT = re.compile(r":(?=[\w+-]+:|//)|www(?=\.)|@|[<>~-](?=[>=-])", flags=re.IGNORECASE)
 # An empty span shows nothing and copies as nothing, but ends the run of text that they are sought in.
-_BREAK = ":red[]"
+BREAK = ":red[]"
 
 
 def md(text: object) -> str:
@@ -20,4 +20,4 @@ def md(text: object) -> str:
 def _literal(line: str) -> str:
     cuts = [0, *(match.end() for match in _INSIDE_SHORTCUT.finditer(line))]
     pieces = (line[start:end] for start, end in zip(cuts, [*cuts[1:], None], strict=True))
-    return _BREAK.join(_MARKUP.sub(r"\\\g<0>", piece) for piece in pieces)
+    return BREAK.join(_MARKUP.sub(r"\\\g<0>", piece) for piece in pieces)

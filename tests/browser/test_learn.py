@@ -145,3 +145,15 @@ def test_a_teachers_lesson_shows_as_typed_and_never_costs_the_visitor_a_model(cl
     page.get_by_text("My models", exact=True).click()
     settle(page)
     assert page.get_by_role("button", name="Delete").count() == 2
+
+
+def test_the_treasure_lesson_has_formulas_and_asks_for_a_price_and_a_number(page, server):
+    visit(page, f"{server}/learn?lesson=treasure")
+    assert page.locator(".katex-display").count() == 1 and not page.locator(".katex-error").count()
+    assert len(trace(page, "pareto", "Pure, missed by weights")["x"]) == 3
+    enter(page, "rate_0", "4.2")
+    assert "At that price" in feedback(page)
+    page.locator(".st-key-lesson_number_0 input").fill("15/4")
+    page.keyboard.press("Enter")
+    settle(page)
+    assert feedback(page).startswith("Solved.")

@@ -8,9 +8,11 @@ from pathlib import Path
 import pytest
 
 from mdpviz import formats
+from mdpviz.analysis.thresholds import settled
 from mdpviz.explorer import Explorer, analysis_of
 from mdpviz.library.lesson_file import Condition, read_lesson
-from mdpviz.library.lesson_tasks import Attempt, check_task, describe
+from mdpviz.library.lesson_tasks import Attempt, check_task, describe, fault_of_solution
+from mdpviz.library.lesson_text import spans
 from mdpviz.library.lessons import SETTING, find_lessons
 from mdpviz.library.samples import load_sample
 from mdpviz.report.panels.programs import typeset
@@ -35,6 +37,7 @@ NAMES = [
     "risk",
     "log",
     "requirements",
+    "treasure",
 ]
 explorer_of = cache(Explorer)
 
@@ -59,14 +62,16 @@ def read(data):
     return read_lesson(data, lambda name: Source(load_sample(name.removesuffix(".json"))))
 
 
-def results(model, conditions, choices):
+def results(model, conditions, choices, numbers=()):
     analysis = analysis_of(explorer_of(model, choices.objectives, require=choices.requirements))
-    attempt = Attempt.of(choices, analysis.share_of_scale(choices.grid), conditions)
+    optimum = settled(analysis, choices.ask) if choices.weights else None
+    attempt = Attempt.of(choices, analysis.share_of_scale(choices.grid), conditions, numbers, optimum)
     return check_task(analysis, conditions, attempt)
 
 
 def solves(lesson, choices, **changes):
-    return all(results(lesson.start.source.model, lesson.task.conditions, replace(choices, **changes)))
+    task = lesson.task
+    return all(results(lesson.start.source.model, task.conditions, replace(choices, **changes), task.numbers))
 
 
 def fact(model, check, target, nu=1, **more):
@@ -190,7 +195,9 @@ def test_a_changed_model_is_read_again_and_a_lesson_replaces_its_namesake(folder
     before = find_lessons().lessons["bakery"].start.source.model
     model = folder / "bakery.json"
     model.write_text(model.read_text().replace('"loaves": 12', '"loaves": 120'))
-    (folder / "bakery.lesson.toml").rename(folder / "memory.lesson.toml")
+    assert "does not meet condition 2" in find_lessons().problems[0]
+    lesson = (folder / "bakery.lesson.toml").rename(folder / "memory.lesson.toml")
+    lesson.write_text(lesson.read_text().replace("[6, 3]", "[60, 3]"))
     after = find_lessons().lessons["memory"].start.source.model
     assert (before.rewards.max(), after.rewards.max()) == (12, 120)
 
@@ -198,7 +205,17 @@ def test_a_changed_model_is_read_again_and_a_lesson_replaces_its_namesake(folder
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("version = 1", "version = 3", "version 3 of the format"),
+        ("version = 3", "version = 4", "version 4 of the format"),
+        (
+            "[6, 3]",
+            "[6, 4]",
+            "[task], 'solution': it does not meet condition 2, 'The target is Pareto optimal'",
+        ),
+        ("half a unit", "$5 and half a unit", "[task], 'hint': The formula at '$5 and half"),
+        ("half a unit", "$\\frac12$ a unit", "'hint': a backslash was read as an escape"),
+        ('"pareto-optimal"', '"optimum"\nobjective = "gas"\nat_most = 1', "'optimum' is about weights"),
+        ('"pareto-optimal"', '"number"\nlabel = "V"\nequals = 1', "'solution': the key 'numbers' is missing"),
+        ("[2, 3]", "[2, 3]\nweights = [1, 1]", "weights take the place of a target"),
         ("title =", "titel =", "The lesson: the key 'title' is missing. Is 'titel' meant to be it?"),
         ("hint =", "hnit =", "[task]: the unknown key 'hnit' is not allowed. Did you mean 'hint'?"),
         ("[start]", "[start", "(at line 11, column 7)"),
@@ -280,3 +297,47 @@ def test_the_reader_raises_only_input_errors_and_what_it_accepts_can_be_checked(
         assert all(describe(condition, model.objectives) for condition in lesson.task.conditions)
         if lesson.start.objectives == Study.of(Source(model)).objectives:
             assert set(results(model, lesson.task.conditions, lesson.start)) <= {True, False, None}
+
+
+def test_a_lesson_of_version_1_opens_though_its_solution_fails_and_keeps_its_dollars(folder):
+    path = folder / "bakery.lesson.toml"
+    text = path.read_text().replace("version = 3", "version = 1").replace("[6, 3]", "[5, 3]")
+    path.write_text(text.replace("An oven", "A $5 oven"))
+    shelf = find_lessons()
+    assert "does not meet condition 1" in shelf.problems[0] and not shelf.lessons["bakery"].has_formulas
+
+
+@pytest.mark.parametrize("name", ["infinite-memory", "requirements", "treasure"])
+def test_a_copy_of_a_built_in_lesson_passes_the_check_on_loading(name):
+    assert fault_of_solution(find_lessons().lessons[name].task) == ""
+
+
+@pytest.mark.parametrize(
+    ("price", "number", "met"),
+    [
+        ("3.7", "15/4", (False, True)),
+        ("3.8", "3.7", (True, False)),
+        ("4.4", None, (True, False)),
+        ("4.6", "3.75", (False, True)),
+    ],
+)
+def test_the_chest_of_20_is_best_between_its_ties_with_those_of_50_and_2(price, number, met):
+    """(50 − 20) / (14 − 6) = 3.75 and (20 − 2) / (6 − 2) = 4.5."""
+    lesson = find_lessons().lessons["treasure"]
+    choices = lesson.start.optimising((F(price), F(1)))
+    assert results(lesson.start.source.model, lesson.task.conditions, choices, [number and F(number)]) == met
+
+
+def test_a_saved_lesson_of_version_3_still_reads():
+    lesson = read((ROOT / "tests/fixtures/lesson-v3.toml").read_bytes())
+    assert list(spans(lesson.paragraphs[0])) == [
+        ("words", "For $5, "),
+        ("inline", r"\nu"),
+        ("words", " and "),
+        ("display", "x^2"),
+    ]
+    optimum, number = lesson.task.conditions
+    assert (lesson.start.weights, lesson.task.solution.weights) == ((1, 0), (0, 1))
+    assert (optimum.at_least, number.at_least, number.at_most) == (2, F("1.99"), F("2.01"))
+    assert fault_of_solution(lesson.task) == ""
+    assert "condition 2" in fault_of_solution(replace(lesson.task, numbers=(F("2.02"),)))

@@ -49,7 +49,7 @@ def _show(results: Results) -> None:
     st.radio("Ask for", options, **bound("ask_for", now, chosen))
     if wish and now == WEIGHTS:
         assert wish.weights
-        _rates(results, wish.weights)
+        rates(results, wish.weights)
     elif wish and now == PRIORITIES:
         _order(results, tuple(dict.fromkeys([*wish.priority, *range(count)])))
     st.caption("The best is about expectations. Moving a target's slider asks for a target again.")
@@ -70,7 +70,7 @@ def _even_rate(results: Results, index: int, unit: int) -> Fraction:
     return round_step(results.scale[unit] / results.scale[index])
 
 
-def _rates(results: Results, weights: Vector) -> None:
+def rates(results: Results, weights: Vector) -> None:
     objectives, unit = results.model.objectives, words.currency(weights)
 
     def moved(index: int, rate: Fraction) -> None:

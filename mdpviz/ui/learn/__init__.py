@@ -1,6 +1,5 @@
 """The Learn page: a lesson's text and task, above a small explorer of its own."""
 
-import re
 from dataclasses import replace
 
 import streamlit as st
@@ -9,11 +8,12 @@ from mdpviz.library.lesson_file import Lesson
 from mdpviz.library.lessons import find_lessons
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.computing import section
-from mdpviz.ui.explore import charts, sliders, verdict
+from mdpviz.ui.explore import charts, optimum, sliders, verdict
 from mdpviz.ui.explore.must_hold import conflicts, listing, with_answer
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.learn import extras, navigation, task
 from mdpviz.ui.learn.progress import session_for
+from mdpviz.ui.learn.prose import prose
 from mdpviz.ui.text import md
 from solver.queries.achievable_sets import AchievableSets
 
@@ -30,21 +30,21 @@ def page() -> None:
     shelf = find_lessons()
     with st.container():
         for problem in shelf.problems:
-            st.warning(md(f"A lesson could not be read. {problem}"))
+            st.warning(md(f"A lesson has a fault. {problem}"))
     if not shelf.lessons:
         return
     name = navigation.choose(shelf.lessons)
     lesson = shelf.lessons[name]
     st.html(_SPACING)
     reading, doing = st.columns([6, 5], gap="medium")
-    reading.markdown(_text(lesson))
+    reading.markdown(prose(lesson, *lesson.paragraphs, terms=lesson.terms))
     session = session_for(name, lesson)
     if "requirements" in lesson.extras:
         with st.sidebar:
             st.markdown("**Must hold**")
             listing.show(session)
     if not conflicts.leave_an_answer(session):
-        doing.markdown(f"**Your task.** {md(lesson.task.text)}")
+        doing.markdown(f"**Your task.** {prose(lesson, lesson.task.text)}")
         doing.button("Start again", key="restart", on_click=session.show, args=(lesson.start,))
         return
     sets = view_sets(session.handle, session.study.view)
@@ -54,22 +54,6 @@ def page() -> None:
         solved = task.show(name, lesson, results)
     _explore(lesson, results, sets, solved)
     navigation.into_explore(session)
-
-
-def _text(lesson: Lesson) -> str:
-    """As typed, with each term in bold where it first appears."""
-    waiting, paragraphs = set(lesson.terms), []
-    longest_first = sorted(lesson.terms, key=len, reverse=True)
-    terms = re.compile(rf"\b({'|'.join(map(re.escape, longest_first)) or '(?!)'})\b")
-    for paragraph in lesson.paragraphs:
-        parts = []
-        for part in terms.split(paragraph):
-            # `md` drops the spaces at either end.
-            before, after = " " * part.startswith(" "), " " * part.endswith(" ")
-            parts.append(f"**{md(part)}**" if part in waiting else before + md(part) + after)
-            waiting.discard(part)
-        paragraphs.append("".join(parts))
-    return "\n\n".join(paragraphs)
 
 
 def _explore(lesson: Lesson, results: Results, sets: AchievableSets, solved: bool) -> None:
@@ -85,7 +69,11 @@ def _explore(lesson: Lesson, results: Results, sets: AchievableSets, solved: boo
         with st.container(horizontal=True, vertical_alignment="center", key="lesson_view"):
             sliders.view_switch(results.session)
     with st.container(horizontal=True, key="lesson_controls"):
-        sliders.show(results, sets)
+        # A click on the chart asks for a target, and the weights' sliders are the way back.
+        if lesson.start.weights:
+            optimum.rates(results, results.session.study.weights or lesson.start.weights)
+        if not results.session.study.weights:
+            sliders.show(results, sets)
         if "epsilon" in lesson.extras:
             sliders.grid_step(results)
     with st.container(key="verdict"), section():
