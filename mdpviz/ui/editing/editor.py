@@ -1,7 +1,7 @@
 """One model's drawing: it takes the canvas's numbered steps, and hands on each valid model."""
 
 import threading
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal, Protocol
 
 from mdpviz.study.source import Source
@@ -81,6 +81,7 @@ class Editor:
         """Make the draft the open model, if it is valid."""
         with self._lock:
             if self.model is not None and self.model is not holder.source.model:
+                self.model = _with_counts(self.model, holder.source.model)
                 holder.open(self.model)
 
     def _take(self, step: Fields) -> None:
@@ -118,6 +119,13 @@ class Editor:
                 "acknowledged": self.receipts.acknowledged,
                 "refusal": self.receipts.refusal,
             }
+
+
+def _with_counts(edited: Model, before: Model) -> Model:
+    """A log's counts stay with its model. They give ranges again whenever its numbers are the log's."""
+    if edited.evidence or not before.evidence or before.evidence.seen.keys().isdisjoint(edited.state_names):
+        return edited
+    return replace(edited, evidence=before.evidence)
 
 
 def _share(action: DraftAction) -> str:

@@ -1,6 +1,8 @@
 import random
 from dataclasses import dataclass
 
+from mdpviz import formats, load
+from mdpviz.analysis.uncertainty.counts import counts_of
 from mdpviz.study.source import Source
 from mdpviz.ui.editing.draft import blank_draft
 from mdpviz.ui.editing.editor import Editor
@@ -124,3 +126,16 @@ def test_a_refused_step_changes_nothing_says_why_and_holds_up_no_other():
     visitor.deliver([refused, state_step(2)])
     assert positions(visitor.editor.draft) == {"s1": (2, 0)}
     assert visitor.editor.view()["refusal"] == (1, "That part is no longer in the drawing.")
+
+
+def test_a_logs_counts_stay_through_edits_and_give_ranges_while_the_numbers_are_the_logs():
+    visitor = Visitor(load("pumps"))
+    action, cost = visitor.editor.draft.actions[0], visitor.editor.draft.objectives[0]
+    visitor.do({"kind": "add_state", "x": 0, "y": 0})
+    visitor.do(UNDO)
+    assert counts_of(visitor.holder.model)
+    visitor.do({"kind": "set_reward", "id": action.outcomes[0].id, "objective": cost.id, "value": "999"})
+    saved = formats.read(formats.write(visitor.holder.model, "json"), "edited.json")
+    assert saved.evidence.used == 1236 and counts_of(saved) is None
+    visitor.do(UNDO)
+    assert counts_of(visitor.holder.model)
