@@ -9,6 +9,7 @@ import asyncio
 import random
 import statistics
 import time
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -19,19 +20,21 @@ from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 
-from mdpviz import Explorer, load, sample_names
+from mdpviz import Explorer, sample_names
 from mdpviz.library.samples import catalogue
 from mdpviz.study.link import linked_study
 from mdpviz.ui.computing import POLL_SECONDS
 from tests.browser.serving import serving
 
 PAUSE_SECONDS, JOINING_SECONDS, PATIENCE_SECONDS = (2.0, 5.0), 15.0, 60.0
+LOGS_REQUIREMENTS_GRIDS = ("pumps", "guard", "treasure")
 HEADLINES = {"**Achievable": True, "**Not achievable": False, "**Too close": None}
 
 
 @dataclass
 class Tally:
-    waits: list[float] = field(default_factory=list)
+    waits: list[tuple[float, str]] = field(default_factory=list)
+    """In seconds, each with its sample."""
     verdicts: list[tuple[str, str, bool | None]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
@@ -44,6 +47,18 @@ class Visitor:
     tally: Tally
     sliders: dict[str, Any] = field(default_factory=dict)
     values: dict[str, float] = field(default_factory=dict)
+    polling: list[str] = field(default_factory=list)
+    """The fragments that have asked to be run again and again."""
+
+    async def rest(self, seconds: float) -> None:
+        """Between moves the page goes on fetching what it waits for, such as rules and a log's ranges."""
+        until = time.monotonic() + seconds
+        while self.polling and time.monotonic() + POLL_SECONDS < until:
+            await asyncio.sleep(POLL_SECONDS)
+            for fragment in list(self.polling):
+                if fragment in self.polling:
+                    await self._run_once(fragment)
+        await asyncio.sleep(max(0, until - time.monotonic()))
 
     async def run_page(self) -> float:
         """Seconds until the verdict. While a worker is busy the page is asked again, as a browser does."""
@@ -56,10 +71,11 @@ class Visitor:
         self.tally.verdicts.append((self.sample, self.query, verdict))
         return arrived - began
 
-    async def _run_once(self) -> list[tuple[float, bool | None]]:
+    async def _run_once(self, fragment: str = "") -> list[tuple[float, bool | None]]:
         """Returns once the whole page has arrived."""
         request = BackMsg()
         request.rerun_script.query_string = self.query
+        request.rerun_script.fragment_id, request.rerun_script.is_auto_rerun = fragment, bool(fragment)
         for identity, value in self.values.items():
             request.rerun_script.widget_states.widgets.add(id=identity).double_array_value.data.append(value)
         verdicts: list[tuple[float, bool | None]] = []
@@ -68,8 +84,13 @@ class Visitor:
             message = ForwardMsg.FromString(await asyncio.wait_for(self.socket.recv(), PATIENCE_SECONDS))
             element = message.delta.new_element
             if message.HasField("script_finished"):
-                break
-            if message.HasField("page_info_changed"):
+                if message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
+                    break
+            elif message.HasField("new_session") and not message.new_session.fragment_ids_this_run:
+                self.polling = []
+            elif message.HasField("auto_rerun"):
+                self.polling = list(dict.fromkeys([*self.polling, message.auto_rerun.fragment_id]))
+            elif message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
             elif element.HasField("slider") and "epsilon_position" not in element.slider.id:
                 self.sliders[element.slider.id] = element.slider
@@ -80,11 +101,16 @@ class Visitor:
         return verdicts
 
 
+def sample_for(number: int) -> str:
+    """A third each: logs, requirements and grids; written models like the ward; and small ones."""
+    others = [name for name in sample_names() if name not in LOGS_REQUIREMENTS_GRIDS]
+    written = [name for name in others if catalogue()[name].file.endswith(".prism")]
+    names = (LOGS_REQUIREMENTS_GRIDS, written, [name for name in others if name not in written])[number % 3]
+    return names[number // 3 % len(names)]
+
+
 async def visit(url: str, number: int, until: float, tally: Tally) -> None:
-    # Every third visitor is on a model of real size.
-    rng, large = random.Random(number), number % 3 == 0
-    names = [name for name in sample_names() if catalogue()[name].file.endswith(".prism") == large]
-    name = names[(number // 3 if large else number) % len(names)]
+    rng, name = random.Random(number), sample_for(number)
     await asyncio.sleep(rng.uniform(0, JOINING_SECONDS))
     try:
         async with connect(
@@ -93,12 +119,12 @@ async def visit(url: str, number: int, until: float, tally: Tally) -> None:
             visitor = Visitor(socket, name, f"sample={name}", tally)
             await visitor.run_page()
             while time.monotonic() < until:
-                await asyncio.sleep(rng.uniform(*PAUSE_SECONDS))
+                await visitor.rest(rng.uniform(*PAUSE_SECONDS))
                 slider = rng.choice(list(visitor.sliders.values()))
                 visitor.values[slider.id] = slider.min + slider.step * rng.randrange(
                     int((slider.max - slider.min) / slider.step)
                 )
-                tally.waits.append(await visitor.run_page())
+                tally.waits.append((await visitor.run_page(), name))
     except Exception as error:
         tally.errors.append(f"Visitor {number}: {error!r}")
 
@@ -118,11 +144,11 @@ async def lesson(url: str, visitors: int, seconds: float, tally: Tally) -> list[
 
 def wrong_verdicts(tally: Tally) -> int:
     """Each verdict is asked again here, of the question in the visitor's address bar."""
-    explorer, wrong = cache(lambda name, objectives: Explorer(load(name), objectives)), 0
+    explorer, wrong = cache(Explorer), 0
     for sample, query, shown in tally.verdicts:
         study = linked_study(catalogue()[sample].source, parse_qs(query))
         assert study and study.question
-        wrong += explorer(sample, study.objectives).check(study.question).achievable != shown
+        wrong += explorer(study.selected).check(study.question).achievable != shown
     return wrong
 
 
@@ -133,15 +159,18 @@ def main() -> None:
     options, tally = parser.parse_args(), Tally()
     with serving() as url:
         memory = asyncio.run(lesson(url, options.visitors, options.seconds, tally))
-    wrong, slow = wrong_verdicts(tally), statistics.quantiles(tally.waits, n=20)[-1]
+    waits = [seconds for seconds, _ in tally.waits]
+    wrong, slow = wrong_verdicts(tally), statistics.quantiles(waits, n=20)[-1]
     print(
         f"{options.visitors} visitors made {len(tally.waits):,} moves: "
         f"{len(tally.errors)} errors, {wrong} wrong verdicts."
     )
     print(
-        f"Move to verdict: median {statistics.median(tally.waits):.2f} s, 95th percentile "
-        f"{slow:.2f} s, slowest {max(tally.waits):.2f} s."
+        f"Move to verdict: median {statistics.median(waits):.2f} s, 95th percentile "
+        f"{slow:.2f} s, slowest {max(waits):.2f} s."
     )
+    late = Counter(sample for seconds, sample in tally.waits if seconds > 1)
+    print(f"Over a second: {', '.join(f'{n} on {sample}' for sample, n in late.most_common()) or 'none'}.")
     print(
         f"Server memory every {options.seconds / 6:.0f} s: {', '.join(f'{size:.0f}' for size in memory)} MB."
     )

@@ -51,7 +51,9 @@ class Records:
     def __iter__(self) -> Iterator[Block]:
         roles, cells = self._layout.roles, self._cells
         ids = [*map(cells.names, roles.get("id", ()))]
-        runs = (coded.codes for coded in coded_blocks([""] * len(ids), ids)) if ids else repeat(0)
+        runs: Iterator[IntArray | int] = repeat(0)
+        if ids:
+            runs = (coded.codes for coded in coded_blocks([""] * len(ids), ids))
         states, actions = states_of(self._layout, cells), cells.names(roles["action"][0])
         ends, weights, times = self._done(), self._weights(), self._time_texts()
         paid = [*map(cells.numbers, self._reward_columns)]
