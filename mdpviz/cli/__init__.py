@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from functools import cache
 
 ANSWERED, NO_STRATEGY, BAD_INPUT, PAST_A_LIMIT, INTERRUPTED = 0, 1, 2, 3, 130
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 @cache
@@ -32,6 +33,15 @@ def _is_interruption(error: BaseException | None) -> bool:
     return error is not None and (isinstance(error, KeyboardInterrupt) or _is_interruption(error.__context__))
 
 
+def _start_briefly() -> None:
+    """The process is ours, and ends with the command, so starting is most of what it does."""
+    # Starting and stopping threads for NumPy's linear algebra takes longer than our small matrices do.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Searching the modules for garbage, now or at exit, finds none.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def _run(argv: Sequence[str] | None) -> int:
     from mdpviz.cli.arguments import parse
     from mdpviz.cli.output import spell_out_symbols, warn
@@ -39,13 +49,13 @@ def _run(argv: Sequence[str] | None) -> int:
 
     spell_out_symbols()
     options = parse(sys.argv[1:] if argv is None else argv)
-    if argv is None and options.command != "app":
-        # The process is ours, and brief. Searching its modules for garbage, now or at exit, finds none.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
+    if brief := argv is None and options.command != "app":
+        _start_briefly()
     from mdpviz.cli import commands
     from solver import kernels
 
+    if brief:
+        gc.freeze()
     kernels.announce_wait = _say_compiling
 
     try:

@@ -123,10 +123,13 @@ class Kernel(Generic[Arguments, Result]):
             return self._machine_code
         expected = SECONDS_PER_ENTRY * self._work(arguments)
         own, overall = self._plain_seconds + expected, Kernel._all_plain_seconds + expected
-        if overall < LOADING_SECONDS and not Kernel._any_loaded:
+        # Whatever has had a few calls will have more, so the cache is tried sooner.
+        if overall < LOADING_SECONDS / (1 + self._plain_calls) ** 0.5 and not Kernel._any_loaded:
             return self.plain
         if loaded := self.load():
             return loaded
+        if overall < LOADING_SECONDS:
+            return self.plain
         from solver.kernels import background
 
         compile_in_background()

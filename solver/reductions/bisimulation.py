@@ -168,11 +168,19 @@ def _exact_quotient(
     start, targets = model.outcome_start.tolist(), block[model.successors].tolist()
     chances, rewards = exact.probabilities.tolist(), exact.rewards.tolist()
     kept: dict[int, dict[int, Fraction]] = {}
+    # Few Fractions are shared by many outcomes. So are their sums then, which compare by identity.
+    known: dict[tuple[int, int], Fraction] = {}
+
+    def added(left: Fraction, right: Fraction) -> Fraction:
+        if (key := (id(left), id(right))) not in known:
+            known[key] = left + right
+        return known[key]
+
     for action, other in enumerate(twin.tolist()):
         sums: dict[int, Fraction] = {}
         for outcome in range(start[action], start[action + 1]):
             target = targets[outcome]
-            sums[target] = sums[target] + chances[outcome] if target in sums else chances[outcome]
+            sums[target] = added(sums[target], chances[outcome]) if target in sums else chances[outcome]
         if kept.setdefault(other, sums) != sums or rewards[action] != rewards[other]:
             return None
     lumped = [chance for sums in kept.values() for chance in sums.values()]
