@@ -9,16 +9,9 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from mdpviz.analysis import runs as simulation
-from mdpviz.analysis.strategies import own_strategy
-from mdpviz.analysis.thresholds import curve_within, rule_on, settled
-from mdpviz.analysis.witnesses import StrategyRequest, witness_for
 from mdpviz.formats.exports.linear_program import write_program
 from mdpviz.formats.prism.formulas import Formulas
-from mdpviz.formats.saved.strategy import write_strategy
 from mdpviz.formats.text.files import FilePath, write_file
-from mdpviz.report.paper.request import read_request as read_figure
-from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
 from mdpviz.report.wording.verdicts import with_basis
 from mdpviz.study.questions import (
     Number,
@@ -37,23 +30,15 @@ from mdpviz.study.source import Source
 from solver.errors import InputError
 from solver.graph import end_components
 from solver.model import Model, Objective
-from solver.model.named import Named
+from solver.model.named import Named, Table, presented
 from solver.numbers import Vector, quoted
 from solver.pareto.preprocessed import EngineName
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import Chance
-from solver.queries import answer, trade_offs
+from solver.queries import trade_offs
 from solver.queries.analysis import Analysis
-from solver.queries.answer import Advice, Answer
-from solver.queries.horizon import Horizon
-from solver.queries.judging import Judgement, judgements
-from solver.queries.pure_points import dominated_volume, pure_points
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
-from solver.queries.witness import Witness
 from solver.reductions.reduction import drop_unreachable
-from solver.strategies.evaluation import Evaluation, evaluate
-from solver.strategies.simulation import Runs
-from solver.strategies.strategy import Kind, Strategy
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -62,9 +47,25 @@ if TYPE_CHECKING:
     from mdpviz.formats.saved.rules import Rules
     from mdpviz.report.paper.live import LiveExplorer
     from mdpviz.report.values import Values
+    from solver.queries.answer import Advice, Answer
+    from solver.queries.horizon import Horizon
+    from solver.queries.judging import Judgement
     from solver.queries.risk import Risk
+    from solver.queries.witness import Witness
+    from solver.strategies.evaluation import Evaluation
+    from solver.strategies.simulation import Runs
+    from solver.strategies.strategy import Kind, Strategy
 
 Result = TypeVar("Result")
+
+
+@presented.register(Named)
+def _present_first(result: Named) -> tuple[str, Table] | None:
+    """The words for all results take long to import, so that waits until one is printed."""
+    from mdpviz.report.wording import notebook  # noqa: F401 (it teaches results to print)
+
+    own = presented.dispatch(type(result))
+    return None if own is _present_first else own(result)
 
 
 @dataclass(frozen=True)
@@ -162,6 +163,9 @@ class Explorer:
             whether every strategy meets it. With weights or a priority, `question.target` is the optimum,
             and `value` its weighted sum. `conflict` lists requirements that cannot be met together.
         """
+        from mdpviz.analysis.thresholds import rule_on
+        from solver.queries import answer
+
         ask = read_wish(self.model, target, nu, expect, weights, priority)
         if isinstance(ask, Thresholds):
             return self._ask(lambda analysis: rule_on(analysis, ask).answer)
@@ -176,6 +180,9 @@ class Explorer:
         Returns:
             On a "no", the `nearest` achievable target; and each objective's `best` while the others hold.
         """
+        from mdpviz.analysis.thresholds import settled
+        from solver.queries import answer
+
         ask = read_ask(self.model, target, nu, expect)
         return self._ask(answer.advise, self._ask(settled, ask, "least"))
 
@@ -200,6 +207,8 @@ class Explorer:
         """
         cut = None if within is None else read_ask(self.model, within, None, None)
         if isinstance(cut, Thresholds) and cut.cuts_the_curve:
+            from mdpviz.analysis.thresholds import curve_within
+
             return self._ask(curve_within, cut, self._precision(precision), progress)
         return self._ask(trade_offs.pareto_curve, self._precision(precision), progress)
 
@@ -209,6 +218,8 @@ class Explorer:
         Raises:
             LimitError: If there are too many to search.
         """
+        from solver.queries.pure_points import pure_points
+
         return self._ask(pure_points)
 
     def pure_hypervolume(self, reference: Numbers) -> Fraction:
@@ -225,6 +236,8 @@ class Explorer:
             InputError: If the reference is not one number for each objective.
             LimitError: As for `pure_points`.
         """
+        from solver.queries.pure_points import dominated_volume
+
         corner = read_vector(self.model, reference, "The reference point")
         return dominated_volume(self.model.objectives, self.pure_points(), corner)
 
@@ -285,6 +298,9 @@ class Explorer:
         Raises:
             NoStrategyError: If there is none of that kind, or none was found.
         """
+        from mdpviz.analysis.thresholds import settled
+        from mdpviz.analysis.witnesses import StrategyRequest, witness_for
+
         question = self._ask(settled, read_wish(self.model, target, nu, expect, weights, priority))
         request = StrategyRequest(question, kind, self._epsilon(epsilon))
         return self._ask(witness_for, request)
@@ -298,10 +314,16 @@ class Explorer:
         Returns:
             Its `expectation` with a proven `error`, and the `probabilities` and `payoffs` of its endings.
         """
+        from mdpviz.analysis.strategies import own_strategy
+        from solver.strategies.evaluation import evaluate
+
         return evaluate(self.model, own_strategy(self.model, strategy))
 
     def judge(self, strategy: Strategy) -> tuple[Judgement, ...]:
         """Say of each requirement whether `strategy` has `met` it, and its `value` there."""
+        from mdpviz.analysis.strategies import own_strategy
+        from solver.queries.judging import judgements
+
         return judgements(self.model, own_strategy(self.model, strategy))
 
     def probability(self, strategy: Strategy, target: Numbers, epsilon: Numbers = 0) -> Chance:
@@ -333,6 +355,8 @@ class Explorer:
         Returns:
             Each run's `averages`, and their `history`.
         """
+        from mdpviz.analysis import runs as simulation
+
         return simulation.simulate(self.model, self._played(strategy), runs, steps, seed)
 
     def horizon(
@@ -355,6 +379,8 @@ class Explorer:
         Returns:
             The `share` at each of `steps`, with an interval, and the step that it is `enough_from`.
         """
+        from mdpviz.analysis import runs as simulation
+
         goal, wanted = read_vector(self.model, target, "The target"), read_probability(nu)
         return simulation.horizon(self.model, self._played(strategy), goal, wanted, runs, steps, seed)
 
@@ -418,6 +444,9 @@ class Explorer:
 
     def save_strategy(self, strategy: Strategy, path: FilePath) -> None:
         """Write `strategy` to `path` as JSON, in the model's own names."""
+        from mdpviz.analysis.strategies import own_strategy
+        from mdpviz.formats.saved.strategy import write_strategy
+
         write_file(path, write_strategy(self.model, own_strategy(self.model, strategy)))
 
     def load_strategy(self, path: FilePath) -> Strategy:
@@ -440,6 +469,7 @@ class Explorer:
     def export_strategy(self, strategy: Strategy, path: FilePath) -> None:
         """Write a memoryless `strategy` to `path` as CSV. Unvisited states get the least harmful move."""
         from mdpviz.analysis.rules import table_of_states
+        from mdpviz.analysis.strategies import own_strategy
 
         played = strategy if isinstance(strategy, str) else own_strategy(self.model, strategy)
         write_file(path, self._ask(table_of_states, played))
@@ -459,6 +489,8 @@ class Explorer:
             path: It ends in .lp or .mps.
             target, nu, expect: As for `check`.
         """
+        from mdpviz.analysis.thresholds import settled
+
         question = self._ask(settled, read_ask(self.model, target, nu, expect), "least")
         program, extension = self._ask(Analysis.program, question, None), os.fspath(path).rpartition(".")[2]
         write_file(path, write_program(program, self._analysis.programs.model, extension))
@@ -513,6 +545,7 @@ class Explorer:
             NoStrategyError: If it needs a strategy, and there is none.
         """
         from mdpviz.report.paper.drawing import notebook_figure
+        from mdpviz.report.paper.request import read_request as read_figure
 
         return self._ask(notebook_figure, read_figure(self.model, target, nu, expect, show=show, **options))
 
@@ -534,6 +567,7 @@ class Explorer:
             The sentences of its caption.
         """
         from mdpviz.report.paper.files import save_figure
+        from mdpviz.report.paper.request import read_request as read_figure
 
         return self._ask(save_figure, read_figure(self.model, target, nu, expect, **options), path)
 
@@ -554,6 +588,7 @@ class Explorer:
             What a notebook shows. Its `html` is the file's text.
         """
         from mdpviz.report.paper.live import live_explorer
+        from mdpviz.report.paper.request import read_request as read_figure
 
         return self._ask(live_explorer, read_figure(self.model, target, nu, expect, **options))
 
@@ -567,6 +602,9 @@ class Explorer:
         return strategy
 
     def _own(self, strategy: Strategy | Witness) -> Strategy:
+        from mdpviz.analysis.strategies import own_strategy
+        from solver.queries.witness import Witness
+
         return own_strategy(self.model, strategy.strategy if isinstance(strategy, Witness) else strategy)
 
     def _precision(self, precision: Numbers | None) -> Vector | None:

@@ -1,5 +1,7 @@
 """One function per command: load, ask, show."""
 
+from __future__ import annotations
+
 import math
 import time
 from argparse import Namespace
@@ -10,32 +12,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mdpviz import formats
-from mdpviz.analysis.thresholds import rule_on, worst_case
-from mdpviz.analysis.what_if.sweeps import held
-from mdpviz.cli import estimates, opening
-from mdpviz.cli.checking import chance_keys, shown_infinite, shown_ruling
+from mdpviz.cli import opening
 from mdpviz.cli.curves import Printed, expectation_curve, grid_points, pure_points, satisfaction_curve
 from mdpviz.cli.figures import figure as figure
 from mdpviz.cli.output import counter, fractions, show, table, warn
-from mdpviz.cli.requirements import shown_judgements, shown_optimum, shown_unmet
 from mdpviz.cli.risk import risk as risk
 from mdpviz.cli.values import values as values
-from mdpviz.cli.what_if import shown_sensitivity, shown_sweep
 from mdpviz.explorer import Explorer, analysis_of, describe
 from mdpviz.formats.tables.spreadsheet import table_to_csv
 from mdpviz.formats.text.files import decode, errors_from, read_file, write_file
-from mdpviz.report.sweep_table import sweep_to_csv
-from mdpviz.report.wording import horizon as horizon_words
-from mdpviz.report.wording import (
-    measures,
-    quantities,
-    requirements,
-    rules,
-    rulings,
-    strategies,
-    verdicts,
-    what_if,
-)
+from mdpviz.report.wording import measures, quantities, requirements, rulings, verdicts
 from mdpviz.report.wording.quantities import counted
 from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_towards, floats_towards
 from mdpviz.study.questions import Thresholds, read_probability, read_tolerance, read_vector
@@ -44,10 +30,10 @@ from mdpviz.study.study import Study
 from solver.errors import InfiniteTotalError, InputError
 from solver.model import Model
 from solver.numbers import Vector
-from solver.strategies.evaluation import Evaluation
 
 if TYPE_CHECKING:
     from mdpviz.analysis.what_if.family import Family
+    from solver.strategies.evaluation import Evaluation
 
 MOST_RULES = 30
 
@@ -77,6 +63,9 @@ def _infinite_is_an_answer(
         except InfiniteTotalError as error:
             if error.value is None or study.asked is None:
                 raise
+            from mdpviz.analysis.thresholds import worst_case
+            from mdpviz.cli.checking import shown_infinite
+
             ask = study.ask if options.command == "check" else None
             universal = isinstance(ask, Thresholds) and ask.universal
             worst = (
@@ -107,6 +96,8 @@ def app(options: Namespace) -> None:
 
 
 def info(options: Namespace) -> None:
+    from mdpviz.cli import estimates
+
     model = opening.study_from(options).selected
     counts = describe(model)
     lines = [
@@ -125,6 +116,10 @@ def info(options: Namespace) -> None:
 
 @_infinite_is_an_answer
 def check(options: Namespace, study: Study, explorer: Explorer) -> None:
+    from mdpviz.analysis.thresholds import rule_on
+    from mdpviz.cli import estimates
+    from mdpviz.cli.checking import shown_ruling
+
     ask = required_ask(study)
     ruling = rule_on(analysis_of(explorer), ask)
     if options.program:
@@ -169,12 +164,20 @@ def pareto(options: Namespace, study: Study, explorer: Explorer) -> None:
     if evidence := explorer.model.evidence:
         keys = keys | {"logged_steps": evidence.used}
     if not analysis_of(explorer).feasible:
+        from mdpviz.cli.requirements import shown_unmet
+
         unmet, lines = shown_unmet(analysis_of(explorer))
         keys = {"vertices": [], **keys, **unmet}
     show(options, {"objectives": objectives, **keys, "seconds": seconds}, lines)
 
 
 def strategy(options: Namespace) -> None:
+    from mdpviz.analysis.thresholds import rule_on
+    from mdpviz.cli import estimates
+    from mdpviz.cli.checking import chance_keys
+    from mdpviz.cli.requirements import shown_judgements, shown_optimum
+    from mdpviz.report.wording import rules, strategies
+
     study = opening.study_from(options)
     explorer, ask = opening.explorer_for(study, options), required_ask(study)
     ending = Path(options.export or "").suffix.lower()
@@ -234,6 +237,10 @@ def strategy(options: Namespace) -> None:
 
 
 def evaluate(options: Namespace) -> None:
+    from mdpviz.analysis.what_if.sweeps import held
+    from mdpviz.cli.checking import chance_keys
+    from mdpviz.cli.requirements import shown_judgements
+
     if options.epsilon and not options.target:
         raise InputError("--epsilon needs a --target.")
     study = opening.study_from(options, with_question=False)
@@ -295,6 +302,8 @@ def simulate(options: Namespace) -> None:
 
 
 def horizon(options: Namespace) -> None:
+    from mdpviz.report.wording import horizon as horizon_words
+
     study = opening.study_from(options)
     explorer, question = opening.explorer_for(study, options), study.question
     assert question
@@ -306,7 +315,7 @@ def horizon(options: Namespace) -> None:
     show(options, {**columns, "enough_from": found.enough_from}, lines)
 
 
-def _family(options: Namespace, swept: Mapping[str, Vector] | None = None) -> "tuple[Family, Explorer]":
+def _family(options: Namespace, swept: Mapping[str, Vector] | None = None) -> tuple[Family, Explorer]:
     from mdpviz.scripting import open_family
 
     reading = opening.answers(options) | {"labels": options.label}
@@ -317,6 +326,9 @@ def _family(options: Namespace, swept: Mapping[str, Vector] | None = None) -> "t
 def sweep(options: Namespace) -> None:
     from mdpviz import scripting
     from mdpviz.analysis.what_if import spans, sweeping
+    from mdpviz.cli.what_if import shown_sweep
+    from mdpviz.report.sweep_table import sweep_to_csv
+    from mdpviz.report.wording import what_if
 
     values = spans.read_vary(options.vary)
     family, explorer = _family(options, values)
@@ -342,6 +354,7 @@ def sweep(options: Namespace) -> None:
 
 
 def sensitivity(options: Namespace) -> None:
+    from mdpviz.cli.what_if import shown_sensitivity
     from mdpviz.scripting import sensitivity_of
 
     family = _family(options)[0]

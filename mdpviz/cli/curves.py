@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from mdpviz.analysis.thresholds import rule_on
 from mdpviz.cli.output import fractions, progress_bar, table, warn
 from mdpviz.explorer import Explorer, analysis_of
 from mdpviz.report.wording import pure, quantities, rulings, verdicts
@@ -14,7 +13,6 @@ from mdpviz.study.questions import Numbers, Thresholds, read_vector
 from solver.errors import LimitError
 from solver.numbers import Vector
 from solver.pareto.pieces import Piece
-from solver.queries.pure_points import dominated_volume
 from solver.queries.trade_offs import gradual_epsilon
 
 
@@ -62,6 +60,8 @@ def expectation_curve(explorer: Explorer, precision: str | None, cut: Thresholds
     rows = table(_names(explorer), [_cells(explorer, vertex, curve.exact) for vertex in curve.vertices])
     lines = [*rows, verdicts.accuracy(curve, explorer.model.objectives)]
     if cut and not vertices and analysis_of(explorer).feasible:
+        from mdpviz.analysis.thresholds import rule_on
+
         ruling = rule_on(analysis_of(explorer), cut)
         document["achievable"], objectives = ruling.answer.achievable, explorer.model.objectives
         lines = [f"{rulings.headline(ruling, objectives)} {rulings.sentence(ruling, objectives)}"]
@@ -81,6 +81,8 @@ def grid_points(
 
 
 def pure_points(explorer: Explorer, cut: Thresholds | None, reference: Numbers | None = None) -> Printed:
+    from solver.queries.pure_points import dominated_volume
+
     objectives = explorer.model.objectives
     corner = None if reference is None else read_vector(explorer.model, reference, "The reference point")
     points, header = _meeting(explorer, explorer.pure_points(), cut), _names(explorer)

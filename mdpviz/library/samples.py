@@ -14,7 +14,6 @@ from mdpviz.formats.prism.conditions import Labels
 from mdpviz.formats.saved.json_document import parse_json
 from mdpviz.formats.tables.columns import Columns
 from mdpviz.formats.text.files import FilePath
-from mdpviz.study.document import study_from_document
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from solver.errors import InputError
@@ -45,6 +44,8 @@ class Sample:
     @cached_property
     def study(self) -> Study:
         """With a question that shows what the sample is about."""
+        from mdpviz.study.document import study_from_document
+
         return study_from_document(self.source, self.question)
 
 

@@ -1,17 +1,22 @@
 """What must hold, why it cannot, how a strategy fares against it; and optima by weights or priority."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from mdpviz.report.wording import quantities
 from mdpviz.report.wording.measures import quantity
 from mdpviz.report.wording.rounding import DOWN, UP
 from mdpviz.study.questions import Thresholds
 from solver.model import Model, Objective
-from solver.queries.answer import Answer
 from solver.queries.conflicts import Concession
-from solver.queries.judging import Judgement
-from solver.queries.prices import Price
+
+if TYPE_CHECKING:
+    from solver.queries.answer import Answer
+    from solver.queries.judging import Judgement
+    from solver.queries.prices import Price
 
 _VERDICTS = {True: "Met", False: "Not met", None: "Within rounding"}
 IN_FLOATS = "Each earlier optimum is kept to within its error."

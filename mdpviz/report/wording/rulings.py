@@ -1,16 +1,21 @@
 """The answer to a property, which may ask for an optimum or about every strategy."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
-from mdpviz.analysis.thresholds import Ruling, Worst
-from mdpviz.report.wording import must_hold, quantities, verdicts
+from mdpviz.report.wording import quantities, verdicts
 from mdpviz.report.wording.measures import event, over_runs, quantity
 from mdpviz.study.questions import Thresholds
 from solver.model import Objective
 from solver.numbers import quoted
-from solver.queries.witness import Witness
+
+if TYPE_CHECKING:
+    from mdpviz.analysis.thresholds import Ruling, Worst
+    from solver.queries.witness import Witness
 
 UNREACHABLE = "The goal cannot be reached."
 
@@ -56,6 +61,8 @@ def _by(thresholds: Thresholds) -> str:
 
 
 def question(ruling: Ruling, objectives: Sequence[Objective]) -> str:
+    from mdpviz.report.wording import must_hold
+
     thresholds = ruling.thresholds
     if thresholds is None:
         return verdicts.question(ruling.answer.question, objectives)
@@ -105,6 +112,8 @@ def sentence(
 
 
 def _sentence(ruling: Ruling, objectives: Sequence[Objective], witness: Witness | None) -> str:
+    from mdpviz.report.wording import must_hold
+
     thresholds, answer = ruling.thresholds, ruling.answer
     if thresholds is None:
         return verdicts.sentence(answer, objectives, witness)

@@ -1,9 +1,11 @@
 """Verdicts, their reasons and what to do next."""
 
+from __future__ import annotations
+
 import shlex
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from mdpviz.report.wording import measures, quantities
 from mdpviz.report.wording.measures import over_runs, quantity
@@ -23,11 +25,13 @@ from solver.measures import vanishing_averages
 from solver.model import Model, Objective
 from solver.model.named import Named
 from solver.numbers import Vector, quoted
-from solver.queries.answer import Advice, Answer
 from solver.queries.question import Both, Expectation, Question
 from solver.queries.trade_offs import ParetoCurve, SatisfactionCurve
-from solver.queries.witness import Witness
-from solver.strategies.evaluation import Evaluation
+
+if TYPE_CHECKING:
+    from solver.queries.answer import Advice, Answer
+    from solver.queries.witness import Witness
+    from solver.strategies.evaluation import Evaluation
 
 Result = TypeVar("Result", bound=Named)
 # In floats, less room than this share of a value is only what rounding to the safe side left.
