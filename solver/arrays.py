@@ -18,11 +18,15 @@ def is_exact(values: NumberArray) -> bool:
 
 
 def floats_from(function: Callable[[Any], float], numbers: NumberArray) -> FloatArray:
+    return mapped(function, numbers, float)
+
+
+def mapped(function: Callable[[Any], Any], numbers: NumberArray, dtype: type = object) -> NumberArray:
     """The function of each Fraction. It is called once for an object that many entries share."""
     entries = numbers.ravel().tolist()
     keys = list(map(id, entries))
     found = {key: function(entry) for key, entry in dict(zip(keys, entries, strict=True)).items()}
-    return np.array(list(map(found.get, keys)), dtype=float).reshape(numbers.shape)
+    return np.fromiter(map(found.get, keys), dtype, len(keys)).reshape(numbers.shape)
 
 
 def starts_from(lengths: IntArray) -> IntArray:

@@ -182,7 +182,7 @@ class _JointMonitor:
 
     def reachable_keys(self, first: IntArray) -> IntArray:
         """Ascending. A breadth-first search, which takes all steps that keep a memory in one sweep."""
-        found, frontier = _KeySet(self._size), np.unique(first)
+        found, frontier = _KeySet(self._size), _distinct(first)
         while len(frontier := found.add(frontier)):
             memory, states = np.divmod(frontier, self._size)
             edges, counts = entries_of(self._start, states)

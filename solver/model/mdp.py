@@ -6,6 +6,7 @@ State s owns actions `action_start[s]:action_start[s + 1]`, and action a owns ou
 """
 
 import hashlib
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, singledispatch
@@ -20,6 +21,7 @@ from solver.arrays import (
     NumberArray,
     entries_of,
     floats_from,
+    mapped,
     owners,
     starts_from,
 )
@@ -311,13 +313,14 @@ class Model:
         """Minimised objectives negated, so that more is better in all of them."""
         if all(objective.sense == "max" for objective in self.objectives):
             return self
-        rewards = self.numbers(exact=True)[1]
-        signs = np.array([objective.sign for objective in self.objectives], dtype=rewards.dtype)
+        rewards, minimised = self.numbers(exact=True)[1].copy(), [o.sign < 0 for o in self.objectives]
+        costs = rewards[:, minimised]
+        rewards[:, minimised] = mapped(operator.neg, costs) if self.exact else -costs
         objectives = tuple(
             replace(o, sense="max", measure=replace(o.measure, negated=True)) if o.sign < 0 else o
             for o in self.objectives
         )
-        return self.with_rewards(objectives, rewards * signs)
+        return self.with_rewards(objectives, rewards)
 
     def restrict(self, actions: IntArray) -> "Model":
         """The part with only these actions (ascending), which must not lead out of their own states.

@@ -13,7 +13,7 @@ from solver.geometry.polytope import Polytope
 from solver.numbers import Vector
 from solver.pareto.approximation import Approximation
 from solver.pareto.extent import SURVEY_SHARE, extent, plain_vertices, share_of, survey
-from solver.pareto.preprocessed import PreprocessedModel
+from solver.pareto.preprocessed import SKETCH_FROM, PreprocessedModel
 from solver.pareto.refinement import Affordable, OverBudgetError, Progress, Refinement
 
 # Absolute, and zero for the whole exact curve; or a share of the curve's extent; or None for the default.
@@ -23,8 +23,6 @@ FINE = Fraction(1, 10**6)
 # The share of its extent to which a curve is found whatever that takes, by number of objectives.
 ASSURED = {1: FINE, 2: FINE, 3: Fraction(1, 200), 4: Fraction(1, 40)}
 COARSEST = Fraction(1, 10)
-# From this many states on, a curve that need not be exact is quicker in floats.
-SKETCH_FROM = 60
 # Up to this many states a sharp solve costs little more than a rough one, and later verdicts can reuse it.
 SHARP, SHARP_UP_TO = Fraction(1, 10**9), 2_000
 # A unit of work is about a microsecond. This is one solve of a small model in floats.

@@ -1,5 +1,6 @@
 """Solves weighted sums on a preprocessed model, whose signs are normalised so that all is maximised."""
 
+from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
@@ -10,13 +11,13 @@ import numpy as np
 from solver import cores
 from solver.chains.exact.budget import why_not_exact
 from solver.engines.exact.one_state import OneStateEngine
-from solver.engines.interface import Engine
+from solver.engines.interface import Engine, Optimum
 from solver.errors import LimitError
 from solver.geometry.polytope import axis
 from solver.graph import EndComponents, Process
 from solver.measures.finiteness import final_components
 from solver.model import Model, Policy
-from solver.numbers import Vector, quoted
+from solver.numbers import Vector, dot, quoted
 from solver.pareto.approximation import Approximation
 from solver.pareto.refinement import Oracle, Refinement
 from solver.programs.program import LinearProgram
@@ -32,6 +33,9 @@ ASIDE = Fraction(1, 10**4)
 # Past this, the memory that a second engine takes matters more than the time that it saves.
 MOST_TRANSITIONS_FOR_TWO = 15_000_000
 LARGEST_VALUE = 10**300
+_SCALE_TOLERANCE = 1e-6
+# From this many states on, what need not be exact is quicker in floats.
+SKETCH_FROM = 60
 
 
 def reward_scale(model: Model, mecs: EndComponents) -> Vector:
@@ -89,7 +93,7 @@ class PreprocessedModel:
             weights = tuple(
                 (w + ASIDE) / unit for w, unit in zip(axis(index, len(units)), units, strict=True)
             )
-            found = self.engine.optimise(weights, 1e-6, start)
+            found = self._optimum_for_scale(weights, start)
             start = found.policy
             points.append(found.point)
         sizes = [max(0, *column) - min(0, *column) for column in zip(*points, strict=True)]
@@ -104,6 +108,15 @@ class PreprocessedModel:
             or Fraction(1)
             for size, unit, is_sum in zip(sizes, units, model.sums, strict=True)
         )
+
+    def _optimum_for_scale(self, weights: Vector, start: Policy) -> Optimum[Policy]:
+        """Only two digits are kept, so floats will do wherever they prove that close."""
+        if self.exact and self.engine_name != "lp" and self.model.n_states >= SKETCH_FROM:
+            with suppress(LimitError):
+                found = self._iterative_engine().optimise(weights, _SCALE_TOLERANCE, start)
+                if found.bound - dot(weights, found.point) <= _SCALE_TOLERANCE:
+                    return found
+        return self.engine.optimise(weights, _SCALE_TOLERANCE, start)
 
     @property
     def _one_state(self) -> bool:
