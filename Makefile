@@ -4,7 +4,7 @@ READY := .venv/.installed
 INSTALL := $(BIN)/pip install --quiet --no-compile --only-binary stormpy --editable
 SLOW := browser cli/test_requirements.py cli/test_temporal_cases.py formats/building formats/exports \
 	formats/objects formats/test_round_trips.py solver/test_families.py solver/test_interrupts.py \
-	solver/test_measure_pairs.py ui/test_must_hold.py ui/test_pages_on_odd_models.py
+	solver/test_measure_pairs.py test_example_notebook.py ui/test_must_hold.py ui/test_pages_on_odd_models.py
 
 # Without cached bytecode every command and test takes twice as long to start.
 unexport PYTHONDONTWRITEBYTECODE
