@@ -1,5 +1,6 @@
 """The maximum-likelihood model of a log: probabilities are ratios of counts, and rewards are as logged."""
 
+import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -45,11 +46,15 @@ def read_log(layout: Layout, rows: Iterable[tuple[int, Row]], sides: Sequence[Si
         steps = Steps(layout, cells, header.objective_columns, store)
         counted = _without_dead_ends(steps, counted_outcomes(steps), layout.warnings)
         if not counted:
-            raise InputError(
-                f"No step of the log can be used. Rows left out: {_causes(steps.left_out) or 'all'}."
-            )
+            blank = [f" The column {quoted(layout.title(at))} is blank." for at in cells.blank_columns()]
+            causes = _causes(steps.left_out) or "all"
+            raise InputError(f"No step of the log can be used. Rows left out: {causes}.{''.join(blank)}")
         logged = rewards_of(steps, counted, places)
     layout.warnings += [POOLED] * logged.pooled
+    layout.warnings += [
+        *_spelled_apart(steps.states[:-1], "states"),
+        *_spelled_apart(steps.actions, "actions"),
+    ]
     outcomes = [
         (steps.states[state], steps.actions[action], steps.states[to]) for state, action, to in counted
     ]
@@ -110,6 +115,18 @@ def _without_dead_ends(steps: Steps, counted: dict[Key, int], notes: list[str]) 
             "If runs end there, mark their last rows in a column done."
         )
     return {key: count for key, count in counted.items() if key[2] not in ends}
+
+
+def _spelled_apart(names: Sequence[str], what: str) -> list[str]:
+    """In a log that people type, "Run" and "run." are most likely one thing."""
+    first: dict[str, str] = {}
+    for name in names:
+        key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
+        if first.setdefault(key, name) != name:
+            return [
+                f"{quoted(first[key])} and {quoted(name)} count as two {what}. If they are one, spell them alike."
+            ]
+    return []
 
 
 def _mean(kinds: Kinds) -> list[Fraction]:

@@ -138,6 +138,9 @@ class LogCells:
     def numbers(self, column: int) -> Iterator[spool.Block]:
         return map(self._store.get, self._entries[column])
 
+    def blank_columns(self) -> list[int]:
+        return [at for at in self._texts if not any(any(texts) for texts, _ in self.names(at))]
+
     def widest(self, columns: Iterable[int]) -> int:
         """The length of the longest number in these columns."""
         return max((slot.dtype.itemsize for at in columns for slot in self._entries[at]), default=1)

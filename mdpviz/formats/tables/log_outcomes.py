@@ -153,7 +153,8 @@ def _distinct(columns: Iterable[Block]) -> tuple[IntArray, IntArray]:
 def _sums(groups: IntArray, values: Block, size: int) -> Block:
     """Whole numbers stay whole."""
     sums = np.zeros((size, *values.shape[1:]), values.dtype)
-    _at(np.add, sums.reshape(size, sums[0].size), groups, values.reshape(len(values), sums[0].size))
+    width = values.shape[1] if values.ndim > 1 else 1
+    _at(np.add, sums.reshape(size, width), groups, values.reshape(len(values), width))
     return sums
 
 

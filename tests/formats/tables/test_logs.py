@@ -182,3 +182,10 @@ def test_the_manuals_log_gives_what_it_says():
     manual = (TESTS.parent / "docs" / "tables.md").read_text(encoding="utf-8")
     origin = logged(re.findall("```csv\n(.*?)```", manual, re.DOTALL)[1])
     assert actions_by_name(origin.read())["good", "run"] == ({"good": 0.5, "worn": 0.5}, [21])
+
+
+def test_names_that_differ_only_in_spelling_and_a_blank_column_are_pointed_out():
+    warnings = logged("s,a,r,sp\n1,run,1,1\n1,RUN.,1,1\n").read().warnings
+    assert "'run' and 'RUN.' count as two actions. If they are one, spell them alike." in warnings
+    with pytest.raises(InputError, match="The column 'a' is blank"):
+        logged("s,a,r,sp\n1,,1,1\n1,,2,1\n").read()
