@@ -141,6 +141,12 @@ def _draw_model(
         _action_hover(model, action, outcomes, named)
         for action, outcomes in zip(part.actions.tolist(), shown, strict=True)
     ]
+    if lines:
+        # In a crowded drawing the names are too small to show.
+        state_hovers, action_hovers = (
+            [text + f"<br><b>{plain(line)}</b>" * bool(line) for text, line in zip(texts, own, strict=True)]
+            for texts, own in zip((state_hovers, action_hovers), lines[:2], strict=True)
+        )
     keys = [f"states: {shortened(key, 60)}"] * bool(key) + ([lines[2]] if lines else [])
     if rewarded and model.rewards[part.actions].any():
         keys.append(f"rewards: ({', '.join(shortened(o.name, 18) for o in model.objectives)})")

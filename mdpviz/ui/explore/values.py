@@ -25,7 +25,7 @@ from mdpviz.ui.widgets import bound, download, switch, text_table
 
 TITLE, MAP, GRAPH = "Values of states", "Map", "Graph"
 WEIGHTED, AT_THE_START = -1, ""
-MOST_MEMORIES = 500
+MOST_MEMORIES, CROWDED = 500, 12
 DOING = "Working out the values of the states"
 
 
@@ -185,4 +185,4 @@ def _picture(
         view=f"{results.handle.key} graph {focus}",
         label="The values on the graph",
     )
-    return []
+    return ["Zoom in on the graph, or point at it, to read its numbers."] * (model.n_states > CROWDED)

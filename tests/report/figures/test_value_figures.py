@@ -42,6 +42,7 @@ def test_the_graph_has_each_value_under_its_name_and_the_best_actions_wide():
     traces = traces_of(panels.values_on_graph(analysis, ValuesRequest(), "value", None, False))
     assert {"home<br>2", "shop<br>0", "post<br>∞"} <= set(traces["states: names"]["text"])
     assert {"walk<br>2", "wait<br>2"} <= set(traces["action names"]["text"]) and "best actions" in traces
+    assert traces["about states"]["hovertext"][0].endswith("<b>2</b>")
 
 
 def test_a_level_gain_gives_way_to_the_bias():

@@ -76,7 +76,9 @@ class ValueMap:
         if grid:
             traces += [*grid.lines(), *grid.ground(tinted=False)]
             size, lift = (0.6, 0.02 * grid.upward) if numbered else (1, 0)
-            traces += grid.arrows.traces(self.layer.best.astype(float), False, size, lift)
+            arrows = grid.arrows.traces(self.layer.best.astype(float), False, size, lift)
+            # An edge of ink keeps a coloured arrow apart from the colour beneath it.
+            traces += [own | {"line": own["line"] | {"color": self.colours.ink}} for own in arrows]
             layout = grid.squared(layout)
         else:
             line = {"color": translucent(self.colours.muted, 0.2), "width": 0.6}
@@ -95,7 +97,8 @@ class ValueMap:
             level = float(found[0]) if len(found) else 0
             trace |= {"zmin": level - abs(level) - 1, "zmax": level + abs(level) + 1, "showscale": False}
         bar = {"title": {"text": self.layer.name}, "thickness": 10, "outlinewidth": 0, "len": 0.8}
-        scale = [list(stop) for stop in self.colours.sequential]
+        # The lowest value must not look like a cell that is no state.
+        scale = [[0, translucent(self.colours.curve, 0.12)], [1, self.colours.sequential[-1][1]]]
         return trace | {"colorscale": scale, "colorbar": bar | {"y": 1, "yanchor": "top"}}
 
     def _numbers(self, all_of_them: bool) -> Trace:
