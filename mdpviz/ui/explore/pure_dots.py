@@ -42,7 +42,7 @@ def _subject(results: Results) -> tuple:
 
 
 def _offered(results: Results) -> bool:
-    exact = results.chart.sets.curve.exact
+    exact = (answer := results.chart.answer) is not None and not answer.inexact_because
     return results.question.view == "expectation" and len(results.names) > 1 and exact
 
 
