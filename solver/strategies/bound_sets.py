@@ -11,7 +11,6 @@ collapsed: a pure policy either stays in one, or leaves it by a single action.
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from operator import add, itemgetter, le
 from typing import NamedTuple
 
@@ -52,7 +51,7 @@ class BoundSets:
     def __init__(self, preprocessed: PreprocessedModel) -> None:
         self._model = model = preprocessed.model
         probabilities, rewards = model.numbers(exact=True)
-        self._totals = [tuple(map(to_flint, row)) for row in np.where(model.sums, rewards, Fraction(0))]
+        self._totals = [tuple(map(to_flint, row)) for row in rewards * model.sums.astype(int)]
         self._outcomes = [
             {int(model.successors[o]): to_flint(probabilities[o]) for o in model.outcomes_of(action)}
             for action in range(model.n_actions)
@@ -120,7 +119,8 @@ class BoundSets:
     def _staying(self, actions: IntArray, ideal: Point) -> list[tuple[Point, _Derivation]]:
         """A loop has its own averages. A longer cycle has at most the best rate of any of its actions."""
         model, clock = self._model, self._model.clock(exact=True)
-        rewards, loops, cycles = model.numbers(exact=True)[1], [], []
+        rewards = model.numbers(exact=True)[1]
+        loops, cycles = list[tuple[Point, _Derivation]](), list[tuple[Point, _Derivation]]()
         for action in actions.tolist():
             time = 1 if clock is None else clock[action]
             rates = tuple(to_flint(reward / time) for reward in rewards[action]) if time else ideal

@@ -124,6 +124,7 @@ def test_an_iteration_that_is_cut_short_is_not_called_settled(monkeypatch):
     assert not iteration.settled and iteration.sweeps[-1].values[0] == pytest.approx(1000 * (1 - 0.999**100))
 
 
-def test_a_product_past_teaching_size_is_refused_with_the_cause():
+@pytest.mark.parametrize("steps", [200, 10**6])
+def test_a_product_past_teaching_size_is_refused_with_the_cause(steps):
     with pytest.raises(mdpviz.LimitError, match="keep track of, the model has more than 200 states"):
-        alone(model_of("pay:total:within=500", ("a", "a", 1)))
+        alone(model_of(f"pay:total:within={steps}", ("a", "a", 1)))

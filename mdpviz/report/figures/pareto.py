@@ -152,7 +152,7 @@ def _pieces(chart: Chart, plane: Plane) -> list[Trace]:
     return traces
 
 
-def _level(plane: Plane, weights: Vector, level: Fraction) -> Trace:
+def level_line(plane: Plane, weights: Vector, level: Fraction) -> Trace:
     """The line on which the weighted sum has this value."""
     halfplane = plane.halfplanes(np.array([[*(-w for w in weights), level]], dtype=float))
     corners = clipped(halfplane)
@@ -169,13 +169,13 @@ def _markers(chart: Chart, plane: Plane) -> list[Trace]:
         proof = answer.proof
         level = proof.bound - proof.chance_weight * chart.nu
         traces.append(
-            line("No strategy passes", colours.no, 1.8, "dash", **_level(plane, proof.weights, level))
+            line("No strategy passes", colours.no, 1.8, "dash", **level_line(plane, proof.weights, level))
         )
     if chart.weights and chart.weights[plane.x] + chart.weights[plane.y]:
         signed = tuple(
             o.sign * weight for o, weight in zip(chart.frame.objectives, chart.weights, strict=True)
         )
-        touching = _level(plane, signed, dot(signed, chart.aim))
+        touching = level_line(plane, signed, dot(signed, chart.aim))
         traces.append(line("As good by your weights", colours.ink, 1.8, "dot", **touching))
     if question:
         # A chance of 0 or 1 lies on the frame's edge, where half of its marker would be cut off.

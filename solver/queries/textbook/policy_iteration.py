@@ -7,6 +7,7 @@ keeps it proper.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from flint import fmpq
@@ -25,10 +26,18 @@ class Round:
     actions: IntArray
     values: list[fmpq]
     """For gains, these are the gains."""
-    improved: IntArray
+    options: list[dict[int, fmpq]]
+    """For each state, the choices that are compared, with what each is worth."""
     bias: list[fmpq] | None = None
     by_gain: bool = False
     """Whether some action leads to a better gain, so that the bias is not looked at in this round."""
+
+    @cached_property
+    def improved(self) -> IntArray:
+        """A tie keeps the old action, or the method might go round for ever."""
+        best = [max(own, key=own.__getitem__) for own in self.options]
+        rows = zip(self.options, best, self.actions.tolist(), strict=True)
+        return np.array([new if own[new] > own[old] else old for own, new, old in rows])
 
     @property
     def floats(self) -> FloatArray:
@@ -49,17 +58,6 @@ def means_after(mdp: WeightedMdp, values: Sequence[fmpq]) -> list[fmpq]:
     return [
         sum((chance * values[state] for state, chance in row.items()), fmpq(0)) for row in mdp.dynamics.rows
     ]
-
-
-def _improved(actions: IntArray, options: Sequence[dict[int, fmpq]]) -> IntArray:
-    """A tie keeps the old action, or the method might go round for ever."""
-    best = [max(own, key=own.__getitem__) for own in options]
-    return np.array(
-        [
-            new if own[new] > own[old] else old
-            for own, new, old in zip(options, best, actions.tolist(), strict=True)
-        ]
-    )
 
 
 class _StoppingRounds:
@@ -92,7 +90,7 @@ class _StoppingRounds:
             | ({STAY: self._stay[state]} if state in self._stay else {})
             for state, _ in pairs
         ]
-        return Round(actions, values, _improved(actions, options))
+        return Round(actions, values, options)
 
 
 class _GainRounds:
@@ -113,9 +111,9 @@ class _GainRounds:
             for column, scale in self._evaluate(tuple(actions.tolist()))
         )
         gain_ahead, bias_ahead = means_after(mdp, gain), means_after(mdp, bias)
-        better = _improved(actions, [{a: gain_ahead[a] for a in mdp.model.actions_of(s)} for s in states])
-        if (better != actions).any():
-            return Round(actions, gain, better, bias, by_gain=True)
+        gains = [{action: gain_ahead[action] for action in mdp.model.actions_of(state)} for state in states]
+        if ((first := Round(actions, gain, gains, bias, by_gain=True)).improved != actions).any():
+            return first
         options = [
             {
                 action: self._rewards[action] - gain[state] * self._times[action] + bias_ahead[action]
@@ -124,4 +122,4 @@ class _GainRounds:
             }
             for state in states
         ]
-        return Round(actions, gain, _improved(actions, options), bias)
+        return Round(actions, gain, options, bias)

@@ -36,11 +36,15 @@ def of_teaching_size(model: Model) -> bool:
 
 def unconstrained(analysis: Analysis) -> Analysis:
     """For `Analysis.part`: one of its own, without the requirements, of which these methods know nothing."""
-    own = Analysis(replace(analysis.model, requirements=()))
-    if reason := why_not_exact(own.model) or why_not_exact(product_of(own.model).model):
-        tracked = "" if why_not_exact(own.model) else "with what its objectives keep track of, "
-        raise LimitError(f"The steps are shown only for a model of teaching size, and {tracked}{reason}.")
-    return own
+    model, tracked = replace(analysis.model, requirements=()), "with what its objectives keep track of, "
+    steps, most = max(own.measure.within or 0 for own in model.objectives), limits.EXACT_STATES.value
+    # A long step bound is refused before the model is copied for each step.
+    reason = why_not_exact(model) or (f"{tracked}the model has more than {most:,} states" * (steps > most))
+    if not reason and (of_product := why_not_exact(product_of(model).model)):
+        reason = tracked + of_product
+    if reason:
+        raise LimitError(f"The steps are shown only for a model of teaching size, and {reason}.")
+    return Analysis(model).copied
 
 
 class WeightedMdp:
