@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import streamlit as st
 
 from mdpviz.ui.computing import section
-from mdpviz.ui.explore import compare, program, risk, runs, share, strategy, values, watch, why
+from mdpviz.ui.explore import compare, program, risk, runs, share, solving, strategy, values, watch, why
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.explore.what_if import best, changed_model, horizon, how_sure, own_strategy, ranking, sweep
 from mdpviz.ui.explore.what_if.varying import SWEEP, TOOL_KEY
@@ -48,6 +48,7 @@ TABS = {
         [
             Part("The reason", why.show),
             Part("Linear program", program.show),
+            Part(solving.TITLE, solving.show, solving.offered),
         ],
     ),
     "What if": Tab(
