@@ -5,6 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from mdpviz.formats.grid import grid_of_model
 from mdpviz.library.samples import opening_study
 from mdpviz.report.figures.frame import Frame, spans
 from mdpviz.report.panels.trade_off import ROOM
@@ -19,7 +20,11 @@ def fill(session: Session, sets: AchievableSets) -> None:
     study = session.study
     if study.ask is None:
         kept = [entry.target_in(study.view) for entry in study.targets]
-        session.show(study.completed(suggest(study.chosen, sets, kept)))
+        # What one asks of a grid world with one objective is its optimal policy.
+        if kept == [None] and study.view == "expectation" and grid_of_model(study.model):
+            session.show(study.optimising(priority=(0,)))
+        else:
+            session.show(study.completed(suggest(study.chosen, sets, kept)))
     elif session.sample and study is opening_study(study.source):
         session.show(study.suggesting())
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mdpviz import Explorer, load
+from mdpviz import Explorer, from_grid, load
 from mdpviz.analysis.witnesses import StrategyRequest
 from mdpviz.explorer import analysis_of
 from mdpviz.report.figures.maps.strategy_map import StrategyMap
@@ -94,3 +94,11 @@ def test_a_grid_of_textbook_size_is_a_map_and_a_run_walks_on_it():
     view = maps.variables_for_map(analysis, request).view
     run, board = maps.run_on_board(analysis, request, view, 50, 1, False)
     assert board.walkable and board.outlines[int(run.states[-1])][0] == (2.5, 1.5)
+
+
+def test_a_painted_cell_that_no_run_reaches_is_not_drawn_as_a_wall():
+    model = from_grid(["S...G", "..#..", ".#.#.", "..#.."])
+    traces, _ = drawn(playing(Explorer(model), lambda state: {"right": 1, "stay": 1}))
+    assert boxes(traces["wall"]) == {
+        (x - 0.5, y - 0.5, x + 0.5, y + 0.5) for x, y in [(2, 0), (1, 1), (3, 1), (2, 2)]
+    }

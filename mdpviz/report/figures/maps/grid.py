@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from mdpviz.formats.grid import grid_of_model
 from mdpviz.report.figures.graph_traces import shortened
 from mdpviz.report.figures.maps import tiles
 from mdpviz.report.figures.maps.arrows import Arrows, lettering
@@ -64,6 +65,12 @@ class Grid:
         for lines, axis in zip((walls.T, walls), view.axes, strict=True):
             if axis.first == 0 and ranked[axis.variable][0].odd:
                 lines[0] = False
+        # A cell that no run can reach is no state either, but a picture tells it from a wall.
+        if not whole.in_blocks and (picture := grid_of_model(self.model)):
+            names = [axis.variable for axis in view.axes]
+            for row, column in np.argwhere(walls).tolist():
+                place = dict(zip(names, (whole.labels[0][column], whole.labels[1][row]), strict=True))
+                walls[row, column] = (int(place["x"]), int(place["y"])) in picture.walls
         return walls.ravel()
 
     def labelled(self) -> dict[str, BoolArray]:
