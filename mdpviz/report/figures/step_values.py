@@ -54,7 +54,8 @@ def _on_map(model: Model, layer: ValueLayer, state: int, marked: str, dark: bool
         places[own] = column, row if len(shown) == 2 else float(layer.of_states[own])
     x, y = places[state]
     if len(shown) == 2:
-        ring = tiles.framed(CHOSEN, [(x - 0.5, y - 0.5, x + 0.5, y + 0.5)], colour, width=4)
+        ring = tiles.framed(CHOSEN, [(x - 0.5, y - 0.5, x + 0.5, y + 0.5)], colour, width=4)[:1]
+        notes.append("The chosen state has a thick frame.")
     else:
         ring = [_ring(x, y, colour, 16)]
     return Board(figure | {"data": [*figure["data"], *ring]}, places, notes)
