@@ -13,6 +13,7 @@ from mdpviz.report.figures.maps.view import map_variables
 from mdpviz.report.panels.maps import GRAPH_BEATS_LIST, has_map
 from mdpviz.report.wording import quantities, strategies, verdicts
 from mdpviz.report.wording import rules as rule_words
+from solver.arrays import BoolArray
 from solver.model import Model
 from solver.queries.analysis import Analysis
 from solver.queries.counted import counted, counted_analysis
@@ -20,7 +21,7 @@ from solver.queries.witness import Witness
 from solver.strategies.simulation import Runs, simulate
 from solver.strategies.strategy import Strategy
 
-RUNS, EVERY_NTH_CHECKPOINT = 8, 3
+RUNS, FIRST_STEPS, EVERY_NTH_CHECKPOINT = 8, 20, 3
 # The steps that all runs of all strategies may take, and the most for one run.
 STEPS_IN_ALL, LONGEST_RUN = 6_000_000, 16_000
 MOST_SENTENCES = 60
@@ -40,7 +41,7 @@ def cards(analysis: Analysis, witnesses: Sequence[Witness]) -> tuple[list[dict[s
         )
         drawn = {"figure": picture and picture.figure, "notes": picture.notes if picture else []}
         found.append(_words(model, witness) | drawn | {"runs": _paths(runs)})
-    return found, _recorded(runs.checkpoints).tolist()
+    return found, runs.checkpoints[_recorded(runs)].tolist()
 
 
 def _words(model: Model, witness: Witness) -> dict[str, Any]:
@@ -79,13 +80,13 @@ def _drawing(analysis: Analysis, samples: Sequence[Witness]) -> Callable[[Strate
     return lambda own: StrategyMap(frequencies(own), replace(view, axes=tuple(axes))).picture()
 
 
-def _recorded(values: np.ndarray) -> np.ndarray:
-    """Some of the checkpoints along the last axis, with the final one. A short task keeps them all."""
-    count = values.shape[-1]
-    return values[..., ::-1][..., :: EVERY_NTH_CHECKPOINT if count > 60 else 1][..., ::-1]
+def _recorded(runs: Runs) -> BoolArray:
+    """The checkpoints of the first steps, in which a task may be over, then some, and the last."""
+    from_end = np.arange(len(runs.checkpoints))[::-1]
+    return (runs.checkpoints <= FIRST_STEPS) | (from_end % EVERY_NTH_CHECKPOINT == 0)
 
 
 def _paths(runs: Runs) -> list[list[list[float]]]:
     """By run, objective and checkpoint."""
-    paths = _recorded(runs.history.transpose(0, 2, 1)).tolist()
+    paths = runs.history[:, _recorded(runs)].transpose(0, 2, 1).tolist()
     return [[[float(f"{value:.6g}") for value in path] for path in run] for run in paths]

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from mdpviz.report.figures.maps.view import grid_variables
 from mdpviz.report.live.contents import (
     CERTAIN,
     NOTHING_CONFIRMED,
@@ -57,13 +58,13 @@ def expectation_contents(
 
 def _guarantees(analysis: Analysis, aims: Sequence[Vector], span: Vector) -> Iterator[Guarantee]:
     model, signs = analysis.model, analysis.normalisation
-    # Rules that count steps or a budget take about a second for each vertex.
     small = len(aims) * analysis.solved_transitions <= RULE_WORK
-    affordable = bool(model.variables) and small and not counted_analysis(analysis)
+    # Rules that count steps or a budget take about a second for each vertex, and on a grid arrows say more.
+    wanted = small and bool(model.variables) and not (counted_analysis(analysis) or grid_variables(model))
     failures = 0
     for aim in aims:
         question = Expectation(signs.vector(aim))
-        searches = affordable and failures < MOST_FAILED_SEARCHES
+        searches = wanted and failures < MOST_FAILED_SEARCHES
         if searches and quickly_met(analysis, question):
             witness: Witness | None = rules_witness(analysis, question)
         else:

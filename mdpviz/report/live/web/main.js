@@ -126,8 +126,6 @@ class Explorer {
     card.lines.hidden = !lines.length;
     card.picture.hidden = !figure;
     card.notes.textContent = notes.join(" ");
-    // Rules are short and come first. A list of moves only repeats the map.
-    card.root.insertBefore(card.lines, ordered ? card.picture : null);
   }
 
   drawSoon() {
@@ -176,7 +174,7 @@ function newCard() {
     ariaLabel: "What it plays",
   });
   const picture = element("div", { className: "picture", role: "img", ariaLabel: "What it plays, by state" });
-  const root = element("div", { className: "card" }, heading, picture, notes, lines);
+  const root = element("div", { className: "card" }, heading, element("div", {}, picture, lines), notes);
   return { root, heading, lines, picture, notes, drawn: "" };
 }
 

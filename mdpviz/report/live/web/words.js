@@ -24,7 +24,7 @@ import { slackOf } from "./verdict.js";
 export const LETTERS = "ABC";
 // A fraction is short, as 22/13 is, if its two parts multiply to less than this.
 const SHORT_FRACTION = 5000n;
-const MOST_DIGITS = 17;
+const MOST_DIGITS = 9;
 
 /** @type {(parts: string[]) => string} */
 const listed = (parts) =>
@@ -65,13 +65,14 @@ export function percent(chance, side = 0, digits = 4) {
  * "jobs ≥ 4.2 per second and power ≤ 11 W on average".
  * @param {Subject} data
  * @param {Amount[]} point
- * @param {Amount[]} floor Rounding does not take the point below this.
+ * @param {Amount[]} floor Rounding does not take the point below this, which stands in where it would.
  */
 function demands(data, point, floor = point) {
   const parts = data.objectives.map(({ sign, quantity, unit, events }, i) => {
     const value = signed(point[i], sign);
-    const text =
-      besideFraction(value, decimal(value)) || decimal(value, digitsAbove(point[i], floor[i]), -sign);
+    const digits = digitsAbove(point[i], floor[i]);
+    const long = digits < MOST_DIGITS ? decimal(value, digits, -sign) : exactText(signed(floor[i], sign));
+    const text = besideFraction(value, decimal(value)) || long;
     const side = sign > 0 ? "≥" : "≤";
     if (!data.satisfaction || !events.length) return `${quantity} ${side} ${text}${unit}`;
     const met = events.filter(
