@@ -14,7 +14,7 @@ from mdpviz.report.live import explorer_html
 from mdpviz.report.live.document import explorer_part
 from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation
-from tests import oracle
+from tests import families, oracle
 from tests.browser.exploring import downloaded, explore, open_tab
 from tests.browser.one_file import answers, compare, drawn, open_file, part, questions_for, type_target
 
@@ -61,6 +61,14 @@ def test_random_models_get_the_verdicts_of_check(page, tmp_path, engine):
 )
 def test_samples_get_the_verdicts_of_check(page, tmp_path, name, required, view, within):
     assert verdicts_of(page, tmp_path, sample(name, *required), view, "auto", 4, within) >= {True, False}
+
+
+@pytest.mark.parametrize("view", ["expectation", "satisfaction"])
+def test_a_step_bound_gets_the_verdicts_of_check(page, tmp_path, view):
+    model = families.MEASURED["grid"].model(3)
+    explorer = mdpviz.Explorer(model, ["goal:reach:within=40", "lane:always:within=40"])
+    assert analysis_of(explorer).stepwise
+    assert verdicts_of(page, tmp_path, explorer, view, "auto", 4, Fraction(1, 1000)) >= {True, False}
 
 
 def test_a_run_takes_turns_where_drawing_once_would_not_do(page, tmp_path):

@@ -17,7 +17,7 @@ TOO_LARGE = "They take long to work out for so large a model. The explorer, a do
 
 def other_targets(subject: Subject) -> Section:
     shown = subject.shown
-    if subject.model.n_transitions > MOST_TRANSITIONS:
+    if subject.analysis.solved_transitions > MOST_TRANSITIONS:
         return _without_sliders(TOO_LARGE)
     try:
         part = explorer_part(subject.analysis, shown.study.ask or shown.ruling.answer.question)

@@ -10,13 +10,12 @@ from mdpviz.analysis.frequencies import ActionFrequencies
 from mdpviz.report.figures.maps.busiest import BusiestStates
 from mdpviz.report.figures.maps.strategy_map import Picture, StrategyMap
 from mdpviz.report.figures.maps.view import map_variables
-from mdpviz.report.panels.maps import GRAPH_BEATS_LIST, has_map
+from mdpviz.report.panels.maps import GRAPH_BEATS_LIST, _mapped, has_map
 from mdpviz.report.wording import quantities, strategies, verdicts
 from mdpviz.report.wording import rules as rule_words
 from solver.arrays import BoolArray
 from solver.model import Model
 from solver.queries.analysis import Analysis
-from solver.queries.counted import counted, counted_analysis
 from solver.queries.witness import Witness
 from solver.strategies.simulation import Runs, simulate
 from solver.strategies.strategy import Strategy
@@ -62,12 +61,10 @@ def _words(model: Model, witness: Witness) -> dict[str, Any]:
 
 def _drawing(analysis: Analysis, samples: Sequence[Witness]) -> Callable[[Strategy], Picture | None]:
     """A small model without variables has no picture, since its moves say it all."""
-    model, product = analysis.model, counted_analysis(analysis) and counted(analysis)
+    model = analysis.model
 
     def frequencies(strategy: Strategy) -> ActionFrequencies:
-        if product:
-            return ActionFrequencies.with_counters(product, strategy)
-        return ActionFrequencies.of(model, strategy)
+        return _mapped(analysis, ActionFrequencies.of(model, strategy))
 
     if not has_map(analysis):
         small = model.n_states <= GRAPH_BEATS_LIST

@@ -11,7 +11,6 @@ import numpy as np
 
 from solver.errors import NoStrategyError
 from solver.geometry.polytope import Halfspace, Polytope, first_hit
-from solver.model import Model
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
 from solver.queries.judging import meets_requirements
@@ -62,8 +61,8 @@ class Contents:
     chance_gap: Fraction = Fraction(0)
 
 
-def most_strategies(model: Model) -> int:
-    return min(max(WORK // model.n_transitions, FEWEST_STRATEGIES), MOST_STRATEGIES)
+def most_strategies(analysis: Analysis) -> int:
+    return min(max(WORK // analysis.solved_transitions, FEWEST_STRATEGIES), MOST_STRATEGIES)
 
 
 def lawful_witness(analysis: Analysis, question: Question, span: Vector) -> Witness | None:

@@ -38,7 +38,7 @@ def expectation_contents(
     """`asked` is a target that is decided as sharply as `check` decides it, however coarse the curve."""
     curve = analysis.curve(precision)
     assert curve.error is not None
-    aims = thinned(curve.under.vertices, span, most_strategies(analysis.model))
+    aims = thinned(curve.under.vertices, span, most_strategies(analysis))
     aims = aims if curve.exact else [moved(aim, analysis.scale, -ROOM) for aim in aims]
     guarantees = list(_guarantees(analysis, aims, span))
     if not guarantees:

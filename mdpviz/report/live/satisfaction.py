@@ -73,13 +73,10 @@ def satisfaction_contents(
     analysis: Analysis, span: Vector, precision: Precision, asked: Satisfaction | None
 ) -> Contents:
     """`asked` is maximised. If it can be had, it gets a strategy of its own."""
+    analysis = analysis.solving("satisfaction")
     if analysis.gradual:
         raise InputError(GRADUAL)
-    solver, equal, most = (
-        analysis.satisfaction,
-        analysis.equal_mecs(precision),
-        most_strategies(analysis.model),
-    )
+    solver, equal, most = analysis.satisfaction, analysis.equal_mecs(precision), most_strategies(analysis)
     steps = staircase(equal, solver.chance, MOST_DRAWN_CUTS)
     if 2 * len(steps) > most:
         raise LimitError(f"{TOO_MANY_STEPS} It has {len(steps):,}, and they can hold {most // 2}.")
