@@ -1,3 +1,4 @@
+import json
 import os
 import subprocess
 import sys
@@ -47,3 +48,22 @@ def test_with_numba_switched_off_kernels_run_as_plain_python():
     done = run(WITH_EVERY_KERNEL, *arguments, NUMBA_DISABLE_JIT="1", MDPVIZ_KERNELS="compiled")
     assert (done.returncode, done.stderr) == (0, "")
     assert "Achievable" in done.stdout
+
+
+def test_a_curve_imports_nothing_that_only_other_commands_need(tmp_path):
+    program = "import sys; from mdpviz.cli import main; main(); print(*sys.modules, file=sys.stderr)"
+    (path := tmp_path / "walk.prism").write_text(
+        "mdp module m x: [0..99]; [a] x<99 -> 0.5:(x'=x+1) + 0.5:true; [b] x<99 -> (x'=x+1); endmodule\n"
+        'rewards "time" x<99: 1; endrewards rewards "fuel" [b] true: 1; endrewards'
+    )
+    query = 'multi(R{"time"}min=? [C], R{"fuel"}min=? [C])'
+    done = run(program, "pareto", str(path), "--property", query, "--precision=0.001", "--json")
+    assert [round(value) for value in min(json.loads(done.stdout)["vertices"])] == [99, 99]
+    slow = {
+        "solver.queries.witness",
+        "solver.queries.answer",
+        "solver.strategies.evaluation",
+        "flint",
+        "scipy",
+    }
+    assert not slow & set(done.stderr.split())

@@ -19,7 +19,7 @@ from solver.engines.iterative import gain
 from solver.graph import compiled
 from solver.kernels import background
 from solver.reductions.bisimulation import merge_bisimilar
-from solver.strategies import stepping
+from solver.strategies import simulation, stepping
 
 LOOPS = """
 from solver.kernels import Count, Flag, Kernel, Longs, Real, Table, WritableLongs
@@ -256,7 +256,7 @@ def test_runs_do_not_depend_on_how_the_draws_are_batched(monkeypatch):
     explorer = mdpviz.Explorer(mdpviz.load("junction"))
     strategy = explorer.strategy(np.mean(explorer.pareto(0.05).vertices, axis=0)).strategy
     played, play = [], stepping.play
-    monkeypatch.setattr(stepping, "play", lambda *given: played.append(play(*given)) or played[-1])
+    monkeypatch.setattr(simulation, "play", lambda *given: played.append(play(*given)) or played[-1])
     for batch in 1 << 16, 1, 7:
         monkeypatch.setattr(stepping, "_MOST_DRAWS", batch)
         explorer.simulate(strategy, runs=5, steps=40)
