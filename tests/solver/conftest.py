@@ -1,7 +1,7 @@
 import pytest
 
 from solver import cores
-from solver.chains.floats import arithmetic, solving
+from solver.chains.floats import arithmetic, elimination, solving
 from solver.engines.iterative import gain, stopping
 
 
@@ -12,6 +12,8 @@ def force(monkeypatch):
     def only(method):
         if method in ("iteration", "elimination"):
             monkeypatch.setattr(arithmetic, "DECIMAL_TRANSITIONS", -1)
+        if method == "markowitz":
+            monkeypatch.setattr(elimination, "SWEPT_UP_TO", 0)
         if method == "iteration":
             monkeypatch.setattr(solving, "factorise", lambda *_: None)
             monkeypatch.setattr(solving, "MOST_PASSES", 100)

@@ -23,7 +23,22 @@ def band_factors(
     size = len(matrix.exit_probability)
     if not (narrow := _narrow_order(matrix, min(WIDEST * size, budget))):
         return None
-    order, area = narrow
+    return _factors(matrix, *narrow, tiny, budget, most_fill)
+
+
+def small_factors(
+    matrix: ChainMatrix, tiny: float, budget: int
+) -> tuple[Triangle, FloatArray, Triangle, int] | None:
+    """As `band_factors`, from the last state to the first. Most models are numbered breadth first already."""
+    size = len(matrix.exit_probability)
+    order = np.arange(size - 1, -1, -1, dtype=np.int32)
+    return _factors(matrix, order, size * size // 2, tiny, budget, 64 * size)
+
+
+def _factors(
+    matrix: ChainMatrix, order: IntArray, area: int, tiny: float, budget: int, most_fill: int
+) -> tuple[Triangle, FloatArray, Triangle, int] | None:
+    size = len(order)
     position = np.empty(size, np.int32)
     position[order] = np.arange(size)
     lower, upper = (Triangle.with_room(min(area, most_fill), np.dtype(float)) for _ in range(2))
@@ -145,4 +160,4 @@ def _sweep(
     return work, n_low, n_up
 
 
-_sweep.steps = lambda low, **_: 4 * len(low)
+_sweep.steps = lambda low, budget, **_: min(4 * len(low), budget // 8)

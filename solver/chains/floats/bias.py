@@ -81,7 +81,7 @@ class Smoother:
                 break
             right = residuals.values - residuals.values[residuals.anchors]
             step = self.system.solve(right, max(target, rough) / 4, residuals.anchors)
-            _advance(bias, bias.copy(), step, residuals.anchors, self._arithmetic.largest)
+            _advance(bias, step, residuals.anchors, self._arithmetic.largest)
             residuals, before = self.residuals(rewards, bias), spread
             spread = residuals.spread
             if solve and spread > before / 2:
@@ -122,11 +122,8 @@ def _bellman_residuals(
             top[own] = state
 
 
-@Kernel
-def _advance(bias: WritableReals, before: Reals, step: Reals, anchors: Ints, largest: Real) -> None:
+def _advance(bias: NumberArray, step: NumberArray, anchors: IntArray, largest: Real) -> None:
     """Keeps the bias small near the anchors, where precision matters most, and finite everywhere."""
-    for state in range(len(bias)):
-        anchor = anchors[state]
-        moved = (before[state] - before[anchor]) + (step[state] - step[anchor])
-        if abs(moved) < largest:
-            bias[state] = moved
+    with np.errstate(over="ignore", invalid="ignore"):
+        moved = (bias - bias.take(anchors)) + (step - step.take(anchors))
+    np.copyto(bias, moved, where=abs(moved) < largest)

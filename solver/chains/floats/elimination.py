@@ -14,7 +14,7 @@ import numpy as np
 
 from solver.arrays import NumberArray
 from solver.chains.floats.arithmetic import DOUBLES, Arithmetic
-from solver.chains.floats.band import band_factors
+from solver.chains.floats.band import band_factors, small_factors
 from solver.chains.floats.linear_system import ChainMatrix, Triangle
 from solver.kernels import (
     Count,
@@ -38,6 +38,8 @@ _LONGEST_TRUSTED_RUN = 1e200
 BAND_FROM, LITTLE_FILL = 3_000, 48
 # How many times as quick an operation is in a band.
 BAND_SPEED = 3
+# Up to this many states a sweep is tried first. It is as quick, and its kernel compiles five times as fast.
+SWEPT_UP_TO = 1_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,9 @@ def factorise(
     matrix: ChainMatrix, arithmetic: Arithmetic, budget: int, banded: bool = False
 ) -> Factors | None:
     """None if it would cost more than `budget`, or too much memory. `banded` says that a like chain was."""
+    small = arithmetic is DOUBLES and len(matrix.exit_probability) <= SWEPT_UP_TO
+    if small and (found := small_factors(matrix, arithmetic.tiny, BAND_SPEED * budget)):
+        return Factors(*found, arithmetic, banded=True)
     if arithmetic is DOUBLES and len(matrix.exit_probability) >= BAND_FROM:
         little = min(budget, LITTLE_FILL * matrix.size)
         if not banded and (factors := _cheapest_first(matrix, arithmetic, little)):

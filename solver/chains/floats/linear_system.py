@@ -27,21 +27,13 @@ class ChainMatrix(NamedTuple):
 def _gather(
     start: IntArray, successors: IntArray, probabilities: NumberArray, rows: IntArray, position: IntArray
 ) -> ChainMatrix:
-    room = _count_entries(start, rows)
+    room = (start[1:].take(rows) - start.take(rows)).sum()
     offsets, exit_probability = np.zeros(len(rows) + 1, np.int64), np.zeros(len(rows), probabilities.dtype)
     columns, values = np.empty(room, np.int32), np.empty(room, probabilities.dtype)
     size = _copy_rows(
         start, successors, probabilities, rows, position, offsets, columns, values, exit_probability
     )
     return ChainMatrix(offsets, columns[:size], values[:size], exit_probability)
-
-
-@Kernel
-def _count_entries(start: Longs, rows: Longs) -> int:
-    count = 0
-    for row in rows:
-        count += start[row + 1] - start[row]
-    return count
 
 
 @Kernel

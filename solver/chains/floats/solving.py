@@ -82,7 +82,8 @@ class System:
         """
         costs = self._costs
         while self.factors is None:
-            if not self._fills_in and costs.elimination <= max(costs.iteration, FIRST_PASSES):
+            worth = max(costs.iteration, FIRST_PASSES, FREE_OPERATIONS / max(self.matrix.size, 1))
+            if not self._fills_in and costs.elimination <= worth:
                 if self.eliminate(2 * max(min(costs.iteration, 2 * costs.elimination), FIRST_PASSES)):
                     # One hard system must not rule iteration out for good.
                     costs.iteration = max(costs.iteration / 2, FIRST_PASSES)

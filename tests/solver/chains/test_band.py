@@ -12,6 +12,7 @@ from solver.chains.floats.linear_system import ChainMatrix
 @pytest.fixture(autouse=True)
 def any_size(monkeypatch):
     monkeypatch.setattr(elimination, "BAND_FROM", 0)
+    monkeypatch.setattr(elimination, "SWEPT_UP_TO", 0)
 
 
 def strips(size, reach, count=1, seed=0):

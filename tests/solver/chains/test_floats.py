@@ -21,7 +21,7 @@ def random_chains():
         yield seed, policy_chain(model, policy, exact=False), classes_of(model, policy)
 
 
-@pytest.mark.parametrize("method", ["any", "iteration"])
+@pytest.mark.parametrize("method", ["any", "markowitz", "iteration"])
 def test_every_figure_of_the_long_run_is_within_its_error(method, force):
     force(method)
     for seed, chain, classes in random_chains():
@@ -39,12 +39,12 @@ def test_every_figure_of_the_long_run_is_within_its_error(method, force):
         assert missed <= found.probability_error, seed
         for got, true, error in zip(found.expectation, mean(classes), found.expectation_errors, strict=True):
             assert abs(Fraction(got) - true) <= error, seed
-        if method == "any" or chain.probabilities.min() > 1e-3:
+        if method != "iteration" or chain.probabilities.min() > 1e-3:
             assert found.probability_error < 1e-9, seed
             assert (found.expectation_errors <= 2e-9 * np.abs(chain.rewards).max(axis=0)).all(), seed
 
 
-@pytest.mark.parametrize("method", ["any", "iteration"])
+@pytest.mark.parametrize("method", ["any", "markowitz", "iteration"])
 def test_the_occupation_conserves_flow_and_earns_the_expectation(method, force):
     force(method)
     for seed, chain, classes in random_chains():

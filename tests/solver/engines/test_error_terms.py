@@ -100,7 +100,9 @@ def ladder(ups, downs):
     return Process(np.arange(len(rows) + 2), start, np.array(successors, dtype=np.int32), np.array(chances))
 
 
-def test_elimination_is_within_its_relative_error_of_fractions():
+@pytest.mark.parametrize("method", ["any", "markowitz"])
+def test_elimination_is_within_its_relative_error_of_fractions(method, force):
+    force(method)
     rng = random.Random(0)
     ups, downs = ([rng.uniform(0.1, 0.5) for _ in range(300)] for _ in range(2))
     matrix = ChainMatrix(*ladder(ups, downs)[1:], np.r_[np.zeros(300), 1])

@@ -14,6 +14,7 @@ import mdpviz
 from benchmarks.generators import GENERATORS
 from mdpviz.formats.prism.properties import ask_property
 from solver import kernels
+from solver.chains.floats import elimination, solving
 from solver.chains.floats.solving import Costs
 from solver.engines.iterative import gain
 from solver.graph import compiled
@@ -91,7 +92,7 @@ Kernel.plain = slow
         "last": 9998,
         "numba": True,
         "background": True,
-        "plain": 4,
+        "plain": 3,
     }
 
 
@@ -197,6 +198,7 @@ def test_the_background_compiler_gives_way_and_outlives_an_interrupt(tmp_path, m
 )
 def test_an_array_of_another_layout_is_refused(way, successors, monkeypatch):
     monkeypatch.setattr(kernels, "_forced", lambda: way)
+    assert compiled.strong_components(np.array([0, 1]), np.zeros(1, np.int32)) == [0]
     with pytest.raises(TypeError):
         compiled.strong_components(np.array([0, 1]), successors)
 
@@ -230,9 +232,12 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch, tmp_pa
             return [leaf for part in value for leaf in leaves(part)]
         return [value]
 
+    monkeypatch.setattr(kernels, "_forced", lambda: "plain")
     monkeypatch.setattr(kernels.Kernel, "_choose", both_ways)
     with monkeypatch.context() as focusing:
         focusing.setattr(gain, "FOCUS_FROM", 0)
+        focusing.setattr(elimination, "SWEPT_UP_TO", 0)
+        focusing.setattr(solving, "FREE_OPERATIONS", 1)
         focusing.setattr(gain, "Costs", lambda: Costs(along_flow=True))
         mdpviz.Explorer(GENERATORS["grid"](100), engine="iterative").pareto(0.05)
     for model in (*(generate(50) for generate in GENERATORS.values()), mdpviz.load("junction")):
@@ -243,7 +248,7 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch, tmp_pa
     mdpviz.Explorer(task.model, task.objectives, engine="iterative").pareto(0.05)
     twins = [mdpviz.Action(s, "go", {"a": 0.25, "b": 0.75}, {"r": -1.5}) for s in "ab"]
     assert merge_bisimilar(mdpviz.build_model("a", ["r"], twins)).model.n_states == 1
-    assert {"_refine", "_lump_actions", "_tarjan", "_eliminate", "_leaving", "_play"} <= compared
+    assert {"_refine", "_lump_actions", "_tarjan", "_eliminate", "_sweep", "_leaving", "_play"} <= compared
     (path := tmp_path / "together.prism").write_text(
         "mdp module a x: [0..3]; [go] x<3 -> 0.5:(x'=x+1) + 0.5:true; [go] x>0 -> (x'=0); endmodule\n"
         'module b = a [x=y] endmodule rewards "r" [go] x=y: 1; x=1: 2; endrewards'
@@ -264,3 +269,14 @@ def test_runs_do_not_depend_on_how_the_draws_are_batched(monkeypatch):
     assert len(np.unique(played[0][0][:, -1], axis=0)) > 1
     for other in played[1:]:
         np.testing.assert_equal(other, played[0])
+
+
+def test_machine_code_tells_read_only_arrays_apart_and_does_not_write_to_one(monkeypatch):
+    monkeypatch.setattr(kernels, "_forced", lambda: "compiled")
+    start, kept = np.arange(3), []
+    for successors, count in ([1, 0], 1), ([1, 1], 2), ([1, 0], 1):
+        kept.append(fixed := np.array(successors, np.int32))
+        fixed.flags.writeable = False
+        assert len(set(compiled.strong_components(start, fixed))) == count
+    with pytest.raises(TypeError):
+        compiled._tarjan(start, fixed, fixed, fixed, fixed, np.zeros(2, np.int64))
