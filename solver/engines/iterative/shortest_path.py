@@ -5,6 +5,7 @@ something, or no bound can be proved. See `path_bound`.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,7 +14,7 @@ from solver import graph
 from solver.arrays import FloatArray, IntArray, NumberArray
 from solver.chains.floats.arithmetic import DOUBLES, EPSILON, INPUT_ULPS, Arithmetic
 from solver.chains.floats.linear_system import policy_matrix
-from solver.chains.floats.solving import Costs
+from solver.chains.floats.solving import FIRST_PASSES, Costs
 from solver.engines.iterative.bellman import improve
 from solver.engines.iterative.total_reward import MOST_ROUNDS, PolicyChain
 from solver.kernels import (
@@ -34,6 +35,10 @@ FORBIDDEN, LARGEST = -1e250, 1e200
 # A search ends once its values have proved this many times less accurate than was thought.
 MOST_MARGIN = 10**16
 KEPT_PACE = 0.75
+# A search may take a further round for so many states, since a change may have to spread through them all.
+STATES_PER_ROUND = 50
+# After so many rounds, up to so many policies that play alike everywhere are tried.
+SLOW_SEARCH, MOST_UNIFORM = 24, 8
 
 
 def best_policy(
@@ -47,7 +52,7 @@ def best_policy(
     """Policy iteration from `choices`, which surely stop, as the result does. Its values are not proven."""
     no_gain, values, margin = arithmetic.array(np.zeros(process.n_states)), None, 1
     candidate = choices
-    for rounds in range(MOST_ROUNDS):
+    for rounds in range(MOST_ROUNDS + process.n_states // STATES_PER_ROUND):
         chain, own = PolicyChain(process, candidate, arithmetic, costs), rewards[candidate]
         step = accuracy or 64 * arithmetic.unit * np.abs(own if values is None else values).max()
         found = chain.system.solve(own, step)
@@ -64,6 +69,8 @@ def best_policy(
         sweep = partial(improve, *process, rewards, no_gain, values.copy(), candidate, threshold, noise)
         if not _sweep_while_it_pays(sweep, 2 + int(chain.system.passes / 16), 2 * rounds):
             break
+        if rounds == SLOW_SEARCH and arithmetic is DOUBLES:
+            _switch_to_uniform_policies(process, rewards, candidate, values + step, costs)
         if np.array_equal(candidate := surely_stopping(process, candidate, choices), choices):
             break
     assert values is not None
@@ -75,11 +82,35 @@ def _sweep_while_it_pays(sweep: Callable[[int, bool], int], first: int, further:
 
     Along a path they do, and each saves a round. Where values have to diffuse, only an evaluation helps.
     """
-    changes = sweep(first, False)
-    rate, count = changes / first, 2
-    while changes and count <= further and sweep(count, False) >= KEPT_PACE * rate * count:
-        further, count = further - count, 2 * count
-    return changes > 0
+    if not (pace := sweep(1, False)):
+        return False
+    count = first - 1
+    while sweep(count, True) >= KEPT_PACE * pace * count and further > 0:
+        count = min(2 * count, further)
+        further -= count
+    return True
+
+
+def _switch_to_uniform_policies(
+    process: graph.Process,
+    rewards: FloatArray,
+    choices: IntArray,
+    to_beat: FloatArray,
+    costs: Costs,
+) -> None:
+    """Policy switching: in each state, follow whichever policy is worth most there, which beats them all.
+
+    Where an action pays only if the neighbours play it too, as small bets do, improvement spreads it by a
+    few states a round. So each state's first action is tried everywhere at once, then its second, and so on.
+    """
+    first, last, own = process.action_start[:-1], process.action_start[1:] - 1, choices.copy()
+    for index in range(min(int((last - first).max()) + 1, MOST_UNIFORM)):
+        uniform = surely_stopping(process, np.minimum(first + index, last), own)
+        system = PolicyChain(process, uniform, DOUBLES, replace(costs)).system
+        if factors := system.eliminate(2 * max(costs.elimination, FIRST_PASSES)):
+            values = factors.solve(rewards[uniform])
+            better = (values > to_beat) & (values < LARGEST)
+            choices[better], to_beat[better] = uniform[better], values[better]
 
 
 def surely_stopping(process: graph.Process, choices: IntArray, otherwise: IntArray) -> IntArray:
