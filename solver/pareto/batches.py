@@ -3,7 +3,7 @@
 Each batch is a list of facets for either core. The region grows between batches.
 """
 
-from bisect import insort
+from bisect import bisect, insort
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
 
@@ -19,9 +19,13 @@ Batches = Iterator[tuple[list[Halfspace], list[Halfspace]]]
 FACETS_PER_CORE = 8
 
 
-def from_both_ends(facets: Facets, is_open: IsOpen, position: Position) -> Batches:
-    """For a curve. Each core works inwards from its end, so it has just solved a facet's neighbours."""
-    seen, waiting = set[Halfspace](), list[Halfspace]()
+def in_stripes(facets: Facets, is_open: IsOpen, position: Position) -> Batches:
+    """For a curve. Once it has enough facets, they cut the weights into stripes for each core in turn.
+
+    A core finishes a stripe before it moves on, so it has just solved a facet's neighbours. The other core is
+    in the next stripe, where solves take about as long.
+    """
+    seen, waiting, cuts = set[Halfspace](), list[Halfspace](), list[Vector]()
     while True:
         for facet in facets():
             if facet not in seen:
@@ -30,10 +34,14 @@ def from_both_ends(facets: Facets, is_open: IsOpen, position: Position) -> Batch
                     insort(waiting, facet, key=position)
         if not waiting:
             return
-        first = waiting[: min(FACETS_PER_CORE, (len(waiting) + 1) // 2)]
-        del waiting[: len(first)]
-        last = waiting[-FACETS_PER_CORE:]
-        del waiting[-FACETS_PER_CORE:]
+        if not cuts and len(waiting) > 2 * FACETS_PER_CORE:
+            cuts = list(map(position, waiting[::2]))
+        odd = {facet for facet in waiting if bisect(cuts, position(facet)) % 2}
+        # Each core takes from its end of this line, and so helps the other if its own stripes run short.
+        line = [facet for facet in waiting if facet not in odd] + [f for f in reversed(waiting) if f in odd]
+        first = line[: min(FACETS_PER_CORE, (len(line) + 1) // 2)]
+        last = line[len(first) :][-FACETS_PER_CORE:]
+        waiting = [facet for facet in waiting if facet not in first and facet not in last]
         yield first, list(filter(is_open, reversed(last)))
         seen.difference_update(first, last)
 

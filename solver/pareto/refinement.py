@@ -28,7 +28,7 @@ from solver.geometry.polytope import (
 )
 from solver.numbers import Vector, dot
 from solver.pareto.approximation import Approximation, Enough, RayInterval, decided
-from solver.pareto.batches import from_both_ends, in_pairs
+from solver.pareto.batches import in_pairs, in_stripes
 
 Oracle = Callable[[Vector, float, PolicyT | None], Optimum[PolicyT]]
 Progress = Callable[[Approximation], None]
@@ -137,7 +137,7 @@ class Refinement(Generic[PolicyT]):
             while facets := list(filter(is_open, self.under.facets)):
                 yield from zip(filter(is_open, facets), repeat(None))
             return
-        share_out = from_both_ends if len(self.scale) <= 2 else in_pairs
+        share_out = in_stripes if len(self.scale) <= 2 else in_pairs
         for own, others in share_out(lambda: self.under.facets, is_open, self._position):
             with second_core() as queue:
                 ahead = {}
