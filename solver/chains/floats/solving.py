@@ -18,6 +18,8 @@ from solver.chains.floats.linear_system import ChainMatrix
 FREE_OPERATIONS = 100_000
 FIRST_PASSES = 24
 SLOW_PASSES_PER_DIGIT = 7
+# The first digits come easily, and say little of how well a method converges.
+TELLING_DIGITS = 3
 MOST_OPERATIONS = 20_000_000_000
 MOST_PASSES = 20_000
 DECIMAL_OPERATIONS = 20_000_000
@@ -39,6 +41,10 @@ class Costs:
     iteration: float = FIRST_PASSES
     failures: int = 0
     along_flow: bool = False
+    flow_passes: int = 0
+    flow_digits: float = 0
+    """Made and gained along the flow since plain sweeps were last tried."""
+    plain_retry_after: int = FIRST_PASSES
     banded: bool = False
     decimal_operations_left: int = DECIMAL_OPERATIONS
 
@@ -105,10 +111,30 @@ class System:
     def _iterate(
         self, right: NumberArray, accuracy: float, passes: int, anchors: IntArray, transposed: bool
     ) -> KrylovResult:
-        along_flow = self._costs.along_flow
-        if along_flow not in self._splittings:
-            self._splittings[along_flow] = Splitting.of(self.matrix, along_flow)
-        result = self._splittings[along_flow].solve(right, accuracy, passes, anchors, transposed)
-        self.passes += result.passes
-        self._costs.along_flow |= result.passes > max(FIRST_PASSES, SLOW_PASSES_PER_DIGIT * result.digits)
+        costs = self._costs
+
+        def attempt(along_flow: bool, most: int) -> KrylovResult:
+            if along_flow not in self._splittings:
+                self._splittings[along_flow] = Splitting.of(self.matrix, along_flow)
+            result = self._splittings[along_flow].solve(right, accuracy, most, anchors, transposed)
+            self.passes += result.passes
+            return result
+
+        # One hard system must not rule plain sweeps out for good either.
+        if costs.along_flow and costs.flow_passes >= costs.plain_retry_after:
+            result, flow_rate = (
+                attempt(False, min(passes, FIRST_PASSES)),
+                costs.flow_digits / costs.flow_passes,
+            )
+            if result.digits >= TELLING_DIGITS or not result.reached:
+                costs.along_flow = result.digits < max(TELLING_DIGITS, flow_rate * result.passes)
+                costs.plain_retry_after *= 2 if costs.along_flow else 1
+                costs.flow_passes = costs.flow_digits = 0
+            if result.reached:
+                return result
+        result = attempt(costs.along_flow, passes)
+        if costs.along_flow:
+            costs.flow_passes += result.passes
+            costs.flow_digits += result.digits
+        costs.along_flow |= result.passes > max(FIRST_PASSES, SLOW_PASSES_PER_DIGIT * result.digits)
         return result

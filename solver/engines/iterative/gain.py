@@ -29,7 +29,8 @@ from solver.kernels import Real
 
 # Rounds without a narrower gap after which the horizon grows, or the search ends at the longest.
 PATIENCE = 60
-FIRST_ACCURACY = 0.01
+# Evaluations are as rough as the first figure at first, and then as the second's share of the gap.
+FIRST_ACCURACY, ACCURACY_SHARE = 0.01, 1 / 300
 # An evaluation that takes more passes than this is replaced by a survey, a few times in each search.
 HURRIED_PASSES, SURVEYS, SURVEY_HORIZON = 100, 4, 300.0
 # Past this, the rounding in a linear solve is as large as the error that the solve should correct.
@@ -273,7 +274,7 @@ class _PolicyIteration:
         changes = bellman.improve(
             *self._process, self._rewards, residuals.values, self.bias, self._actions, *margins, sweeps, True
         )
-        self._accuracy = max(self._tolerance / 4, min(self._accuracy, gap / 30) if changes else 0)
+        self._accuracy = max(self._tolerance / 4, min(self._accuracy, gap * ACCURACY_SHARE) if changes else 0)
         return changes > 0
 
     def _redirect(self, residuals: Residuals, split: BoolArray, margin: float) -> None:

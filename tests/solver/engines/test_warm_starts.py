@@ -9,6 +9,8 @@ import pytest
 
 import mdpviz
 from solver.chains.floats import solving
+from solver.chains.floats.arithmetic import DOUBLES
+from solver.chains.floats.linear_system import policy_matrix
 from solver.engines.interface import Optimum
 from solver.engines.iterative import gain, shortest_path
 from solver.engines.iterative.warm_starts import RecentBiases
@@ -110,3 +112,32 @@ def test_neighbouring_bounds_spare_solves_and_still_hold_the_whole_parabola(two_
         assert curve.under.holds(
             tuple(value - error for value, error in zip(point, curve.error, strict=True))
         )
+
+
+def test_small_bets_that_pay_only_together_are_tried_everywhere_at_once(monkeypatch):
+    monkeypatch.setattr(shortest_path, "SLOW_SEARCH", 1)
+    engine = explorer("gambler", 1500)._analysis.preprocessed.engine
+    bold = engine.optimise((Fraction(1), Fraction(0)), 1e-6)
+    chains, chain = [], shortest_path.PolicyChain
+    monkeypatch.setattr(shortest_path, "PolicyChain", lambda *given: chains.append(1) or chain(*given))
+    timid = engine.optimise((Fraction(0), Fraction(1)), 1e-6, bold.policy)
+    # Winning is all but impossible, and each bet loses 1/50 on average.
+    assert float(timid.point[1]) == pytest.approx(500 * 50) == float(timid.bound)
+    assert len(chains) < 15
+
+
+def test_sweeps_along_the_flow_are_given_up_where_plain_ones_do_better(force):
+    force("iteration")
+    model = explorer("maintenance", 14).model
+    running = policy_matrix(
+        model.outcome_start, model.successors, model.probabilities, model.action_start[:-1]
+    )
+    # Each machine is mended when it wears out, and not before.
+    worn = np.diff(running.start) < 3
+    actions = np.where(worn, model.action_start[:-1] + 1, model.action_start[:-1])
+    matrix = policy_matrix(model.outcome_start, model.successors, model.probabilities, actions)
+    matrix, costs = matrix._replace(exit_probability=np.full(len(worn), 0.01)), solving.Costs(along_flow=True)
+    for _ in range(4):
+        steps = solving.System(matrix, DOUBLES, costs).solve(np.ones(len(worn)), 1e-7)
+        assert steps == pytest.approx(100, rel=1e-4)
+    assert not costs.along_flow
