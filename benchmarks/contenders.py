@@ -170,13 +170,20 @@ def run_storm(instance: Instance, limit: float) -> Run:
     else:
         averages = ", ".join(f'R{{"{name}"}}max=? [LRA]' for name in instance.objectives)
         query = instance.query or (averages and f"multi({averages})")
-        script = str(Path(__file__).with_name("storm_script.py"))
-        output, seconds, megabytes = whole_process(
-            ["-P", script, instance.file, instance.constants, query, str(PRECISION), str(limit)]
-        )
-        # Storm logs to standard output too.
-        found = json.loads(next(line for line in output.splitlines() if line.startswith('{"states"')))
+        found, seconds, megabytes = storm_process(instance.file, instance.constants, query, limit)
     return Run(found["states"], found["solving"], found["vertices"] + found["printed"], megabytes, seconds)
+
+
+def storm_process(
+    file: str, constants: str, query: str, solving_limit: float, whole_limit: float | None = None
+) -> tuple[dict[str, Any], float, float]:
+    """What `storm_script` found, and its seconds and megabytes. A limit of 0 is none."""
+    script = str(Path(__file__).with_name("storm_script.py"))
+    arguments = ["-P", script, file, constants, query, str(PRECISION), str(solving_limit)]
+    output, seconds, megabytes = whole_process(arguments, whole_limit)
+    # Storm logs to standard output too.
+    found = json.loads(next(line for line in output.splitlines() if line.startswith('{"states"')))
+    return found, seconds, megabytes
 
 
 def _storm_on_generated(instance: Instance, limit: float) -> tuple[dict[str, Any], float]:

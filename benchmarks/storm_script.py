@@ -34,6 +34,12 @@ def solve(model: Any, query: Any, precision: float, limit: float) -> dict[str, A
     result = stormpy.model_checking(model, query, environment=environment)
     solving = time.perf_counter() - began
     signal.setitimer(signal.ITIMER_REAL, 0)
+    if not hasattr(result, "get_under_approximation"):
+        return {
+            "states": model.nr_states,
+            "solving": solving,
+            "value": float(result[model.initial_states[0]]),
+        }
     # The list of vertices can miss one that the printed points have.
     printed = re.findall(r"\(([^()]+)\)", str(result).partition("Pareto optimal points found")[2])
     return {

@@ -3,6 +3,7 @@ import signal
 
 import pytest
 
+from benchmarks import textbook
 from benchmarks.__main__ import main
 from benchmarks.contenders import Run, UnfinishedError
 from benchmarks.instances import Instance
@@ -55,3 +56,15 @@ def test_a_mean_that_includes_a_stopped_run_is_called_a_lower_bound():
     assert "| Long-run, finished by both | 1 | 2.00×, least 2.00× | 2.50×, least 2.50× |" in summary(
         [finished, stopped]
     )
+
+
+def test_a_textbook_row_fails_on_a_coarse_curve_another_curve_or_another_answer():
+    curve, *_, check, horizon = textbook.tasks()
+    ours = {"vertices": [[0, 0.4], [4, 0]], "error": [4e-6, 4e-7]}
+    storms = {"vertices": [[0, 0.4], [4, 0]], "printed": []}
+    assert textbook.checks(curve, ours, storms) == {"bound": True, "Storm": True}
+    assert textbook.checks(curve, ours | {"error": [4e-6, 4e-6]}, None) == {"bound": False}
+    assert not textbook.checks(curve, ours, storms | {"printed": [[2, 0.19]]})["Storm"]
+    assert textbook.checks(check, {"achievable": True}, {"value": 0.0}) == {"listed": True, "Storm": False}
+    assert textbook.checks(check, {"achievable": None}, None) == {"listed": False}
+    assert textbook.checks(horizon, {"vertices": [[571.7]]}, None) == {"listed": False}
