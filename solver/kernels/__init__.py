@@ -10,7 +10,6 @@ To mean the same both ways, it widens 32-bit integers before it multiplies them,
 another. One that must also work on Decimals uses no float literal and calls only subroutines.
 """
 
-import operator
 import os
 import threading
 import time
@@ -50,7 +49,7 @@ LOADING_SECONDS, SECONDS_PER_ENTRY = 0.02, 5e-6
 PLAIN_SECONDS = 1.5
 QUICKEST_COMPILING_SECONDS, SLOWEST_COMPILING_SECONDS = 0.3, 5.0
 # A kernel that has had a few calls is in a solver's loop, and is likely to have many more.
-FEW_CALLS, MANY_CALLS = 4, 200
+FEW_CALLS, MANY_CALLS = 3, 200
 # How many entries ahead a loop fetches.
 AHEAD = 48
 _PACKAGES = ("solver", "mdpviz")
@@ -97,7 +96,6 @@ class Kernel(Generic[Arguments, Result]):
     def __init__(self, function: Callable[Arguments, Result]) -> None:
         self.function: Callable[..., Result] = function
         self.signature = Signature.of(function)
-        self._checks = list(map(signatures.checker, self.signature.arguments))
         hints = enumerate(function.__annotations__.values())
         self._reals = next((index for index, hint in hints if hint is Reals or hint is WritableReals), None)
         # Read now: after an upgrade under a running server, the file no longer describes this function.
@@ -111,16 +109,16 @@ class Kernel(Generic[Arguments, Result]):
     def __call__(self, *arguments: Any) -> Result:
         if self._reals is not None and arguments[self._reals].dtype.hasobject:
             return self.function(*arguments)
-        if len(arguments) != len(self._checks):
-            raise TypeError(f"{self.function.__name__} takes {len(self._checks)} arguments.")
-        checked = list(map(operator.call, self._checks, arguments))
+        if self._machine_code and _forced() != "plain":
+            return self._machine_code(*arguments)
+        checked = [
+            signatures.checked(*pair) for pair in zip(self.signature.arguments, arguments, strict=True)
+        ]
         return self._choose(checked)(*checked)
 
     def _choose(self, arguments: list[Any]) -> Callable[..., Result]:
         if way := _forced():
-            return self.plain if way == "plain" else self._machine_code or self.compile()
-        if self._machine_code:
-            return self._machine_code
+            return self.plain if way == "plain" else self.compile()
         expected = SECONDS_PER_ENTRY * self._work(arguments)
         own, overall = self._plain_seconds + expected, Kernel._all_plain_seconds + expected
         # Whatever has had a few calls will have more, so the cache is tried sooner.
@@ -169,7 +167,7 @@ class Kernel(Generic[Arguments, Result]):
         return cache.name_for(self.function, self._source, self.signature)
 
     def load(self) -> Callable[..., Result] | None:
-        """The machine code, if it can be had without compiling. It does not check its arguments."""
+        """The machine code, if it can be had without compiling."""
         from solver.kernels import cache, linker
 
         with _LOADING:
