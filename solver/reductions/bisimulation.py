@@ -1,8 +1,10 @@
 """The bisimulation quotient: merges states whose actions have the same rewards and chances of each block."""
 
+import math
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -33,13 +35,10 @@ def merge_bisimilar(model: Model) -> Reduction:
     Without `model.exact`, equal floats are taken to be equal numbers.
     """
     unchanged = Reduction(model, np.arange(model.n_states), np.arange(model.n_actions))
-    weights, rewards, modulus = model.probabilities, model.rewards, np.inf
+    weights, rewards, modulus, scale = model.probabilities, model.rewards, np.inf, 1
     if model.exact:
-        weights, rewards, modulus = (
-            _residues(model.exact.probabilities),
-            _residues(model.exact.rewards),
-            _PRIME,
-        )
+        weights, scale = _whole_weights(model.exact.probabilities)
+        rewards, modulus = _codes(model.exact.rewards), np.inf if scale else _PRIME
     rows = model.outcome_start, model.successors
     entering = graph.reverse(*rows, model.n_states)
     labels = partition.label_rows(rewards)
@@ -56,17 +55,23 @@ def merge_bisimilar(model: Model) -> Reduction:
         return unchanged
     is_kept = twin == np.arange(model.n_actions)
     actions, image = np.flatnonzero(is_kept), (np.cumsum(is_kept) - 1)[twin]
-    start, successors, probabilities = partition.lump(*rows, model.probabilities, np.inf, block, actions)
+    start, successors, probabilities = partition.lump(*rows, weights, modulus, block, actions)
+    if scale:
+        lumped = partition.lump(*rows, weights, modulus, block, np.arange(model.n_actions))
+        if not _twins_agree(*lumped, rewards, twin, np.full(len(states), -1), np.empty(len(states))):
+            return unchanged
     exact = None
-    if model.exact:
-        exact = _exact_quotient(model, model.exact, block, twin, actions)
-        if exact is None:
+    if model.exact and scale:
+        sums, which = np.unique(probabilities, return_inverse=True)
+        fractions = np.array([Fraction(int(total), scale) for total in sums], dtype=object)
+        exact, probabilities = (
+            ExactNumbers(fractions[which], model.exact.rewards[actions]),
+            probabilities / scale,
+        )
+    elif model.exact:
+        if not (exact := _exact_quotient(model, model.exact, block, twin, actions)):
             return unchanged
         probabilities = floats_from(float, exact.probabilities)
-    else:
-        lumped = partition.lump(*rows, model.probabilities, np.inf, block, np.arange(model.n_actions))
-        if not _twins_agree(*lumped, model.rewards, twin, np.full(len(states), -1), np.empty(len(states))):
-            return unchanged
     quotient = replace(
         model,
         action_start=starts_from(np.bincount(block[model.state_of_action[actions]])),
@@ -83,9 +88,31 @@ def merge_bisimilar(model: Model) -> Reduction:
     return Reduction(quotient, block, np.where(mapped, image, -1))
 
 
-def _residues(numbers: NumberArray) -> FloatArray:
-    inverse = cache(lambda bottom: pow(bottom, _PRIME - 2, _PRIME))
-    return floats_from(lambda number: number.numerator * inverse(number.denominator) % _PRIME, numbers)
+def _distinct(numbers: NumberArray) -> tuple[list[Any], IntArray]:
+    """The objects that the entries share, and which one each entry is."""
+    entries = numbers.ravel()
+    identities = np.fromiter(map(id, entries.tolist()), np.uint64, len(entries))
+    _, first, which = np.unique(identities, return_index=True, return_inverse=True)
+    return entries[first].tolist(), which.reshape(numbers.shape)
+
+
+def _codes(numbers: NumberArray) -> FloatArray:
+    """Floats that are equal just where the Fractions are."""
+    (distinct, which), codes = _distinct(numbers), dict[Fraction, int]()
+    return np.array([codes.setdefault(number, len(codes)) for number in distinct], dtype=float)[which]
+
+
+def _whole_weights(chances: NumberArray) -> tuple[FloatArray, int]:
+    """Numerators over one denominator, which add up exactly. If that is too large: residues, and 0."""
+    (distinct, which), scale = _distinct(chances), 1
+    for chance in distinct:
+        if (scale := math.lcm(scale, chance.denominator)) > _PRIME:
+            inverse = cache(lambda bottom: pow(bottom, _PRIME - 2, _PRIME))
+            residues = [each.numerator * inverse(each.denominator) % _PRIME for each in distinct]
+            return np.array(residues, dtype=float)[which], 0
+    return np.array([each.numerator * (scale // each.denominator) for each in distinct], dtype=float)[
+        which
+    ], scale
 
 
 def _pair_actions(
@@ -168,19 +195,11 @@ def _exact_quotient(
     start, targets = model.outcome_start.tolist(), block[model.successors].tolist()
     chances, rewards = exact.probabilities.tolist(), exact.rewards.tolist()
     kept: dict[int, dict[int, Fraction]] = {}
-    # Few Fractions are shared by many outcomes. So are their sums then, which compare by identity.
-    known: dict[tuple[int, int], Fraction] = {}
-
-    def added(left: Fraction, right: Fraction) -> Fraction:
-        if (key := (id(left), id(right))) not in known:
-            known[key] = left + right
-        return known[key]
-
     for action, other in enumerate(twin.tolist()):
         sums: dict[int, Fraction] = {}
         for outcome in range(start[action], start[action + 1]):
             target = targets[outcome]
-            sums[target] = added(sums[target], chances[outcome]) if target in sums else chances[outcome]
+            sums[target] = sums[target] + chances[outcome] if target in sums else chances[outcome]
         if kept.setdefault(other, sums) != sums or rewards[action] != rewards[other]:
             return None
     lumped = [chance for sums in kept.values() for chance in sums.values()]

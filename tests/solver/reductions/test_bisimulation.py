@@ -105,6 +105,7 @@ def test_numbers_that_differ_beyond_floats_keep_states_apart(place, size):
 def test_colliding_hashes_never_merge_different_states(monkeypatch):
     monkeypatch.setattr(partition, "label_rows", lambda table: np.zeros(len(table), dtype=np.int64))
     assert merge_bisimilar(in_floats(twins(reward=1))).model.n_states == 4
+    assert merge_bisimilar(twins(reward=1)).model.n_states == 4
 
 
 def test_states_that_differ_only_far_ahead_are_kept_apart():
@@ -127,3 +128,16 @@ def test_states_that_differ_only_far_ahead_are_kept_apart():
 def test_the_generated_models_have_nothing_to_merge(name):
     model = GENERATORS[name](2500)
     assert merge_bisimilar(model).model is model
+
+
+@pytest.mark.parametrize("part", [Fraction(1, 7), Fraction(1, 3**40)], ids=["small", "large"])
+def test_merged_chances_are_the_exact_sums_whatever_their_denominators(part):
+    actions = [
+        Action("a", "go", {"b": part, "c": 2 * part, "d": 1 - 3 * part}, {"r": 2}),
+        Action("e", "go", {"b": 3 * part, "d": 1 - 3 * part}, {"r": 2}),
+        *(Action(state, "go", {"e": 1}, {"r": int(state == "d")}) for state in "bcd"),
+    ]
+    merged = merge_bisimilar(build_model("a", ["r"], actions)).model
+    assert merged.n_states == 3
+    assert sorted(merged.exact.probabilities) == sorted([3 * part, 1 - 3 * part, 1, 1])
+    assert merged.probabilities.tolist() == list(map(float, merged.exact.probabilities))
