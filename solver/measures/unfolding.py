@@ -48,6 +48,11 @@ def _without_step_bounds(model: Model) -> Model:
     return replace(model, objectives=objectives)
 
 
+def undiscounted(model: Model) -> Model:
+    objectives = tuple(replace(own, measure=replace(own.measure, discount=None)) for own in model.objectives)
+    return replace(model, objectives=objectives)
+
+
 def steps_of(model: Model, outcomes: IntArray) -> Steps:
     actions = model.action_of_outcome[outcomes]
     return Steps(model.state_of_action[actions], actions, outcomes, model.successors[outcomes])

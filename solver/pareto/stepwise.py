@@ -15,13 +15,15 @@ from solver.errors import InputError
 from solver.graph import EndComponents, end_components
 from solver.model import Model
 from solver.model.measure import Measure
-from solver.numbers import Vector
+from solver.numbers import Vector, dot
 from solver.pareto.column_generation import AboveFloors, Pool
 from solver.pareto.constrained import ConstrainedModel, Demands
 from solver.pareto.preprocessed import EngineName, PreprocessedModel
 
 # So many multiplications of whole numbers make a unit of a curve's work.
 MULTIPLICATIONS_PER_UNIT = 8
+# As a share of the scale.
+WIDEST_GAP = 1e-7
 
 
 class StepwiseModel(PreprocessedModel):
@@ -46,6 +48,13 @@ class StepwiseModel(PreprocessedModel):
     def engine(self) -> Any:
         tail = Tail(self.problem, self._tail_engine) if self.problem.stepwise.endless else None
         return BackwardEngine(self.problem, self.exact, tail)
+
+    @property
+    def sharp(self) -> bool:
+        """Whether a first solve leaves a gap that no curve would show."""
+        weights = tuple(1 / (len(self.scale) * size) for size in self.scale)
+        found = self.engine.optimise(weights, WIDEST_GAP / 10)
+        return bool(found.bound - dot(weights, found.point) <= WIDEST_GAP)
 
     def _tail_engine(self, model: Model) -> Engine:
         return PreprocessedModel(model, self.engine_name, (Fraction(1),) * len(model.objectives)).engine

@@ -11,6 +11,7 @@ without the copy for each step that `product` and `merging` have. In `copied` al
 import math
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -80,12 +81,26 @@ class Analysis:
 
     @cached_property
     def stepwise(self) -> StepwiseProduct | None:
-        """The product without a step counter, if expectations are found on it by backward induction."""
+        """The product without a step counter, if expectations are found on it by backward induction.
+
+        What follows the last step may be bounded only loosely. Copies are then used, if they fit.
+        """
         sides = sides_of(self.model)
         endless = [side for side in sides if side.objective.measure.within is None]
         if self.engine_name == "lp" or any(side.sure or side.requirement.every_run for side in endless):
             return None
-        return stepwise_product(self.joint)
+        found = stepwise_product(self.joint)
+        if not (found and found.endless) or found.copies_exceed(limits.STATES.value):
+            return found
+        trial = Analysis(self.joint, self.engine_name, limited=False)
+        vars(trial).update(stepwise=found)
+        with suppress(LimitError):
+            if trial._stepwise_model.sharp:
+                vars(self).update(
+                    stepwise_merging=trial.stepwise_merging, _stepwise_model=trial._stepwise_model
+                )
+                return found
+        return None
 
     @cached_property
     def copied(self) -> "Analysis":

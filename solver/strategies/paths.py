@@ -9,7 +9,7 @@ from solver import limits
 from solver.arrays import FloatArray, IntArray
 from solver.errors import InputError, LimitError
 from solver.model import Model
-from solver.strategies.product import Product
+from solver.strategies.arena import played_on
 from solver.strategies.simulation import check_counts, play_runs, walked
 from solver.strategies.strategy import Strategy
 from solver.strategies.tally import Tally
@@ -34,7 +34,10 @@ class Paths:
 
 def sample_paths(model: Model, strategy: Strategy, runs: int, steps: int, seed: int) -> Paths:
     """The runs that `period_totals` sums with the same seed and steps."""
-    product, tally = _prepared(model, strategy, runs, steps, seed)
+    _check(runs, steps, seed)
+    product, arena = played_on(model, strategy)
+    product.check()
+    tally = Tally(product, arena)
     limits.TRANSITIONS.check(runs * steps, "Written out, the runs have")
     drawn = play_runs(product, tally, runs, np.arange(1, steps + 1), seed)[1]
     edges, paid, count = tally.draws.edge[drawn], tally.rewards[tally.draws.row[drawn]], len(model.objectives)
@@ -66,7 +69,9 @@ def period_totals(
         raise InputError("A period is a number of steps or a duration.")
     if duration is not None and (model.clock(exact=False) is None or not 0 < duration < math.inf):
         raise InputError("A duration must be a positive number, and the objectives must have a clock.")
-    product, tally = _prepared(model, strategy, runs, steps, seed)
+    _check(runs, steps, seed)
+    product, tally = walked(model, strategy)
+    product.check()
     last = np.array([steps or max(1, limits.SIMULATED_STEPS.value // runs)])
     sums, drawn, rows = play_runs(product, tally, runs, last, seed, float(duration or math.inf))
     if duration is not None and (sums[..., -1] < duration).any():
@@ -78,11 +83,6 @@ def period_totals(
     return np.where(tally.averages, sums[:, 0, : len(model.objectives)], figures)
 
 
-def _prepared(
-    model: Model, strategy: Strategy, runs: int, steps: int | None, seed: int
-) -> tuple[Product, Tally]:
+def _check(runs: int, steps: int | None, seed: int) -> None:
     check_counts(runs, steps, seed)
     limits.SIMULATED_STEPS.check(runs * (steps or 1), "This asks for")
-    product, tally = walked(model, strategy)
-    product.check()
-    return product, tally

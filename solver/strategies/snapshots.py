@@ -1,14 +1,13 @@
 """What a strategy plays at a few chosen steps, for maps of a horizon that is too long to copy."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from solver.arrays import BoolArray, FloatArray, starts_from, sum_by
 from solver.measures.monitors import StepCounter
 from solver.measures.product import Memory, NamesOfCopies
-from solver.measures.unfolding import without_step_bounds
+from solver.measures.unfolding import undiscounted, without_step_bounds
 from solver.model import Model
 from solver.strategies.course import Course
 from solver.strategies.strategy import Strategy
@@ -45,9 +44,7 @@ def at_steps(model: Model, steps: Sequence[int]) -> Model:
 
 def frequencies_at(model: Model, strategy: Strategy, steps: Sequence[int]) -> tuple[FloatArray, BoolArray]:
     """For the actions of `at_steps`: their shares of those steps, and whether any run plays them."""
-    endless = without_step_bounds(model)
-    plain = tuple(replace(own, measure=replace(own.measure, discount=None)) for own in endless.objectives)
-    course = Course(replace(endless, objectives=plain), strategy, in_floats=True)
+    course = Course(undiscounted(without_step_bounds(model)), strategy, in_floats=True)
     spans = (span for span in course.spans([*steps, *(step + 1 for step in steps)]) if span.begin in steps)
     shares = np.concatenate([sum_by(course.action_of_move, span.visits, model.n_actions) for span in spans])
     return shares / len(steps), shares > 0

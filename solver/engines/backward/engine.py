@@ -3,11 +3,10 @@
 from fractions import Fraction
 from functools import lru_cache, partial
 
-import numpy as np
-
 from solver.arrays import FloatArray, IntArray
 from solver.engines.backward.exact import ExactInduction
-from solver.engines.backward.floats import Solved, solve_in_floats
+from solver.engines.backward.floats import Solved, action_values, solve_in_floats
+from solver.engines.backward.one_objective import single_optimum
 from solver.engines.backward.policy import Plan, StepPolicy
 from solver.engines.backward.stages import FiniteHorizon
 from solver.engines.backward.tail import Tail, TailOptimum
@@ -24,7 +23,7 @@ class BackwardEngine:
         self._problem, self._tail = problem, tail
         self._exact = ExactInduction(problem) if exact else None
         # A pass is as sharp as it can be, so another tolerance or a multiple of the weights changes nothing.
-        self._figures = lru_cache(64)(lambda weights, after: self._solve(weights, after, recorded=False)[:2])
+        self._figures = lru_cache(64)(self._point_and_bound)
         self._policy = lru_cache(KEPT_POLICIES)(self._recorded)
 
     @property
@@ -42,6 +41,10 @@ class BackwardEngine:
         plan = Plan(partial(self._policy, shares, after), partial(self._first_step, shares, after))
         return Optimum(point, bound * largest, plan)
 
+    def _point_and_bound(self, weights: Vector, after: TailOptimum | None) -> tuple[Vector, Fraction | None]:
+        quick = None if self._exact else single_optimum(self._problem)
+        return quick or self._solve(weights, after, recorded=False)[:2]
+
     def _solve(self, weights: Vector, after: TailOptimum | None, recorded: bool) -> Solved:
         if self._exact:
             return self._exact.solve(weights, recorded)
@@ -55,8 +58,5 @@ class BackwardEngine:
         return self._solve(weights, after, recorded=True).policy
 
     def _first_step(self, weights: Vector, after: TailOptimum | None) -> tuple[IntArray, FloatArray]:
-        model, solved = self._problem.model, self._in_floats(weights, after, recorded=False)
-        *_, stage, _ = self._problem.stages()
-        entered = model.probabilities[:, None] * solved.next_values[model.successors]
-        later = float(self._problem.stepwise.discount) * np.add.reduceat(entered, model.outcome_start[:-1])
-        return solved.policy.first, model.rewards * stage.paying + later
+        solved = self._in_floats(weights, after, recorded=False)
+        return solved.policy.first, action_values(self._problem, solved)

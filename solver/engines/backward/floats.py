@@ -8,13 +8,14 @@ import numpy as np
 from solver import limits
 from solver.arrays import FloatArray, IntArray
 from solver.chains.floats.arithmetic import EPSILON
-from solver.engines.backward.passes import SLACK, SMALLEST, pass_backwards
+from solver.engines.backward.passes import SLACK, SMALLEST, TRANSITIONS_AT_ONCE, pass_backwards
 from solver.engines.backward.policy import StepPolicy
 from solver.engines.backward.stages import FiniteHorizon
 from solver.numbers import Vector
 
-# A call of the kernel cannot be interrupted, so it gets about so many transitions, and so many changes.
-TRANSITIONS_AT_ONCE, CHANGES_AT_ONCE = 10_000_000, 1 << 16
+CHANGES_AT_ONCE = 1 << 16
+# A point leaves room for the error of evaluating its policy, up to this share of its size.
+MOST_ROOM = 1e-10
 
 
 class Ending(NamedTuple):
@@ -34,6 +35,8 @@ class Solved(NamedTuple):
     """Without its changes, unless those were asked for."""
     next_values: FloatArray
     """Each state's at step 1; only in floats."""
+    widest_gap: float = 0.0
+    """How far a state's value at step 0 or 1 may be from the best, if the greatest weight is 1."""
 
 
 def shares_of(weights: Vector) -> FloatArray:
@@ -88,10 +91,21 @@ def solve_in_floats(problem: FiniteHorizon, weights: Vector, ending: Ending | No
     steps, actions = np.concatenate(found).reshape(-1, 2).T
     # Without an ending, what is played after the last step was never chosen.
     real = steps < horizon + bool(ending)
-    best = upper[0, model.initial]
+    best, point = upper[0, model.initial], lower[0, model.initial]
+    certain = np.array([own.is_chance for own in problem.stepwise.measures]) & (np.abs(point) == 1)
+    point = point - np.abs(point) * ~certain * min(2 * SLACK * (horizon + 4), MOST_ROOM)
     return Solved(
-        tuple(map(Fraction, lower[0, model.initial].tolist())),
+        tuple(map(Fraction, point.tolist())),
         Fraction(best) * max(weights) if best > -np.inf else None,
         StepPolicy.of(chosen, [steps[real]], [actions[real]]),
         lower[1],
+        float((upper.ravel() + weighted_above(-lower.reshape(2 * size, -1), shares)).max()) * (1 + EPSILON),
     )
+
+
+def action_values(problem: FiniteHorizon, solved: Solved) -> FloatArray:
+    """Each objective's value if an action is played at step 0, and the policy is followed from then on."""
+    model, (*_, first, start) = problem.model, problem.stages()
+    entered = model.probabilities[:, None] * solved.next_values[model.successors]
+    later = float(problem.stepwise.discount) * np.add.reduceat(entered, model.outcome_start[:-1])
+    return model.rewards * (first.paying | start.judged) + later

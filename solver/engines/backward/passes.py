@@ -8,6 +8,7 @@ size, so no product underflows.
 """
 
 import numpy as np
+from numpy import uint64
 
 from solver.chains.floats.arithmetic import EPSILON, INPUT_ERROR
 from solver.kernels import Count, Ints, Kernel, Longs, Real, Reals, WritableLongs, WritableReals
@@ -16,6 +17,8 @@ SLACK = INPUT_ERROR + 4 * EPSILON
 SMALLEST = 1e-150
 # An action is kept while it is behind by no more than so many times the slack, or ties would flicker.
 TIE = 4
+# A call of a kernel cannot be interrupted, so it gets about so many transitions.
+TRANSITIONS_AT_ONCE = 10_000_000
 
 
 @Kernel
@@ -41,49 +44,59 @@ def pass_backwards(
     `lower` has k values for each state, which the policy `chosen` gets at least. The values of even steps
     are in the first half of both. `changes`, unless it is empty, takes pairs of a step and an action.
     """
-    size, count = len(chosen), 0
+    size, count, one = len(chosen), 0, uint64(1)
     k = len(lower) // (2 * size)
     while step > stop and (len(changes) == 0 or 2 * (count + size) <= len(changes)):
         old, new = step % 2 * size, (1 - step % 2) * size
+        old_upper, new_upper, old_lower, new_lower = (
+            upper[old:],
+            upper[new:],
+            lower[old * k :],
+            lower[new * k :],
+        )
+        # Unsigned indices spare the checks for negative ones.
+        action, edge = uint64(0), uint64(0)
         for state in range(size):
-            best, kept, choice = -np.inf, -np.inf, chosen[state]
-            for action in range(action_start[state], action_start[state + 1]):
-                first, end = outcome_start[action], outcome_start[action + 1]
-                mean, magnitude, top = 0.0, 0.0, -np.inf
-                for edge in range(first, end):
-                    value = upper[old + successors[edge]]
+            best, kept, choice = -np.inf, -np.inf, uint64(chosen[state])
+            before = choice
+            while action < uint64(action_start[state + 1]):
+                end = uint64(outcome_start[action + one])
+                mean, magnitude, top, error = 0.0, 0.0, -np.inf, slack + (end - edge) * EPSILON
+                while edge < end:
+                    value = old_upper[uint64(successors[edge])]
                     mean += chances[edge] * value
                     magnitude += chances[edge] * abs(value)
-                    top = max(top, value)
+                    top, edge = max(top, value), edge + one
                 if magnitude < np.inf:
-                    mean = min(top, mean + (slack + (end - first) * EPSILON) * magnitude)
+                    mean = min(top, mean + error * magnitude)
                     if worth[action] != 0 or discount != 1:
                         mean = worth[action] + discount * mean + slack * (abs(worth[action]) + magnitude)
                     if mean > best:
                         best, choice = mean, action
-                    if action == chosen[state]:
+                    if action == before:
                         kept = mean
+                action += one
             if kept >= best - TIE * slack * abs(best):
-                choice = chosen[state]
+                choice = before
             elif len(changes):
-                changes[2 * count], changes[2 * count + 1] = step, chosen[state]
+                changes[2 * count], changes[2 * count + 1] = step, before
                 count += 1
             chosen[state] = choice
-            upper[new + state] = best if abs(best) >= SMALLEST else SMALLEST if best > 0 else 0.0
-            first, end = outcome_start[choice], outcome_start[choice + 1]
+            new_upper[state] = best if abs(best) >= SMALLEST else SMALLEST if best > 0 else 0.0
+            first, end = uint64(outcome_start[choice]), uint64(outcome_start[choice + one])
             for column in range(k):
-                mean, magnitude, least = 0.0, 0.0, np.inf
-                for edge in range(first, end):
-                    value = lower[(old + successors[edge]) * k + column]
-                    mean += chances[edge] * value
-                    magnitude += chances[edge] * abs(value)
-                    least = min(least, value)
+                mean, magnitude, least, place = 0.0, 0.0, np.inf, first
+                while place < end:
+                    value = old_lower[uint64(successors[place]) * uint64(k) + uint64(column)]
+                    mean += chances[place] * value
+                    magnitude += chances[place] * abs(value)
+                    least, place = min(least, value), place + one
                 mean = max(least, mean - (slack + (end - first) * EPSILON) * magnitude)
-                reward = rewards[choice * k + column]
+                reward = rewards[choice * uint64(k) + uint64(column)]
                 if reward != 0 or discount != 1:
                     mean = reward + discount * mean - slack * (abs(reward) + magnitude)
                 mean = mean if abs(mean) >= SMALLEST else -SMALLEST if mean < 0 else 0.0
-                lower[(new + state) * k + column] = mean
+                new_lower[uint64(state * k + column)] = mean
         step -= 1
     return step, count
 
