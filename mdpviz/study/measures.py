@@ -112,7 +112,9 @@ def remeasured(
 
     def following(other: Objective) -> Objective:
         if measure.binds(other.measure):
-            return measured(other, measure)
+            # A step bound follows only if the two had the same one.
+            apart = measure.discount and other.measure.within != objectives[index].measure.within
+            return measured(other, replace(measure, within=other.measure.within) if apart else measure)
         return measured(other, released(other)) if other.measure.binds(measure) else other
 
     changed = [measured(o, measure) if i == index else following(o) for i, o in enumerate(objectives)]

@@ -68,4 +68,4 @@ class Discount(Sum):
 
     @classmethod
     def offered(cls, objective: Measured, offering: Offering) -> Sequence[Measure]:
-        return [Measure("discount", discount=USUAL_DISCOUNT)]
+        return [Measure("discount", discount=USUAL_DISCOUNT, within=objective.measure.within)]

@@ -7,6 +7,7 @@ import numpy as np
 from solver.arrays import BoolArray, FloatArray, IntArray, entries_of, starts_from, sum_by
 from solver.chains.long_run import occupation
 from solver.measures.product import ObjectiveProduct
+from solver.measures.unfolding import ENDED
 from solver.strategies.measuring import MonitoredChain, in_parts
 from solver.strategies.numbering import numbering
 from solver.strategies.product import Product
@@ -17,7 +18,7 @@ from solver.strategies.strategy import Strategy
 
 def with_counters_as_memory(counted: ObjectiveProduct, strategy: Strategy) -> Strategy:
     """On the user's model. It plays as given even where no objective can change any more."""
-    everywhere = replace(counted, decided=np.zeros(counted.model.n_states, dtype=bool))
+    everywhere = replace(counted, decided=counted.state_of == ENDED)
     return replace(on_original(everywhere, strategy), made_for=numbering(counted.original))
 
 
@@ -30,16 +31,17 @@ def counted_frequencies(counted: ObjectiveProduct, strategy: Strategy) -> tuple[
     moves = played.strategy.moves
     monitored = MonitoredChain(model, played, played.chain(played.visited))
     joint, size = monitored.unfolding, counted.model.n_states
-    nodes = np.flatnonzero(played.visited)[joint.state_of]
+    going = joint.state_of != ENDED
+    nodes = np.flatnonzero(played.visited)[joint.state_of[going]]
     pairs: list[tuple[IntArray, IntArray]] = [(counted.state_of, nodes % model.n_states)]
-    pairs += [(own.values, joint.values[own.monitor]) for own in counted.memories if own.monitor]
+    pairs += [(own.values, joint.values[own.monitor][going]) for own in counted.memories if own.monitor]
     numbers = numbered(*map(np.concatenate, pairs))
     state = np.argsort(numbers[:size])[numbers[size:]]
 
     spent = occupation(replace(monitored.chain, rewards=monitored.chain.rewards[:, :0]))
     counting = [joint.counts(i) for i, own in enumerate(model.objectives) if own.measure.has_counter]
     time = spent.visits.astype(float) * np.logical_or.reduce(counting)
-    time = time / time.sum() if time.any() else spent.frequency.astype(float)
+    time = (time / time.sum() if time.any() else spent.frequency.astype(float))[going]
 
     start = starts_from(np.bincount(played.node_of_move, minlength=played.n_nodes))
     places, counts = entries_of(start, nodes)

@@ -8,6 +8,7 @@ from solver.arrays import BoolArray, IntArray
 from solver.automata.words import numbered_apart
 from solver.errors import NoStrategyError
 from solver.measures.product import Memory, ObjectiveProduct
+from solver.measures.unfolding import ENDED
 from solver.strategies.lifting import lifted
 from solver.strategies.payments import UNSAID, paid_on
 from solver.strategies.product import Product
@@ -27,7 +28,7 @@ def on_original(product: ObjectiveProduct, strategy: Strategy) -> Strategy:
         raise NoStrategyError(
             "An infinite-memory strategy cannot also remember labels or count steps. Choose another kind."
         )
-    played, everywhere = Product(product.model, strategy), np.ones_like(product.decided)
+    played, everywhere = Product(product.model, strategy), product.state_of != ENDED
     if found := _remembering(product, played, (), ~product.decided):
         return found
     kept = product.memories

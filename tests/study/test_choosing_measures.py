@@ -57,6 +57,21 @@ def test_the_other_objectives_follow_a_discount_or_a_clock_there_and_back():
         assert study.measuring(more).objectives[2] == f"breakdown:max{option}"
 
 
+def test_a_discount_is_shared_and_a_step_bound_only_where_it_was():
+    model = load(FIXTURES / "van.prism")
+
+    def after(texts, measure):
+        return [own.text for own in remeasured(model, model.select(texts).objectives, 0, measure)]
+
+    (hours,) = model.select(["hours:min:total:within=5"]).objectives
+    offered = ways_for(model, hours)["discount"]
+    assert after([hours.text, "fuel:min:total:within=5"], offered)[1] == "fuel:min:discount=0.9:within=5"
+    assert after([hours.text, "fuel:min:total:within=7"], offered)[1] == "fuel:min:discount=0.9:within=7"
+    assert after(["hours:min:discount=0.5", "fuel:min:discount=0.5"], offered) == [
+        f"{name}:min:discount=0.9:within=5" for name in ("hours", "fuel")
+    ]
+
+
 def test_a_link_keeps_the_measures():
     parameters = parse_qs((FIXTURES / "link-measures-v2.txt").read_text().strip())
     source = sample_source("robot")
