@@ -50,11 +50,14 @@ def number_in_order(component: IntArray, kept: BoolArray) -> IntArray:
 def bottom_classes(start: IntArray, successors: IntArray) -> IntArray:
     """The bottom class of each state of a Markov chain, or -1 for a transient state."""
     component = strong_components(start, successors)
-    if not component.any():
+    if not (last := component.max(initial=0)):
         return component
-    source = np.repeat(component, np.diff(start))
-    closed = np.ones(len(component), dtype=bool)
+    source = component.repeat(start[1:] - start[:-1])
+    closed = np.ones(last + 1, dtype=bool)
     closed[source[source != component.take(successors)]] = False
+    # Component 0 is always closed, and mostly the only one.
+    if np.count_nonzero(closed) == 1:
+        return -np.sign(component)
     return number_in_order(component, closed.take(component))
 
 
