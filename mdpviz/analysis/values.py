@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
+from solver.queries.step_values import spares_copies, step_values
 from solver.queries.values.table import ValueRows, ValueTable, value_table
 
 
@@ -39,5 +40,5 @@ def requested_values(analysis: Analysis, request: ValuesRequest) -> tuple[ValueT
     fewer = request.alone is not None and len(model.objectives) > 1
     if request.without_requirements if model.requirements else fewer:
         analysis = analysis.part(_narrower)(request.alone)
-    table = value_table(analysis, request.weights)
+    table = (step_values if spares_copies(analysis.model) else value_table)(analysis, request.weights)
     return table, table.rows(request.memory)

@@ -61,9 +61,12 @@ class ValueTable:
             model.sums.any() or model.measured_formulas
         )
         """Whether the values are gains, so that a bias is due. Floats may still fail to find it."""
-        self.unfolding, self._product = unfolded_everywhere(model)
         self.error, self.bias_residual, self.exact = 0.0, 0.0, True
+        self._unfold()
         self._fill(analysis)
+
+    def _unfold(self) -> None:
+        self.unfolding, self._product = unfolded_everywhere(self.model)
 
     def _fill(self, analysis: Analysis) -> None:
         product, unfolding = self._product, self.unfolding
