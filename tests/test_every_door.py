@@ -117,6 +117,12 @@ CASES = {
         {"property": 'multi(R{"skill"}>=4 [C], R{"spend"}<=1000 [C])'},
         *(False, [F(13, 5), None], STAFF, "Not achievable", SAME_STAFF),
     ),
+    # Waiting first costs 20, and then 0.96·20 + 0.02·400 = 27.2, which counts half.
+    "a discount within a step bound": Case(
+        INPUTS.parent / "tables" / "cohort.csv",
+        {"objectives": ["cost:min:discount=0.5:within=2"], "target": "40"},
+        *(True, [F(168, 5)], [(F(168, 5),)], "Achievable", "reward:ill:care:cost=400:400:1"),
+    ),
     "single runs": Case(
         COURIER,
         {"objectives": ["shop:reach"], "target": "1", "nu": "0.95"},

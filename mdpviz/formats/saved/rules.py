@@ -17,7 +17,7 @@ from mdpviz.formats.saved.json_document import json_number, parse_json
 from mdpviz.formats.saved.rule_names import RuleNames
 from mdpviz.formats.text.files import decode, errors_from
 from solver.arrays import BoolArray
-from solver.errors import InputError
+from solver.errors import InputError, LimitError
 from solver.measures.product import counted_product
 from solver.model import Model
 from solver.model.requirement import with_requirement_columns
@@ -63,8 +63,12 @@ def read_with_model(model: Model, given: Rules) -> tuple[Model, list[tuple[Rule,
     given = given if isinstance(given, str) else list(given)
     try:
         return model, _read(model, given)
-    except InputError:
-        if not (counting := model.derived(_with_counters)):
+    except InputError as error:
+        try:
+            counting = model.derived(_with_counters)
+        except LimitError as limit:
+            raise InputError(f"{error} Rules cannot read the step or a budget here. {limit}") from None
+        if not counting:
             raise
     return counting, _read(counting, given)
 

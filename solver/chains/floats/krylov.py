@@ -79,7 +79,7 @@ class Splitting:
         made, first, least = _iterate(
             *lower, *upper, self.scale, self.slack, anchors, scaled, accuracy, passes, solution, scratch
         )
-        digits = math.log10(max(first, accuracy) / max(least, accuracy / 10))
+        digits = math.log10(max(first, accuracy, 1e-300) / max(least, accuracy / 10, 1e-300))
         return KrylovResult(
             solution * self.scale if transposed else solution, made, least <= accuracy, digits
         )
