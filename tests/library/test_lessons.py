@@ -50,7 +50,7 @@ def no_folder_of_ones_own(monkeypatch):
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """A teacher's folder with the example of the manual."""
-    folder, manual = tmp_path / "lessons", (ROOT / "docs/lessons.md").read_text(encoding="utf-8")
+    folder, manual = tmp_path / "lessons", (ROOT / "docs/teaching.md").read_text(encoding="utf-8")
     folder.mkdir()
     for name, language in (("bakery.json", "json"), ("bakery.lesson.toml", "toml")):
         (folder / name).write_text(re.search(f"```{language}\n(.*?)```", manual, re.DOTALL)[1])
