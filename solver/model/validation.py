@@ -118,6 +118,8 @@ class FlatModel:
     ) -> tuple[NumberArray, list[str]]:
         exact = is_exact(chances)
         if exact:
+            if len(chances) and _plainly_sum_to_one(action_of, chances, len(self.rewards)):
+                return chances, []
             self._check_denominators(action_of, chances)
         totals = rounded_sums(action_of, chances, len(self.rewards))
         if (totals == 1).all():
@@ -178,6 +180,19 @@ def exact_sum(numbers: Iterable[Fraction], place: str) -> Fraction:
         if total.denominator.bit_length() > MAX_DENOMINATOR_BITS:
             raise InputError(f"{place}: the numbers have too many digits to be added up. Round them.")
     return total
+
+
+def _plainly_sum_to_one(index: IntArray, fractions: NumberArray, size: int) -> bool:
+    """Short denominators are added as whole numbers, which is many times quicker than as Fractions."""
+    numerators, denominators = zip(*(own.as_integer_ratio() for own in fractions.tolist()), strict=True)
+    common = 1
+    for denominator in set(denominators):
+        if (common := math.lcm(common, denominator)) > 2**40:
+            return False
+    if max(numerators) > common:
+        return False
+    parts = np.array(numerators, dtype=float) * (common // np.array(denominators))
+    return bool((np.bincount(index, parts, size) == common).all())
 
 
 def rounded_sums(index: IntArray, values: NumberArray, size: int) -> NumberArray:
