@@ -47,7 +47,9 @@ Result = TypeVar("Result")
 LOADING_SECONDS, SECONDS_PER_ENTRY = 0.02, 5e-6
 # Work that plain Python finishes in this time never waits for the compiler.
 PLAIN_SECONDS = 1.5
-QUICKEST_COMPILING_SECONDS, SLOWEST_COMPILING_SECONDS = 0.3, 5.0
+QUICKEST_COMPILING_SECONDS = 0.3
+# How long to leave a kernel to the background process, which on a busy machine may get no turn.
+PATIENCE_SECONDS = 1.2
 # A kernel that has had a few calls is in a solver's loop, and is likely to have many more.
 FEW_CALLS, MANY_CALLS = 3, 200
 # How many entries ahead a loop fetches.
@@ -121,7 +123,7 @@ class Kernel(Generic[Arguments, Result]):
             return self.plain if way == "plain" else self.compile()
         expected = SECONDS_PER_ENTRY * self._work(arguments)
         own, overall = self._plain_seconds + expected, Kernel._all_plain_seconds + expected
-        # Whatever has had a few calls will have more, so the cache is tried sooner.
+        # With each call more are likely to follow, so the cache is tried sooner.
         if overall < LOADING_SECONDS / (1 + self._plain_calls) ** 0.5 and not Kernel._any_loaded:
             return self.plain
         if loaded := self.load():
@@ -131,14 +133,13 @@ class Kernel(Generic[Arguments, Result]):
         from solver.kernels import background
 
         compile_in_background()
-        if own > LOADING_SECONDS:
-            background.note(self.cache_name, "wanted")
+        background.note(self.cache_name, "wanted")
         ahead = MANY_CALLS * self._plain_seconds / self._plain_calls if self._plain_calls >= FEW_CALLS else 0
         if own + ahead < QUICKEST_COMPILING_SECONDS:
             return self.plain
         if overall + ahead < PLAIN_SECONDS and not Kernel._any_compiled:
             return self.plain
-        if own < SLOWEST_COMPILING_SECONDS and background.noted(self.cache_name, "taken"):
+        if own < PATIENCE_SECONDS and background.noted(self.cache_name, "taken"):
             return self.plain
         if announce_wait:
             announce_wait()

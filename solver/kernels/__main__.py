@@ -11,18 +11,23 @@ _INNERMOST = ("solver.chains.floats.", "solver.engines.iterative.bellman")
 
 
 def _urgency(kernel: Kernel[..., Any]) -> tuple[bool, bool, bool, int]:
-    """Whoever wants a kernel compiles short ones soonest, so the long ones are begun here."""
+    """Whoever wants a kernel compiles short ones soonest, so the long ones are begun here.
+
+    Of the others the short ones come first, so that this process is soon free for what is wanted.
+    """
     taken, wanted = (background.noted(kernel.cache_name, remark) for remark in ("taken", "wanted"))
-    return (
-        not taken,
+    innermost, length = (
         kernel.function.__module__.startswith(_INNERMOST),
-        wanted,
         len(kernel.function.__code__.co_code),
     )
+    return not taken, innermost, wanted, length if wanted else -length
 
 
 def _compile_missing(in_background: bool) -> None:
     missing = list(every_kernel())
+    # Numba would spend a third of its start on SciPy's linear algebra, which no kernel can use.
+    modules: dict[str, Any] = sys.modules
+    modules.setdefault("scipy", None)
     while missing := [kernel for kernel in missing if not kernel.load()]:
         kernel = max(missing, key=_urgency)
         kernel.compile()

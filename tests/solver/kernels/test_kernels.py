@@ -113,6 +113,31 @@ def test_machine_code_is_reused_without_numba_unless_it_is_damaged_or_outdated(t
     assert outcome() == (4, False, 0)
 
 
+def test_a_kernel_that_a_starved_compiler_has_taken_is_not_waited_for_long(tmp_path):
+    taken = """
+background.marker().parent.mkdir()
+background.note(loops.scale.cache_name, "taken")
+def slow(kernel, *_):
+    plain.append(True)
+    kernel._plain_seconds, kernel._plain_calls = len(plain) / 10, len(plain)
+Kernel.plain = slow
+"""
+    found = scaled(tmp_path, *[5000] * 30, before=taken)
+    assert (found["last"], found["plain"]) == (9998, 12)
+
+
+def test_the_compiling_process_fills_the_cache(tmp_path):
+    code = """
+import runpy, loops, solver.kernels
+solver.kernels.every_kernel = lambda: [loops.scale]
+runpy.run_module("solver.kernels", run_name="__main__")
+print(0)
+"""
+    in_new_process(tmp_path, code)
+    found = scaled(tmp_path, LARGE)
+    assert (found["last"], found["numba"], found["plain"]) == (2_000_000, False, 0)
+
+
 def test_where_no_cache_can_be_kept_numbas_own_code_runs(tmp_path):
     found = scaled(tmp_path, LARGE, 3, cache="loops.py/cache")
     assert (found["last"], found["plain"]) == (4, 0)
