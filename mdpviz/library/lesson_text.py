@@ -8,11 +8,12 @@ from solver.errors import InputError
 from solver.numbers import quoted
 
 Span = tuple[Literal["words", "inline", "display"], str]
-_SPAN = re.compile(r"\$\$(?P<display>[^$]+)\$\$|\$(?P<inline>[^$]+)\$|(?P<words>(?:\\\$|[^$])+)")
+_FORMULA = r"(?:\\.|[^$\\])+"
+_SPAN = re.compile(rf"\$\$(?P<display>{_FORMULA})\$\$|\$(?P<inline>{_FORMULA})\$|(?P<words>(?:\\\$|[^$])+)")
 
 
 def spans(text: str) -> Iterator[Span]:
-    r"""In the words, \$ is a dollar sign. Raises InputError for a formula that is not closed."""
+    r"""\$ is a dollar sign. Raises InputError for a formula that is not closed."""
     at = 0
     while at < len(text):
         found = _SPAN.match(text, at)
@@ -25,4 +26,10 @@ def spans(text: str) -> Iterator[Span]:
         if found["words"]:
             yield "words", found["words"].replace(r"\$", "$")
         else:
-            yield "display" if found["display"] else "inline", found[0].strip("$ ")
+            yield "display" if found["display"] else "inline", _tex(found["display"] or found["inline"])
+
+
+def _tex(formula: str) -> str:
+    """Markdown would end the formula at a dollar sign, and drop the space of a closing control space."""
+    stand_ins = {r"\$": r"\text{\textdollar}", "\\ ": r"\ {}"}
+    return re.sub(r"\\.", lambda found: stand_ins.get(found[0], found[0]), formula).strip()

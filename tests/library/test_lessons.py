@@ -341,3 +341,13 @@ def test_a_saved_lesson_of_version_3_still_reads():
     assert (optimum.at_least, number.at_least, number.at_most) == (2, F("1.99"), F("2.01"))
     assert fault_of_solution(lesson.task) == ""
     assert "condition 2" in fault_of_solution(replace(lesson.task, numbers=(F("2.02"),)))
+
+
+def test_a_formula_may_hold_a_dollar_sign_and_end_in_a_control_space():
+    assert list(spans(r"$c = \$5$ or $$a \\$$, $b\ $")) == [
+        ("inline", r"c = \text{\textdollar}5"),
+        ("words", " or "),
+        ("display", r"a \\"),
+        ("words", ", "),
+        ("inline", r"b\ {}"),
+    ]
