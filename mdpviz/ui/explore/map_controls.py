@@ -8,12 +8,15 @@ import streamlit as st
 from mdpviz.report.figures.maps.view import MOST_CELLS, Axis, MapVariables, View
 from mdpviz.report.panels.maps import variables_for_map
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.keeping.small_choices import SmallChoices
+from mdpviz.ui.session import current
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound, drawer
 from solver.strategies.strategy import Strategy
 
 AVERAGE, NOTHING = -1, ""
 MOST_LISTED = 200
+FLIPPED, SWAPPED = "flipped", "swapped"
 
 
 @dataclass
@@ -27,35 +30,75 @@ class _Choices:
     axes: dict[str, Axis] = field(default_factory=dict)
     fixed: dict[str, int] = field(default_factory=dict)
     pinned: str = NOTHING
-    flipped: bool = False
+    owner: str = ""
+    """The sample or the model whose grid is shown, by which the browser keeps how it is turned."""
+
+    def _turned(self, way: str) -> bool:
+        return bool(current().part(SmallChoices).texts.get(f"map {self.owner} {way}"))
+
+    def _turn(self, way: str, turned: bool) -> None:
+        current().part(SmallChoices).texts[f"map {self.owner} {way}"] = "yes" * turned
+
+    @property
+    def can_turn(self) -> bool:
+        return bool(self.found and self.found.grid and self.up)
+
+    @property
+    def _on_the_grid(self) -> bool:
+        return bool(self.found and self.found.grid and {self.across, self.up} == set(self.found.telling))
+
+    def turn_as_kept(self, owner: str, inherits: bool) -> None:
+        """A changed copy of a grid has another owner, and starts out turned as the grid was."""
+        turned, self.owner = [way for way in (FLIPPED, SWAPPED) if self._turned(way)], owner
+        for way in turned if inherits else ():
+            current().part(SmallChoices).texts.setdefault(f"map {owner} {way}", "yes")
+        if self.found and self._on_the_grid:
+            self.across, self.up = self.found.telling[:: -1 if self._turned(SWAPPED) else 1]
+
+    def _keep_swap(self) -> None:
+        if self.found and self._on_the_grid:
+            self._turn(SWAPPED, self.across != self.found.telling[0])
 
     @property
     def view(self) -> View:
         names = [name for name in (self.across, self.up) if name]
         held = [(name, rank) for name, rank in self.fixed.items() if rank != AVERAGE and name not in names]
-        return View(tuple(self.axes[name] for name in names), tuple(held), self.flipped)
+        return View(
+            tuple(self.axes[name] for name in names), tuple(held), self.can_turn and self._turned(FLIPPED)
+        )
 
     def put_across(self, name: str) -> None:
         self.across, self.up = name, self.across if name == self.up else self.up
+        self._keep_swap()
+
+    def put_up(self, name: str) -> None:
+        self.up = name
+        self._keep_swap()
 
     def flip(self) -> None:
-        self.flipped = not self.flipped
+        self._turn(FLIPPED, not self._turned(FLIPPED))
 
 
 def _choices(results: Results) -> _Choices:
-    choices = results.session.part(_Choices)
+    choices, alike = results.session.part(_Choices), False
     if choices.handle != results.handle.key:
         found = results.compute(variables_for_map, results.request, doing="Choosing the map's axes")
+        alike = found.grid and choices.found is not None and choices.found.axes == found.axes
         choices.handle, choices.found, choices.fixed = results.handle.key, found, {}
         choices.axes = dict(found.axes)
-        # A grid stays turned as it was while its numbers or its objectives are changed.
-        if not (found.grid and {choices.across, choices.up} == set(found.telling)):
-            choices.across, choices.up, choices.flipped = *(*found.telling, NOTHING)[:2], False
+        choices.across, choices.up = (*found.telling, NOTHING)[:2]
+    choices.turn_as_kept(results.session.sample or results.session.entry.id, alike)
     return choices
 
 
 def chosen_view(results: Results) -> View:
     return _choices(results).view
+
+
+def is_narrowed(results: Results) -> bool:
+    choices = _choices(results)
+    first = choices.found.axes if choices.found else {}
+    return bool(choices.view.fixed) or any(axis != first[axis.variable] for axis in choices.view.axes)
 
 
 def show(results: Results, with_axes: bool) -> tuple[View | None, Strategy | None]:
@@ -65,7 +108,7 @@ def show(results: Results, with_axes: bool) -> tuple[View | None, Strategy | Non
 def axes(results: Results) -> View:
     choices = _choices(results)
     variables = choices.found.variables if choices.found else {}
-    if choices.found and choices.found.grid and choices.up:
+    if choices.can_turn:
         with st.container(horizontal=True):
             _turning(choices)
     if len(variables) > 1 or any(len(variable) > MOST_CELLS[2] for variable in variables.values()):
@@ -89,7 +132,7 @@ def _variables(choices: _Choices) -> None:
             across = bound(f"map_x_{tag}", choices.across, choices.put_across)
             st.selectbox("Variable across", list(variables), width=150, **across)
             others = [name for name in variables if name != choices.across] + [NOTHING]
-            up = bound(f"map_y_{tag}", choices.up, partial(setattr, choices, "up"))
+            up = bound(f"map_y_{tag}", choices.up, choices.put_up)
             st.selectbox("Variable up", others, format_func=lambda name: name or "(none)", width=150, **up)
     for axis in choices.view.axes:
         if len(variables[axis.variable]) > MOST_CELLS[2]:
@@ -110,7 +153,7 @@ def _range(choices: _Choices, axis: Axis, key: str) -> None:
     values = variable.values
 
     def move(end: int, value: float) -> None:
-        rank = min(int(values.searchsorted(value)), len(values) - 1)
+        rank = int(abs(values - value).argmin())
         ends = (rank, max(rank, axis.last)) if end == 0 else (min(rank, axis.first), rank)
         choices.axes[axis.variable] = Axis(axis.variable, *ends)
 

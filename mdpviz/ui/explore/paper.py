@@ -1,11 +1,15 @@
 """Downloads of figures for a paper."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from mdpviz.report.figures.graph import fits
+from mdpviz.report.panels.maps import has_map
 from mdpviz.report.paper.files import paper_figure
 from mdpviz.report.paper.images import exporter_missing
 from mdpviz.report.paper.request import MIME_TYPES, FigureRequest, Shown
+from mdpviz.ui.explore import map_controls
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import download
@@ -46,6 +50,8 @@ def paper_downloads(results: Results, name: str) -> None:
         notes = (
             "The strategy is for the nearest achievable target."
             * (shown != "curve" and results.shows_nearest),
+            "The map has the axes on screen, but no variable is narrowed or held at a value."
+            * (bool(request.axes) and map_controls.is_narrowed(results)),
             missing or "These are all vectors.",
             "Every chart also downloads as it looks, from the buttons that appear at its top right.",
         )
@@ -61,4 +67,8 @@ def _offered(results: Results) -> list[Shown]:
 def _request(results: Results, shown: Shown, with_target: bool) -> FigureRequest:
     if shown == "curve":
         return FigureRequest(results.ask, with_target=with_target)
-    return FigureRequest(results.shown_question, shown, with_target, kind=results.request.kind)
+    request = FigureRequest(results.shown_question, shown, with_target, kind=results.request.kind)
+    if shown != "map" or not results.compute(has_map, doing="Reading the state variables"):
+        return request
+    view = map_controls.chosen_view(results)
+    return replace(request, axes=tuple(axis.variable for axis in view.axes), flip=view.flipped)

@@ -1,6 +1,5 @@
 """The task: what to find, which of its conditions hold now, and help."""
 
-from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 
@@ -10,8 +9,10 @@ from mdpviz.library.lesson_file import Condition, Lesson
 from mdpviz.library.lesson_tasks import Attempt, check_task, describe
 from mdpviz.study.study import Study
 from mdpviz.ui.explore.results import Results
+from mdpviz.ui.keeping.small_choices import SmallChoices
 from mdpviz.ui.learn.progress import course
 from mdpviz.ui.learn.prose import prose
+from mdpviz.ui.session import current
 from mdpviz.ui.text import md
 from mdpviz.ui.widgets import bound
 from solver.errors import InputError
@@ -20,14 +21,13 @@ from solver.numbers import exact_text, parse_number
 _MARKS = {True: ":green[**✓**]", False: ":gray[**○**]", None: ":orange[**?**]"}
 
 
-@dataclass
-class _Typed:
-    by_condition: dict[int, str] = field(default_factory=dict)
+def _type(name: str, index: int, text: str) -> None:
+    current().part(SmallChoices).texts[f"lesson {name} {index}"] = text
 
 
-def _number(lesson: Lesson, index: int, condition: Condition, typed: dict[int, str]) -> Fraction | None:
-    text = typed.get(index, "")
-    box = bound(f"lesson_number_{index}", text, partial(typed.__setitem__, index))
+def _number(name: str, lesson: Lesson, index: int, condition: Condition) -> Fraction | None:
+    text = current().part(SmallChoices).texts.get(f"lesson {name} {index}", "")
+    box = bound(f"lesson_number_{index}", text, partial(_type, name, index))
     st.text_input(prose(lesson, condition.label), placeholder="A number, such as 2.5 or 1/3", **box)
     try:
         return parse_number(text, "Your number") if text.strip() else None
@@ -40,8 +40,7 @@ def show(name: str, lesson: Lesson, results: Results) -> bool:
     """Returns whether the task is solved now."""
     task, session = lesson.task, results.session
     st.markdown(f"**Your task.** {prose(lesson, task.text)}")
-    typed = session.part(_Typed).by_condition
-    numbers = [_number(lesson, at, own, typed) for at, own in enumerate(task.asked_numbers)]
+    numbers = [_number(name, lesson, at, own) for at, own in enumerate(task.asked_numbers)]
     met = results.compute(
         check_task,
         task.conditions,
@@ -69,8 +68,8 @@ def show(name: str, lesson: Lesson, results: Results) -> bool:
 
     def go(study: Study | None) -> None:
         session.show(study or lesson.start)
-        typed.clear()
-        typed.update(enumerate(map(exact_text, task.numbers if study else ())))
+        for index in range(len(task.asked_numbers)):
+            _type(name, index, exact_text(task.numbers[index]) if study else "")
 
     with st.container(horizontal=True):
         if task.hint:
