@@ -4,7 +4,7 @@
 that `question` chooses, and `models` reads it.
 """
 
-from mdpviz.formats.grid.models import from_grid, grid_of_model
+from mdpviz.formats.grid.models import cell_rewards, from_grid, grid_of_model
 from mdpviz.formats.grid.picture import parse_grid
 from mdpviz.formats.grid.program import grid_of_text, is_as_painted, program_text
 from mdpviz.formats.grid.world import Cell, Grid
@@ -12,6 +12,7 @@ from mdpviz.formats.grid.world import Cell, Grid
 __all__ = [
     "Cell",
     "Grid",
+    "cell_rewards",
     "from_grid",
     "grid_of_model",
     "grid_of_text",

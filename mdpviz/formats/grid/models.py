@@ -15,7 +15,7 @@ from mdpviz.formats.grid.question import question_of
 from mdpviz.formats.grid.world import MOVES, Grid, Place
 from mdpviz.formats.prism import language, writing
 from mdpviz.formats.prism.language.declarations import Values
-from solver.arrays import is_exact, sum_by
+from solver.arrays import NumberArray, is_exact, sum_by
 from solver.errors import InputError
 from solver.model import Model
 from solver.model.outcomes import with_outcome_rewards
@@ -144,10 +144,24 @@ def _places(model: Model) -> list[Place]:
 
 
 def _paying_on_arrival(model: Model, grid: Grid) -> Model:
-    """A run is paid by the cell that it enters, though the language can only give an action's mean.
+    """A run is paid by the cell that it enters, though the language can only give an action's mean."""
+    chances, paid = model.numbers(exact=True)[0], _explained_rewards(model, grid)
+    return with_outcome_rewards(model, model.action_of_outcome, model.successors, chances, paid)
 
-    The picture says how that mean comes about. It is believed for each reward whose means it explains.
-    """
+
+def cell_rewards(model: Model) -> dict[str, dict[Place, Fraction]]:
+    """What a painted grid's cells pay on arrival, of each reward that is in use and still as pictured."""
+    if (grid := grid_of_model(model)) is None:
+        return {}
+    return {
+        name: {place: cell.pays(name) for place, cell in grid.cells.items() if cell.pays(name)}
+        for name in _explained_rewards(model, grid)
+        if any(cell.pays(name) for cell in grid.cells.values())
+    }
+
+
+def _explained_rewards(model: Model, grid: Grid) -> dict[str, NumberArray]:
+    """What each outcome pays. The picture is believed for each reward whose means it explains."""
     chances, rewards = model.numbers(exact=True)
     places, actions = _places(model), model.action_of_outcome
     moves = np.array([name in MOVES for name in model.action_names])[actions]
@@ -163,4 +177,4 @@ def _paying_on_arrival(model: Model, grid: Grid) -> Model:
             gaps = abs(sum_by(actions, chances * amounts, model.n_actions) - columns[name])
             if (gaps <= (0 if is_exact(rewards) else 1e-12 * abs(amounts).max())).all():
                 paid[name] = amounts
-    return with_outcome_rewards(model, actions, model.successors, chances, paid)
+    return paid

@@ -1,7 +1,7 @@
 """A strategy's map or its busiest states, and a run to play on them."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,8 +20,10 @@ from mdpviz.report.figures.maps.view import (
     moves_in,
     ranked_variables,
 )
+from mdpviz.report.panels.unvisited import best_moves
 from solver.model import Model
 from solver.model.requirement import with_requirement_columns
+from solver.numbers import Vector
 from solver.queries.achievable_sets import view_sets
 from solver.queries.analysis import Analysis
 from solver.queries.counted import counted, counted_analysis
@@ -77,10 +79,15 @@ def _picture(
     view: View | None,
     other: ActionFrequencies | None = None,
     dark: bool = False,
+    weights: Vector | None = None,
 ) -> Picture:
-    inner = counted_analysis(analysis) if view else None
-    if not (view and (inner or analysis.stepwise)):
-        return _drawing(frequencies, view, dark).picture(losses_at(analysis, witness), other)
+    if not view:
+        return BusiestStates(frequencies, dark).picture(losses_at(analysis, witness), other)
+    inner = counted_analysis(analysis)
+    if not (inner or analysis.stepwise):
+        drawing, expectation = StrategyMap(frequencies, view, dark), witness.evaluation.expectation
+        best = best_moves(analysis, frequencies, expectation, weights) if drawing.grid else None
+        return drawing.picture(losses_at(analysis, witness), other, best)
     # A pinned strategy's ever longer rounds do not fit beside a counter.
     other = _mapped(analysis, other) if other and not other.strategy.rounds else None
     losses = losses_at(inner, witness, analysis.model) if inner and not analysis.model.requirements else None
@@ -92,14 +99,22 @@ def _drawing(frequencies: ActionFrequencies, view: View | None, dark: bool) -> S
 
 
 def strategy_picture(
-    analysis: Analysis, request: StrategyRequest, view: View | None, pinned: Strategy | None, dark: bool
+    analysis: Analysis,
+    request: StrategyRequest,
+    view: View | None,
+    pinned: Strategy | None,
+    dark: bool,
+    weights: Vector | None = None,
 ) -> tuple[Picture, float]:
-    """The map, or without a view the busiest states, and the processor time that it took."""
+    """The map, or without a view the busiest states, and the processor time that it took.
+
+    `weights` are those that the strategy was chosen by, if any.
+    """
     began = time.thread_time()
     other = ActionFrequencies.of(analysis.model, pinned) if pinned else None
     frequencies, witness = requested_frequencies(analysis, request), build(analysis, request).witness
     assert witness
-    return _picture(analysis, witness, frequencies, view, other, dark), time.thread_time() - began
+    return _picture(analysis, witness, frequencies, view, other, dark, weights), time.thread_time() - began
 
 
 def report_picture(analysis: Analysis, witness: Witness, frequencies: ActionFrequencies) -> Picture:
@@ -132,6 +147,26 @@ def run_on_board(
     boxes = {state: drawing.box_of(state) for state in np.unique(run.states).tolist()}
     outlines = {state: corners(box) for state, box in boxes.items() if box}
     return run, Board(drawing.picture().figure, outlines, bool(view and moves_in(analysis.model, view)))
+
+
+def until_it_ends(model: Model, run: Run) -> Run:
+    """Without the steps in a state that cannot be left and pays nothing, unless an average counts them."""
+    last = int(run.states[-1])
+    actions = slice(*model.action_start[last : last + 2])
+    outcomes = slice(*model.outcome_start[[actions.start, actions.stop]])
+    lasting = model.measured_formulas or any(own.measure.is_average for own in model.objectives)
+    if lasting or (model.successors[outcomes] != last).any():
+        return run
+    end = max(int((run.states == last).argmax()), 1)
+    paid = model.rewards[run.actions] if run.rewards is None else run.rewards
+    # A chance of reaching a label is settled on arrival, whatever its column holds.
+    if paid[end:, model.sums].any():
+        return run
+    rewards, durations = (None if own is None else own[:end] for own in (run.rewards, run.durations))
+    states, memory = run.states[: end + 1], run.memory[: end + 1]
+    return replace(
+        run, states=states, actions=run.actions[:end], memory=memory, rewards=rewards, durations=durations
+    )
 
 
 def _without_counters(view: View, frequencies: ActionFrequencies) -> View | None:

@@ -10,7 +10,7 @@ from mdpviz.report.figures.graph import value_graph
 from mdpviz.report.figures.graph_model import Captions
 from mdpviz.report.figures.maps.strategy_map import Picture
 from mdpviz.report.figures.maps.value_map import ValueLayer, ValueMap
-from mdpviz.report.figures.maps.view import Axis, View, grid_variables, ranked_variables
+from mdpviz.report.figures.maps.view import View, grid_variables, ranked_variables, whole_axis
 from mdpviz.report.values import readable_table, values_of
 from solver.model import Model
 from solver.queries.analysis import Analysis
@@ -74,7 +74,7 @@ def _fitted(model: Model, view: View | None) -> View:
         return view
     if not shown or not set(shown) <= set(ranked):
         shown = list(grid_variables(model) or ranked)[:2]
-    axes = tuple(Axis(name, 0, len(ranked[name][0]) - 1) for name in shown)
+    axes = tuple(whole_axis(model, name) for name in shown)
     return View(axes, flipped=bool(view and view.flipped))
 
 

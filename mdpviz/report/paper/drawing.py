@@ -105,7 +105,8 @@ def _map(analysis: Analysis, wanted: StrategyRequest, request: FigureRequest) ->
         view = chosen_view(variables.axes, request.axes or variables.telling, request.flip)
     elif request.axes or request.flip:
         raise InputError("The model's states have no variables, so its map has no axes to choose or flip.")
-    return strategy_picture(analysis, wanted, view, None, False)[0]
+    weights = request.ask.weights if isinstance(request.ask, Thresholds) else None
+    return strategy_picture(analysis, wanted, view, None, False, weights or None)[0]
 
 
 def _graph(analysis: Analysis, wanted: StrategyRequest | None) -> Picture:

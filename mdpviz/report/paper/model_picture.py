@@ -11,7 +11,7 @@ from mdpviz.report.figures.maps import tiles
 from mdpviz.report.figures.maps.grid import Grid
 from mdpviz.report.figures.maps.strategy_map import Picture
 from mdpviz.report.figures.maps.tiles import Trace
-from mdpviz.report.figures.maps.view import Axis, Cells, View, grid_variables, ranked_variables
+from mdpviz.report.figures.maps.view import Axis, Cells, View, grid_variables, ranked_variables, whole_axis
 from mdpviz.report.figures.style import palette, plain, translucent
 from mdpviz.report.panels.maps import graph_reads_well
 from mdpviz.report.paper.caption import captioned
@@ -44,7 +44,7 @@ def chosen_view(offered: Mapping[str, Axis], names: tuple[str, ...], flip: bool)
 
 def model_map(model: Model, axes: tuple[str, ...] = (), flip: bool = False) -> Picture:
     """By default over a grid world's two variables, or else over the two that have the most values."""
-    whole = {name: Axis(name, 0, len(own) - 1) for name, (own, _) in ranked_variables(model).items()}
+    whole = {name: whole_axis(model, name) for name in ranked_variables(model)}
     if not whole:
         raise InputError(
             "The model's states have no variables to make a map of. Draw its graph, "

@@ -29,8 +29,7 @@ from solver.queries.question import Expectation
 MAP_HEIGHT, CURVE_HEIGHT = 310, 215
 SHOWN = "The arrows' strategy"
 _READING = (
-    "On average over runs. A disc is the share of time spent in its cell, and a shaded cell without an arrow "
-    "is never visited."
+    "On average over runs. A disc is the share of time spent in its cell, and a shaded cell is never visited."
 )
 
 
@@ -126,4 +125,6 @@ def at_shown_corner(session: Session) -> Study:
     own = not study.untouched or study.weights or study.priority or study.view != "expectation"
     if own or shown is None or shown[0] != Handle.of(study).key:
         return study
+    if len(shown[1]) == 1:
+        return study.optimising(priority=(0,))
     return study.asking(Expectation(shown[1])).suggesting()

@@ -6,11 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from mdpviz.formats.grid import grid_of_model
+from mdpviz.formats.grid.world import MOST_CELLS
 from mdpviz.library.samples import opening_study
 from mdpviz.report.figures.frame import Frame, spans
+from mdpviz.report.figures.maps.view import is_numbered_grid
 from mdpviz.report.panels.trade_off import ROOM
 from mdpviz.ui.session import Session
-from solver.model import Objective
+from solver.model import Model, Objective
 from solver.numbers import Vector
 from solver.queries.achievable_sets import AchievableSets
 
@@ -21,12 +23,17 @@ def fill(session: Session, sets: AchievableSets) -> None:
     if study.ask is None:
         kept = [entry.target_in(study.view) for entry in study.targets]
         # What one asks of a grid world with one objective is its optimal policy.
-        if kept == [None] and study.view == "expectation" and grid_of_model(study.model):
+        if kept == [None] and study.view == "expectation" and is_grid_world(study.model):
             session.show(study.optimising(priority=(0,)))
         else:
             session.show(study.completed(suggest(study.chosen, sets, kept)))
     elif session.sample and study is opening_study(study.source):
         session.show(study.suggesting())
+
+
+def is_grid_world(model: Model) -> bool:
+    """Painted, or one of Gymnasium's. It is quick, since it is asked outside a worker."""
+    return model.n_states <= MOST_CELLS and bool(grid_of_model(model) or is_numbered_grid(model))
 
 
 def suggest(objectives: Sequence[Objective], sets: AchievableSets, kept: Sequence[Fraction | None]) -> Vector:

@@ -7,6 +7,7 @@ from mdpviz.report.panels import maps
 from mdpviz.report.panels.graph import graph_figure, has_overview
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.explore import map_controls, values
+from mdpviz.ui.explore.first_target import is_grid_world
 from mdpviz.ui.explore.pickers import pick_state
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
@@ -24,6 +25,11 @@ def modes(results: Results) -> list[str]:
     if maps.graph_reads_well(results.model, mappable):
         return [GRAPH]
     return [MAP] * mappable + [BUSIEST, GRAPH]
+
+
+def leads(results: Results) -> bool:
+    """Whether it comes before the chart, which for one objective is a mere line."""
+    return len(results.names) == 1 and is_grid_world(results.model)
 
 
 def _switch_key(offered: list[str]) -> str:
@@ -64,8 +70,9 @@ def _strategy(results: Results, mode: str, height: int) -> None:
         caption = st.container()
         view, pinned = map_controls.show(results, with_axes=mode == MAP)
     with place:
+        weights = results.session.study.weights
         picture, seconds = results.compute(
-            maps.strategy_picture, request, view, pinned, is_dark(), doing="Drawing the strategy"
+            maps.strategy_picture, request, view, pinned, is_dark(), weights, doing="Drawing the strategy"
         )
         results.count_drawing(seconds)
         label = "The strategy's map" if view else "The busiest states"

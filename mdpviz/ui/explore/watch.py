@@ -6,7 +6,7 @@ import streamlit as st
 
 from mdpviz.analysis.stages import has_formulas, staged_run
 from mdpviz.report.figures.standalone import flat_chart
-from mdpviz.report.panels.maps import run_on_board
+from mdpviz.report.panels.maps import run_on_board, until_it_ends
 from mdpviz.ui.components.run_player import run_player
 from mdpviz.ui.explore import map_controls, model_panel
 from mdpviz.ui.explore.pickers import pick_axes
@@ -37,4 +37,5 @@ def show(results: Results) -> None:
         run = results.compute(staged_run, witness.strategy, STEPS, seed, doing="Playing a run", of_model=True)
     with player:
         figure = flat_chart(replace(results.chart, epsilon=None), axes)
-        run_player(results.model, run, figure, (axes[0], axes[1] if len(axes) > 1 else None), "player", board)
+        shown = axes[0], axes[1] if len(axes) > 1 else None
+        run_player(results.model, until_it_ends(results.model, run), figure, shown, "player", board)

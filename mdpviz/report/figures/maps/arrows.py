@@ -107,6 +107,15 @@ class Arrows:
             traces.append(lettering(CHANCES, spots[~alone], texts, 0.21, self.colours.ink, cells))
         return traces
 
+    def faint(self, name: str, weights: FloatArray) -> list[Trace]:
+        """Smaller, pale and all alike, for moves that are not the strategy's."""
+        if not (traces := self.traces(weights, chances=False, size=0.8)):
+            return []
+        colour = translucent(self.colours.ink, 0.33)
+        points = {axis: [value for trace in traces for value in trace[axis]] for axis in "xy"}
+        look = {"fillcolor": colour, "line": {"color": colour, "width": 0, "simplify": False}}
+        return [traces[0] | points | look | {"name": name, "showlegend": False}]
+
     def _trace(self, kind: int, outlines: list[Points], headed: bool) -> Trace:
         """Where a direction says which action it is, the arrows need neither colours nor a legend."""
         colours, told_apart = self.colours, kind >= 0 and self.rivals.any()

@@ -1,27 +1,31 @@
 """The ground of a grid world: its walls, its labelled cells and its start, square by square."""
 
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mdpviz.formats.grid import grid_of_model
+from mdpviz.formats.grid import cell_rewards, grid_of_model
 from mdpviz.report.figures.graph_traces import shortened
 from mdpviz.report.figures.maps import tiles
 from mdpviz.report.figures.maps.arrows import Arrows, lettering
 from mdpviz.report.figures.maps.moves import Moves
 from mdpviz.report.figures.maps.tiles import Box, Trace
-from mdpviz.report.figures.maps.view import Cells, View, moves_in, ranked_variables
+from mdpviz.report.figures.maps.view import Cells, View, is_numbered_grid, moves_in, ranked_variables
 from mdpviz.report.figures.style import palette, plain, translucent
+from mdpviz.report.wording.quantities import decimal
 from solver.arrays import BoolArray
+from solver.graph import reachable_states
 from solver.model import Model
 
-WALL, START = "wall", "start"
+WALL, START, PAYS = "wall", "start", "pays"
+NEVER_ENTERED = "no run can stand here"
 MOST_LABELS = 8
 _MOST_SQUARES = 300
 # With more cells than this along a side, a label's name does not fit, and its first letter stands for it.
 _MOST_WITH_NAMES = 9
 _MOST_ALWAYS_LEGIBLE, _LONGEST_NAME = 6, 9
-_MOST_LETTERED = 400
+_MOST_LETTERED, _MOST_WITH_PAY = 400, 14
 # Labels take the palette's colours in this order, the rarest first: green for a goal, then red-orange.
 _TINTS = (2, 5, 6, 1, 4, 3, 7, 0)
 _MOST_OBLONG = 5
@@ -73,6 +77,10 @@ class Grid:
                 walls[row, column] = (int(place["x"]), int(place["y"])) in picture.walls
         return walls.ravel()
 
+    def _never_entered(self) -> BoolArray:
+        reached = reachable_states(self.model)
+        return (self.squares.sum(~reached) > 0) & (self.squares.sum(reached) == 0)
+
     def labelled(self) -> dict[str, BoolArray]:
         """A square shows the rarest label that all its states have, unless most squares have it."""
         sizes = self.squares.sum(np.ones(self.model.n_states))
@@ -89,6 +97,9 @@ class Grid:
         colours, traces, labelled = self.colours, [], self.labelled()
         if walls := self.boxes(self._walls()):
             traces.append(tiles.filled(WALL, walls, translucent(colours.muted, 0.85)))
+        # In Gymnasium a move into a hole, the cliff or the goal leads straight on, to the start or to "done".
+        if is_numbered_grid(self.model) and (shut := self.boxes(self._never_entered())):
+            traces.append(tiles.filled(NEVER_ENTERED, shut, translucent(colours.categorical[5], 0.3)))
         named = max(self.cells.columns, self.cells.rows) <= _MOST_WITH_NAMES
         # On a narrow page the names of a wider grid are too small to show, so the legend has them too.
         legible = max(self.cells.columns, self.cells.rows) <= _MOST_ALWAYS_LEGIBLE
@@ -113,6 +124,39 @@ class Grid:
             spots, height = columns + 1j * rows + corner, 0.23 if named else 0.4
             names = lettering("labels", spots, [*texts.values()], height, colours.ink, self.cells)
             traces.append(names | {"textposition": "middle right", "zorder": 1})
+        return traces + self._pays()
+
+    def paying(self) -> dict[str, dict[int, Fraction]]:
+        """For each reward of a painted grid, what its states pay on arrival, if there is room to say so."""
+        if max(self.cells.columns, self.cells.rows) > _MOST_WITH_PAY:
+            return {}
+        if not (rewards := self.model.derived(cell_rewards)):
+            return {}
+        places = list(zip(*(self.model.variables[name].tolist() for name in "xy"), strict=True))
+        return {
+            name: {
+                state: paid[places[state]] for state in self.cells.states.tolist() if places[state] in paid
+            }
+            for name, paid in rewards.items()
+        }
+
+    def _pays(self) -> list[Trace]:
+        """In the middle of a cell that has no arrow, and otherwise in a corner."""
+        paying, texts, traces = self.paying(), dict[int, list[str]](), []
+        for name, paid in paying.items():
+            unit = f" {plain(shortened(name, 6))}" * (len(paying) > 1)
+            for state, amount in paid.items():
+                texts.setdefault(state, []).append("+" * (amount > 0) + decimal(amount) + unit)
+        for ended, name in ((True, PAYS), (False, f"{PAYS} on the way")):
+            if states := [state for state in texts if self.arrows.stuck[state] == ended]:
+                rows, columns = np.divmod(self.cells.of_state[states], self.cells.columns)
+                spots = columns + 1j * rows + (0 if ended else 0.47 + 0.14j * self.upward)
+                height, lines = (
+                    0.3 if ended and len(paying) == 1 else 0.2,
+                    ["<br>".join(texts[s]) for s in states],
+                )
+                trace = lettering(name, spots, lines, height, self.colours.ink, self.cells)
+                traces.append(trace | {"textposition": "middle center" if ended else "middle left"})
         return traces
 
     def lines(self) -> list[Trace]:

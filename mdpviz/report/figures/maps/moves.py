@@ -34,11 +34,13 @@ class Moves:
         return Moves(self.headings[:, ::-1], self.stays)
 
 
-def moves_over(model: Model, across: IntArray, up: IntArray) -> Moves | None:
+def moves_over(
+    model: Model, across: IntArray, up: IntArray, restarts: BoolArray | None = None
+) -> Moves | None:
     """From each state's column and row. None unless choosing an action is choosing a way over both.
 
     An action heads where it more likely goes than not. Failing that, as against a wall or on ice, it heads
-    where the actions of its name go when nothing is in the way.
+    where the actions of its name go when nothing is in the way. A move to `restarts` heads nowhere.
     """
     action, chance = model.action_of_outcome, model.probabilities
     source, count = model.state_of_action[action], model.n_actions
@@ -47,6 +49,8 @@ def moves_over(model: Model, across: IntArray, up: IntArray) -> Moves | None:
     regular = np.ones(model.n_states, dtype=bool)
     regular[list(model.valuations.odd_states.values())] = False
     near = moving & (abs(steps).max(axis=1) <= REACH) & regular[source] & regular[model.successors]
+    if restarts is not None:
+        near &= ~restarts[model.successors]
     # Outcomes that differ only in other variables are one move.
     keys = action[near].astype(np.int64) * _SIDE**2 + (steps[near] + REACH) @ [_SIDE, 1]
     keys, merged = np.unique(keys, return_inverse=True)

@@ -10,10 +10,12 @@ from mdpviz.report.figures.graph_traces import shortened
 from mdpviz.report.figures.maps import hovers, tiles
 from mdpviz.report.figures.maps.grid import Grid
 from mdpviz.report.figures.maps.tiles import Box, Trace
-from mdpviz.report.figures.maps.view import Cells, View
+from mdpviz.report.figures.maps.view import Cells, View, is_numbered_grid
 from mdpviz.report.figures.style import palette, translucent
+from solver.arrays import BoolArray
 
 NEVER, MIXES, TIME, CHANGED = "never visited", "mixes actions", "share of time", "differs from pinned"
+UNVISITED_BEST = "best from there"
 # A thinner slice of a cell would not show.
 _THINNEST = 0.02
 _MOST_STEPS = 24
@@ -24,6 +26,15 @@ class Picture:
     figure: dict[str, Any]
     notes: list[str]
     """What a reader needs to know besides the legend."""
+
+
+@dataclass(frozen=True, eq=False)
+class BestMoves:
+    """For a run that begins in a state which the strategy never visits."""
+
+    actions: BoolArray
+    aim: str
+    """What they are best for, such as "the least total time"."""
 
 
 class StrategyMap:
@@ -59,14 +70,17 @@ class StrategyMap:
         return self.names[kind] if kind >= 0 else tiles.OTHERS
 
     def picture(
-        self, losses: hovers.Losses | None = None, pinned: ActionFrequencies | None = None
+        self,
+        losses: hovers.Losses | None = None,
+        pinned: ActionFrequencies | None = None,
+        best: BestMoves | None = None,
     ) -> Picture:
         cells, colours = self.cells, self.colours
         changed = cells.sum(self.frequencies.differs_from(pinned)) > 0 if pinned else None
         if self.grid:
-            return Picture(
-                self._world(self.grid, self._hovers(losses, pinned), changed), self._notes(changed)
-            )
+            faint, notes = self._faint_arrows(self.grid, best) if best else ([], [])
+            figure = self._world(self.grid, self._hovers(losses, pinned), changed, faint)
+            return Picture(figure, [*self._notes(changed), *notes])
         traces = self._tiles(changed) if self.flat else self._steps()
         if never := self._boxes((self.sizes > 0) & ~self.visited):
             traces.append(tiles.filled(NEVER, never, translucent(colours.muted, 0.22)))
@@ -90,12 +104,22 @@ class StrategyMap:
             layout["xaxis"]["anchor"] = "y2"
         return Picture(tiles.figure(traces, self.dark, **layout), self._notes(changed))
 
-    def _world(self, grid: Grid, texts: list[str | None], changed: np.ndarray | None) -> dict[str, Any]:
+    def _faint_arrows(self, grid: Grid, best: BestMoves) -> tuple[list[Trace], list[str]]:
+        """Only in cells that no run enters, so that they never mix with the strategy's own."""
+        cells = self.cells.of_state[self.frequencies.model.state_of_action]
+        shown = best.actions & (cells >= 0) & ~self.visited[cells]
+        if self.cells.in_blocks or not (arrows := grid.arrows.faint(UNVISITED_BEST, shown.astype(float))):
+            return [], []
+        return arrows, [f"A faint arrow is the move to make if a run began there, for {best.aim}."]
+
+    def _world(
+        self, grid: Grid, texts: list[str | None], changed: np.ndarray | None, faint: list[Trace]
+    ) -> dict[str, Any]:
         frequencies, colours, squares = self.frequencies, self.colours, grid.squares
         unseen = (squares.sum(~frequencies.visited) > 0) & (squares.sum(frequencies.visited) == 0)
         never = grid.boxes(unseen)
         traces = [tiles.filled(NEVER, never, translucent(colours.muted, 0.13))] * bool(never)
-        traces += [*grid.lines(), *grid.ground(), self._dots(colours.muted, 0.22)]
+        traces += [*grid.lines(), *grid.ground(), self._dots(colours.muted, 0.22), *faint]
         traces += grid.arrows.traces(
             frequencies.chances * frequencies.weight[frequencies.model.state_of_action]
         )
@@ -187,7 +211,9 @@ class StrategyMap:
         ]
 
     def _notes(self, changed: np.ndarray | None) -> list[str]:
-        outside = 1 - self.time.sum()
+        outside, model = 1 - self.time.sum(), self.frequencies.model
+        if self.grid and is_numbered_grid(model):
+            outside -= self.frequencies.time[list(model.valuations.odd_states.values())].sum()
         blocks = self.grid is not None and self.cells.in_blocks
         notes = {
             "No state has these values.": not self.sizes.any(),

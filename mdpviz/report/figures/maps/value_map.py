@@ -58,6 +58,9 @@ class ValueMap:
             "No state has these values.": not self.sizes.any(),
             "A cell with several states shows the mean of their finite values.": self.sizes.max() > 1,
             "The arrows are one optimal strategy.": self.grid is not None,
+            "What a cell pays comes on entering it, so it is no part of that cell's own value.": (
+                self.grid is not None and any(self.grid.paying().values())
+            ),
         }
         figure = self._plane() if len(self.cells.view.axes) == 2 else self._line()
         return Picture(figure, [note for note, holds in notes.items() if holds])

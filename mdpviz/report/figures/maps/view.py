@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from mdpviz.analysis.frequencies import ActionFrequencies, action_kinds
 from mdpviz.report.figures.maps.moves import NO_HEADING, Moves, moves_over
+from mdpviz.report.figures.maps.numbered import COLUMN, NUMBER, ROW, numbered_grid
 from solver.arrays import BoolArray, FloatArray, IntArray, entries_of
 from solver.model import Model
 
@@ -80,6 +81,29 @@ def ranked_variables(model: Model) -> dict[str, tuple[Variable, IntArray]]:
 
 
 def _ranked(model: Model) -> dict[str, tuple[Variable, IntArray]]:
+    found = _own_ranked(model)
+    return found | numbered[0] if (numbered := model.derived(_numbered)) else found
+
+
+def _numbered(model: Model) -> tuple[dict[str, tuple[Variable, IntArray]], Moves] | None:
+    """The columns and rows of a grid whose states are numbers. Its first row is drawn at the top."""
+    if not (grid := numbered_grid(model)):
+        return None
+    numbers, odd = model.variables[NUMBER], _own_ranked(model)[NUMBER][0].odd
+    found: dict[str, tuple[Variable, IntArray]] = {}
+    is_odd = (numbers == numbers.min()) & bool(odd)
+    for name, places, sign in ((COLUMN, numbers % grid.width, 1), (ROW, numbers // grid.width, -1)):
+        keys = np.where(is_odd, -numbers.max() - 1, sign * places)
+        values, ranks = np.unique(keys, return_inverse=True)
+        found[name] = (
+            Variable(np.where(values < -numbers.max(), -1, sign * values), odd),
+            ranks.astype(np.int32),
+        )
+    moves = moves_over(model, found[COLUMN][1], found[ROW][1], np.isin(numbers, grid.restarts))
+    return (found, moves) if moves else None
+
+
+def _own_ranked(model: Model) -> dict[str, tuple[Variable, IntArray]]:
     odd = model.valuations.odd_states
     found: dict[str, tuple[Variable, IntArray]] = {}
     odd_name = model.state_names[next(iter(odd.values()))] if len(odd) == 1 else _ODD * bool(odd)
@@ -88,6 +112,18 @@ def _ranked(model: Model) -> dict[str, tuple[Variable, IntArray]]:
         if len(values) > 1 and name not in odd:
             found[name] = Variable(values, odd_name * (column.dtype != bool)), ranks.astype(np.int32)
     return found
+
+
+def is_numbered_grid(model: Model) -> bool:
+    return model.derived(_numbered) is not None
+
+
+def whole_axis(model: Model, name: str) -> Axis:
+    """A numbered grid's leave out the line of a state such as "done", which is no part of the world."""
+    variable = ranked_variables(model)[name][0]
+    return Axis(
+        name, int(bool(variable.odd) and name in (COLUMN, ROW) and is_numbered_grid(model)), len(variable) - 1
+    )
 
 
 def grid_variables(model: Model) -> tuple[str, ...]:
@@ -105,6 +141,8 @@ def moves_in(model: Model, view: View) -> Moves | None:
 
 
 def _grid(model: Model) -> tuple[tuple[str, ...], Moves] | None:
+    if numbered := model.derived(_numbered):
+        return (COLUMN, ROW), numbered[1]
     ranked = ranked_variables(model)
     actions = np.flatnonzero((np.diff(model.action_start) > 1)[model.state_of_action])
     if len(ranked) < 2 or not len(actions):
@@ -130,7 +168,7 @@ def map_variables(frequencies: ActionFrequencies) -> MapVariables:
     axes = {
         name: _busy_part(name, np.bincount(ranks, frequencies.time)) for name, (_, ranks) in ranked.items()
     }
-    axes |= {name: Axis(name, 0, len(ranked[name][0]) - 1) for name in grid}
+    axes |= {name: whole_axis(frequencies.model, name) for name in grid}
     telling = grid or (tuple(ranked) if len(ranked) <= 2 else _telling_pair(frequencies))
     return MapVariables({name: own for name, (own, _) in ranked.items()}, axes, telling, bool(grid))
 
