@@ -12,6 +12,7 @@ from mdpviz.ui.explore import (
     consequences,
     directions,
     model_menu,
+    model_panel,
     objectives,
     optimum,
     possible,
@@ -81,10 +82,10 @@ def _explore(results: Results) -> None:
         st.page_link(page_named("learn"), label="New to this? Take a short lesson", icon=":material/school:")
     show_link(results.session)
     with_answer.split_runs(results)
-    left, right = st.columns([6, 5])
-    with left, section():
+    of_chart, of_model = st.columns([6, 5])[:: -1 if model_panel.leads(results) else 1]
+    with of_chart, section():
         charts.pareto(results)
-    with right, section():
+    with of_model, section():
         charts.graph(results)
     with_answer.costs_drawer(results)
     tabs.show(results)

@@ -32,6 +32,7 @@ from mdpviz.ui.keeping.documents import (
 )
 from mdpviz.ui.keeping.records import Records, Slot, part_name
 from mdpviz.ui.keeping.released import released_work
+from mdpviz.ui.keeping.small_choices import SmallChoices
 from mdpviz.ui.models.entry import Entry, Stored, new_id
 from mdpviz.ui.models.my_models import Item
 from mdpviz.ui.session import Session
@@ -145,6 +146,7 @@ class Keeper:
             "lesson": course.last,
             "solved": sorted(course.solved),
             "questions": course.questions_now(),
+            "choices": dict(self.session.part(SmallChoices).texts),
         }
 
     def _write(self, kept: _Kept, kind: str, document: dict[str, Any], parts: dict[str, str]) -> None:
@@ -202,6 +204,8 @@ class Keeper:
                 for name, question in questions.items()
                 if name not in course.sessions or self.records.heard == 1
             }
+            choices = document.get("choices", {})
+            self.session.part(SmallChoices).take(choices, overriding=self.records.heard == 1)
             course.last = course.last or expect_text(document["lesson"], "lesson")
             self.last_open = expect_text(document["open"], "open")
             self._place.slot.replaces = [*self._place.slot.replaces[-9:], key]
