@@ -9,7 +9,6 @@ from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from mdpviz.formats.exports.linear_program import write_program
 from mdpviz.formats.prism.formulas import Formulas
 from mdpviz.formats.text.files import FilePath, write_file
 from mdpviz.report.wording.verdicts import with_basis
@@ -490,6 +489,7 @@ class Explorer:
             target, nu, expect: As for `check`.
         """
         from mdpviz.analysis.thresholds import settled
+        from mdpviz.formats.exports.linear_program import write_program
 
         question = self._ask(settled, read_ask(self.model, target, nu, expect), "least")
         program, extension = self._ask(Analysis.program, question, None), os.fspath(path).rpartition(".")[2]

@@ -3,6 +3,7 @@
 import argparse
 import re
 from collections.abc import Sequence
+from typing import Any
 
 from mdpviz import __version__
 
@@ -25,14 +26,26 @@ _REQUIRE = (
 _EPSILON = "absolute: one number, or one per objective"
 
 
-def build_parser() -> argparse.ArgumentParser:
+class _NotChosen(argparse.ArgumentParser):
+    """A command that is only listed. Adding every command's flags takes as long as solving a small model."""
+
+    def add_argument(self, *_: Any, **__: Any) -> Any:
+        pass
+
+
+def build_parser(chosen: str | None = None) -> argparse.ArgumentParser:
+    def parser_for(prog: str, **options: Any) -> argparse.ArgumentParser:
+        whole = chosen is None or prog.endswith(f" {chosen}")
+        return (argparse.ArgumentParser if whole else _NotChosen)(prog, **options)
+
     parser = argparse.ArgumentParser(
         prog="mdpviz",
         description="Explore MDPs with several long-run average objectives. Alone, it opens the explorer.",
         epilog="Exit status: 0 answered (a no too), 1 no such strategy, 2 bad input, 3 past a limit.",
     )
     parser.add_argument("--version", action="version", version=f"mdpviz {__version__}")
-    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    factory: Any = parser_for
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True, parser_class=factory)
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         own = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
@@ -222,4 +235,4 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
             words[-1] += f"={word}"
         else:
             words.append(word)
-    return build_parser().parse_args(words)
+    return build_parser(None if words[0].startswith("-") else words[0]).parse_args(words)

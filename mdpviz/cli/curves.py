@@ -1,9 +1,11 @@
 """The things that `mdpviz pareto` can print."""
 
+from __future__ import annotations
+
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from mdpviz.cli.output import fractions, progress_bar, table, warn
 from mdpviz.explorer import Explorer, analysis_of
@@ -12,8 +14,10 @@ from mdpviz.report.wording.rounding import DOWN, UP, achievable_floats, float_to
 from mdpviz.study.questions import Numbers, Thresholds, read_vector
 from solver.errors import LimitError
 from solver.numbers import Vector
-from solver.pareto.pieces import Piece
 from solver.queries.trade_offs import gradual_epsilon
+
+if TYPE_CHECKING:
+    from solver.pareto.pieces import Piece
 
 
 @dataclass(frozen=True)

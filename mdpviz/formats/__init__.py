@@ -1,16 +1,21 @@
 """Models in and out of files. A format's module is imported when it is needed."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from mdpviz.formats.building.constants import Constants
 from mdpviz.formats.errors import MissingConstantsError, SeveralInitialStatesError
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import Labels
 from mdpviz.formats.registry import READERS, WRITERS, writer
-from mdpviz.formats.tables.columns import Columns, UnknownColumnsError
 from mdpviz.formats.text.files import FilePath, errors_from, file_name, write_file
 from solver.model import Model
+
+if TYPE_CHECKING:
+    from mdpviz.formats.tables.columns import Columns, UnknownColumnsError
 
 __all__ = [
     "READABLE",
@@ -85,3 +90,11 @@ def save(model: Model, path: FilePath) -> None:
     with errors_from(file.name):
         data = write(model, file.suffix)
     write_file(path, data)
+
+
+def __getattr__(name: str) -> Any:
+    if name != "UnknownColumnsError":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from mdpviz.formats.tables.columns import UnknownColumnsError
+
+    return UnknownColumnsError

@@ -1,5 +1,7 @@
 """A model's file, with the answers that are needed to read it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
@@ -15,7 +17,6 @@ from mdpviz.formats.format import Format
 from mdpviz.formats.prism.conditions import Labels, starting_where, with_labels
 from mdpviz.formats.reading import Doubt, Findings, Reading
 from mdpviz.formats.registry import READERS
-from mdpviz.formats.tables.given import NOT_GIVEN, Columns, parse_columns
 from mdpviz.formats.text.code_pages import CODE_PAGES, guess_code_page
 from mdpviz.formats.text.files import FilePath, decode, errors_from, file_name, read_file, unicode_encoding
 from solver import limits
@@ -26,6 +27,7 @@ from solver.numbers import quoted
 
 if TYPE_CHECKING:
     from mdpviz.formats.prism.language import Note
+    from mdpviz.formats.tables.given import Columns
 
 Kind = Literal["model", "workspace", "properties", "companion", "unknown"]
 WORKSPACE_FORMAT = "mdpviz-workspace"
@@ -45,7 +47,7 @@ class Origin:
     """By name: the files that PRISM exported with a .tra file, or a table's rewards and further matrices."""
 
     @staticmethod
-    def of_path(path: FilePath, **reading: Any) -> "Origin":
+    def of_path(path: FilePath, **reading: Any) -> Origin:
         """A file on disk, with the companions that lie beside it. `reading` is as for `with_answers`."""
         origin = Origin(read_file(path), file_name(os.fspath(path)).name)
         if isinstance(origin._recognised, str):
@@ -53,7 +55,7 @@ class Origin:
         return origin.with_answers(**reading)
 
     @staticmethod
-    def of_tables(files: Sequence["Origin"]) -> "Origin":
+    def of_tables(files: Sequence[Origin]) -> Origin:
         """Of tables that came together, the one with the transitions. The others are its companions."""
         from mdpviz.formats.tables.book import likeliest_main
 
@@ -61,7 +63,7 @@ class Origin:
         main = likeliest_main(contents)
         return Origin(contents.pop(main), main, companions=tuple(contents.items()))
 
-    def with_tables(self, paths: FilePath | Iterable[FilePath] | None) -> "Origin":
+    def with_tables(self, paths: FilePath | Iterable[FilePath] | None) -> Origin:
         """With further files on disk: tables of rewards, or the matrices of other actions."""
         listed = [paths] if isinstance(paths, str | os.PathLike) else list(paths or ())
         if not listed:
@@ -71,7 +73,7 @@ class Origin:
         more = [(os.fspath(path), read_file(path)) for path in listed]
         return self.with_answers(companions=(*self.companions, *more))
 
-    def with_answers(self, **changes: Any) -> "Origin":
+    def with_answers(self, **changes: Any) -> Origin:
         """Constants may be in any form that `load` takes, and companions a mapping. Each replaces the old."""
         if not isinstance(changes.get("constants", ()), tuple):
             with errors_from(self._name):
@@ -168,7 +170,7 @@ class Origin:
         with errors_from(self._name):
             return entry.numeric_constants(self._content(), constants=parse_constants(dict(self.constants)))
 
-    def constant_notes(self) -> dict[str, "Note"]:
+    def constant_notes(self) -> dict[str, Note]:
         """What the file's comments say of its constants."""
         return self.format.constant_notes(self._content())
 
@@ -204,13 +206,16 @@ class Origin:
     def _answers(self) -> dict[str, object]:
         """An answer to a question that the format does not ask is refused."""
         asks, companions = self.format.asks, dict(self.companions)
-        constants, columns = parse_constants(dict(self.constants)), parse_columns(self.columns)
+        constants, columns = parse_constants(dict(self.constants)), None
         if constants and "constants" not in asks:
             raise InputError(
                 f"The model has no constant {quoted(min(constants))}: only PRISM and JANI have any."
             )
-        if columns != NOT_GIVEN and "columns" not in asks:
-            raise InputError("Columns were given, but the file is not a table.")
+        if self.columns is not None or "columns" in asks:
+            from mdpviz.formats.tables.given import NOT_GIVEN, parse_columns
+
+            if (columns := parse_columns(self.columns)) != NOT_GIVEN and "columns" not in asks:
+                raise InputError("Columns were given, but the file is not a table.")
         if companions and "companions" not in asks:
             raise InputError(
                 f"{quoted(min(companions))} goes with a .tra file or a table, which this is not."

@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mdpviz.formats.prism.companions import COMPANION_PARTS
-from mdpviz.formats.tables.columns import HEADER_WITHIN, likeliest_header
-from mdpviz.formats.tables.header import COLUMNS
 from mdpviz.formats.text.files import binary_kind, unicode_encoding
 
 _START_BYTES = 200_000
@@ -41,6 +39,8 @@ class FileStart:
 
     @cached_property
     def lines(self) -> list[str]:
+        from mdpviz.formats.tables.columns import HEADER_WITHIN
+
         return list(filter(str.strip, self.body.splitlines()))[:HEADER_WITHIN]
 
     @cached_property
@@ -69,17 +69,25 @@ def _is_json_object(file: FileStart) -> bool:
 
 def has_header(file: FileStart) -> bool:
     """Rows of text under a workbook's name count too."""
+    from mdpviz.formats.tables.columns import likeliest_header
+    from mdpviz.formats.tables.header import COLUMNS
+
     return likeliest_header(file.rows)[0] == len(COLUMNS) or (file.extension == ".xlsx" and _is_wide(file))
 
 
 def has_rows(file: FileStart) -> bool:
     """An empty file counts, so that it is reported as an empty table."""
+    from mdpviz.formats.tables.columns import likeliest_header
+    from mdpviz.formats.tables.header import COLUMNS
+
     return not starts_like_prism(file) and (
         _is_wide(file) or not file.body or likeliest_header(map(str.split, file.lines))[0] == len(COLUMNS)
     )
 
 
 def _is_wide(file: FileStart) -> bool:
+    from mdpviz.formats.tables.header import COLUMNS
+
     return 2 * sum(len(row) >= len(COLUMNS) for row in file.rows) > len(file.rows)
 
 

@@ -1,24 +1,28 @@
 """The sample models, and opening a model by path or by a sample's name."""
 
+from __future__ import annotations
+
 import difflib
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mdpviz.formats.building.constants import Constants
 from mdpviz.formats.origin import Origin
 from mdpviz.formats.prism.conditions import Labels
 from mdpviz.formats.saved.json_document import parse_json
-from mdpviz.formats.tables.columns import Columns
 from mdpviz.formats.text.files import FilePath
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import quoted
+
+if TYPE_CHECKING:
+    from mdpviz.formats.tables.columns import Columns
 
 # Beside this package, where a user's own folder of that name cannot hide it.
 FOLDER = Path(__file__).parents[2] / "sample_models"

@@ -11,21 +11,21 @@ the chances that must be at their best. It is empty exactly if no strategy has t
 strategies play only those actions, which `product.restricted` keeps, and end where `at_best` is true.
 """
 
+from __future__ import annotations
+
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from solver.arrays import BoolArray, IntArray, owners
 from solver.errors import InfiniteTotalError, InputError, LimitError
 from solver.graph import Process
-from solver.measures.accepting import Marking, wants_it
 from solver.measures.advice import check_mix
-from solver.measures.copies import with_copies
 from solver.measures.finiteness import (
     finite_actions,
     may_recur,
@@ -50,6 +50,9 @@ from solver.model.monitor import Monitor
 from solver.model.variables import Valuations, valuations_of
 from solver.numbers import quoted
 from solver.reductions.reduction import Reduction, drop_unreachable
+
+if TYPE_CHECKING:
+    from solver.measures.accepting import Marking
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,14 +80,16 @@ class ObjectiveProduct:
 
     @property
     def marking(self) -> Marking:
+        from solver.measures.accepting import Marking
+
         return Marking.of(self.original, self.model, self.state_of, self.automata)
 
-    def restricted(self, actions: IntArray) -> "ObjectiveProduct":
+    def restricted(self, actions: IntArray) -> ObjectiveProduct:
         """The part with only these actions, as for `Model.restrict`."""
         states = np.flatnonzero(np.bincount(self.model.state_of_action[actions]))
         return self._picking(self.model.restrict(actions), states, actions)
 
-    def _picking(self, model: Model, states: IntArray, actions: IntArray) -> "ObjectiveProduct":
+    def _picking(self, model: Model, states: IntArray, actions: IntArray) -> ObjectiveProduct:
         return ObjectiveProduct(
             self.original,
             model,
@@ -95,7 +100,9 @@ class ObjectiveProduct:
             {index: values[states] for index, values in self.automata.items()},
         )
 
-    def _with_copies(self) -> "ObjectiveProduct":
+    def _with_copies(self) -> ObjectiveProduct:
+        from solver.measures.copies import with_copies
+
         copies = with_copies(self.model, self.marking, self.original.objectives)
         if not copies.layer_of_state.any():
             return replace(self, model=copies.model)
@@ -196,6 +203,8 @@ def counted_product(model: Model) -> ObjectiveProduct | None:
 
 def at_best(product: ObjectiveProduct, chances: Iterable[int]) -> BoolArray:
     """The actions that may recur with each of these objectives at 1, or at 0 if it is minimised."""
+    from solver.measures.accepting import wants_it
+
     model = product.model
     clock, good = model.clock(exact=True), may_recur(model)
     for index in chances:

@@ -1,10 +1,12 @@
 """Solves weighted sums on a preprocessed model, whose signs are normalised so that all is maximised."""
 
+from __future__ import annotations
+
 from contextlib import suppress
 from copy import deepcopy
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
@@ -20,9 +22,11 @@ from solver.model import Model, Policy
 from solver.numbers import Vector, dot, quoted
 from solver.pareto.approximation import Approximation
 from solver.pareto.refinement import Oracle, Refinement
-from solver.programs.program import LinearProgram
-from solver.programs.solving import CompiledProgram, Solution
-from solver.programs.systems import Systems
+
+if TYPE_CHECKING:
+    from solver.programs.program import LinearProgram
+    from solver.programs.solving import CompiledProgram, Solution
+    from solver.programs.systems import Systems
 
 EngineName = Literal["auto", "lp", "iterative"]
 ENGINES: tuple[EngineName, ...] = ("auto", "lp", "iterative")
@@ -165,16 +169,20 @@ class PreprocessedModel:
         return deepcopy(self.engine, {id(part): part for part in shared}).optimise
 
     @cached_property
-    def sketch(self) -> "PreprocessedModel":
+    def sketch(self) -> PreprocessedModel:
         """The same in floats."""
         return PreprocessedModel(self.model, "iterative", self.scale, self.mecs)
 
     @cached_property
     def systems(self) -> Systems:
+        from solver.programs.systems import Systems
+
         return Systems(self.model, self.mecs, np.array(self.scale, dtype=float))
 
     @cached_property
     def _system_l(self) -> CompiledProgram:
+        from solver.programs.solving import CompiledProgram
+
         return CompiledProgram(self.systems.expectation(np.zeros(len(self.scale))))
 
     def _advise(self, target: Vector) -> Vector | None:

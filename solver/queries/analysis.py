@@ -8,6 +8,8 @@ Under step bounds, expectations may be `stepwise`. `preprocessed` then has Plans
 without the copy for each step that `product` and `merging` have. In `copied` all three have those copies.
 """
 
+from __future__ import annotations
+
 import math
 import threading
 from collections.abc import Callable
@@ -29,29 +31,29 @@ from solver.model import Model
 from solver.model.requirement import sides_of, with_requirement_columns
 from solver.numbers import Vector, quoted
 from solver.pareto.approximation import Approximation, RayInterval
-from solver.pareto.combined import CombinedSolver
-from solver.pareto.constrained import ConstrainedMdp, Demands
-from solver.pareto.constrained_runs import ConstrainedCombined, ConstrainedSatisfaction, CoupledSatisfaction
 from solver.pareto.curves import Precision, whole_curve
-from solver.pareto.levels import staircase
 from solver.pareto.preprocessed import ENGINES, EngineName, PreprocessedModel
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import SatisfactionSolver
-from solver.pareto.verdict import Shoot
 from solver.programs.program import LinearProgram
-from solver.queries.programs import Programs
 from solver.queries.question import Both, Expectation, Question, Satisfaction, View
 from solver.queries.signs import SignNormalisation
 from solver.reductions.reduction import Reduction
 
 if TYPE_CHECKING:
+    from solver.pareto.constrained import ConstrainedMdp, Demands
+    from solver.pareto.constrained_runs import CoupledSatisfaction
     from solver.pareto.stepwise import ConstrainedStepwise, StepwiseModel
+    from solver.pareto.verdict import Shoot
+    from solver.queries.programs import Programs
 
 Part = TypeVar("Part")
 
 
 class Analysis:
     def __init__(self, model: Model, engine: EngineName = "auto", *, limited: bool = True) -> None:
+        from solver.pareto.levels import staircase
+
         if engine not in ENGINES:
             raise InputError(f"There is no engine {quoted(engine)}; choose from {', '.join(ENGINES)}.")
         if limited:
@@ -73,7 +75,7 @@ class Analysis:
         )
         self.staircase = lru_cache(4)(lambda p: staircase(self.equal_mecs(p), self.satisfaction.chance))
 
-    def part(self, make: Callable[["Analysis"], Part]) -> Part:
+    def part(self, make: Callable[[Analysis], Part]) -> Part:
         """What a query keeps of its work on this model. It is made on first use."""
         if make not in self._parts:
             self._parts[make] = make(self)
@@ -103,7 +105,7 @@ class Analysis:
         return None
 
     @cached_property
-    def copied(self) -> "Analysis":
+    def copied(self) -> Analysis:
         """The same question, with a copy of the model for each step up to a step bound."""
         if not self.stepwise:
             return self
@@ -122,7 +124,7 @@ class Analysis:
         steps = self.stepwise.horizon if self.stepwise else 1
         return steps * self.solved_product.model.n_transitions
 
-    def solving(self, view: View) -> "Analysis":
+    def solving(self, view: View) -> Analysis:
         """The one whose `preprocessed` answers this view."""
         return self if view == "expectation" else self.copied
 
@@ -179,7 +181,7 @@ class Analysis:
         )
 
     @cached_property
-    def _stepwise_model(self) -> "StepwiseModel":
+    def _stepwise_model(self) -> StepwiseModel:
         from solver.engines.backward.stages import FiniteHorizon
         from solver.pareto.stepwise import StepwiseModel
 
@@ -187,23 +189,27 @@ class Analysis:
         return StepwiseModel(FiniteHorizon(self.stepwise_merging.model, self.stepwise), self.engine_name)
 
     @property
-    def _required(self) -> "ConstrainedMdp | ConstrainedStepwise":
+    def _required(self) -> ConstrainedMdp | ConstrainedStepwise:
         return self.constrained_stepwise if self.stepwise else self.constrained
 
     @cached_property
-    def constrained_stepwise(self) -> "ConstrainedStepwise":
+    def constrained_stepwise(self) -> ConstrainedStepwise:
         from solver.pareto.stepwise import ConstrainedStepwise
 
         return ConstrainedStepwise(self._stepwise_model, self._demands)
 
     @cached_property
     def constrained(self) -> ConstrainedMdp:
+        from solver.pareto.constrained import ConstrainedMdp
+
         if self.stepwise:
             return self.copied.constrained
         return ConstrainedMdp(PreprocessedModel(self._quotient.model, self.engine_name), self._demands)
 
     @property
     def _demands(self) -> Demands:
+        from solver.pareto.constrained import Demands
+
         size = len(self.model.objectives)
         surely, every_run, on_average = floors = [dict[int, Fraction]() for _ in range(3)]
         for index, side in enumerate(sides_of(self.model), size):
@@ -213,7 +219,7 @@ class Analysis:
         return Demands(size, *floors)
 
     @cached_property
-    def extended(self) -> "Analysis":
+    def extended(self) -> Analysis:
         """With the requirements as further objectives, and so not binding. It shares the product."""
         if not self.model.requirements:
             return self
@@ -239,6 +245,8 @@ class Analysis:
     @cached_property
     def components(self) -> SatisfactionSolver:
         """The MECs one by one, which witnesses of expectation need too."""
+        from solver.pareto.constrained_runs import ConstrainedSatisfaction, CoupledSatisfaction
+
         if self.stepwise:
             return self.copied.components
         if not self.model.requirements:
@@ -250,9 +258,14 @@ class Analysis:
     @property
     def gradual(self) -> CoupledSatisfaction | None:
         """The solver for single runs, if their best chance changes gradually with the target."""
+        from solver.pareto.constrained_runs import CoupledSatisfaction
+
         return self.satisfaction if isinstance(self.satisfaction, CoupledSatisfaction) else None
 
     def _combined(self, floor: Vector) -> Any:
+        from solver.pareto.combined import CombinedSolver
+        from solver.pareto.constrained_runs import ConstrainedCombined
+
         satisfaction = self.satisfaction
         if self.model.requirements:
             return ConstrainedCombined(self.constrained, floor)
@@ -289,6 +302,8 @@ class Analysis:
 
     @cached_property
     def programs(self) -> Programs:
+        from solver.queries.programs import Programs
+
         scale = self._required.joint.scale if self.model.requirements else self.scale
         return Programs(self.product.model, scale, sides_of(self.model))
 

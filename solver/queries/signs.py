@@ -1,17 +1,22 @@
 """The normalisation between the user's signs and the solver's, in which more is better in every objective."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from solver.arrays import FloatArray
-from solver.geometry.exchange import Exchange, exchange
 from solver.geometry.polytope import Polytope
 from solver.model import Objective
 from solver.numbers import Vector
-from solver.pareto.pieces import Piece
 from solver.queries.question import Question
+
+if TYPE_CHECKING:
+    from solver.geometry.exchange import Exchange
+    from solver.pareto.pieces import Piece
 
 Ticks = tuple[tuple[Fraction, ...], ...]
 
@@ -23,7 +28,7 @@ class SignNormalisation:
     signs: tuple[int, ...]
 
     @staticmethod
-    def of(objectives: Sequence[Objective]) -> "SignNormalisation":
+    def of(objectives: Sequence[Objective]) -> SignNormalisation:
         return SignNormalisation(tuple(objective.sign for objective in objectives))
 
     def vector(self, vector: Sequence[Fraction]) -> Vector:
@@ -66,6 +71,8 @@ class Region:
 
 def exchange_rate(regions: Sequence[Region], aim: Vector, gained: int, paid: int) -> Exchange | None:
     """Along the edge of the regions' union, with the other objectives held at the aim."""
+    from solver.geometry.exchange import Exchange, exchange
+
     if not regions:
         return None
     normalisation = regions[0].normalisation

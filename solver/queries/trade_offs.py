@@ -1,10 +1,13 @@
 """Whole curves and grids, in the user's units and signs."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from operator import gt
+from typing import TYPE_CHECKING
 
 from solver import limits
 from solver.errors import LimitError
@@ -13,13 +16,14 @@ from solver.numbers import Vector
 from solver.pareto.approximation import Approximation
 from solver.pareto.curves import FINE, Precision, whole_curve
 from solver.pareto.extent import extent, share_of
-from solver.pareto.gradual_grid import gradual_grid
-from solver.pareto.grid import Grid, classify, ticks_around, ticks_between
-from solver.pareto.pieces import Piece, pareto_pieces
 from solver.pareto.refinement import Progress
 from solver.pareto.satisfaction import EqualMecs, SatisfactionSolver
 from solver.queries.analysis import Analysis
 from solver.queries.conflicts import conflict
+
+if TYPE_CHECKING:
+    from solver.pareto.grid import Grid
+    from solver.pareto.pieces import Piece
 
 # A grid needs its curve only to this share of ε. Past two objectives it makes do with the second.
 GRID_PRECISION, COARSEST_UNDER_GRID = Fraction(1, 1000), Fraction(1, 4)
@@ -73,6 +77,8 @@ def pareto_curve(analysis: Analysis, precision: Vector | None, progress: Progres
 
 
 def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> SatisfactionCurve:
+    from solver.pareto.pieces import pareto_pieces
+
     if not analysis.feasible:
         nothing = analysis.share_of_scale(Fraction(0))
         return SatisfactionCurve((), nothing, analysis.preprocessed.exact).about(analysis.model)
@@ -89,6 +95,8 @@ def satisfaction_curve(analysis: Analysis, precision: Vector | None) -> Satisfac
 def satisfaction_grid(
     satisfaction: SatisfactionSolver, equal_mecs: list[EqualMecs], ticks: list[list[Fraction]]
 ) -> Grid:
+    from solver.pareto.grid import classify
+
     def chance(members: frozenset[int]) -> Fraction:
         return satisfaction.chance(frozenset().union(*(equal_mecs[index].groups for index in members))).low
 
@@ -107,6 +115,8 @@ def grid_curve(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -
 
 def _grid(analysis: Analysis, epsilon: Vector | None, satisfaction: bool) -> tuple[Grid, Vector]:
     """With its ε."""
+    from solver.pareto.grid import classify, ticks_around
+
     if satisfaction and analysis.gradual:
         epsilon = epsilon or gradual_epsilon(analysis)
         return _whole_gradual_grid(analysis, epsilon), epsilon
@@ -163,6 +173,8 @@ def cell_count(low: Vector, high: Vector, epsilon: Vector) -> int:
 
 def solved_grid(analysis: Analysis, ticks: list[list[Fraction]], most_solves: int, evenly: bool) -> Grid:
     """The satisfaction grid under a requirement on average, for maximised ticks."""
+    from solver.pareto.gradual_grid import gradual_grid
+
     assert analysis.gradual
     possible, exact = (
         [curve.outer for curve in analysis.part(_gradual_curves)],
@@ -174,6 +186,8 @@ def solved_grid(analysis: Analysis, ticks: list[list[Fraction]], most_solves: in
 
 
 def _whole_gradual_grid(analysis: Analysis, epsilon: Vector) -> Grid:
+    from solver.pareto.grid import ticks_between
+
     grid = solved_grid(analysis, ticks_between(*gradual_span(analysis), epsilon), MOST_GRID_SOLVES, False)
     if grid.coarser_by > 1:
         raise LimitError(
