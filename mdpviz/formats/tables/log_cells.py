@@ -33,6 +33,7 @@ _WITNESSES = (
     re.compile(r"(?m)^-?[1-9][0-9]{0,2}[.,][0-9]{3}$"),
     re.compile(r"(?m)^(?!-?[1-9][0-9]{0,2}[.,][0-9]{3}$)-?[0-9]+[.,].*"),
 )
+_ROWS_AT_ONCE = 64
 Texts = tuple[list[str], IntArray]
 """A block's texts, which may repeat, and which of them each row has."""
 
@@ -43,6 +44,20 @@ def _texts(cells: Sequence[object]) -> Texts:
     for cell in code_of:
         check_calculated(cell)
     return [cell_name(cell) for cell in code_of], codes
+
+
+def _blocks(rows: Iterator[tuple[int, Row]], width: int) -> Iterator[tuple[list[int], list[list[object]]]]:
+    """Row numbers and columns. Few rows live at once, since more would keep the garbage collector busy."""
+    while True:
+        block, numbers, columns = islice(rows, spool.BLOCK_ROWS), list[int](), [list[object]() for _ in range(width)]
+        while some := list(islice(block, _ROWS_AT_ONCE)):
+            own, cells = zip(*some, strict=True)
+            numbers += own
+            for column, more in zip(columns, zip(*cells, strict=True), strict=True):
+                column += more
+        if not numbers:
+            return
+        yield numbers, columns
 
 
 def floats(numbers: spool.Block) -> FloatArray:
@@ -108,11 +123,9 @@ class LogCells:
         self._texts: dict[int, list[spool.Slot]] = defaultdict(list)
         self.notes: list[int] = []
         """The rows that hold only a remark."""
-        regular = self._regular(rows)
-        while block := list(islice(regular, spool.BLOCK_ROWS)):
-            numbers, cells = zip(*block, strict=True)
+        for numbers, columns in _blocks(self._regular(rows), len(layout.titles)):
             self._rows.append(store.put(np.array(numbers)))
-            for at, column in enumerate(zip(*cells, strict=True)):
+            for at, column in enumerate(columns):
                 if at in named:
                     texts, codes = _texts(column)
                     self._texts[at].append(store.put(np.frombuffer(json.dumps(texts).encode(), np.uint8)))
