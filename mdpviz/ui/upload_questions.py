@@ -80,6 +80,8 @@ def ask_columns(question: UnknownColumnsError, key: str, answered: Callable[[str
         # Once there was an answer, the page shows the cause as an error.
         if not question.given.pairs:
             st.caption(md(question.cause))
+        if question.proposed:
+            st.caption("A proposal is filled in under More. Check it, and read the table again.")
         said, table = _ask_place(question, key)
         if not table:
             st.info("There are no rows here.")

@@ -117,6 +117,12 @@ def guess(titles: Row, body: Sequence[Row], given: GivenColumns) -> Guess:
         if "time" in roles:
             assign("id", (at for at in free() if at < roles["time"][0]))
     assign("done", (at for at in free() if header_word(titles[at]) in ENDS and at not in numeric))
+    if "time" in roles and "state" not in roles:
+        # A log mostly has the state's columns, then the action in words, and then the rewards.
+        worded = (at for at in free()[1:] if at not in numeric and len(cells[at]) == len(body))
+        assign("action", (at for at in worded if 2 * len({*cells[at]}) <= len(body)))
+        if before := tuple(at for at in free() if at < roles.get("action", (0,))[0]):
+            roles["state"] = before
     assign("state", free())
     assign("action", free())
     if "state" in roles and ("time" not in roles or "probability" in roles):

@@ -123,9 +123,8 @@ def _spelled_apart(names: Sequence[str], what: str) -> list[str]:
     for name in names:
         key = " ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())
         if first.setdefault(key, name) != name:
-            return [
-                f"{quoted(first[key])} and {quoted(name)} count as two {what}. If they are one, spell them alike."
-            ]
+            both = f"{quoted(first[key])} and {quoted(name)}"
+            return [f"{both} count as two {what}. If they are one, spell them alike."]
     return []
 
 

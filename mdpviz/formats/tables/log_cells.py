@@ -49,7 +49,11 @@ def _texts(cells: Sequence[object]) -> Texts:
 def _blocks(rows: Iterator[tuple[int, Row]], width: int) -> Iterator[tuple[list[int], list[list[object]]]]:
     """Row numbers and columns. Few rows live at once, since more would keep the garbage collector busy."""
     while True:
-        block, numbers, columns = islice(rows, spool.BLOCK_ROWS), list[int](), [list[object]() for _ in range(width)]
+        block, numbers, columns = (
+            islice(rows, spool.BLOCK_ROWS),
+            list[int](),
+            [list[object]() for _ in range(width)],
+        )
         while some := list(islice(block, _ROWS_AT_ONCE)):
             own, cells = zip(*some, strict=True)
             numbers += own

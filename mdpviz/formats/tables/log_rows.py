@@ -101,7 +101,11 @@ class Records:
             if len(blocks) == 1:
                 yield blocks[0]
                 continue
-            coded = Names().joined([""] * len(blocks), [Names().coded(*block) for block in blocks])
+            parts = [
+                Names().coded(["" if text.casefold() in MISSING else text for text in texts], codes)
+                for texts, codes in blocks
+            ]
+            coded = Names().joined([""] * len(blocks), parts)
             yield [*(text.replace(",=", " ").removeprefix("=") for text in coded.names), ""], coded.codes
 
     def _times(self, written: Texts, block: Block) -> FloatArray:

@@ -189,3 +189,20 @@ def test_names_that_differ_only_in_spelling_and_a_blank_column_are_pointed_out()
     assert "'run' and 'RUN.' count as two actions. If they are one, spell them alike." in warnings
     with pytest.raises(InputError, match="The column 'a' is blank"):
         logged("s,a,r,sp\n1,,1,1\n1,,2,1\n").read()
+
+
+def test_a_missing_date_beside_a_time_of_day_is_a_blank():
+    days = ["2026-01-01", "2026-01-02", "NA", "2026-01-04", "2026-01-05"]
+    text = "\n".join(["day,clock,state,action,r", *(f"{day},12:00,a,go,1" for day in days)])
+    assert (
+        Origin(text.encode(), "log.csv", columns="time=day+clock").read().evidence.left_out[log_steps.BLANK]
+        == 1
+    )
+
+
+def test_the_guess_for_a_log_takes_words_for_the_action_and_what_stands_before_for_the_state():
+    rows = [
+        f"P1,2026-01-{day:02},{day % 4},{day % 2},{'cool' if day % 3 else 'run'},5" for day in range(1, 13)
+    ]
+    with pytest.raises(InputError, match=re.escape("id=1,time=2,state=3+4,action=5 (a guess)")):
+        Origin("\n".join(["Pump,Day,Heat,Shift,What we did,Cost", *rows]).encode(), "log.csv").read()
