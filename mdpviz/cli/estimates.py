@@ -41,6 +41,15 @@ def _estimate_keys(found: "Recommendation") -> dict[str, Any]:
         "saving": _keys(found.saving),
         "beats_today": found.beats_today,
         "target_chance": found.chance,
+        "required": [
+            {
+                "requirement": own.requirement,
+                **_keys(own.value),
+                "today": _keys(own.today),
+                "chance": own.chance,
+            }
+            for own in found.required
+        ],
         "thin": [*map(asdict, found.thin)],
         "more_data": [asdict(need.move) | {"narrowing": need.narrowing} for need in found.needs],
     }

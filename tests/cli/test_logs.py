@@ -126,6 +126,12 @@ def test_the_report_opens_with_the_saving_the_rules_the_chart_and_what_is_assume
     section = recommendation(Subject(analysis, shown))
     assert all(words in section.html for words in ("saves", "In state 3, play service.", "This assumes"))
     assert re.search("A bad year.*In one period in twenty, total cost", section.html)
+    # Today costs 161 a step in the long run, and a little less while the pumps are new.
+    assert (
+        6000
+        < int(re.search(r"With today.{1,6}s policy.*?mean is ([\d,]+)", section.html)[1].replace(",", ""))
+        < 52 * 161
+    )
     assert {"95% band", "Today", "Recommended"} <= {trace["name"] for trace in section.charts[0]["data"]}
     single = replace(shown, study=study.viewing("satisfaction"))
     assert "has no range" in recommendation(Subject(analysis, single)).html

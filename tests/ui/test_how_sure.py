@@ -1,13 +1,14 @@
 """The panel that says how sure an answer is, without a browser."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from streamlit.testing.v1 import AppTest
 
 from mdpviz import Explorer
 from mdpviz.library.samples import catalogue
 from mdpviz.study.link import link_parameters, linked_study
-from mdpviz.ui.explore import tabs
+from mdpviz.ui.explore import rules, tabs
 from mdpviz.ui.explore.what_if import how_sure
 from mdpviz.ui.session import Session
 from tests.analysis.uncertainty.test_constants import FAMILY
@@ -56,4 +57,11 @@ def test_the_tabs_play_the_recommendation_and_say_so_when_it_misses_the_target(m
     assert shown[-1].evaluation.expectation == advised.evaluation.expectation
     assert "about the cautious rules" in app.info[-1].value
     app = opened(replace(study, target=(20, 1)), monkeypatch)
-    assert "not the cautious recommendation" in app.info[-1].value
+    assert "may differ from the cautious recommendation" in app.info[-1].value
+
+
+def test_rules_that_give_up_some_of_an_optimum_are_not_said_to_meet_it(monkeypatch):
+    monkeypatch.setattr(how_sure, "show", rules.show)
+    app = opened(catalogue()["pumps"].study.optimising((Fraction(1), Fraction(175))), monkeypatch)
+    assert "give up some of the verdict's optimum" in app.info[-1].value
+    assert "The cautious rules" in text(app) and "meet your target" not in text(app)

@@ -48,6 +48,8 @@ def band_of(analysis: Analysis) -> Band:
     """Its inner edge is what some policy surely gets, and its outer edge what the curve's own might."""
     model, signs = analysis.model, signs_of(analysis.model)
     check_scope(model)
+    if model.requirements:
+        raise NoRangeError("Under requirements the curve has no band.")
     vertices = pareto_curve(analysis, None, None).vertices
     signed = np.array(vertices, dtype=float) * signs
     weights, counts = directions(signed), model.derived(Log.plain).counts

@@ -16,7 +16,7 @@ from solver.arrays import BoolArray, FloatArray, IntArray, starts_from, sum_by
 from solver.model import Model
 from solver.numbers import quoted
 
-DRAWS, FEWER_DRAWS, FEWER_FROM_OUTCOMES = 400, 120, 3_000
+DRAWS, FEWER_DRAWS, FEWER_FROM_STATES, FEWER_FROM_OUTCOMES = 400, 120, 40, 3_000
 MOST_STATES, MOST_OUTCOMES = 1_000, 30_000
 TAIL = 0.025
 # Stands in for an infinite total in a weighted sum.
@@ -62,7 +62,7 @@ class Log:
                 f"Ranges are worked out for up to {MOST_STATES:,} states and {MOST_OUTCOMES:,} outcomes. "
                 "Use fewer columns or wider bands for the state."
             )
-        draws = DRAWS if size < FEWER_FROM_OUTCOMES else FEWER_DRAWS
+        draws = DRAWS if size < FEWER_FROM_OUTCOMES and model.n_states < FEWER_FROM_STATES else FEWER_DRAWS
         weights = rng.gamma(counts.count, size=(draws, size))
         # Scaled first, so that a reward in millions does not drown one in thousandths.
         units = np.sqrt(np.einsum("oii->oi", counts.scatter))

@@ -29,6 +29,9 @@ class Range:
         every = np.vstack([expectation, *map(ends, draws)]) + 0.0
         return Range(*(tuple(row.tolist()) for row in (every[0], every.min(axis=0), every.max(axis=0))))
 
+    def __getitem__(self, objectives: slice) -> "Range":
+        return Range(self.expectation[objectives], self.low[objectives], self.high[objectives])
+
 
 @dataclass(frozen=True)
 class Seen:
@@ -102,6 +105,12 @@ def floors_of(model: Model, ask: Ask) -> FloatArray:
 
 def meeting(model: Model, values: FloatArray, floors: FloatArray) -> BoolArray:
     return np.all(values * signs_of(model) >= floors - 1e-6 * np.abs(floors), axis=-1)
+
+
+def chance_of_meeting(model: Model, draws: Draws, floors: FloatArray) -> tuple[float, float]:
+    """The lower, then the higher, of the cautious and the plain figure."""
+    low, high = sorted(float(meeting(model, own, floors).mean()) for own in (draws.cautious, draws.plain))
+    return low, high
 
 
 def thin_moves(model: Model, used: BoolArray) -> tuple[Seen, ...]:

@@ -1,11 +1,14 @@
 """Memoryless policies with a move for every state: finding one, and saying it as rules."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
-from solver.arrays import FloatArray, IntArray, sum_by
+from mdpviz.analysis.uncertainty.conditions import condition_for
+from mdpviz.analysis.uncertainty.counts import counts_of
+from solver.arrays import BoolArray, FloatArray, IntArray, sum_by
 from solver.model import Model
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
@@ -63,14 +66,23 @@ def strategy_of(model: Model, per_cent: IntArray) -> Strategy:
     return replace(memoryless(model, weights), made_for=numbering(model)).about(model)
 
 
+def todays_strategy(model: Model) -> Strategy | None:
+    """None if it plays an action that the model leaves out."""
+    counts = counts_of(model)
+    return memoryless(model, counts.today) if counts and len(counts.today) == model.n_actions else None
+
+
 def groups_of(model: Model, per_cent: IntArray) -> tuple[Group, ...]:
     """For the states of the log, and not those that were added to it."""
-    added = (model.evidence.start, model.evidence.end) if model.evidence else ()
     states: dict[Play, list[str]] = {}
-    for state, name in enumerate(model.state_names):
-        if name not in added:
-            states.setdefault(_play(model, per_cent, state), []).append(name)
+    for state in np.flatnonzero(_logged(model)).tolist():
+        states.setdefault(_play(model, per_cent, state), []).append(model.state_names[state])
     return tuple(Group(tuple(names), play) for play, names in states.items())
+
+
+def _logged(model: Model) -> BoolArray:
+    added = (model.evidence.start, model.evidence.end) if model.evidence else ()
+    return np.array([name not in added for name in model.state_names])
 
 
 def _play(model: Model, per_cent: IntArray, state: int) -> Play:
@@ -80,19 +92,20 @@ def _play(model: Model, per_cent: IntArray, state: int) -> Play:
 
 def rules_of(model: Model, per_cent: IntArray) -> tuple[Rule, ...]:
     """The same as conditions on the state's variables. There are none if those do not tell states apart."""
-    columns = {name: values.tolist() for name, values in model.variables.items()}
-    choosing = np.flatnonzero(np.diff(model.action_start) > 1).tolist()
-
-    def condition(state: int) -> str:
-        flags = [name for name, values in columns.items() if values[state] is True]
-        unset = [f"!{name}" for name, values in columns.items() if values[state] is False]
-        numbers = [f"{n}={own[state]!r}" for n, own in columns.items() if not isinstance(own[state], bool)]
-        return " & ".join([*numbers, *flags, *unset])
-
-    conditions: dict[Play, list[str]] = {}
-    for state in choosing:
-        conditions.setdefault(_play(model, per_cent, state), []).append(condition(state))
-    if len(conditions) > 1 and len({*map(condition, choosing)}) < len(choosing):
+    plays = [_play(model, per_cent, state) for state in range(model.n_states)]
+    choosing, logged = np.diff(model.action_start) > 1, _logged(model)
+    chosen = [(state, plays[state]) for state in np.flatnonzero(choosing).tolist()]
+    if not chosen:
         return ()
-    plays = sorted(conditions, key=lambda play: len(conditions[play]))
-    return tuple(Rule("true" if play == plays[-1] else " | ".join(conditions[play]), play) for play in plays)
+    uses = Counter(play for _, play in chosen)
+    *earlier, last = sorted(uses, key=lambda play: (len(play) == 1, uses[play]))
+    if earlier and len({tuple(own[s] for own in model.variables.values()) for s, _ in chosen}) < len(chosen):
+        return ()
+    rules, undecided = [], logged.copy()
+    for play in earlier:
+        own = np.array([other == play for other in plays])
+        rules.append(Rule(condition_for(model.variables, own & choosing, undecided & ~own), play))
+        undecided &= ~own
+    # Without these, "otherwise" would seem to speak of the states that have no choice too.
+    forced = dict.fromkeys(plays[state][0][0] for state in np.flatnonzero(logged & ~choosing).tolist())
+    return (*rules, Rule("true", last, tuple(name for name in forced if ((name, 1),) != last)))

@@ -17,6 +17,7 @@ from mdpviz.analysis.uncertainty.estimates import (
     Need,
     Range,
     Seen,
+    chance_of_meeting,
     floors_of,
     meeting,
     needs,
@@ -32,6 +33,14 @@ from mdpviz.analysis.uncertainty.policies import (
     rules_of,
     strategy_of,
 )
+from mdpviz.analysis.uncertainty.requirements import (
+    Required,
+    check_requirements,
+    joint_analysis,
+    joint_model,
+    required,
+    with_thresholds,
+)
 from mdpviz.analysis.what_if.sweeps import held
 from mdpviz.study.questions import Ask, Thresholds
 from solver.arrays import FloatArray, IntArray
@@ -41,6 +50,8 @@ from solver.model import Model
 from solver.model.named import Named
 from solver.numbers import Vector
 from solver.queries.analysis import Analysis
+from solver.queries.conflicts import require_feasible
+from solver.queries.judging import meets_requirements
 from solver.queries.question import Expectation
 from solver.queries.rules import for_every_state
 from solver.queries.witness import Witness
@@ -72,9 +83,10 @@ class Recommendation(Named):
             call, or no target was given.
         thin: The moves that it rests on and that were seldom seen, the rarest first.
         needs: Where more data would narrow the range most.
-        weights: What each objective counted for, in its good direction.
+        weights: What each objective counted for, in its good direction; then each bound of a requirement.
         drops_memory: Whether the cautious optimum needs memory, which this does without.
         cautious: Whether it is the cautious log's optimum, and not some other strategy that was assessed.
+        required: For each requirement, the `value` and `today`'s of what it measures, and its `chance`.
     """
 
     strategy: Strategy
@@ -92,24 +104,24 @@ class Recommendation(Named):
     weights: tuple[float, ...]
     drops_memory: bool = False
     cautious: bool = False
+    required: tuple[Required, ...] = ()
 
     @cached_property
     def witness(self) -> Witness | None:
         """For what shows, plays or saves a strategy. None unless it is proven to meet the target, if any."""
         if self.chance is not None and not self.meets:
             return None
-        nothing = (Fraction(0),) * len(self.weights)
+        nothing = (Fraction(0),) * len(self.value.expectation)
         return Witness(self.strategy, self.evaluation, nothing, None, rules=self.rules)
 
 
 def check_scope(model: Model, ask: Ask | None = None) -> None:
-    if model.requirements:
-        raise NoRangeError("No range is worked out under requirements.")
+    check_requirements(model)
     if not isinstance(ask, Expectation | Thresholds | None):
         raise NoRangeError(
             "Ranges are worked out for averages over runs, not for the chance of a single run."
         )
-    model.derived(Log.drawn)
+    joint_model(model).derived(Log.drawn)
 
 
 def recommend(analysis: Analysis, ask: Ask) -> Recommendation:
@@ -118,42 +130,55 @@ def recommend(analysis: Analysis, ask: Ask) -> Recommendation:
     check_scope(model, ask)
     # With one objective the best is the same for every target.
     own = Thresholds((None,)) if len(model.objectives) == 1 else ask
-    per_cent, weights, drops_memory = _cautious_optimum(analysis, own)
-    found = assess(analysis, ask, strategy_of(model, per_cent), tuple(weights.tolist()))
+    require_feasible(analysis)
+    per_cent, weights, drops_memory = _cautious_optimum(joint_analysis(analysis), with_thresholds(model, own))
+    strategy = strategy_of(model, per_cent)
+    if not meets_requirements(model, strategy):
+        raise NoRangeError("No cautious rules were found that meet the requirements.")
+    found = assess(analysis, ask, strategy, tuple(weights.tolist()))
     return replace(found, drops_memory=drops_memory, cautious=True).about(model)
 
 
 def assess(analysis: Analysis, ask: Ask, strategy: Strategy, weights: tuple[float, ...]) -> Recommendation:
     """The ranges for any memoryless strategy. States that it never visits get the action that loses least."""
-    model = analysis.model
+    model, own = joint_model(analysis.model), slice(len(analysis.model.objectives))
     if len(strategy.memory) > 1:
         raise NoRangeError("Ranges are worked out for strategies without memory.")
     try:
-        strategy = for_every_state(analysis, strategy)
-        evaluation = evaluate(model, strategy)
+        strategy = for_every_state(joint_analysis(analysis), strategy)
+        evaluation = evaluate(analysis.model, strategy)
+        joint = evaluate(model, strategy) if analysis.model.requirements else evaluation
     except InfiniteTotalError as error:
         raise NoRangeError(f"The log supports no cautious recommendation. {error}") from None
     chances = model.derived(Log.plain).counts.of_actions(chances_of(model, strategy))
-    draws = replace(Draws.of(model, chances), estimate=np.array(evaluation.expectation, dtype=float))
-    saving, floors = savings(model, chances), floors_of(model, ask)
-    low, high = sorted(float(meeting(model, own, floors).mean()) for own in (draws.cautious, draws.plain))
+    draws = replace(Draws.of(model, chances), estimate=np.array(joint.expectation, dtype=float))
+    saving, today = savings(model, chances), model.derived(Draws.of).range
+    floors = np.full(len(model.objectives), -np.inf)
+    floors[own] = floors_of(analysis.model, ask)
     asked, per_cent = np.isfinite(floors).any(), in_per_cent(model, chances_of(model, strategy))
-    gains = (own.clip(-FAR, FAR) @ np.array(weights) for own in (saving.plain, saving.cautious))
+    demands = required(analysis.model, draws, today)
+    # More room under a requirement is no gain, unless today's policy breaks one.
+    counted = own if all(demand.met_today for demand in demands) else slice(None)
+    gains = (
+        one[:, counted].clip(-FAR, FAR) @ np.array(weights[counted])
+        for one in (saving.plain, saving.cautious)
+    )
     return Recommendation(
         strategy=strategy,
         groups=groups_of(model, per_cent),
         rules=rules_of(model, per_cent),
         evaluation=evaluation,
-        value=draws.range,
-        today=model.derived(Draws.of).range,
-        saving=saving.range,
-        beats_today=all(ends(own)[0] > 0 for own in gains),
-        chance=(low, high) if asked else None,
+        value=draws.range[own],
+        today=today[own],
+        saving=saving.range[own],
+        beats_today=all(ends(gain)[0] > 0 for gain in gains),
+        chance=chance_of_meeting(model, draws, floors) if asked else None,
         meets=held(evaluation, ask, None).meets if asked else None,
         thin=thin_moves(model, action_frequencies(model, strategy)[1]),
         needs=needs(model, chances, np.array(weights)),
         weights=weights,
-    ).about(model)
+        required=demands,
+    ).about(analysis.model)
 
 
 def units(analysis: Analysis) -> Vector:
@@ -167,7 +192,8 @@ def units(analysis: Analysis) -> Vector:
 
 def cautious_analysis(model: Model, per_cent: IntArray, weights: FloatArray, moves: IntArray) -> Analysis:
     log = model.derived(Log.plain)
-    return Analysis(log.cautious(log.counts.of_actions(per_cent / 100), weights).as_model(moves), "iterative")
+    cautious = log.cautious(log.counts.of_actions(per_cent / 100), weights)
+    return Analysis(cautious.as_model(moves), "iterative", limited=False)
 
 
 def _cautious_optimum(analysis: Analysis, ask: Ask) -> tuple[IntArray, FloatArray, bool]:

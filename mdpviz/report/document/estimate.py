@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from mdpviz.analysis.risk import RiskRequest, risk
 from mdpviz.analysis.uncertainty.band import band_of
+from mdpviz.analysis.uncertainty.policies import todays_strategy
 from mdpviz.analysis.uncertainty.recommendation import recommend
 from mdpviz.report.document.markup import Section, folded, items, paragraph, table
 from mdpviz.report.document.subject import Subject
@@ -20,7 +21,8 @@ from solver.strategies.strategy import Strategy
 
 TITLE = "What the log recommends"
 YEAR = Period(Fraction(52))
-LUCK_ALONE = "That counts luck alone, and not the error of the estimate."
+LUCK_ALONE = "That is a year if a step is a week. It counts luck alone, and not the error of the estimate."
+RARE_TODAY = "this is not known, since it plays actions that were seen too seldom to be in the model."
 FACE_VALUE = "The sections below take the log's counts at face value, so their strategy may differ."
 
 
@@ -33,9 +35,12 @@ def recommendation(subject: Subject) -> Section | None:
     assumed += folded("How often each action was seen", seen)
     try:
         found = recommend(subject.analysis, subject.shown.study.ask or subject.shown.ruling.answer.question)
-        band = band_of(subject.analysis)
     except InputError as error:
         return Section(TITLE, paragraph(words.no_range(error), style="verdict unsure") + assumed)
+    try:
+        band, no_band = band_of(subject.analysis), ""
+    except InputError as error:
+        band, no_band = None, str(error)
     html = [
         paragraph(words.lead(found), style=f"verdict {'yes' if found.beats_today else 'unsure'}"),
         items(words.rules(found)),
@@ -46,7 +51,7 @@ def recommendation(subject: Subject) -> Section | None:
         items(words.needs(found)),
         assumed,
         folded("How the ranges are found", paragraph(words.METHOD)),
-        paragraph(FACE_VALUE),
+        paragraph(no_band, FACE_VALUE),
     ]
     chart = marked(replace(subject.shown.chart, evaluation=None, epsilon=None), found.today.expectation)
     chart = holding(marked(chart, found.value.expectation, words.title(found), "star"), band)
@@ -56,11 +61,21 @@ def recommendation(subject: Subject) -> Section | None:
 
 
 def _bad_year(model: Model, strategy: Strategy) -> str:
+    if not (proposed := _spread(model, strategy)):
+        return ""
+    today = todays_strategy(model)
+    return (
+        f"<h3>A bad year of {risk_words.period(YEAR)}</h3>"
+        + paragraph("With these rules:", *proposed)
+        + paragraph("With today's policy:", *(_spread(model, today) if today else [RARE_TODAY]))
+        + paragraph(LUCK_ALONE)
+    )
+
+
+def _spread(model: Model, strategy: Strategy) -> list[str]:
     try:
         found = risk(model, strategy, RiskRequest(YEAR, (None,) * len(model.objectives)))
     except InputError as error:
-        said = [str(error)]
-    else:
-        said = [risk_words.headline(found, index) for index, spread in enumerate(found.spreads) if spread]
-    heading = f"<h3>A bad year of {risk_words.period(YEAR)}, with these rules</h3>"
-    return heading + paragraph(*said, LUCK_ALONE) if said else ""
+        return [str(error)]
+    shown = [index for index, spread in enumerate(found.spreads) if spread]
+    return [say(found, index) for index in shown for say in (risk_words.headline, risk_words.details)]

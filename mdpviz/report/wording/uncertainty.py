@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from mdpviz.report.wording.measures import quantity
 from mdpviz.report.wording.quantities import counted, decimal, listed, percent, some_of, with_unit
 from mdpviz.report.wording.rounding import DOWN, NEAREST, UP
+from mdpviz.report.wording.rules import sentences
 from solver.model import Objective
 from solver.model.evidence import Evidence
 from solver.model.named import Table, presented
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from mdpviz.analysis.uncertainty.recommendation import Recommendation
 
 DIGITS, MOST_STATES_NAMED, MOST_MOVES_LISTED = 3, 30, 200
+MOST_LETTERS_OF_STATES = 80
 ASSUMED = (
     "This assumes that the logged state is all that the next step and the choice of action depended on, "
     "and that the future will be like the log."
@@ -78,14 +80,33 @@ def _chance(share: float) -> str:
     return "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else f"{share:.0%}"
 
 
+def _chances(least: float, most: float) -> str:
+    low, high = _chance(least), _chance(most)
+    if low == high:
+        return low
+    if (least < 0.01) != (most > 0.99):
+        return f"at most {high}" if least < 0.01 else f"at least {low}"
+    return f"between {low} and {high}"
+
+
 def target_chance(found: "Recommendation") -> str:
     if found.chance is None:
         return ""
-    low, high = map(_chance, found.chance)
-    chance = low if low == high else f"between {low} and {high}"
-    if (found.chance[0] < 0.01) != (found.chance[1] > 0.99) and low != high:
-        chance = f"at most {high}" if found.chance[0] < 0.01 else f"at least {low}"
-    return f"The chance that it truly meets your target is {chance}."
+    return f"The chance that it truly meets your target is {_chances(*found.chance)}."
+
+
+def requirements(found: "Recommendation") -> str:
+    return " ".join(
+        f"The chance that it truly meets {quoted(own.requirement)} is {_chances(*own.chance)}: it gets "
+        f"{figure(own.value.expectation[0])} (95%: {_between(own.value.low[0], own.value.high[0])}), "
+        f"and today's policy {figure(own.today.expectation[0])}{', which breaks it' * (not own.met_today)}."
+        for own in found.required
+    )
+
+
+def caveats(found: "Recommendation") -> str:
+    """What follows the headline."""
+    return " ".join(filter(None, (rests_on(found), target_chance(found), requirements(found))))
 
 
 def headline(found: "Recommendation") -> str:
@@ -99,10 +120,14 @@ def headline(found: "Recommendation") -> str:
 
 
 def lead(found: "Recommendation") -> str:
-    return " ".join(filter(None, (headline(found), rests_on(found), target_chance(found))))
+    return f"{headline(found)} {caveats(found)}".strip()
 
 
 def rules(found: "Recommendation") -> list[str]:
+    """By the states' names or, where those are many and this is shorter, by conditions."""
+    named = sum(len(state) + 2 for group in found.groups for state in group.states)
+    if found.rules and named > max(MOST_LETTERS_OF_STATES, sum(len(rule.when) for rule in found.rules)):
+        return sentences(found.rules)
     lines = []
     for group in found.groups:
         mixed, count = len(group.play) > 1, len(group.states)
@@ -113,15 +138,25 @@ def rules(found: "Recommendation") -> list[str]:
     return lines
 
 
+def advice(found: "Recommendation") -> str:
+    if found.beats_today:
+        return "What to do"
+    keep = all(own.met_today for own in found.required)
+    return "Keep today's policy. " * keep + "This is worth a trial"
+
+
 def title(found: "Recommendation") -> str:
     return "Recommended" if found.beats_today and found.cautious else "Candidate"
 
 
-def whose(recommended: bool) -> str:
-    """For what shows one strategy of a log's model."""
+def whose(recommended: bool, short: bool = False) -> str:
+    """For what shows one strategy of a log's model. It is `short` if it gets less than the optimum."""
     if recommended:
-        return "This is about the cautious rules that are given above the verdict."
-    return "This strategy takes the log's counts at face value, and is not the cautious recommendation."
+        less = " For safety they give up some of the verdict's optimum, which is drawn as the target."
+        return "This is about the cautious rules that are given above the verdict." + less * short
+    return (
+        "This strategy takes the log's counts at face value, and may differ from the cautious recommendation."
+    )
 
 
 def no_range(why: object) -> str:

@@ -81,9 +81,8 @@ def fill(results: Results) -> None:
     found = if_ready(lambda: _unless_refused(results, refuse))
     if found:
         rules = " ".join(words.rules(found))
-        rest = [words.rests_on(found), words.target_chance(found)]
         play = md(rules) if len(rules) <= LONGEST_RULES else "Its rules are under What if, How sure is it?"
-        said = f"**{md(words.headline(found))}** {md(' '.join(filter(None, rest)))}".strip()
+        said = f"**{md(words.headline(found))}** {md(words.caveats(found))}".strip()
         lines = [f"{_ICON} {said}", f"**{words.title(found)}:** {play}"]
         slot.markdown("  \n".join(lines))
         lead.about, lead.text = results.handle.key, "  \n".join(f":gray[{line}]" for line in lines)

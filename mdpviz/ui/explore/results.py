@@ -180,6 +180,14 @@ class Results:
             return None
 
     @property
+    def whose(self) -> str:
+        """Which of a log's strategies is shown."""
+        advised = self.recommended
+        return uncertainty.whose(
+            bool(advised), bool(advised and advised.evaluation.meets(self.question.aim) is False)
+        )
+
+    @property
     def request(self) -> StrategyRequest:
         """Names the one strategy that the verdict, the charts, the rules and the runs show."""
         assert self.shown_question
@@ -226,7 +234,7 @@ class Results:
     def required_witness(self) -> Witness | None:
         """For a tab: the strategy for `shown_question`, under a notice if that is not the visitor's own."""
         nearest = self.shown_question
-        notices = [uncertainty.whose(bool(self.recommended))] if nearest and self.model.evidence else []
+        notices = [self.whose] if nearest and self.model.evidence else []
         if nearest and self.shows_nearest:
             asked = md(verdicts.target(nearest, self.model.objectives))
             notices.insert(0, f"**This is for the nearest achievable target:** {asked}.")

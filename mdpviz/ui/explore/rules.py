@@ -36,19 +36,21 @@ _HELP = (
 
 def show(results: Results) -> None:
     question = results.shown_question or results.question
-    if (advised := results.recommended) and advised.rules:
+    advised = results.recommended if results.recommended and results.recommended.rules else None
+    if advised:
         lists = [RuleList(advised.rules, advised.strategy, advised.evaluation, meets=True)]
     else:
         lists = results.rule_search.lists(question)
     if results.model.evidence:
-        st.info(uncertainty.whose(bool(advised and advised.rules)))
+        st.info(results.whose if advised else uncertainty.whose(False))
     left, right = st.columns([6, 5])
     with left:
         text = rules_to_text(lists[-1].rules) if lists else ""
         with st.container(key="rules"):
             if lists:
                 found, achievable = lists[-1], not results.shows_nearest
-                st.markdown(f"**{words.heading(len(found.rules), found.meets, achievable)}**")
+                heading = words.heading(len(found.rules), found.meets, achievable)
+                st.markdown(f"**{'The cautious rules' if advised else heading}**")
                 lines = words.sentences(found.rules)
                 st.markdown("\n".join(f"{number}. {md(line)}" for number, line in enumerate(lines, 1)))
                 if found.rules and results.shown_question and not found.meets:
@@ -69,9 +71,11 @@ def show(results: Results) -> None:
     with right:
         values, counts = [one.evaluation.expectation for one in lists], [str(len(one.rules)) for one in lists]
         marks = [Marks("Best with so many rules", values, counts, "square")]
+        if advised:
+            marks = [Marks("The cautious rules", values, (), "square")]
         marks += [Marks("Your rules", [own.expectation], (), "star")] if own else []
         chart = replace(results.chart, epsilon=None, evaluation=None, marks=tuple(marks))
-        st.markdown("**What simplicity costs**")
+        st.markdown("**Where they stand**" if advised else "**What simplicity costs**")
         place, axes = st.container(), pick_axes(results.names, "rules_axes")
         chart = replace(chart, frame=chart.frame.including(*(p for each in marks for p in each.points)))
         with place:

@@ -1,3 +1,5 @@
+import operator
+import re
 from dataclasses import replace
 from fractions import Fraction as F
 
@@ -12,12 +14,14 @@ from mdpviz.analysis.rules import strategy_from_rules
 from mdpviz.analysis.uncertainty import chains
 from mdpviz.analysis.uncertainty.band import band_of
 from mdpviz.analysis.uncertainty.bootstrap import Log
+from mdpviz.analysis.uncertainty.conditions import condition_for
 from mdpviz.analysis.uncertainty.counts import NoRangeError
 from mdpviz.analysis.uncertainty.estimates import today_values
 from mdpviz.analysis.uncertainty.policies import chances_of
 from mdpviz.analysis.uncertainty.recommendation import recommend
 from mdpviz.formats.origin import Origin
 from mdpviz.report.wording import uncertainty as words
+from mdpviz.report.wording.rules import sentences
 from mdpviz.study.questions import Thresholds
 from solver.queries.analysis import Analysis
 from solver.queries.question import Expectation, Satisfaction
@@ -114,9 +118,53 @@ def test_what_has_no_range_says_so():
         recommend(Analysis(model), Satisfaction((F(130), F(2)), F(1, 2)))
     with pytest.raises(NoRangeError, match="numbers were changed"):
         band_of(Analysis(replace(model, rewards=model.rewards * 1.01, exact=None)))
-    required = mdpviz.Explorer(model, ["cost"], require="downtime <= 1").model
-    with pytest.raises(NoRangeError, match="requirements"):
-        recommend(Analysis(required), BEST)
+    with pytest.raises(NoRangeError, match="no band"):
+        band_of(Analysis(mdpviz.Explorer(model, ["cost"], require="downtime <= 1").model))
+    labelled = mdpviz.load("pumps", labels={"broken": "state=5"})
+    with pytest.raises(NoRangeError, match="in every run"):
+        mdpviz.Explorer(labelled, ["cost"], require="broken:reach >= 1").recommend()
+
+
+def test_ranges_hold_the_truth_under_a_requirement():
+    known, held = pumps(), []
+    for seed in range(6):
+        model = Origin(known.log(10, 100, seed), "log.csv").read()
+        found = mdpviz.Explorer(model, ["cost"], require="downtime <= 1.2").recommend()
+        (required,), true = found.required, known.value(policy(found), "average")
+        assert required.value.expectation[0] <= 1.2 and len(found.witness.evaluation.expectation) == 1
+        held += [
+            own.low[0] <= t <= own.high[0] for own, t in zip((found.value, required.value), true, strict=True)
+        ]
+    assert np.mean(held) >= 0.9
+
+
+def two_speeds(fast, slow):
+    """Fast costs 1 and wears 4. Slow costs 3 and wears nothing."""
+    rows = ["state,action,next_state,count,cost,wear", f"a,fast,a,{fast},1,4", f"a,slow,a,{slow},3,0"]
+    model = Origin("\n".join(rows).encode(), "counts.csv").read()
+    return mdpviz.Explorer(model, ["cost:min"], require="wear <= 1").recommend()
+
+
+def test_todays_policy_is_not_advised_where_it_breaks_a_requirement():
+    found = two_speeds(750, 250)
+    assert policy(found) == {"a": {"fast": 0.25, "slow": 0.75}} and found.saving.expectation == pytest.approx(
+        (-1,)
+    )
+    assert "it gets 1 (95%: " in words.lead(found) and "today's policy 3, which breaks it" in words.lead(
+        found
+    )
+    assert "Keep today's" not in words.advice(found)
+
+
+def test_room_under_a_requirement_that_today_meets_is_not_weighed_against_a_saving():
+    found = two_speeds(50, 950)
+    assert found.beats_today and found.saving.expectation == pytest.approx((0.4,))
+
+
+def test_the_last_rule_does_not_speak_for_states_without_a_choice():
+    found = mdpviz.Explorer(mdpviz.load("pumps")).recommend([130, 1.3])
+    assert policy(found)["1"] == {"run": 1}
+    assert sentences(found.rules)[-1].endswith("where it is on offer. Where there is no choice, play run.")
 
 
 def test_true_values_of_the_known_models_agree_with_the_solver():
@@ -149,3 +197,39 @@ def test_what_the_lesson_says_of_the_sample_is_true():
     assert cheapest.today.expectation[0] == pytest.approx(161, abs=0.5)
     promised = recommend(Analysis(model), Expectation((F(120), F("1.8"))))
     assert (known.value(policy(promised), "average") <= (120, 1.8)).all()
+
+
+def test_a_threshold_in_one_of_two_columns_is_said_as_one():
+    rows = [
+        f"{heat},{shift},{action},{(heat + 10) % 60},{(shift + heat // 50) % 3},500,{cost}"
+        for heat in range(0, 60, 10)
+        for shift in range(3)
+        for action, cost in (("run", heat), ("cool", 35))
+    ]
+    text = "\n".join(["heat,shift,action,h,s,count,cost (min)", *rows]).encode()
+    model = Origin(text, "counts.csv", columns="state=heat+shift,next=h+s").read()
+    assert words.rules(mdpviz.Explorer(model).recommend()) == [
+        "If heat is at least 40, play cool.",
+        "Otherwise play run.",
+    ]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_condition_holds_where_it_is_wanted_and_nowhere_that_is_barred(seed):
+    rng = np.random.default_rng(seed)
+    table = np.unique(rng.integers(-2, 3, (40, 3)).clip(max=[2, 2, 1], min=[-2, -2, 0]), axis=0)
+    variables = {"x": table[:, 0], "y": table[:, 1] / 2, "on": table[:, 2] > 0}
+    kind = rng.integers(0, 3, len(table))
+    text = condition_for(variables, kind == 0, kind == 1)
+    for state in np.flatnonzero(kind < 2):
+        assert holds(text, {name: own[state] for name, own in variables.items()}) == (kind[state] == 0)
+
+
+def holds(condition, state):
+    def atom(text):
+        name, compare, number = re.fullmatch(r"!?(\w+)([<>]?=)?(.*)", text).groups()
+        if not compare:
+            return state[name] != text.startswith("!")
+        return {"=": operator.eq, "<=": operator.le, ">=": operator.ge}[compare](state[name], float(number))
+
+    return any(all(map(atom, box.split(" & "))) for box in condition.split(" | "))

@@ -55,12 +55,13 @@ def _of_log(results: Results) -> None:
         st.markdown("**What was learned from the log**")
         st.markdown(md(words.rows_used(results.model.evidence)))
         text_table(*words.seen_table(results.model.evidence))
-    st.caption(f"{words.ASSUMED} {words.METHOD}")
+    no_band = " Under requirements the curve has no band." * bool(results.model.requirements)
+    st.caption(f"{words.ASSUMED} {words.METHOD}{no_band}")
 
 
 def _recommendation(results: Results) -> None:
     found, name = results.recommendation(), results.model.name or "model"
-    st.markdown("**What to do**" if found.beats_today else "**Keep today's policy. This is worth a trial**")
+    st.markdown(f"**{words.advice(found)}**")
     st.markdown("\n".join(f"- {md(line)}" for line in words.rules(found)))
     if found.drops_memory:
         st.caption(words.DROPS_MEMORY)
