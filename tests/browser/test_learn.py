@@ -157,3 +157,5 @@ def test_the_treasure_lesson_has_formulas_and_asks_for_a_price_and_a_number(page
     page.keyboard.press("Enter")
     settle(page)
     assert feedback(page).startswith("Solved.")
+    visit(page, page.url)
+    assert page.locator(".st-key-lesson_number_0 input").input_value() == "15/4"

@@ -110,6 +110,10 @@ def test_a_grid_is_painted_explored_and_written(page, server):
     press(page, "Paint a copy from the picture")
     assert painter.rows() == ["GS.G"]
 
+    painter.paste(". . . +1\n. # . -1\nS . . .\nslip: 0.2\nstep: -0.04")
+    press(page, "Explore it")
+    assert "The highest total reward is 0.7053" in verdict(page)
+
 
 def test_no_stroke_is_lost_to_speed_a_lost_message_or_a_reload(new_page, server):
     page = new_page()

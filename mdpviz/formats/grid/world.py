@@ -108,7 +108,7 @@ class Grid:
     def reward_names(self) -> tuple[str, ...]:
         """The cells' rewards in alphabetical order, which painting does not disturb, and then the moves'."""
         of_cells = sorted({name for cell in self.cells.values() for name, _ in cell.rewards})
-        return tuple(dict.fromkeys([*of_cells, *dict(self.step)]))
+        return tuple(dict.fromkeys([*of_cells, *(name for name, amount in self.step if amount)]))
 
     def after(self, place: Place, move: str) -> Place:
         """A wall or the edge leaves one where one is."""

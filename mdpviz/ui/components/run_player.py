@@ -82,7 +82,7 @@ def run_player(
             {"name": model.action_names[a], "reward": model.rewards[a].tolist(), "routes": routes.get(a, {})}
             for a in actions.tolist()
         ],
-        "memories": [run.memory_names[memory] for memory in memories.tolist()],
+        "memories": [run.memory_names[m] if len(run.memory_names) > 1 else "none" for m in memories.tolist()],
         "run": {
             "states": state_steps.tolist(),
             "actions": action_steps.tolist(),

@@ -227,3 +227,7 @@ def test_a_grid_is_written_with_its_picture_unless_the_model_has_changed():
     for changed in (model.select(["hole:min:reach"]), replace(model, initial=1), replace(model, name="Mine")):
         assert grid_of_text(models.write(changed).decode()) is None
         assert (models.omits(model), models.omits(changed)[-1]) == ([], "the grid's picture")
+
+
+def test_moves_that_pay_nothing_make_no_objective():
+    assert [objective.name for objective in from_grid(["SF", "HG"], step=0).objectives] == ["goal"]
