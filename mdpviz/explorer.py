@@ -124,6 +124,9 @@ class Explorer:
             raise InputError(
                 "The model has no rewards. Make a label from a condition on its variables, and choose that "
                 "as an objective: --label 'busy:x>0' --objective busy, or `labels=` in mdpviz.load."
+                if self.model.variables or self.model.labels
+                else "The model has no rewards. Add one in its file. A table's may be in another table: "
+                "--rewards FILE, or `rewards=` in mdpviz.load."
             )
         self._analysis = Analysis(self.model, engine)
 
@@ -510,9 +513,10 @@ class Explorer:
         Returns:
             Its `strategy` and `rules`; `value`, `today` and `saving`, each with `expectation`, `low` and
             `high`; `beats_today`; the `chance` that the target is met; `thin` moves; and `needs` for data.
+            `required` has each requirement's range and chance.
 
         Raises:
-            InputError: If the model is not from a log, or has requirements, formulas or budgets.
+            InputError: If the model is not from a log, or has formulas, budgets or sure requirements.
         """
         from mdpviz.analysis.uncertainty.recommendation import recommend
         from mdpviz.report.wording import uncertainty

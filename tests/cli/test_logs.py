@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +16,13 @@ from mdpviz.analysis.thresholds import rule_on
 from mdpviz.cli import main
 from mdpviz.library.samples import catalogue, find_sample
 from mdpviz.report.document.estimate import recommendation
+from mdpviz.report.document.live import other_targets
+from mdpviz.report.document.sections import SECTIONS
 from mdpviz.report.document.subject import Shown, Subject
 from mdpviz.report.figures.chart import Chart
 from mdpviz.report.figures.frame import Frame
+from mdpviz.report.paper.drawing import picture_of
+from mdpviz.report.paper.request import FigureRequest
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from mdpviz.study.workspace import Workspace, read_workspace, write_workspace
@@ -137,11 +142,34 @@ def test_the_report_opens_with_the_saving_the_rules_the_chart_and_what_is_assume
     assert "has no range" in recommendation(Subject(analysis, single)).html
 
 
+@pytest.mark.parametrize("cost", [130, 20])
+def test_the_report_has_no_strategy_but_the_recommendation(cost):
+    study = replace(catalogue()["pumps"].study, target=(Fraction(cost), Fraction("1.3")))
+    analysis, question = Analysis(study.selected), catalogue()["pumps"].study.question
+    sets = sets_for(analysis, study.question)
+    chart = Chart(sets, Frame.around(study.chosen, sets), question=study.question)
+    plain = mdpviz.Explorer(study.selected).strategy(question)
+    subject = Subject(analysis, Shown(study, chart, rule_on(analysis, study.ask), question, plain))
+    said = " ".join(
+        found.html for write in SECTIONS if write is not other_targets and (found := write(subject))
+    )
+    assert "In state 1, play run." in said and not re.search(
+        "This strategy|The strategy below|rules? meets?", said
+    )
+    if cost == 130:
+        advised = mdpviz.Explorer(study.selected).recommend(question.aim)
+        assert subject.witness.evaluation.expectation == advised.evaluation.expectation
+        drawn = picture_of(analysis, FigureRequest(question, "graph", given=advised.witness), False)
+        assert f"recommendation averages cost ≈ {advised.value.expectation[0]:.4g}" in " ".join(drawn.notes)
+
+
 def test_rewards_come_from_another_file(run, tmp_path):
     (moves := tmp_path / "moves.csv").write_text("state,action,next_state,probability\na,go,b,1\nb,go,a,1\n")
     (pay := tmp_path / "pay.csv").write_text("state,value\na,1\nb,4\n")
     assert run("pareto", moves, "--rewards", pay, "--json")["vertices"] == [[2.5]]
     assert mdpviz.Explorer(mdpviz.load(moves, rewards=pay)).pareto().vertices == ((2.5,),)
+    run("pareto", moves, status=2)
+    assert "--rewards FILE" in run.errors
     run("info", "server", "--rewards", pay, status=2)
     assert "go with a table" in run.errors
 

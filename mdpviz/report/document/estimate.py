@@ -6,7 +6,6 @@ from fractions import Fraction
 from mdpviz.analysis.risk import RiskRequest, risk
 from mdpviz.analysis.uncertainty.band import band_of
 from mdpviz.analysis.uncertainty.policies import todays_strategy
-from mdpviz.analysis.uncertainty.recommendation import recommend
 from mdpviz.report.document.markup import Section, folded, items, paragraph, table
 from mdpviz.report.document.subject import Subject
 from mdpviz.report.figures.focus import focused
@@ -23,7 +22,8 @@ TITLE = "What the log recommends"
 YEAR = Period(Fraction(52))
 LUCK_ALONE = "That is a year if a step is a week. It counts luck alone, and not the error of the estimate."
 RARE_TODAY = "this is not known, since it plays actions that were seen too seldom to be in the model."
-FACE_VALUE = "The sections below take the log's counts at face value, so their strategy may differ."
+FACE_VALUE = "The sections below take the log's counts at face value."
+OTHER_KIND = "Their strategy is of the kind that was asked for, and may differ from these rules."
 
 
 def recommendation(subject: Subject) -> Section | None:
@@ -33,10 +33,8 @@ def recommendation(subject: Subject) -> Section | None:
     seen = table(header, rows[: words.MOST_MOVES_LISTED], len(rows))
     assumed = "<h3>What is assumed</h3>" + paragraph(words.ASSUMED, words.rows_used(evidence))
     assumed += folded("How often each action was seen", seen)
-    try:
-        found = recommend(subject.analysis, subject.shown.study.ask or subject.shown.ruling.answer.question)
-    except InputError as error:
-        return Section(TITLE, paragraph(words.no_range(error), style="verdict unsure") + assumed)
+    if isinstance(found := subject.recommendation, InputError):
+        return Section(TITLE, paragraph(words.no_range(found), style="verdict unsure") + assumed)
     try:
         band, no_band = band_of(subject.analysis), ""
     except InputError as error:
@@ -51,7 +49,7 @@ def recommendation(subject: Subject) -> Section | None:
         items(words.needs(found)),
         assumed,
         folded("How the ranges are found", paragraph(words.METHOD)),
-        paragraph(no_band, FACE_VALUE),
+        paragraph(no_band, FACE_VALUE, OTHER_KIND * (not subject.advised)),
     ]
     chart = marked(replace(subject.shown.chart, evaluation=None, epsilon=None), found.today.expectation)
     chart = holding(marked(chart, found.value.expectation, words.title(found), "star"), band)

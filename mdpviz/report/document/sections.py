@@ -32,7 +32,8 @@ def verdict(subject: Subject) -> Section:
     ruling, objectives = subject.shown.ruling, subject.model.objectives
     answer, goals = ruling.answer, unreachable_goals(subject.analysis)
     tone = {True: "yes", False: "no", None: "unsure"}[rulings.tone(ruling, goals)]
-    sentence = rulings.sentence(ruling, objectives, None if subject.refused else subject.witness, goals)
+    witness = None if subject.refused or subject.advised else subject.witness
+    sentence = rulings.sentence(ruling, objectives, witness, goals)
     box = f"<strong>{escape(rulings.headline(ruling, objectives, goals))}</strong> {escape(sentence)}"
     reasons = paragraph(
         verdicts.proof(answer, objectives) * subject.refused,
@@ -54,7 +55,9 @@ def nearest_target(subject: Subject) -> Section | None:
     return Section("The nearest achievable target", paragraph(*said))
 
 
-def what_to_play(subject: Subject) -> Section:
+def what_to_play(subject: Subject) -> Section | None:
+    if subject.advised:
+        return None
     model, witness, found = subject.model, subject.witness, subject.rules
     html = ""
     if found:

@@ -49,7 +49,7 @@ def picture_of(analysis: Analysis, request: FigureRequest, printed: bool) -> Pic
     ruling = rule_on(analysis, ask, "best")
     if not ruling.answer:
         raise NoStrategyError(f"{caption.verdict(analysis, ruling)} So there is no strategy to draw.")
-    wanted = StrategyRequest(ruling.answer.question, request.kind)
+    wanted = StrategyRequest(ruling.answer.question, request.kind, given=request.given)
     built = build(analysis, wanted)
     if built.witness is None:
         raise NoStrategyError(built.refusal)
@@ -84,7 +84,9 @@ def _about_the_strategy(
     model, objectives = analysis.model, analysis.model.objectives
     worded = request.with_target and ruling.thresholds is not None
     gets = verdicts.sentence(ruling.answer, objectives, witness)
-    if ruling.thresholds and len(ruling.thresholds.open) == len(objectives) and not model.requirements:
+    if request.given:
+        gets = f"The cautious recommendation {verdicts.achieves(witness.evaluation, objectives)}."
+    elif ruling.thresholds and len(ruling.thresholds.open) == len(objectives) and not model.requirements:
         # With nothing to meet, there is nothing for rounding to hide.
         gets = f"This strategy {verdicts.achieves(witness.evaluation, objectives)}."
     return [

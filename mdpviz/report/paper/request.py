@@ -20,6 +20,7 @@ from solver.errors import InputError
 from solver.model import Model
 from solver.numbers import Vector, parse_number, quoted
 from solver.queries.question import Satisfaction
+from solver.queries.witness import Witness
 from solver.strategies.strategy import Kind
 
 Shown = Literal["curve", "map", "graph", "runs", "endings"]
@@ -59,6 +60,8 @@ class FigureRequest:
     seed: int | None = None
     size: Size | None = None
     caption: bool = True
+    given: Witness | None = None
+    """A log's recommendation, to be drawn in place of the solver's strategy."""
 
 
 def read_request(

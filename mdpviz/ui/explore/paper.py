@@ -67,7 +67,8 @@ def _offered(results: Results) -> list[Shown]:
 def _request(results: Results, shown: Shown, with_target: bool) -> FigureRequest:
     if shown == "curve":
         return FigureRequest(results.ask, with_target=with_target)
-    request = FigureRequest(results.shown_question, shown, with_target, kind=results.request.kind)
+    asked = results.request
+    request = FigureRequest(results.shown_question, shown, with_target, kind=asked.kind, given=asked.given)
     if shown != "map" or not results.compute(has_map, doing="Reading the state variables"):
         return request
     view = map_controls.chosen_view(results)
