@@ -141,8 +141,8 @@ def product_of(model: Model, explain: bool = True, counting: bool = True) -> Obj
         kept = np.flatnonzero(part.state_map >= 0), np.flatnonzero(part.action_map >= 0)
         return ObjectiveProduct(model, part.model, *kept)
     objectives, original = model.objectives, model if counting else without_step_bounds(model)
-    unfolding, memories = _unfolded(original, counting)
-    whole, actions = _as_model(model, unfolding, memories, counting), unfolding.action_of
+    unfolding, memories = unfolded(original, counting)
+    whole, actions = as_model(model, unfolding, memories, counting), unfolding.action_of
     states: IntArray | slice = slice(None)
 
     def text(action: int) -> str:
@@ -168,13 +168,17 @@ def product_of(model: Model, explain: bool = True, counting: bool = True) -> Obj
     return product._with_copies() if automata else product
 
 
-def _unfolded(model: Model, discounting: bool = True) -> tuple[Unfolding, list[Memory]]:
+def unfolded(
+    model: Model, discounting: bool = True, roots: IntArray | None = None
+) -> tuple[Unfolding, list[Memory]]:
+    """From the `roots`, or else from the initial state."""
     check_measures(model)
     seen = as_monitored(model)
     process, monitors = Process.of(seen)._replace(probabilities=seen.numbers(True)[0]), Monitors(seen)
     letters = monitors.letters(steps_of(seen, np.arange(seen.n_transitions))) if monitors.distinct else {}
+    roots = np.array([model.initial]) if roots is None else roots
     try:
-        unfolding = unfold(process, np.array([model.initial]), monitors, np.arange(model.n_states), letters)
+        unfolding = unfold(process, roots, monitors, np.arange(model.n_states), letters)
     except LimitError as error:
         size = model.n_states * math.prod(monitor.size for monitor in monitors.distinct)
         advice = (monitor.advice(size // monitor.size) for monitor in monitors.distinct)
@@ -194,8 +198,8 @@ def counted_product(model: Model) -> ObjectiveProduct | None:
     """With every action of each state, and with its counters among the variables of its states."""
     if not counts_something(model):
         return None
-    unfolding, memories = _unfolded(model)
-    whole = _as_model(model, unfolding, memories)
+    unfolding, memories = unfolded(model)
+    whole = as_model(model, unfolding, memories)
     return ObjectiveProduct(
         model, whole, unfolding.state_of, unfolding.action_of, tuple(memories), unfolding.decided()
     )
@@ -248,7 +252,7 @@ def _clock_name(model: Model) -> str:
     return max(objective.measure.clock for objective in model.objectives)
 
 
-def _as_model(model: Model, unfolding: Unfolding, memories: list[Memory], counting: bool = True) -> Model:
+def as_model(model: Model, unfolding: Unfolding, memories: list[Memory], counting: bool = True) -> Model:
     process, actions = unfolding.process, unfolding.action_of
     owner, rewards, clock = owners(process.action_start), model.numbers(True)[1], model.clock(exact=True)
     steps = np.full(len(actions), Fraction(1), dtype=rewards.dtype)

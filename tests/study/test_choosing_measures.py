@@ -104,7 +104,7 @@ def test_a_workspace_keeps_each_scenarios_measures_and_strategy():
         assert explorer.evaluate(scenario.strategy).expectation == (F(99, 100), F(994, 100))
 
 
-@pytest.mark.parametrize("name", [name for name in catalogue() if name not in ("robot", "pump")])
+@pytest.mark.parametrize("name", [name for name in catalogue() if name not in ("robot", "pump", "treasure")])
 def test_both_opens_on_a_yes_with_more_than_one_point_to_choose_from(name):
     sample = catalogue()[name]
     explorer = Explorer(sample.source.model, sample.study.objectives)

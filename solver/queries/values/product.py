@@ -1,18 +1,18 @@
 """The product of a model with its monitors, for runs that may begin in any reachable state."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
-from solver.arrays import BoolArray, IntArray, NumberArray, owners, starts_from
-from solver.graph import Process, end_components, reachable, reachable_states, reverse
+from solver.arrays import BoolArray, IntArray, NumberArray, starts_from
+from solver.graph import end_components, reachable, reachable_states, reverse
 from solver.measures.accepting import Marking
 from solver.measures.copies import with_copies
 from solver.measures.finiteness import finite_actions
-from solver.measures.splitting import as_monitored, with_distinct_successors
-from solver.measures.unfolding import Monitors, Unfolding, discounted, steps_of, unfold
+from solver.measures.product import as_model, unfolded
+from solver.measures.unfolding import Unfolding
 from solver.model import ExactNumbers, Model, PickedNames
 
 
@@ -27,42 +27,8 @@ class Part:
 
 def unfolded_everywhere(model: Model) -> tuple[Unfolding, Model]:
     """Its roots are the reachable states, in order. As a model it has only averages and totals."""
-    seen = as_monitored(model)
-    process, monitors = Process.of(seen)._replace(probabilities=seen.numbers(True)[0]), Monitors(seen)
-    letters = monitors.letters(steps_of(seen, np.arange(seen.n_transitions))) if monitors.distinct else {}
-    roots = np.flatnonzero(reachable_states(model))
-    unfolding = unfold(process, roots, monitors, np.arange(model.n_states), letters)
-    if seen is not model:
-        unfolding = replace(unfolding, process=with_distinct_successors(unfolding.process))
-    unfolding = discounted(unfolding, model.objectives[0].measure.discount)
-    return unfolding, _measured(model, unfolding)
-
-
-def _measured(model: Model, unfolding: Unfolding) -> Model:
-    process, actions = unfolding.process, unfolding.action_of
-    owner, rewards, clock = owners(process.action_start), model.numbers(True)[1], model.clock(exact=True)
-    durations = np.full(len(actions), Fraction(1), dtype=rewards.dtype) if clock is None else clock[actions]
-    clock_name = max(objective.measure.clock for objective in model.objectives)
-    columns, objectives, labels = [], [], {}
-    for index, objective in enumerate(model.objectives):
-        measure, values, counts = objective.measure, unfolding.values_for(index), unfolding.counts(index)
-        column = measure.product_rewards(rewards[actions, index], values[owner], counts[owner], durations)
-        columns.append(0 - column if measure.is_chance and measure.negated else column)
-        objectives.append(replace(objective, measure=measure.on_product(clock_name)))
-        if measure.goal:
-            labels[measure.goal] = ~counts
-    table = np.stack(columns, axis=1)
-    return Model(
-        *process[:3],
-        process.probabilities.astype(float, copy=False),
-        table.astype(float, copy=False),
-        int(unfolding.roots[0]),
-        tuple(objectives),
-        *_nameless(process.n_states, len(actions)),
-        model.exact and ExactNumbers(process.probabilities, table),
-        labels=labels,
-        clocks={} if clock is None else {clock_name: durations},
-    )
+    unfolding, memories = unfolded(model, roots=np.flatnonzero(reachable_states(model)))
+    return unfolding, as_model(model, unfolding, memories)
 
 
 def _nameless(*counts: int) -> tuple[Sequence[str], Sequence[str]]:
