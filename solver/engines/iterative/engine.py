@@ -116,7 +116,8 @@ class IterativeEngine:
             biases[rows] = own
 
         if self._large and not reuse:
-            evaluate_in_turn(rewards, biases, shares, self._gains.bias[recurrent], evaluate)
+            weighted = self._gains.bias if gains.recurrent_bias is None else gains.recurrent_bias
+            evaluate_in_turn(rewards, biases, shares, weighted[recurrent], evaluate)
         else:
             evaluate(list(range(len(rewards))))
         self._biases[:, recurrent] = biases

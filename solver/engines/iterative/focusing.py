@@ -46,6 +46,7 @@ CORE_VISITS = 1e-3
 FIRST_SWEEPS = 8
 # About what a jump saves a run. Where this for each jump is within the tolerance, the toll is high enough.
 JUMP_SAVES = 0.2
+NEAR_PEAK = 0.9
 
 # From a process, its MECs, rewards, a policy, a bias and a tolerance: the best gains, policy and bias.
 Solve = Callable[
@@ -74,12 +75,16 @@ def focus(
     """None if good policies spread over much of the model. Rewards lie in [0, 1].
 
     `guess` is zero, or the bias of a focus for similar rewards, which is positive where it kept states.
+    Those begin with the actions in `start`.
     """
-    size, mec, actions = process.n_states, mecs.of_state, start.copy()
-    best, tops = np.maximum.reduceat(rewards, process.action_start[:-1]), np.zeros(mecs.n_sets)
+    size, mec, actions = process.n_states, mecs.of_state, process.action_start[:-1].copy()
+    best, tops = np.maximum.reduceat(rewards, actions), np.zeros(mecs.n_sets)
     np.maximum.at(tops, mec, best)
-    kept, bias = (best == tops[mec]) | (guess > 0), np.maximum(guess, 0)
-    toll = max(FIRST_TOLL, float(bias.max()))
+    kept, bias, toll = best == tops[mec], np.zeros(size), FIRST_TOLL
+    # A guess that peaks far from the best rewards would have every state on the way added, at its high toll.
+    if guess[kept].max() > NEAR_PEAK * guess.max() > 0:
+        kept, bias, toll = kept | (guess > 0), np.maximum(guess, 0), max(toll, float(guess.max()))
+        actions[kept] = start[kept]
     gains, at_lower_toll = tops, np.full(mecs.n_sets, np.inf)
     for _ in range(MOST_ROUNDS):
         states = np.flatnonzero(kept)
@@ -120,9 +125,9 @@ def heading_for(found: Focus, process: Process, backwards: Backwards) -> IntArra
 
 
 def evaluate_core(
-    found: Focus, process: Process, mecs: ClosedSets, rewards: FloatArray, tolerance: float
-) -> tuple[FloatArray, FloatArray] | None:
-    """A proven lower bound on each MEC's gain, and the residuals, if the core leads to few other states.
+    found: Focus, process: Process, mecs: ClosedSets, rewards: FloatArray, tolerance: float, costs: Costs
+) -> tuple[FloatArray, FloatArray, FloatArray] | None:
+    """A proven lower bound on each MEC's gain, the residuals and the bias, if the core leads to few states.
 
     Every run must come to the core, so the states that it does not lead to need no evaluation.
     """
@@ -131,11 +136,12 @@ def evaluate_core(
     sets = ClosedSets(mecs.of_state[part], mecs.n_sets)
     if len(part) > MOST_KEPT * process.n_states or len(np.unique(sets.of_state)) < mecs.n_sets:
         return None
-    smoother = Smoother(part_of(*matrix[:3], part), sets, DOUBLES, DOUBLES.horizons[0], Costs())
-    residuals = smoother.smooth(rewards[found.actions[part]], found.bias[part], tolerance / 4, 4)
-    values = np.zeros(process.n_states)
-    values[part] = residuals.values
-    return np.maximum(residuals.low, 0), values
+    smoother = Smoother(part_of(*matrix[:3], part), sets, DOUBLES, DOUBLES.horizons[0], costs)
+    own = found.bias[part]
+    residuals = smoother.smooth(rewards[found.actions[part]], own, tolerance / 4, 4)
+    values, bias = np.zeros((2, process.n_states))
+    values[part], bias[part] = residuals.values, own
+    return np.maximum(residuals.low, 0), values, bias
 
 
 class _Relaxed:

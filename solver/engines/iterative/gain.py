@@ -51,6 +51,8 @@ class Gains:
     residuals: FloatArray
     smoother: Smoother | None = None
     """That of the policy's chain, if it holds factors, with which other rewards are quickly evaluated."""
+    recurrent_bias: FloatArray | None = None
+    """The policy's own where it recurs, if the solver's latest bias is not."""
 
 
 class GainSolver:
@@ -60,7 +62,7 @@ class GainSolver:
         self.process, self.mecs = process, mecs
         self.bias = np.zeros(process.n_states) if bias is None else bias
         """The latest one. Only a guess."""
-        self._costs = Costs()
+        self._costs, self.core_costs = Costs(), Costs(along_flow=True)
         self._focus_credit = 2 if bias is None and process.n_states >= FOCUS_FROM else 0
 
     def solve(
@@ -245,9 +247,13 @@ class _PolicyIteration:
             gains = Gains(upper, np.inf, found.actions, self._base)
             if upper.max() <= self._enough:
                 break
-            if not (evaluated := evaluate_core(found, self._process, mecs, self._rewards, self._tolerance)):
+            core = evaluate_core(
+                found, self._process, mecs, self._rewards, self._tolerance, self._solver.core_costs
+            )
+            if not core:
                 break
-            gains = Gains(upper, float((upper - evaluated[0]).max()), found.actions, evaluated[1])
+            low, residuals, bias = core
+            gains = Gains(upper, float((upper - low).max()), found.actions, residuals, recurrent_bias=bias)
             if gains.gap <= self._tolerance:
                 break
             # Jumps were worth more than it seemed. A larger guess asks for a higher toll.
