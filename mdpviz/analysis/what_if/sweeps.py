@@ -80,6 +80,11 @@ class Sweep:
         return bool(self.thresholds and self.thresholds.universal)
 
     @property
+    def has_target(self) -> bool:
+        """False if only the best is asked for. `question` is then the best of the model as it is."""
+        return not self.thresholds or len(self.thresholds.open) < len(self.thresholds.values)
+
+    @property
     def points(self) -> list[Vector]:
         return list(product(*(span.values for span in self.spans)))
 

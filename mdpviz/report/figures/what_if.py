@@ -77,7 +77,7 @@ def _verdicts(
 ) -> list[Trace]:
     colours = palette(dark)
     looks = {
-        "yes": ("Achievable", "circle", colours.yes),
+        "yes": ("Achievable" if sweep.has_target else "The best", "circle", colours.yes),
         "no": ("Not achievable", "x", colours.no),
         "too close to call": ("Too close to call", "square-open", colours.unsure),
         "no model": ("No model", "circle-open", colours.muted),
@@ -106,7 +106,8 @@ def _line_chart(
     x, best = [float(step.at[0]) for step in steps], [_float(step.best[index]) for step in steps]
     asked = float(sweep.question.aim[index])
     traces = [
-        line("Target", colours.target, 1.5, "dash", x=x_axis["range"], y=[asked, asked]),
+        *[line("Target", colours.target, 1.5, "dash", x=x_axis["range"], y=[asked, asked])]
+        * sweep.has_target,
         line("Best", colours.curve, 2.5, x=x, y=best, showlegend=False),
     ]
     if any(step.held for step in steps):

@@ -92,6 +92,8 @@ def _claim(sweep: Sweep, holds: Callable[[Step], object], start: str, nowhere: s
 
 
 def break_even(sweep: Sweep) -> str:
+    if not sweep.has_target and all(sweep.achievable):
+        return "No target is set, so this is the best at each value tried."
     nowhere = "Not achievable" if all(s.achievable is False for s in sweep.steps) else "Not shown achievable"
     some = _claim(sweep, lambda step: step.achievable, "Achievable", f"{nowhere} at any value tried.")
     if not sweep.universal:
@@ -112,6 +114,10 @@ def survival(sweep: Sweep, subject: str, plural: bool) -> str:
     tried = [step.held for step in sweep.steps if step.held and not step.held.problem]
     if not tried:
         return f"{start} cannot be evaluated at any value tried."
+    if not sweep.has_target and all(step.held and step.held.meets for step in sweep.steps):
+        return (
+            f"{start} {'have' if plural else 'has'} no target to meet. Compare with the best at each value."
+        )
     sure = all(held.meets is False for held in tried)
     nowhere = (
         f"{'miss' if plural else 'misses'} the target wherever {'they' if plural else 'it'} can be evaluated"

@@ -4,6 +4,7 @@ import pytest
 
 import mdpviz
 from mdpviz import Action, Explorer, InputError, LimitError, build_model
+from mdpviz.report.figures.what_if import sweep_chart
 from mdpviz.report.sweep_table import sweep_to_csv
 from mdpviz.report.wording import what_if as words
 
@@ -163,3 +164,15 @@ def test_too_many_values_are_refused_before_any_work():
     for vary in ("beds=1:1e30:1", ["beds=1:100:1", "planned_rate=1:100:1"]):
         with pytest.raises(LimitError, match="This sweep has"):
             mdpviz.sweep("ward", vary, [13, 1])
+
+
+def test_a_sweep_of_the_optimum_has_no_target_to_meet():
+    def rising(n):
+        return build_model("s", ["r"], [Action("s", "a", {"s": 1}, {"r": n})])
+
+    sweep = mdpviz.sweep(rising, "n=1:3:1", priority=["r"])
+    assert sweep.best == [(1,), (2,), (3,)] and words.break_even(sweep).startswith("No target is set")
+    assert [trace["name"] for trace in sweep_chart(sweep, 0, [2], [""], False)["data"]] == [
+        "Best",
+        "The best",
+    ]

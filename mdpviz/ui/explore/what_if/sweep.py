@@ -201,7 +201,10 @@ def _curves(results: Results, family: Family, sweep: Sweep) -> None:
         ]
         if layers:
             figure = overlay_chart(
-                layers, chart.dark, [neutral_target(chart, axes)], words.short_name(parameter)
+                layers,
+                chart.dark,
+                [neutral_target(chart, axes)] * sweep.has_target,
+                words.short_name(parameter),
             )
             plot(
                 figure, name, height=400, view=f"{hash(key)} {axes}", label="The curve at some of the values"
