@@ -8,6 +8,7 @@ import pytest
 
 import mdpviz
 from mdpviz import Action, Explorer, Objective, build_model, formats
+from mdpviz.formats.grid import grid_of_model
 from mdpviz.formats.prism.conditions import with_labels
 from solver.errors import InputError
 from tests.formats.building.test_continuous_time import QUEUE
@@ -72,7 +73,8 @@ def check_round_trips(model, extensions=REOPENED):
             "positions": again.positions != model.positions,
             "states": again.n_states != model.n_states,
             "counts": bool(again.evidence) != bool(model.evidence),
-            "the": bool(again.outcome_rewards) != bool(model.outcome_rewards),
+            "the": bool(again.outcome_rewards) != bool(model.outcome_rewards)
+            or (extension == ".prism" and grid_of_model(again) != grid_of_model(model)),
         }
         assert sorted(phrase.split()[0] for phrase in omitted) == sorted(filter(lost.get, lost))
         if again.fingerprint not in curves:
@@ -94,6 +96,9 @@ def test_every_sample_comes_back_with_its_curve(name, selection):
     model = sample(name)
     # With one reward, a label stands in for a second.
     a, b = [*(objective.name for objective in model.objectives), "near"][:2]
+    if name == "treasure":
+        # Its steps are a total, whose most is infinite.
+        a, b = b, a
     # The three tables share their rows, so one of them is enough for a large model.
     extensions = REOPENED if model.n_states < 20 else (".json", ".csv", ".prism")
     check_round_trips(model.select([text.format(a=a, b=b) for text in selection]), extensions)
