@@ -31,7 +31,7 @@ def subject(table: ValueTable) -> str:
         return f"the {'greatest' if table.sign > 0 else 'least'} {measures.title(objectives[0])}"
     terms = " ".join(
         f"{'+' if own.sign > 0 else '−'} {quantities.typed(weight)} × {measures.quantity(own)}"
-        for own, weight in sorted(zip(objectives, table.weights, strict=True), key=lambda term: -term[0].sign)
+        for own, weight in zip(objectives, table.weights, strict=True)
         if weight
     )
     return f"the greatest weighted sum, {terms.removeprefix('+ ')}"

@@ -124,7 +124,7 @@ class Grid:
             spots, height = columns + 1j * rows + corner, 0.23 if named else 0.4
             names = lettering("labels", spots, [*texts.values()], height, colours.ink, self.cells)
             traces.append(names | {"textposition": "middle right", "zorder": 1})
-        return traces + self._pays()
+        return traces + self._pays(-0.36 if tinted else 0.35)
 
     def paying(self) -> dict[str, dict[int, Fraction]]:
         """For each reward of a painted grid, what its states pay on arrival, if there is room to say so."""
@@ -140,17 +140,17 @@ class Grid:
             for name, paid in rewards.items()
         }
 
-    def _pays(self) -> list[Trace]:
-        """In the middle of a cell that has no arrow, and otherwise in a corner."""
+    def _pays(self, lift: float) -> list[Trace]:
+        """In the middle of a cell that has no arrow, and otherwise on the right, `lift` above its middle."""
         paying, texts, traces = self.paying(), dict[int, list[str]](), []
         for name, paid in paying.items():
-            unit = f" {plain(shortened(name, 6))}" * (len(paying) > 1)
+            unit = f" {plain(shortened(name, 6))}" * (len(paying) > 1 and name != "reward")
             for state, amount in paid.items():
                 texts.setdefault(state, []).append("+" * (amount > 0) + decimal(amount) + unit)
         for ended, name in ((True, PAYS), (False, f"{PAYS} on the way")):
             if states := [state for state in texts if self.arrows.stuck[state] == ended]:
                 rows, columns = np.divmod(self.cells.of_state[states], self.cells.columns)
-                spots = columns + 1j * rows + (0 if ended else 0.47 + 0.14j * self.upward)
+                spots = columns + 1j * rows + (0 if ended else 0.47 + 1j * lift * self.upward)
                 height, lines = (
                     0.3 if ended and len(paying) == 1 else 0.2,
                     ["<br>".join(texts[s]) for s in states],
