@@ -9,10 +9,12 @@ Work is written in the first version that can hold it.
 import base64
 import binascii
 from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import Any
 
+from mdpviz.formats.grid import grid_of_text
 from mdpviz.formats.origin import WORKSPACE_FORMAT, Origin
 from mdpviz.formats.prism.conditions import needs_its_file, without_labels
 from mdpviz.formats.saved.json_document import (
@@ -32,6 +34,7 @@ from mdpviz.study.document import study_from_document, study_to_document, versio
 from mdpviz.study.source import Source
 from mdpviz.study.study import Study
 from solver.errors import InputError
+from solver.model import Model
 from solver.strategies.strategy import Strategy
 
 VERSION = 3
@@ -168,7 +171,16 @@ def _source(members: dict[str, Any], find_sample: Callable[[str], Source | None]
     model = model_from_document(members["model"])
     if sample and model_to_document(sample.model) == model_to_document(model):
         return sample
-    return Source(model, origin=origin, changes=changes)
+    return Source(_with_its_picture(model, origin), origin=origin, changes=changes)
+
+
+def _with_its_picture(model: Model, origin: Origin | None) -> Model:
+    """A painted grid's map needs the picture, which only a model that was read from the text has."""
+    with suppress(InputError):
+        if origin and grid_of_text(origin.data.decode(errors="replace")):
+            painted = origin.read()
+            return painted if model_to_document(painted) == model_to_document(model) else model
+    return model
 
 
 def _reading(origin: Origin) -> tuple:
