@@ -60,6 +60,8 @@ def test_a_curve_imports_nothing_that_only_other_commands_need(tmp_path):
     done = run(program, "pareto", str(path), "--property", query, "--precision=0.001", "--json")
     assert [round(value) for value in min(json.loads(done.stdout)["vertices"])] == [99, 99]
     slow = {
+        "mdpviz.formats.tables.header",
+        "solver.pareto.constrained",
         "solver.queries.witness",
         "solver.queries.answer",
         "solver.strategies.evaluation",

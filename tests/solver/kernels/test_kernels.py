@@ -263,7 +263,7 @@ def test_plain_python_and_machine_code_agree_to_the_last_bit(monkeypatch, tmp_pa
         focusing.setattr(gain, "FOCUS_FROM", 0)
         focusing.setattr(elimination, "SWEPT_UP_TO", 0)
         focusing.setattr(solving, "FREE_OPERATIONS", 1)
-        focusing.setattr(gain, "Costs", lambda: Costs(along_flow=True))
+        focusing.setattr(gain, "Costs", lambda **_: Costs(along_flow=True))
         mdpviz.Explorer(GENERATORS["grid"](100), engine="iterative").pareto(0.05)
     for model in (*(generate(50) for generate in GENERATORS.values()), mdpviz.load("junction")):
         explorer = mdpviz.Explorer(model, engine="iterative")
