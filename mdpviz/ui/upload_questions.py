@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import streamlit as st
@@ -43,9 +44,15 @@ class _Table:
     """The top of a sheet, as the form sees it. `key` changes with all that the guesses depend on."""
 
     titles: Sequence[str]
-    body: Sequence[Sequence[str]]
+    rows: Sequence[Sequence[str]]
+    """As long as they were written, which tells lines under the table from its rows."""
     given: GivenColumns
     key: str
+
+    @cached_property
+    def body(self) -> list[list[str]]:
+        width = max(map(len, (self.titles, *self.rows)))
+        return [[*row, *[""] * (width - len(row))] for row in self.rows]
 
     @property
     def filled(self) -> list[int]:
@@ -88,7 +95,7 @@ def ask_columns(question: UnknownColumnsError, key: str, answered: Callable[[str
             return
         shown = {table.title(at): [row[at] for row in table.body[:_ROWS_SHOWN]] for at in table.filled}
         st.dataframe(pd.DataFrame(shown), hide_index=True, row_height=26)
-        guessed = guess(table.titles, table.body, table.given)
+        guessed = guess(table.titles, table.rows, table.given)
         kind = st.selectbox("Each row is", _KINDS, _KINDS.index(_kind(guessed)), key=f"{table.key}_kind")
         roles = {"state": ("State (one column or several)", ""), "action": ("Action", ""), **_ROLES[kind]}
         chosen: dict[str, str] = {}
@@ -163,14 +170,11 @@ def _ask_place(question: UnknownColumnsError, key: str) -> tuple[list[tuple[str,
     header = st.number_input(
         "Row of the headers (0 for none)", 0, len(top), first + 1 if titled else 0, key=f"{key}_header"
     )
-    width = max(map(len, top))
-    rows = [[*row, *[""] * (width - len(row))] for row in top]
-    body = [row for row in rows[header or first :] if any(row)]
+    titles = [*top[header - 1], *[""] * (max(map(len, top)) - len(top[header - 1]))] if header else []
+    rows = [row for row in top[header or first :] if any(row)]
     # A proposal starts the form afresh, from all that was said before.
     key = f"{key}_{header}_{question.proposed}"
-    return [*said, ("header", str(header))], _Table(
-        rows[header - 1] if header else [], body, given, key
-    ) if body else None
+    return [*said, ("header", str(header))], _Table(titles, rows, given, key) if rows else None
 
 
 def _ask_of_log(table: _Table, state: str, timed: bool) -> list[tuple[str, str]]:

@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -42,6 +44,12 @@ def test_the_forms_guesses_open_a_log_in_another_language():
     assert actions_by_name(read(origin, form)) == actions_by_name(known.read())
     form.number_input[1].set_value(6).run()
     assert ("4", "replace") not in actions_by_name(read(origin, form))
+
+
+def test_the_forms_guesses_pass_over_lines_above_and_under_the_table():
+    origin = Origin.of_path(INPUTS / "footer-lines.txt")
+    model = read(origin, form_for(origin))
+    assert curve(model, f"{model.objectives[0].name}:discount=0.5") == [(Fraction(4, 3),)]
 
 
 def test_the_form_proposes_bands():
