@@ -8,6 +8,8 @@ from streamlit.testing.v1 import AppTest
 from mdpviz import Explorer
 from mdpviz.library.samples import catalogue
 from mdpviz.study.link import link_parameters, linked_study
+from mdpviz.ui.caches import Handle
+from mdpviz.ui.explore import results as results_module
 from mdpviz.ui.explore import rules, tabs
 from mdpviz.ui.explore.what_if import how_sure
 from mdpviz.ui.session import Session
@@ -65,3 +67,13 @@ def test_rules_that_give_up_some_of_an_optimum_are_not_said_to_meet_it(monkeypat
     app = opened(catalogue()["pumps"].study.optimising((Fraction(1), Fraction(175))), monkeypatch)
     assert "give up some of the verdict's optimum" in app.info[-1].value
     assert "The cautious rules" in text(app) and "meet your target" not in text(app)
+
+
+def test_a_recommendation_that_shares_the_verdicts_worker_waits_for_the_sliders_to_rest(monkeypatch):
+    done, study = [], catalogue()["pumps"].study
+    monkeypatch.setattr(results_module, "wait_for", lambda *_: done.append("rest"))
+    monkeypatch.setattr(results_module, "compute", lambda *_, **__: done.append("work"))
+    for light in (True, False):
+        handle = Handle(study.selected, "key", light)
+        results_module.Results(Session(study), handle, study.ask, study.question, (), ()).recommendation()
+    assert done == ["work", "rest", "work"]

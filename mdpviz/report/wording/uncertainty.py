@@ -84,8 +84,10 @@ def _chances(least: float, most: float) -> str:
     low, high = _chance(least), _chance(most)
     if low == high:
         return low
-    if (least < 0.01) != (most > 0.99):
-        return f"at most {high}" if least < 0.01 else f"at least {low}"
+    if least < 0.01:
+        return f"at most {high}" if most < 0.1 else f"anywhere from {low} to {high}"
+    if most > 0.99:
+        return f"at least {low}"
     return f"between {low} and {high}"
 
 

@@ -1,10 +1,10 @@
 """The question of this run of the page, and its results, each fetched when it is first needed."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
+from threading import Event
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
@@ -22,6 +22,7 @@ from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready, run_now
 from mdpviz.ui.explore import first_target, pace
 from mdpviz.ui.explore.rule_search import RuleSearch
+from mdpviz.ui.runs import wait_for
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
 from mdpviz.workers import Shared
@@ -167,6 +168,9 @@ class Results:
         """For a model from a log. Raises InputError if the question has none."""
         from mdpviz.analysis.uncertainty.recommendation import recommend
 
+        if not self.handle.light:
+            # It shares the verdict's worker, and would hold up a moving slider's next verdict.
+            self._let_sliders_rest()
         return self.compute(recommend, self.ask, doing="Working out how sure this is", heavy=True)
 
     @cached_property
@@ -249,10 +253,10 @@ class Results:
         return witness
 
     def _let_sliders_rest(self) -> None:
-        """A tab's work cannot be interrupted, so it starts only if no further move follows at once."""
+        """A worker's job cannot be interrupted, so it starts only if no further move follows at once."""
         rested = self.session.part(_Rested)
         if rested.question != self.question:
-            time.sleep(REST_SECONDS)
+            wait_for(Event().wait, REST_SECONDS)
             rested.question = self.question
 
     def witness_or_reason(self, button_key: str) -> Witness | None:

@@ -233,3 +233,8 @@ def holds(condition, state):
         return {"=": operator.eq, "<=": operator.le, ">=": operator.ge}[compare](state[name], float(number))
 
     return any(all(map(atom, box.split(" & "))) for box in condition.split(" | "))
+
+
+def test_a_hopeful_chance_is_not_given_without_the_cautious_one():
+    found = replace(recommend(Analysis(tally("a,go,a,9,1")), BEST), chance=(0.0, 0.95))
+    assert words.target_chance(found).endswith("anywhere from under 1% to 95%.")
