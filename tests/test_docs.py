@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -49,6 +50,7 @@ def test_every_example_command_is_answered(tmp_path):
         "grid.csv",
         "strategy.json",
         "server.xlsx",
+        "values.csv",
     }
 
 
@@ -60,8 +62,12 @@ def test_the_rules_pages_commands_and_rules_work(tmp_path):
 
 
 def test_the_example_strategies_get_what_the_manual_says():
-    claims = (("needs-memory", (0.5, 0.5)), ("needs-infinite-memory", (0.25, 0.75)))
-    for text, (name, expectation) in zip(blocks("docs/saved-work.md", "json"), claims, strict=True):
+    mixing, stepwise, rounds = blocks("docs/saved-work.md", "json")
+    claims = ((mixing, "needs-memory", (0.5, 0.5)), (rounds, "needs-infinite-memory", (0.25, 0.75)))
+    # Until step 12 it waits, which costs 20 and then 0.96·20 + 0.02·400.
+    cohort = Explorer(load(ROOT / "tests/inputs/tables/cohort.csv"), ["cost:min:total:within=2"])
+    assert cohort.evaluate(read_strategy(cohort.model, stepwise.encode())).expectation == (Fraction("47.2"),)
+    for text, name, expectation in claims:
         explorer = Explorer(load(name))
         assert explorer.evaluate(read_strategy(explorer.model, text.encode())).expectation == expectation
 

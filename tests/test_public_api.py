@@ -159,5 +159,7 @@ def test_every_view_of_every_sample_gives_a_valid_figure_with_its_target(name):
     explorer = mdpviz.Explorer(mdpviz.load(name))
     target = explorer.pareto().vertices[0]
     assert isinstance(explorer.figure(), go.Figure)
-    for question in ([target], [target, 0.5], [target, 0.5, target]):
+    # Of a sum, only the expectation is worked out.
+    of_runs = [] if explorer.model.sums.any() else [[target, 0.5], [target, 0.5, target]]
+    for question in ([target], *of_runs):
         assert "Target" in [trace.name for trace in explorer.figure(*question).data]

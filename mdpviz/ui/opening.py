@@ -41,6 +41,8 @@ class _Upload:
     doubts: tuple[Doubt, ...] = ()
     """What to ask about a table that could be read."""
     properties: Origin | None = None
+    newest: Origin | None = None
+    """A table that joined one which could not be read. It is tried alone if they do not go together."""
     problem: str = ""
     ready: bool = False
     """Whether there is something new to try reading."""
@@ -129,7 +131,9 @@ def _receive(session: Session, upload: _Upload, files: list[Origin]) -> None:
     """Properties wait for the model that came with them. On their own they join the open one."""
     properties = [file for file in files if file.kind == "properties"]
     if len(properties) < len(files) or not files:
-        _receive_model(upload, [file for file in files if file not in properties])
+        failed, models = upload.problem or upload.columns, [f for f in files if f not in properties]
+        _receive_model(upload, models)
+        upload.newest = models[-1] if failed and len(models) > 1 and models[-1].kind == "model" else None
         upload.properties = properties[-1] if properties else None
     else:
         upload.box += 1
@@ -193,6 +197,11 @@ def _read(session: Session, upload: _Upload) -> None:
         _show(session, upload, found)
         st.rerun()
     upload.ready = False
+    if upload.newest and (upload.problem or upload.columns):
+        properties = upload.properties
+        _receive_model(upload, [upload.newest])
+        upload.properties = properties
+        _read(session, upload)
 
 
 def _show(session: Session, upload: _Upload, found: Source | Workspace) -> None:

@@ -42,3 +42,9 @@ def test_tables_chosen_together_are_one_model_and_a_column_called_done_is_asked_
     wait_for_request(page, before)
     settle(page)
     assert "split-transitions" in main_text(page) and "Achievable" in verdict(page)
+
+    header = b"state,action,next,probability,gain (max)\n"
+    upload(page, "broken.csv", header + b"a,go,a,0.5,1\n")
+    assert "sum to 0.5" in page.locator("[data-testid=stSidebar]").inner_text()
+    upload(page, "mended.csv", header + b"a,go,a,1,1\n")
+    assert "mended" in main_text(page)

@@ -2,7 +2,7 @@
 
 import runpy
 
-from tests.browser.driving import settle, trace
+from tests.browser.driving import read_chart, settle, trace
 from tests.browser.exploring import (
     choose,
     downloaded,
@@ -60,6 +60,7 @@ def test_a_file_is_asked_once_which_way_is_better_and_shows_its_pure_trade_offs(
     open_tab(page, "Strategy")
     switch_to(page, "The strategy state by state, and other kinds")
     choose(page, "Kind of strategy", "Pure")
-    dots = trace(page, "pure", "Pure strategies")
-    assert list(zip(dots["x"], dots["y"], strict=True)) == [(n / 2, (n * n + n % 2) / 4) for n in range(7)]
+    marks = [own for own in read_chart(page, "pareto")["traces"] if own.get("name", "").startswith("Pure")]
+    dots = sorted(point for own in marks for point in zip(own["x"], own["y"], strict=True))
+    assert dots == [(n / 2, (n * n + n % 2) / 4) for n in range(7)]
     assert "kind=pure" in page.url and "v=3" in page.url

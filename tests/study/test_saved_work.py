@@ -43,7 +43,7 @@ def test_a_version_1_strategy_opens(name, encoding):
 @pytest.mark.parametrize(
     ("name", "old", "new", "cause"),
     [
-        ("strategy-v1.json", '"version": 1', '"version": 4', "version 4"),
+        ("strategy-v1.json", '"version": 1', '"version": 5', "version 5"),
         ("strategy-v1.json", '"b2": 1', '"b2": 0.8', "Move 3: the probabilities sum to 0.8"),
         ("strategy-v1.json", '"b2": 1', '"b2": -1', "Move 3, 'b2': the probability -1 is negative"),
         ("strategy-v1.json", '"b2": 1', '"b1": 1', "state 's2' has no action 'b1'"),

@@ -9,7 +9,7 @@ from mdpviz.report.figures.graph import value_graph
 from mdpviz.report.figures.graph_model import Captions, drawn_model
 from mdpviz.report.figures.maps import tiles
 from mdpviz.report.figures.maps.value_map import ValueLayer, ValueMap
-from mdpviz.report.figures.maps.view import Axis, View, grid_variables, ranked_variables
+from mdpviz.report.figures.maps.view import View, grid_variables, ranked_variables, whole_axis
 from mdpviz.report.figures.style import palette
 from solver.model import Model
 
@@ -41,9 +41,7 @@ def _on_map(model: Model, layer: ValueLayer, state: int, marked: str, dark: bool
     # A variable that only follows from the cell, such as "done", would hide the other cells.
     cells = {tuple(ranked[name][1][own] for name in shown) for own in np.flatnonzero(layer.known)}
     held = held if len(cells) < layer.known.sum() else ()
-    drawing = ValueMap(
-        model, layer, View(tuple(Axis(n, 0, len(ranked[n][0]) - 1) for n in shown), held), dark
-    )
+    drawing = ValueMap(model, layer, View(tuple(whole_axis(model, n) for n in shown), held), dark)
     figure, cells_of, colour = drawing.picture().figure, drawing.cells, palette(dark).ink
     notes = [f"The arrows are {marked}."] * bool(drawing.grid)
     notes += [f"{name} = {ranked[name][0].label(rank)}, as in the chosen state." for name, rank in held]

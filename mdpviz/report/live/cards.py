@@ -10,7 +10,7 @@ from mdpviz.analysis.frequencies import ActionFrequencies
 from mdpviz.report.figures.maps.busiest import BusiestStates
 from mdpviz.report.figures.maps.strategy_map import Picture, StrategyMap
 from mdpviz.report.figures.maps.view import map_variables
-from mdpviz.report.panels.maps import GRAPH_BEATS_LIST, _mapped, has_map
+from mdpviz.report.panels.maps import GRAPH_BEATS_LIST, has_map, with_counters
 from mdpviz.report.wording import quantities, strategies, verdicts
 from mdpviz.report.wording import rules as rule_words
 from solver.arrays import BoolArray
@@ -64,7 +64,7 @@ def _drawing(analysis: Analysis, samples: Sequence[Witness]) -> Callable[[Strate
     model = analysis.model
 
     def frequencies(strategy: Strategy) -> ActionFrequencies:
-        return _mapped(analysis, ActionFrequencies.of(model, strategy))
+        return with_counters(analysis, ActionFrequencies.of(model, strategy))
 
     if not has_map(analysis):
         small = model.n_states <= GRAPH_BEATS_LIST

@@ -61,10 +61,10 @@ def graph_reads_well(model: Model, mappable: bool) -> bool:
 
 
 def variables_for_map(analysis: Analysis, request: StrategyRequest) -> MapVariables:
-    return map_variables(_mapped(analysis, requested_frequencies(analysis, request)))
+    return map_variables(with_counters(analysis, requested_frequencies(analysis, request)))
 
 
-def _mapped(analysis: Analysis, frequencies: ActionFrequencies) -> ActionFrequencies:
+def with_counters(analysis: Analysis, frequencies: ActionFrequencies) -> ActionFrequencies:
     """With the step and what is left of each budget as variables, if the objectives count those."""
     product = counted_analysis(analysis) and counted(analysis)
     if analysis.stepwise and not product:
@@ -89,9 +89,9 @@ def _picture(
         best = best_moves(analysis, frequencies, expectation, weights) if drawing.grid else None
         return drawing.picture(losses_at(analysis, witness), other, best)
     # A pinned strategy's ever longer rounds do not fit beside a counter.
-    other = _mapped(analysis, other) if other and not other.strategy.rounds else None
+    other = with_counters(analysis, other) if other and not other.strategy.rounds else None
     losses = losses_at(inner, witness, analysis.model) if inner and not analysis.model.requirements else None
-    return StrategyMap(_mapped(analysis, frequencies), view, dark).picture(losses, other)
+    return StrategyMap(with_counters(analysis, frequencies), view, dark).picture(losses, other)
 
 
 def _drawing(frequencies: ActionFrequencies, view: View | None, dark: bool) -> StrategyMap | BusiestStates:
@@ -118,7 +118,7 @@ def strategy_picture(
 
 
 def report_picture(analysis: Analysis, witness: Witness, frequencies: ActionFrequencies) -> Picture:
-    view = map_variables(_mapped(analysis, frequencies)).view if has_map(analysis) else None
+    view = map_variables(with_counters(analysis, frequencies)).view if has_map(analysis) else None
     return _picture(analysis, witness, frequencies, view)
 
 

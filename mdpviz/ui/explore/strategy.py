@@ -1,6 +1,5 @@
 """The strategy: in sentences, as a table, its memory as an automaton, and as a file."""
 
-from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -9,19 +8,15 @@ from streamlit.delta_generator import DeltaGenerator
 from mdpviz.analysis.rules import table_of_states
 from mdpviz.formats.saved.strategy import write_strategy
 from mdpviz.report.figures.automaton import memory_automaton
-from mdpviz.report.figures.chart import Marks
-from mdpviz.report.figures.standalone import flat_chart
 from mdpviz.report.wording import quantities, strategies, verdicts
 from mdpviz.ui.components.plot import plot
 from mdpviz.ui.computing import section
 from mdpviz.ui.explore import rules
 from mdpviz.ui.explore.must_hold import stages
-from mdpviz.ui.explore.pickers import pick_axes
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.text import md
 from mdpviz.ui.theme import is_dark
 from mdpviz.ui.widgets import bound, download, drawer, text_table
-from solver.queries.pure_points import pure_points
 from solver.queries.witness import Witness, kinds_for
 
 MOST_SENTENCES, MOST_ROWS, MOST_MEMORY = 12, 2_000, 16
@@ -60,24 +55,6 @@ def _in_full(results: Results) -> None:
     with section():
         if witness := results.required_witness():
             _described(results, witness, row)
-    if session.study.kind == "pure":
-        _pure_trade_offs(results)
-
-
-def _pure_trade_offs(results: Results) -> None:
-    if results.answer.inexact_because:
-        return
-    points = results.compute(
-        pure_points, doing="Listing the pure strategies", heavy=results.model.n_states > 12
-    )
-    st.markdown(
-        "**What can be had without coins.** Each dot is a pure strategy that no other pure one beats."
-    )
-    place, axes = st.container(), pick_axes(results.names, "pure_axes")
-    chart = replace(results.chart, epsilon=None, marks=(Marks("Pure strategies", points, (), "circle"),))
-    with place:
-        view = f"{results.handle.key} {axes}"
-        plot(flat_chart(chart, axes), "pure", height=360, view=view, label="The pure trade-offs")
 
 
 def _described(results: Results, witness: Witness, row: DeltaGenerator) -> None:
