@@ -86,7 +86,7 @@ class Visitor:
             if message.HasField("script_finished"):
                 if message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
                     break
-            elif message.HasField("new_session") and not message.new_session.fragment_ids_this_run:
+            elif message.HasField("new_session"):
                 self.polling = []
             elif message.HasField("auto_rerun"):
                 self.polling = list(dict.fromkeys([*self.polling, message.auto_rerun.fragment_id]))
@@ -159,6 +159,8 @@ def main() -> None:
     options, tally = parser.parse_args(), Tally()
     with serving() as url:
         memory = asyncio.run(lesson(url, options.visitors, options.seconds, tally))
+    if len(tally.waits) < 2:
+        raise SystemExit("\n".join(tally.errors[:10]))
     waits = [seconds for seconds, _ in tally.waits]
     wrong, slow = wrong_verdicts(tally), statistics.quantiles(waits, n=20)[-1]
     print(
