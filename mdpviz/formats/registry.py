@@ -7,6 +7,13 @@ from mdpviz.formats.format import Format, lazy
 from solver.errors import InputError
 from solver.numbers import quoted
 
+
+def _read_prism(data: bytes, **answers: object) -> object:
+    """A painted grid's text says so in a comment, and others are spared loading that reader."""
+    painted = b"grid:" in data.replace(b"\0", b"")
+    return lazy("grid.models.read" if painted else "prism.language.read")(data, **answers)
+
+
 _CSV = Format(
     "table",
     (".csv",),
@@ -50,12 +57,12 @@ FORMATS = (
         (".prism", ".nm", ".pm", ".sm", ".ma"),
         certain=signatures.is_prism,
         possible=signatures.starts_like_prism,
-        # The language's own reader and writer, but for a text that has a grid's picture.
-        reader=lazy("grid.models.read"),
+        reader=_read_prism,
         asks=("constants", "initial"),
         numeric_constants=lazy("prism.language.numeric_constants"),
         constant_notes=lazy("prism.language.constant_notes"),
         stated_directions=lazy("prism.language.stated_directions"),
+        # The language's own writer, but for a model that has a grid's picture.
         writer=lazy("grid.models.write"),
         omits=lazy("grid.models.omits"),
     ),

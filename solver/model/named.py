@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
 from functools import singledispatch
-from html import escape
 from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
@@ -60,6 +59,8 @@ class Named:
         return f"{type(self).__name__}({', '.join(parts)})"
 
     def _repr_html_(self) -> str | None:
+        from html import escape
+
         if not (shown := self._first_rows()):
             return None
         summary, frame, more = shown

@@ -61,6 +61,7 @@ def test_a_curve_imports_nothing_that_only_other_commands_need(tmp_path):
     assert [round(value) for value in min(json.loads(done.stdout)["vertices"])] == [99, 99]
     slow = {
         "mdpviz.formats.tables.header",
+        "mdpviz.formats.grid",
         "solver.pareto.constrained",
         "solver.queries.witness",
         "solver.queries.answer",

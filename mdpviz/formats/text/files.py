@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -111,7 +110,7 @@ def write_file(path: FilePath, data: bytes) -> None:
 def _replace(target: Path, data: bytes) -> None:
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError("it is read-only")
-    draft = target.with_name(f".mdpviz-{secrets.token_hex(8)}.tmp")
+    draft = target.with_name(f".mdpviz-{os.urandom(8).hex()}.tmp")
     try:
         with draft.open("xb") as file:
             with suppress(OSError):
