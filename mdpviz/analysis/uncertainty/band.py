@@ -18,7 +18,8 @@ from solver.queries.analysis import Analysis
 from solver.queries.trade_offs import pareto_curve
 from solver.queries.weighted import weighted_optimum
 
-MOST_CORNERS = 6
+# A large model has fewer corners tried, and all in floats, since each policy takes far longer.
+MOST_CORNERS, FEWER_CORNERS, LARGE_FROM = 6, 3, 100
 # Into how many parts the weights are divided, by number of objectives.
 _PARTS = {1: 1, 2: 60, 3: 12, 4: 6}
 
@@ -50,13 +51,17 @@ def band_of(analysis: Analysis) -> Band:
     check_scope(model)
     if model.requirements:
         raise NoRangeError("Under requirements the curve has no band.")
-    vertices = pareto_curve(analysis, None, None).vertices
+    tried, precision = MOST_CORNERS, None
+    if model.n_states >= LARGE_FROM:
+        analysis, tried = Analysis(model, "iterative"), FEWER_CORNERS
+        precision = analysis.share_of_scale(Fraction(1, 10_000))
+    vertices = pareto_curve(analysis, precision, None).vertices
     signed = np.array(vertices, dtype=float) * signs
     weights, counts = directions(signed), model.derived(Log.plain).counts
     best, chosen = (signed @ weights.T).max(axis=0), (signed @ weights.T).argmax(axis=0)
     corners, policies, hoped = np.unique(chosen), {}, []
     kept, logged = np.arange(model.n_actions), np.argsort(counts.state_of_move, kind="stable")
-    for corner in corners[np.unique(np.linspace(0, len(corners) - 1, MOST_CORNERS).round().astype(int))]:
+    for corner in corners[np.unique(np.linspace(0, len(corners) - 1, tried).round().astype(int))]:
         own = weights[chosen == corner].mean(axis=0)
         with suppress(InfiniteTotalError, NoStrategyError):
             plain = policy_at(analysis, vertices[corner])[0]

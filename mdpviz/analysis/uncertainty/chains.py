@@ -18,7 +18,7 @@ from solver.model import Model, Objective
 AVERAGE_ENDING, TOTAL_ENDING = 1e-9, 1e-13
 # As multiples of the largest reward: a total above the first is infinite, and a value below the second is 0.
 ENDLESS, NOISE = 1e9, 1e-7
-DENSE_STATES, DENSE_ENTRIES = 100, 1_000_000
+DENSE_STATES, DENSE_ENTRIES = 200, 1_000_000
 
 
 def is_supported(objective: Objective) -> bool:
