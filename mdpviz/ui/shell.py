@@ -9,6 +9,7 @@ from mdpviz.ui import preloading, runs
 from mdpviz.ui.computing import page_run
 from mdpviz.ui.persistence import keep
 from mdpviz.ui.preparing import prepare
+from mdpviz.ui.widgets import on_page
 
 PageName = Literal["explore", "edit", "learn"]
 
@@ -54,6 +55,7 @@ def go_to(name: PageName) -> None:
 def page_named(name: PageName) -> Any:
     def run() -> None:
         with page_run():
+            on_page(name)
             keep()
             importlib.import_module(f"mdpviz.ui.{name}").page()
 

@@ -16,6 +16,7 @@ from mdpviz.ui.text import md
 from solver.errors import InputError
 
 LISTED_ROWS = 14
+_PAGE, _TOLD = "page_of_widgets", "widgets_told"
 
 
 @dataclass
@@ -31,10 +32,18 @@ class _Boxes:
     by_key: dict[str, _Box] = field(default_factory=dict)
 
 
+def on_page(name: str) -> None:
+    """Another page's widget of the same key is a new one to the browser, which has to be told its value."""
+    if st.session_state.get(_PAGE) != name:
+        st.session_state[_PAGE], st.session_state[_TOLD] = name, set()
+
+
 def bound(key: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
     """Arguments for a widget to show the value. Setting it needlessly would undo a move in flight."""
-    if key not in st.session_state or st.session_state[key] != value:
+    told = st.session_state.setdefault(_TOLD, set())
+    if key not in told or key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
+        told.add(key)
     return {"key": key, "on_change": on_edit(key, on_change)}
 
 

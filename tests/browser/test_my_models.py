@@ -174,3 +174,11 @@ def test_a_short_walk_in_two_tabs_loses_no_model_number_or_pin(new_page, server)
             assert typed(first) == number
         open_tab(first, "Compare")
         assert first.get_by_test_id("stTable").locator("tbody tr").count() == pins
+
+
+def test_the_menu_names_the_open_model_on_every_page(page, server):
+    explore(page, server, "sample=running-example")
+    for name in ("Edit", "Explore"):
+        page.get_by_role("link", name=name, exact=True).click()
+        settle(page)
+        assert page.get_by_role("combobox", name="Model").input_value() == "Paper: the running example"
