@@ -35,6 +35,8 @@ HEADLINES = {"**Achievable": True, "**Not achievable": False, "**Too close": Non
 class Tally:
     waits: list[tuple[float, str]] = field(default_factory=list)
     """In seconds, each with its sample."""
+    pages: list[float] = field(default_factory=list)
+    """Seconds until the run that brought the verdict had ended."""
     verdicts: list[tuple[str, str, bool | None]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
 
@@ -124,7 +126,9 @@ async def visit(url: str, number: int, until: float, tally: Tally) -> None:
                 visitor.values[slider.id] = slider.min + slider.step * rng.randrange(
                     int((slider.max - slider.min) / slider.step)
                 )
+                began = time.perf_counter()
                 tally.waits.append((await visitor.run_page(), name))
+                tally.pages.append(time.perf_counter() - began)
     except Exception as error:
         tally.errors.append(f"Visitor {number}: {error!r}")
 
@@ -171,6 +175,8 @@ def main() -> None:
         f"Move to verdict: median {statistics.median(waits):.2f} s, 95th percentile "
         f"{slow:.2f} s, slowest {max(waits):.2f} s."
     )
+    typical, long = statistics.median(tally.pages), statistics.quantiles(tally.pages, n=20)[-1]
+    print(f"Move to the end of that run: median {typical:.2f} s, 95th percentile {long:.2f} s.")
     late = Counter(sample for seconds, sample in tally.waits if seconds > 1)
     print(f"Over a second: {', '.join(f'{n} on {sample}' for sample, n in late.most_common()) or 'none'}.")
     print(

@@ -1,4 +1,4 @@
-"""From letting go of a slider to seeing the new verdict, in Chromium: `python -m benchmarks.page`."""
+"""From letting go of a slider to seeing the new verdict, in Chromium: `python -m benchmarks.page [SAMPLE…]`."""
 
 import random
 import statistics
@@ -71,7 +71,7 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=find_chromium(), args=CHROMIUM_FLAGS)
         with watched_page(browser) as page, watched_page(browser) as yardstick:
             visit(yardstick, bare)
-            for name in sample_names():
+            for name in sys.argv[1:] or sample_names():
                 visit(page, f"{ours}/?sample={name}")
                 # Every target is new, so none is remembered. The pages take turns, to share any noise.
                 shares = [share / 100 for share in rng.sample(range(8, 92), WARM_UP_MOVES + MOVES)]
