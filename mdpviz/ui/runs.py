@@ -17,8 +17,9 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-GIVE_WAY_SECONDS = 0.01
-_making_lock = threading.Lock()
+GIVE_WAY_SECONDS, IN_A_CROWD = 0.01, 0.1
+LONGEST_QUEUE_SECONDS = 10
+_making_lock, _first, _own = threading.Lock(), threading.Lock(), threading.local()
 
 
 @contextmanager
@@ -31,11 +32,42 @@ def turn() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def one_at_a_time() -> Iterator[None]:
+    """For what follows the verdict in a crowd. All runs share one interpreter, and verdicts must get it."""
+    _queue()
+    try:
+        yield
+    finally:
+        _step_aside()
+
+
+def _queue() -> None:
+    _own.first = _wait(lambda seconds: _first.acquire(timeout=seconds), LONGEST_QUEUE_SECONDS, IN_A_CROWD)
+
+
+def _step_aside() -> bool:
+    if was_first := getattr(_own, "first", False):
+        _own.first = False
+        _first.release()
+    return was_first
+
+
 def wait_for(done: Callable[[float], bool], seconds: float) -> bool:
     """`done(seconds)`, except that a newer request ends this run and so is not kept waiting."""
+    if done(0) or seconds <= 0:
+        return done(0)
+    was_first = _step_aside()
+    found = _wait(done, seconds, IN_A_CROWD if was_first else GIVE_WAY_SECONDS)
+    if was_first:
+        _queue()
+    return found
+
+
+def _wait(done: Callable[[float], bool], seconds: float, between_looks: float) -> bool:
     deadline = time.monotonic() + seconds
     give_way = getattr(get_script_run_ctx(suppress_warning=True), "yield_check", None)
-    while not done(max(0, min(GIVE_WAY_SECONDS, deadline - time.monotonic()))):
+    while not done(max(0, min(between_looks, deadline - time.monotonic()))):
         if time.monotonic() >= deadline:
             return False
         if give_way:

@@ -1,12 +1,13 @@
 """The Explore page: get the model, get the question, show the answer."""
 
 import time
+from contextlib import nullcontext
 
 import streamlit as st
 
 from mdpviz.ui.asking import view_sets
 from mdpviz.ui.components.screen import is_narrow
-from mdpviz.ui.computing import section
+from mdpviz.ui.computing import crowded, section
 from mdpviz.ui.explore import (
     charts,
     consequences,
@@ -24,6 +25,7 @@ from mdpviz.ui.explore import (
 from mdpviz.ui.explore.must_hold import conflicts, listing, with_answer
 from mdpviz.ui.explore.results import Results
 from mdpviz.ui.persistence import show_link
+from mdpviz.ui.runs import one_at_a_time
 from mdpviz.ui.session import current
 from mdpviz.ui.shell import page_named
 
@@ -69,7 +71,8 @@ def page() -> None:
         if results and sets:
             sliders.show(results, sets)
     if results:
-        _explore(results)
+        with one_at_a_time() if crowded() else nullcontext():
+            _explore(results)
     elif session.study.requirements:
         show_link(session)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from threading import Event
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -22,6 +22,7 @@ from mdpviz.ui.caches import Handle
 from mdpviz.ui.computing import compute, if_ready, run_now
 from mdpviz.ui.explore import first_target, pace
 from mdpviz.ui.explore.rule_search import RuleSearch
+from mdpviz.ui.remembering import remembered
 from mdpviz.ui.runs import wait_for
 from mdpviz.ui.session import Session
 from mdpviz.ui.text import md
@@ -103,28 +104,28 @@ class Results:
             about=handle.key,
         )
 
-    @cached_property
+    @remembered
     def ruling(self) -> Ruling | None:
         """For a property that asks more than a target can."""
         return ruling_on(self.handle, self.ask) if isinstance(self.ask, Thresholds) else None
 
-    @cached_property
+    @remembered
     def answer(self) -> Answer:
         if self.ruling:
             return verdicts.with_basis(self.ruling.answer, self.model)
         found = self.compute(answer, self.question, doing="Checking the target")
         return verdicts.with_basis(found, self.model)
 
-    @cached_property
+    @remembered
     def advice(self) -> Advice:
         return self.compute(advise, self.question, doing="Looking for a better target")
 
-    @cached_property
+    @remembered
     def unreachable_goals(self) -> tuple[int, ...]:
         chances = any(objective.measure.is_chance for objective in self.model.objectives)
         return self.compute(unreachable_goals, doing="Checking the target") if chances else ()
 
-    @cached_property
+    @remembered
     def lower_floor(self) -> Both | None:
         """The way on from a "no" that the guarantee alone causes."""
         if not isinstance(self.question, Both) or self.answer.achievable is not False or self.advice.nearest:
@@ -136,7 +137,7 @@ class Results:
         """What single runs are asked to meet, if anything."""
         return None if self.question.view == "expectation" else self.question.target
 
-    @cached_property
+    @remembered
     def shown_question(self) -> Question | None:
         """The question whose strategy is shown: the visitor's or, on a "no", the nearest achievable one."""
         question, answer = self.question, self.answer
@@ -160,7 +161,7 @@ class Results:
             return None
         return best.low if best.low == best.high else best.low * 10**6 // 1 / Fraction(10**6)
 
-    @cached_property
+    @remembered
     def rule_search(self) -> RuleSearch:
         return RuleSearch(self.session, self.handle, self.shown_question)
 
@@ -173,7 +174,7 @@ class Results:
             self._let_sliders_rest()
         return self.compute(recommend, self.ask, doing="Working out how sure this is", heavy=True)
 
-    @cached_property
+    @remembered
     def recommended(self) -> Witness | None:
         """A log's recommendation, where it meets the question and no kind of strategy was asked for."""
         if not self.model.evidence or self.session.study.kind or not self.answer.achievable:
@@ -204,7 +205,7 @@ class Results:
     def _work(self) -> tuple:
         return self.handle.key, self.question.view, self.session.study.kind
 
-    @cached_property
+    @remembered
     def _built(self) -> Built | None:
         """None if there is nothing to build, or if it would be slow and has not been asked for."""
         if self.shown_question is None:
@@ -224,7 +225,7 @@ class Results:
         assert self._built
         pace.record(self._work, self.request, self._built.seconds + seconds)
 
-    @cached_property
+    @remembered
     def shown_witness(self) -> Witness | None:
         """The strategy for `shown_question`, if there is one yet. The page does not wait for it here."""
         built = if_ready(lambda: self._built)
@@ -282,7 +283,7 @@ class Results:
             self.chart = replace(self.chart, evaluation=built.witness.evaluation)
         return built.witness
 
-    @cached_property
+    @remembered
     def chart(self) -> Chart:
         return replace(
             with_free_curve(self.handle, chart_of(self.handle, self.question, self.session.study.grid)),

@@ -6,15 +6,15 @@ sliders rest, and gives up early unless the rules are on view. Until then the so
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import count
 
 import streamlit as st
 
 from mdpviz.analysis.rules import timed_quick_search
 from mdpviz.ui.caches import Handle
-from mdpviz.ui.computing import compute, if_ready
+from mdpviz.ui.computing import compute, crowded, if_ready
 from mdpviz.ui.explore import pace
+from mdpviz.ui.remembering import remembered
 from mdpviz.ui.session import Session
 from solver.queries.question import Question
 from solver.queries.rules import RuleList, rule_lists
@@ -61,7 +61,7 @@ class RuleSearch:
     def begun(self) -> bool:
         return self._may_lead and self._sought.question == self.question
 
-    @cached_property
+    @remembered
     def met(self) -> bool | None:
         """Whether rules were found that meet the target, and so are the strategy. None until it is known."""
         return if_ready(self._met) if self.begun else None
@@ -75,8 +75,8 @@ class RuleSearch:
         return met
 
     def begin_at_rest(self) -> bool:
-        """Whether a search is to come."""
-        if coming := self._unasked and not self.begun:
+        """Whether a search is to come. In a crowd it would take the workers from others' verdicts."""
+        if coming := self._unasked and not self.begun and not crowded():
             _run_again(self._begin, count())
         return coming
 
