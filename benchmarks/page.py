@@ -1,4 +1,4 @@
-"""From letting go of a slider to seeing the new verdict, in Chromium: `python -m benchmarks.page [SAMPLE…]`."""
+"""From letting go of a slider to the new verdict, in Chromium: `python -m benchmarks.page [SAMPLE…]`."""
 
 import random
 import statistics
