@@ -1,6 +1,7 @@
 """The table of formats. A new format is a module and an entry here."""
 
 from dataclasses import replace
+from typing import Any
 
 from mdpviz.formats import omissions, signatures
 from mdpviz.formats.format import Format, lazy
@@ -8,7 +9,7 @@ from solver.errors import InputError
 from solver.numbers import quoted
 
 
-def _read_prism(data: bytes, **answers: object) -> object:
+def _read_prism(data: bytes, **answers: object) -> Any:
     """A painted grid's text says so in a comment, and others are spared loading that reader."""
     painted = b"grid:" in data.replace(b"\0", b"")
     return lazy("grid.models.read" if painted else "prism.language.read")(data, **answers)
